@@ -1,0 +1,1 @@
+"""How long computations run: settings, limits, plans, work units, progress and checkpoints."""

@@ -1,0 +1,68 @@
+"""A progress bar that appears only for a long job that somebody watches."""
+
+from __future__ import annotations
+
+import sys
+import time
+import warnings
+from typing import Any
+
+from .settings import current
+
+_QUIET_SECONDS = 2.0
+_BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} left"
+
+
+class Progress:
+    """Counts work in estimated seconds; the time left follows from the rate seen so far."""
+
+    def __init__(self, title: str, total: float) -> None:
+        asked = current().progress
+        self._wanted = _watched() if asked is None else asked
+        self._start = time.monotonic() + (0 if asked else _QUIET_SECONDS)
+        self._title, self._total = title, max(total, 1e-9)
+        self._done = 0.0
+        self._bar: Any = None
+
+    def skip(self, work: float) -> None:
+        """Count work from a checkpoint, which must not raise the rate."""
+        self._done += work
+        if self._bar is not None:
+            self._bar.initial += work
+            self._bar.n += work
+
+    def add(self, work: float) -> None:
+        self._done += work
+        # An estimate that proves too low must not show a finished bar.
+        self._total = max(self._total, self._done * 1.001)
+        if self._bar is not None:
+            self._bar.total = self._total
+            self._bar.update(work)
+        elif self._wanted and time.monotonic() >= self._start:
+            self._bar = self._new_bar()
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def _new_bar(self) -> Any:
+        with warnings.catch_warnings():
+            # Without ipywidgets tqdm warns, and then draws a text bar that serves as well.
+            warnings.simplefilter("ignore")
+            from tqdm.auto import tqdm
+        return tqdm(
+            desc=self._title,
+            total=self._total,
+            initial=self._done,
+            bar_format=_BAR,
+            smoothing=0,
+            miniters=0,
+            mininterval=0.5,
+            leave=False,
+        )
+
+
+def _watched() -> bool:
+    stream = sys.stderr
+    in_notebook = type(stream).__module__.startswith("ipykernel")
+    return in_notebook or (stream is not None and stream.isatty())
