@@ -1,0 +1,1 @@
+"""Polytopes as networks, their blocks, their cone terms and their lattice points: integers only."""

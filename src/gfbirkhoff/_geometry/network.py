@@ -1,0 +1,87 @@
+"""Every polytope here is {x >= 0 : outflow − inflow = supply} on an acyclic digraph."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+Arc = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a point's flat coordinates are shown: as a matrix, or as one number for each arc."""
+
+    shape: tuple[int, ...]
+
+    @property
+    def is_matrix(self) -> bool:
+        return len(self.shape) == 2
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def index(self, coordinate: int) -> tuple[int, ...]:
+        return divmod(coordinate, self.shape[1]) if self.is_matrix else (coordinate,)
+
+    def label(self, coordinate: int) -> str:
+        return f"the cell {self.index(coordinate)}" if self.is_matrix else f"the arc {coordinate}"
+
+    def name(self, letter: str, coordinate: int) -> str:
+        return "_".join((letter, *map(str, self.index(coordinate))))
+
+    def coordinate_named(self, letter: str, name: str) -> int | None:
+        """Return the coordinate of a name such as x_1_2, or None for a name of another form."""
+        head, *parts = name.split("_")
+        if head != letter or not parts or not all(part.isdecimal() for part in parts):
+            return None
+        index = [int(part) for part in parts]
+        if len(index) == len(self.shape) and all(
+            i < n for i, n in zip(index, self.shape, strict=True)
+        ):
+            coordinate = index[0] * self.shape[1] + index[1] if self.is_matrix else index[0]
+            if self.name(letter, coordinate) == name:
+                return coordinate
+        if not self.size:
+            raise ValueError(f"{name} is not a variable: this polytope has none")
+        raise ValueError(
+            f"{name} is not one of the variables {self.name(letter, 0)} to "
+            f"{self.name(letter, self.size - 1)}"
+        )
+
+    def shaped(self, flat: Sequence[Any]) -> tuple[Any, ...]:
+        if not self.is_matrix:
+            return tuple(flat)
+        rows, width = self.shape
+        return tuple(tuple(flat[row * width : (row + 1) * width]) for row in range(rows))
+
+
+@dataclass(frozen=True)
+class Network:
+    """In a table, the nodes are the rows and then the columns, and `ends` is empty."""
+
+    layout: Layout
+    supply: tuple[int, ...]
+    allowed: Sequence[int]
+    ends: tuple[Arc, ...] = ()
+
+    def arc(self, coordinate: int) -> Arc:
+        if not self.layout.is_matrix:
+            return self.ends[coordinate]
+        rows, width = self.layout.shape
+        return coordinate // width, rows + coordinate % width
+
+    @property
+    def is_full_table(self) -> bool:
+        return self.layout.is_matrix and len(self.allowed) == self.layout.size
+
+    @property
+    def has_unit_margins(self) -> bool:
+        return self.layout.is_matrix and all(abs(margin) == 1 for margin in self.supply)
+
+    def without(self, zeros: Collection[int]) -> Network:
+        dropped = set(zeros)
+        return replace(self, allowed=tuple(k for k in self.allowed if k not in dropped))

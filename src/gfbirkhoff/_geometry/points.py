@@ -1,0 +1,132 @@
+"""Lists lattice points and vertices lazily. The lattice points use no cone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import TypeVar
+
+from .block import Block
+from .support import Factor, Support
+from .terms import vertex_of, walk_of
+
+T = TypeVar("T")
+Flow = tuple[int, ...]
+
+
+def lazy_product(sources: Sequence[Callable[[], Iterator[T]]]) -> Iterator[tuple[T, ...]]:
+    """Do as itertools.product for sources that are not empty, but store none of them."""
+    iterators = [source() for source in sources]
+    current = [next(iterator) for iterator in iterators]
+    while True:
+        yield tuple(current)
+        for place in reversed(range(len(sources))):
+            following = next(iterators[place], None)
+            if following is not None:
+                current[place] = following
+                break
+            iterators[place] = sources[place]()
+            current[place] = next(iterators[place])
+        else:
+            return
+
+
+def lattice_points(support: Support, size: int, dilation: int) -> Iterator[list[int]]:
+    return _assembled(
+        support, size, dilation, lambda factor: block_points(factor.block, dilation * factor.scale)
+    )
+
+
+def vertices(support: Support, size: int) -> Iterator[list[int]]:
+    def scaled(factor: Factor) -> Iterator[Flow]:
+        for flow in _block_vertices(factor.block):
+            yield tuple(factor.scale * amount for amount in flow)
+
+    return _assembled(support, size, 1, scaled)
+
+
+def _assembled(
+    support: Support, size: int, dilation: int, flows: Callable[[Factor], Iterator[Flow]]
+) -> Iterator[list[int]]:
+    if support.empty:
+        return
+    point = [0] * size
+    for coordinate, amount in support.fixed.items():
+        point[coordinate] = dilation * amount
+    for choice in lazy_product([partial(flows, factor) for factor in support.factors]):
+        for factor, flow in zip(support.factors, choice, strict=True):
+            for coordinate, amount in zip(factor.coordinates, flow, strict=True):
+                point[coordinate] = amount
+        yield point.copy()
+
+
+def _block_vertices(block: Block) -> Iterator[Flow]:
+    if block.matching_order:
+        yield from block_points(block, 1)
+        return
+    # A degenerate vertex has several trees.
+    seen = set()
+    for frame in walk_of(block).frames():
+        vertex = vertex_of(block, frame)
+        if vertex not in seen:
+            seen.add(vertex)
+            flow = dict(vertex)
+            yield tuple(flow.get(arc, 0) for arc in range(len(block.arcs)))
+
+
+def block_points(block: Block, dilation: int) -> Iterator[Flow]:
+    """List the integer flows, with no dead end.
+
+    With the earlier chords held, a chord's feasible values form an interval. So from one flow,
+    step each chord up and down for as long as the tree and the later chords can make up for it.
+    """
+    chords, rank = block.chords, [len(block.arcs)] * len(block.arcs)
+    for level, chord in enumerate(chords):
+        rank[chord] = level
+    exits = [
+        sorted(((rank[arc], arc, sum(block.arcs[arc]) - node) for arc in arcs), reverse=True)
+        for node, arcs in enumerate(block.incident)
+    ]
+
+    flow = tuple(dilation * amount for amount in block.flow)
+    yield flow
+    # Move 2k raises the chord k and move 2k + 1 lowers it. An entry tries its moves from the last.
+    stack = [(flow, range(2 * len(chords)))]
+    while stack:
+        flow, moves = stack.pop()
+        for move in reversed(moves):
+            moved = _stepped(block, exits, flow, move // 2, -1 if move % 2 else 1)
+            if moved is not None:
+                yield moved
+                if move > moves.start:
+                    stack.append((flow, range(moves.start, move)))
+                stack.append((moved, range(move, move + 1)))
+                stack.append((moved, range((move | 1) + 1, 2 * len(chords))))
+                break
+
+
+def _stepped(
+    block: Block, exits: Sequence[Iterable[tuple[int, int, int]]], flow: Flow, level: int, sign: int
+) -> Flow | None:
+    """Change a chord by `sign`, and close the cycle through arcs of a higher rank."""
+    chord = block.chords[level]
+    if flow[chord] + sign < 0:
+        return None
+    goal, start = block.arcs[chord][::sign]
+    reached, queue = {start: chord}, [start]
+    for node in queue:
+        for rank, arc, other in exits[node]:
+            if rank <= level:
+                break
+            if other not in reached and (other > node or flow[arc]):
+                reached[other] = arc
+                queue.append(other)
+        if goal in reached:
+            changed = list(flow)
+            changed[chord] += sign
+            while goal != start:
+                previous = sum(block.arcs[reached[goal]]) - goal
+                changed[reached[goal]] += 1 if goal > previous else -1
+                goal = previous
+            return tuple(changed)
+    return None

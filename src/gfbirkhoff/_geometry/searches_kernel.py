@@ -1,0 +1,35 @@
+"""The searches of `searches`, compiled, under the same names."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numba.extending import overload
+
+from .._runtime.compiler import helper, kernel
+from . import searches
+
+
+def pack(integers: Sequence[int]) -> searches.Integers:
+    return np.array(integers, dtype=np.int64)
+
+
+def zeros(size: int) -> searches.Integers:
+    return np.zeros(size, np.int64)
+
+
+@overload(searches.zeros, strict=False)
+def _compiled_zeros(size: Any) -> Any:
+    return zeros
+
+
+for _function in searches.HELPERS:
+    helper(_function)
+
+_ROW = "i8[::1]"
+arborescences = kernel(f"i8({_ROW}, {_ROW}, {_ROW}, {_ROW}, {_ROW}, i8)")(searches.arborescences)
+pivots = kernel(f"UniTuple(i8, 2)({_ROW}, {_ROW}, {_ROW}, {_ROW}, {_ROW}, i8, {_ROW})")(
+    searches.pivots
+)

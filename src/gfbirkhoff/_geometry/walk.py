@@ -1,0 +1,105 @@
+"""A walk lists the cone terms of a block, as a search tree that can be split and resumed."""
+
+from __future__ import annotations
+
+import math
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from .._runtime.jobs import Node, PicklesFields
+from .._runtime.limits import amount, from_logarithm, saturated
+from . import searches
+from .block import Block
+from .searches import Integers
+
+
+@dataclass(frozen=True)
+class Size:
+    """The number of terms; `vertices` counts the nodes that cost a visit in Python."""
+
+    terms: float
+    vertices: float = 0.0
+    accuracy: str = "about "
+
+    def __str__(self) -> str:
+        return f"{self.accuracy}{amount(self.terms)} cone terms"
+
+
+@dataclass(frozen=True)
+class Walk(PicklesFields, ABC):
+    block: Block
+
+    @abstractmethod
+    def roots(self) -> list[Node]: ...
+
+    @abstractmethod
+    def take(self, stack: list[Node], budget: int, compiled: bool) -> Integers:
+        """Advance the search by up to about `budget` terms, and return their frames end to end."""
+
+    @property
+    @abstractmethod
+    def size(self) -> Size:
+        """An estimate that takes well under a second."""
+
+    @abstractmethod
+    def term_seconds(self, compiled: bool) -> float:
+        """Return the estimated time to find one term."""
+
+    def count(self, stack: list[Node], budget: int, compiled: bool) -> int:
+        """Advance the search, and return only the number of terms passed."""
+        return len(self.take(stack, budget, compiled)) // len(self.block.arcs)
+
+    def count_seconds(self, compiled: bool) -> float:
+        """Return the estimated time to count one term."""
+        return self.term_seconds(compiled)
+
+    def frames(self) -> Iterator[list[int]]:
+        stack, budget = self.roots(), 1
+        while stack:
+            yield from self.split(self.take(stack, budget, compiled=False))
+            budget = min(2 * budget, 1 + 20_000 // len(self.block.arcs))
+
+    def split(self, frames: list[int]) -> Iterator[list[int]]:
+        arcs = len(self.block.arcs)
+        return (frames[at : at + arcs] for at in range(0, len(frames), arcs))
+
+    def _upper_bound(self) -> Size:
+        """Bound the number of spanning trees, for a block too large to sample."""
+        logarithm = sum(math.log(len(arcs)) for arcs in self.block.incident[1:])
+        subsets = math.comb(len(self.block.arcs), min(self.block.dimension, self.block.nodes - 1))
+        return Size(min(from_logarithm(logarithm), saturated(subsets)), accuracy="up to ")
+
+
+def backend(compiled: bool) -> Any:
+    return import_module(f"{searches.__name__}_kernel") if compiled else searches
+
+
+def sample(
+    roots: list[Node], expand: Callable[[Node], tuple[int, list[Node]]], width: int, effort: int
+) -> Size | None:
+    """Estimate a search tree's terms, keeping `width` random nodes of each level.
+
+    This is Rubinstein's stochastic enumeration: unbiased, and exact for a narrow tree.
+    Return None if it takes more than `effort` nodes.
+    """
+    chooser = random.Random(0)
+    level, weight, terms, vertices = roots, 1.0, 0.0, 0.0
+    while level:
+        effort -= len(level)
+        if effort < 0:
+            return None
+        below: list[Node] = []
+        for node in level:
+            found, children = expand(node)
+            terms += weight * saturated(found)
+            vertices += weight * bool(found)
+            below += children
+        if len(below) > width:
+            weight = saturated(weight * len(below) / width)
+            below = chooser.sample(below, width)
+        level = below
+    return Size(saturated(terms), saturated(vertices), "" if weight == 1 else "about ")

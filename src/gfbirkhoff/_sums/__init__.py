@@ -1,0 +1,1 @@
+"""Exact sums over the cone terms of a block, modulo primes. Each has a plain and a compiled form."""

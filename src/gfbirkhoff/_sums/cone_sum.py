@@ -1,0 +1,147 @@
+"""What all sums over cone terms share: streaming the terms, and choosing whether to compile."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from .._geometry.searches import Integers
+from .._geometry.walk import Walk
+from .._modular.primes import Modulus, vectors_needed
+from .._runtime.jobs import STEP_SECONDS, Job, Node
+from .._runtime.limits import amount, saturated
+from .._runtime.plans import Plan, cheapest, compiler_delay
+from .._runtime.runner import Runner
+
+if TYPE_CHECKING:
+    from .._modular.lanes import Lanes, Vectors
+
+# One pass over the terms serves this many points; more would leave the processor's cache.
+_POINTS_PER_PASS = 512
+_MOST_FRAME_ENTRIES = 2**20
+# Joining one point's residues, in Python, at the end of each compiled step.
+_JOIN_SECONDS = 2e-5
+_VECTOR_PRODUCT_SECONDS = 1.5e-9
+# A draw fails with a chance near 2^-45 for each ray, so a third failure is a fault.
+_DRAWS = 3
+
+
+@dataclass(frozen=True)
+class ConeSum(Job):
+    """Sums a few fractions for each term and each of the `points`, with a generic c from `seed`."""
+
+    walk: Walk
+    modulus: Modulus
+    points: Sequence[Any] = field(default=(0,), kw_only=True)
+    seed: int = field(default=0, kw_only=True)
+
+    @property
+    @abstractmethod
+    def outputs(self) -> int:
+        """The number of sums for each point."""
+
+    @property
+    @abstractmethod
+    def products(self) -> float:
+        """About how many modular products a term takes at one point."""
+
+    @abstractmethod
+    def term(self, frame: list[int], point: int) -> tuple[list[int], int]:
+        """Return a term's numerators and their denominator, at the point with this index."""
+
+    @abstractmethod
+    def kernel_arguments(self, lanes: Lanes) -> tuple[Any, ...]:
+        """Return what the kernel takes after the tails, the heads, the frames and the primes."""
+
+    @cached_property
+    def generic(self) -> list[int]:
+        return self.modulus.draw(self.seed, len(self.walk.block.arcs))
+
+    def roots(self) -> list[Node]:
+        return self.walk.roots()
+
+    def step(self, stack: list[Node], totals: Counter[int]) -> float:
+        arcs, seconds = len(self.walk.block.arcs), self.term_seconds(len(self.points))
+        budget = (STEP_SECONDS + 5 * _JOIN_SECONDS * len(self.points)) / seconds
+        frames = self.walk.take(
+            stack, 1 + min(int(budget), _MOST_FRAME_ENTRIES // arcs), self.compiled
+        )
+        sums = self._compiled_sums(frames) if self.compiled else self._plain_sums(frames)
+        totals.update(dict(enumerate(sums)))
+        return len(frames) // arcs * seconds
+
+    def term_seconds(self, points: int) -> float:
+        if self.compiled:
+            product = vectors_needed(points * self.modulus.size) * _VECTOR_PRODUCT_SECONDS
+        else:
+            product = points * self.modulus.product_seconds
+        return self.walk.term_seconds(self.compiled) + self.products * product
+
+    def _plain_sums(self, frames: list[int]) -> list[int]:
+        modulus, sums = self.modulus.value, []
+        for point in range(len(self.points)):
+            totals, common = [0] * self.outputs, 1
+            for frame in self.walk.split(frames):
+                numerators, denominator = self.term(frame, point)
+                totals = [
+                    (total * denominator + numerator * common) % modulus
+                    for total, numerator in zip(totals, numerators, strict=True)
+                ]
+                common = common * denominator % modulus
+            inverse = self.modulus.inverse(common)
+            sums += [total * inverse % modulus for total in totals]
+        return sums
+
+    def _compiled_sums(self, frames: Integers) -> list[int]:
+        lanes, tails, heads, arguments = self._tables
+        fractions: Vectors = self.kernel().total(tails, heads, frames, lanes.primes, *arguments)
+        return lanes.quotients(fractions)
+
+    @cached_property
+    def _tables(self) -> tuple[Lanes, Integers, Integers, tuple[Any, ...]]:
+        from .._geometry.searches_kernel import pack
+        from .._modular.lanes import Lanes
+
+        block, lanes = self.walk.block, Lanes(self.modulus, len(self.points))
+        return lanes, pack(block.tails), pack(block.heads), self.kernel_arguments(lanes)
+
+
+def cone_plan(
+    job: ConeSum, count: int = 1, points: Callable[[], Sequence[Any]] = lambda: (0,)
+) -> Plan[list[int]]:
+    """Plan the job's sums at about `count` points, which are listed only if the plan runs."""
+    size, count = job.walk.size, min(count, 2**200)
+    per_pass = min(count, _POINTS_PER_PASS)
+    description = str(size) if count == 1 else f"{size} at {amount(saturated(count))} points"
+
+    def plan(form: ConeSum) -> Plan[list[int]]:
+        seconds = size.terms * form.term_seconds(per_pass) * count / per_pass
+        # The points' tables, and finding the primes.
+        setup = job.modulus.size * (count * len(job.walk.block.arcs) * 2e-7 + 5e-5)
+        return Plan(
+            lambda runner: _sums(runner, form, points()),
+            seconds + setup,
+            description,
+            memory=count * job.outputs * (200 + 24 * job.modulus.size),
+            delay=compiler_delay(type(job)) if form.compiled else 0.0,
+        )
+
+    return cheapest([plan(job), plan(replace(job, compiled=True))])
+
+
+def _sums(runner: Runner, job: ConeSum, points: Sequence[Any]) -> list[int]:
+    for seed in range(_DRAWS):
+        sums: list[int] = []
+        try:
+            for start in range(0, len(points), _POINTS_PER_PASS):
+                part = replace(job, points=points[start : start + _POINTS_PER_PASS], seed=seed)
+                totals = runner.sum(part)
+                sums += [totals[slot] for slot in range(len(part.points) * job.outputs)]
+        except ZeroDivisionError:
+            continue
+        return sums
+    raise ArithmeticError(f"a denominator vanished for each of {_DRAWS} generic vectors")

@@ -1,0 +1,44 @@
+"""The exact number of a block's cone terms."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+from .._geometry import searches
+from .._geometry.arborescence_walk import birkhoff_term_count
+from .._geometry.walk import Walk
+from .._runtime.jobs import STEP_SECONDS, Job, Node
+from .._runtime.plans import Plan, cheapest, compiler_delay, ready
+
+
+@dataclass(frozen=True)
+class TermCount(Job):
+    kind = "terms"
+    kernel_module = f"{searches.__name__}_kernel"
+
+    walk: Walk
+
+    def roots(self) -> list[Node]:
+        return self.walk.roots()
+
+    def step(self, stack: list[Node], totals: Counter[int]) -> float:
+        seconds = self.walk.count_seconds(self.compiled)
+        found = self.walk.count(stack, 1 + int(STEP_SECONDS / seconds), self.compiled)
+        totals[0] += found
+        return found * seconds
+
+
+def term_count(walk: Walk) -> Plan[int]:
+    if walk.block.is_birkhoff:
+        return ready(birkhoff_term_count(walk.block.matching_order))
+
+    def plan(job: TermCount) -> Plan[int]:
+        return Plan(
+            lambda runner: runner.sum(job)[0],
+            walk.size.terms * walk.count_seconds(job.compiled),
+            f"a search through {walk.size}",
+            delay=compiler_delay(TermCount) if job.compiled else 0.0,
+        )
+
+    return cheapest([plan(TermCount(walk)), plan(TermCount(walk, compiled=True))])

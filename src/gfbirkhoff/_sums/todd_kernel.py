@@ -1,0 +1,43 @@
+"""The compiled form of `ToddSum`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._geometry.searches import Integers
+from .._modular.primes import LANES
+from .._modular.vector import Array, field_of, load, mul, power, splat, store, vectors
+from .._runtime.compiler import kernel
+from .term_kernel import VECTORS, add_numerator, product, signature, todd_series, weigh
+
+
+@kernel(signature(VECTORS, VECTORS, VECTORS))
+def total(
+    tails: Integers,
+    heads: Integers,
+    frames: Integers,
+    primes: Array,
+    costs: Array,
+    supply: Array,
+    constants: Array,
+) -> Array:
+    nodes, depth = supply.shape[1], constants.shape[1] // 2 - 1
+    d = len(tails) - nodes + 1
+    potential, betas = vectors(nodes), vectors(d)
+    scratch, series = vectors(d + depth), vectors(depth + 1)
+    fractions = np.zeros((len(primes), depth + 2, LANES))
+    for group in range(len(primes)):
+        field, fraction, common = field_of(primes, group), fractions[group], splat(1.0)
+        own_costs, own_supply, own_constants = costs[group], supply[group], constants[group]
+        for at in range(0, len(frames), len(tails)):
+            apex = weigh(tails, heads, frames, at, own_costs, own_supply, potential, betas, field)
+            apex = splat(0.0) - apex
+            denominator = product(betas, d, field)
+            todd_series(betas, d, splat(0.0), depth, own_constants, scratch, series, field)
+            scale = mul(common, power(apex, d - depth, field), field)
+            for j in range(depth, -1, -1):
+                add_numerator(fraction, j, mul(scale, load(series, j), field), denominator, field)
+                scale = mul(scale, apex, field)
+            common = mul(common, denominator, field)
+        store(fraction, depth + 1, common)
+    return fractions

@@ -1,0 +1,138 @@
+"""The compiled form of `WeightSum`. It keeps fractions, since an inverse costs 70 products."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._geometry.searches import Integers, unlink
+from .._modular.primes import LANES
+from .._modular.vector import (
+    Array,
+    Field,
+    Vector,
+    dot,
+    field_of,
+    load,
+    mul,
+    power,
+    reduce,
+    splat,
+    store,
+    vectors,
+)
+from .._runtime.compiler import helper, kernel
+from .term_kernel import ROW, VECTORS, add_numerator, product, signature, todd_series, weigh
+
+
+@helper
+def _climb(
+    tails: Integers,
+    heads: Integers,
+    frames: Integers,
+    at: int,
+    heights: Integers,
+    powers: Array,
+    level: Integers,
+    raised: Array,
+    field: Field,
+) -> int:
+    """Fill the weights' potentials and q to their power, and return the vertex's exponent."""
+    exponent = -heights[-1]
+    for place in range(at, at + len(level) - 1):
+        arc, upper, lower, down = unlink(tails, heads, frames[place])
+        level[lower] = level[upper] - down * heights[arc]
+        exponent += level[lower] * heights[len(tails) + lower]
+        store(
+            raised, lower, mul(load(raised, upper), load(powers, 2 * arc + 1 + (down > 0)), field)
+        )
+    return exponent
+
+
+@helper
+def _include(
+    divisor: Array,
+    order: int,
+    a: Vector,
+    b: Vector,
+    beta: Vector,
+    constants: Array,
+    factor: Array,
+    field: Field,
+) -> None:
+    """Multiply the series `divisor` by a − b·exp(−τβ)."""
+    store(factor, 0, reduce(a - b, field))
+    entry, beta = splat(0.0) - b, splat(0.0) - beta
+    for m in range(1, order + 1):
+        entry = mul(entry, mul(beta, load(constants, 2 * m), field), field)
+        store(factor, m, entry)
+    for m in range(order, -1, -1):
+        store(divisor, m, dot(divisor, 0, factor, m, -1, m + 1, field))
+
+
+@helper
+def _divide(series: Array, divisor: Array, order: int, field: Field) -> Vector:
+    """Make series[order] the numerator of that coefficient of the quotient; return its denominator."""
+    lead, scale = load(divisor, 0), splat(1.0)
+    for m in range(1, order + 1):
+        store(divisor, m, mul(load(divisor, m), scale, field))
+        scale = mul(scale, lead, field)
+        known = dot(divisor, 1, series, m - 1, -1, m, field)
+        store(series, m, reduce(mul(load(series, m), scale, field) - known, field))
+    return mul(scale, lead, field)
+
+
+@kernel(signature(VECTORS, VECTORS, VECTORS, VECTORS, ROW))
+def total(
+    tails: Integers,
+    heads: Integers,
+    frames: Integers,
+    primes: Array,
+    costs: Array,
+    supply: Array,
+    constants: Array,
+    powers: Array,
+    heights: Integers,
+) -> Array:
+    """`powers` holds q, then q^w and q^−w for each arc; `heights` the weights, supply and least."""
+    nodes = supply.shape[1]
+    d = len(tails) - nodes + 1
+    potential, raised, betas, poles = vectors(nodes), vectors(nodes), vectors(d), vectors(d)
+    scratch, series, divisor = vectors(2 * d), vectors(d + 1), vectors(d + 1)
+    level, regular = np.zeros(nodes, np.int64), np.zeros(d, np.int64)
+    store(raised, 0, splat(1.0))
+    fractions = np.zeros((len(primes), 2, LANES))
+    for group in range(len(primes)):
+        field, fraction, common = field_of(primes, group), fractions[group], splat(1.0)
+        own_costs, own_supply = costs[group], supply[group]
+        own_constants, own_powers = constants[group], powers[group]
+        for at in range(0, len(frames), len(tails)):
+            apex = weigh(tails, heads, frames, at, own_costs, own_supply, potential, betas, field)
+            exponent = _climb(tails, heads, frames, at, heights, own_powers, level, raised, field)
+            order = 0
+            for ray in range(d):
+                arc = frames[at + nodes - 1 + ray]
+                if heights[arc] == level[tails[arc]] - level[heads[arc]]:
+                    store(poles, order, load(betas, ray))
+                    order += 1
+                    store(divisor, order, splat(0.0))
+                else:
+                    regular[ray - order] = ray
+            scale = mul(common, power(load(own_powers, 0), exponent, field), field)
+            store(divisor, 0, product(poles, order, field))
+            for k in range(d - order):
+                # 1/(1 − q^⟨w, ray⟩·e) = a/(a − b·e) needs no inverse.
+                arc = frames[at + nodes - 1 + regular[k]]
+                a = load(raised, tails[arc])
+                b = mul(load(raised, heads[arc]), load(own_powers, 2 * arc + 1), field)
+                _include(
+                    divisor, order, a, b, load(betas, regular[k]), own_constants, scratch, field
+                )
+                scale = mul(scale, a, field)
+            todd_series(
+                poles, order, splat(0.0) - apex, order, own_constants, scratch, series, field
+            )
+            denominator = _divide(series, divisor, order, field)
+            add_numerator(fraction, 0, mul(scale, load(series, order), field), denominator, field)
+            common = mul(common, denominator, field)
+        store(fraction, 1, common)
+    return fractions
