@@ -1,0 +1,110 @@
+"""Ehrhart coefficients and counts, as products over the blocks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from flint import fmpq, fmpq_poly
+
+from .._counting.plans import counted_polynomial, direct_counts
+from .._geometry.block import Block
+from .._geometry.support import Factor, Support
+from .._runtime.plans import Plan, cheapest, ready, together
+from .._sums.todd import ehrhart_value, top_coefficients
+
+T = TypeVar("T")
+K = TypeVar("K")
+
+# Plans a block's Ehrhart coefficients of t^d down to t^(d − depth).
+Method = Callable[[Block, int], Plan[list[fmpq]]]
+
+
+def counted_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
+    d = block.dimension
+    return counted_polynomial(block).then(lambda whole: [whole[d - j] for j in range(depth + 1)])
+
+
+def cheapest_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
+    return cheapest(method(block, depth) for method in (counted_coefficients, top_coefficients))
+
+
+def for_each(
+    support: Support, key: Callable[[Factor], K], plan: Callable[[K], Plan[T]]
+) -> Plan[list[T]]:
+    """Plan a result for each factor, but only once for factors with the same key."""
+    keys = [key(factor) for factor in support.factors]
+    distinct = list(dict.fromkeys(keys))
+
+    def spread(results: list[T]) -> list[T]:
+        return list(map(dict(zip(distinct, results, strict=True)).__getitem__, keys))
+
+    return together(map(plan, distinct)).then(spread)
+
+
+def leading_coefficients(support: Support, depth: int, method: Method) -> Plan[list[fmpq]]:
+    """Plan the coefficients of t^d down to t^(d − depth), for a polytope that is not empty."""
+
+    def multiplied(tops: list[list[fmpq]]) -> list[fmpq]:
+        product = fmpq_poly([1])
+        for factor, top in zip(support.factors, tops, strict=True):
+            d = factor.block.dimension
+            scaled = [coefficient * factor.scale ** (d - j) for j, coefficient in enumerate(top)]
+            product = product.mul_low(fmpq_poly(scaled), depth + 1)
+        return [product[j] for j in range(depth + 1)]
+
+    tops = for_each(
+        support,
+        lambda factor: factor.block,
+        lambda block: method(block, min(depth, block.dimension)),
+    )
+    return tops.then(multiplied)
+
+
+def polynomial(support: Support, method: Method) -> Plan[fmpq_poly]:
+    if support.empty:
+        return ready(fmpq_poly())
+    return leading_coefficients(support, support.dimension, method).then(
+        lambda top: fmpq_poly(top[::-1])
+    )
+
+
+def coefficient(support: Support, k: int, method: Method) -> Plan[fmpq]:
+    if support.empty or k > support.dimension:
+        return ready(fmpq(0))
+    if k == 0:
+        return ready(fmpq(1))
+    return leading_coefficients(support, support.dimension - k, method).then(lambda top: top[-1])
+
+
+def count(support: Support, dilation: int, interior: bool = False) -> Plan[int]:
+    """Plan the number of lattice points; in the relative interior, (−1)^d·e(−t) by reciprocity."""
+    if support.empty or (interior and dilation == 0 and support.dimension > 0):
+        return ready(0)
+    t = -dilation if interior else dilation
+    values = for_each(
+        support, lambda factor: (factor.block, t * factor.scale), lambda key: block_value(*key)
+    )
+    return values.then(lambda parts: abs(math.prod(parts)))
+
+
+def block_value(block: Block, dilation: int) -> Plan[int]:
+    def plans() -> Iterator[Plan[int]]:
+        yield from direct_counts(block, dilation)
+        yield counted_polynomial(block).then(lambda whole: int(whole(dilation).p))
+        yield ehrhart_value(block, dilation)
+        yield top_coefficients(block, block.dimension).then(
+            lambda top: int(fmpq_poly(top[::-1])(dilation).p)
+        )
+
+    return cheapest(plans()) if dilation else ready(1)
+
+
+def h_star(ehrhart: fmpq_poly) -> tuple[int, ...]:
+    """Return the numerator of Σ e(t)·x^t over (1 − x)^(d + 1)."""
+    length = ehrhart.degree() + 1
+    values = fmpq_poly([ehrhart(t) for t in range(length)])
+    return tuple(
+        int(entry.p) for entry in values.mul_low(fmpq_poly([1, -1]) ** length, length).coeffs()
+    )

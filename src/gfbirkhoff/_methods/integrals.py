@@ -1,0 +1,200 @@
+"""The means of products of powers of affine forms.
+
+For any c, and m = |α|:  Π ℓ_i^α_i = 1/m! · Σ_(q ≤ α) (−1)^(m−|q|) · Π C(α_i, q_i) · (c + Σ q_i·ℓ_i)^m.
+A generic c makes every one of these forms generic, so Brion's formula integrates its power.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+from flint import fmpq, fmpz_poly
+
+from .._geometry.support import Support
+from .._geometry.terms import Sparse, walk_of
+from .._modular.primes import Modulus
+from .._runtime.limits import saturated
+from .._runtime.plans import Plan, together
+from .._sums.bounds import factorial_bits, volume_bits
+from .._sums.cone_sum import cone_plan
+from .._sums.moments import MomentSum
+from .ehrhart import cheapest_coefficients
+
+
+class Form(NamedTuple):
+    entries: Sparse
+    constant: int
+
+
+Monomial = tuple[tuple[Form, int], ...]
+
+# Python's share of one form of the identity above.
+_FORM_SECONDS = 4e-6
+
+
+def means(support: Support, monomials: Sequence[Monomial]) -> Plan[list[fmpq]]:
+    """Plan the mean of each monomial. Forms on different blocks are independent variables."""
+    owner = {place: k for k, factor in enumerate(support.factors) for place in factor.coordinates}
+    splits = [_independent(support, owner, monomial) for monomial in monomials]
+    wanted: dict[frozenset[int], dict[Monomial, None]] = defaultdict(dict)
+    for _, parts in splits:
+        for blocks, part in parts.items():
+            wanted[blocks][part] = None
+
+    def joined(results: list[dict[Monomial, fmpq]]) -> list[fmpq]:
+        known = {part: mean for result in results for part, mean in result.items()}
+        return [
+            math.prod((known[part] for part in parts.values()), start=fmpq(scale))
+            for scale, parts in splits
+        ]
+
+    return together(
+        _Group(support, blocks, list(parts)).plan() for blocks, parts in wanted.items()
+    ).then(joined)
+
+
+def _independent(
+    support: Support, owner: dict[int, int], monomial: Monomial
+) -> tuple[int, dict[frozenset[int], Monomial]]:
+    """Split a monomial into a constant, and parts on disjoint sets of blocks."""
+    scale, parts = 1, dict[frozenset[int], Monomial]()
+    for form, exponent in monomial:
+        constant = form.constant + sum(
+            entry * support.fixed.get(place, 0) for place, entry in form.entries
+        )
+        entries = tuple((place, entry) for place, entry in form.entries if place in owner)
+        if not entries:
+            scale *= constant**exponent
+            continue
+        blocks, part = (
+            frozenset(owner[place] for place, _ in entries),
+            [(Form(entries, constant), exponent)],
+        )
+        for other in [other for other in parts if other & blocks]:
+            blocks |= other
+            part += parts.pop(other)
+        parts[blocks] = tuple(sorted(part))
+    return scale, parts if scale else {}
+
+
+class _Group:
+    """Monomials on the same blocks, which share one pass over each block's terms."""
+
+    def __init__(self, support: Support, blocks: frozenset[int], monomials: list[Monomial]) -> None:
+        self._factors = [support.factors[k] for k in sorted(blocks)]
+        self._monomials = monomials
+        self._forms = {
+            form: k for k, form in enumerate(sorted({f for m in monomials for f, _ in m}))
+        }
+        degrees = [sum(exponent for _, exponent in monomial) for monomial in monomials]
+        # The moments of a sum over several blocks need all the lower ones of each.
+        self._degrees = range(min(degrees) if len(blocks) == 1 else 0, max(degrees) + 1)
+        self._dimension = sum(factor.block.dimension for factor in self._factors)
+        self._modulus = Modulus(self._bits())
+
+    def plan(self) -> Plan[dict[Monomial, fmpq]]:
+        uses = sum(
+            math.prod(exponent + 1 for _, exponent in monomial) for monomial in self._monomials
+        )
+        count = min(uses, math.comb(len(self._forms) + self._degrees[-1], len(self._forms)))
+
+        def sums(k: int) -> Plan[list[int]]:
+            job = MomentSum(walk_of(self._factors[k].block), self._modulus, self._degrees)
+            return cone_plan(job, count, lambda: self._points(k))
+
+        moments = together(map(sums, range(len(self._factors))))
+        volumes = together(cheapest_coefficients(factor.block, 0) for factor in self._factors)
+        return Plan(
+            lambda runner: self._means(
+                moments.run(runner), math.prod(top[0] for top in volumes.run(runner))
+            ),
+            moments.seconds + volumes.seconds + saturated(uses) * _FORM_SECONDS,
+            moments.size,
+            moments.memory + saturated(count) * 50 * sum(len(f.coordinates) for f in self._factors),
+        )
+
+    def _bits(self) -> int:
+        """Bound (m + d)! times each integral, which is an integer."""
+        largest = {
+            place: factor.scale * factor.block.throughput[tail]
+            for factor in self._factors
+            for place, tail in zip(factor.coordinates, factor.block.tails, strict=True)
+        }
+        bits = {
+            form: math.log2(
+                abs(form.constant)
+                + sum(abs(entry) * largest[place] for place, entry in form.entries)
+            )
+            for form in self._forms
+        }
+        volume = sum(
+            volume_bits(f.block) - factorial_bits(f.block.dimension) for f in self._factors
+        )
+        values = max(
+            sum(bits[form] * exponent for form, exponent in monomial)
+            for monomial in self._monomials
+        )
+        return math.ceil(volume + values + factorial_bits(self._degrees[-1] + self._dimension)) + 1
+
+    def _expansion(self, monomial: Monomial) -> Iterator[tuple[Sparse, int]]:
+        """Yield each q, by the numbers of the forms, with its signed product of binomials."""
+        options = [
+            [
+                (self._forms[form], q, (-1) ** (alpha - q) * math.comb(alpha, q))
+                for q in range(alpha + 1)
+            ]
+            for form, alpha in monomial
+        ]
+        for choice in product(*options):
+            yield (
+                tuple((k, q) for k, q, _ in choice if q),
+                math.prod(weight for _, _, weight in choice),
+            )
+
+    @cached_property
+    def _combinations(self) -> dict[Sparse, int]:
+        distinct = {q: None for monomial in self._monomials for q, _ in self._expansion(monomial)}
+        return {q: k for k, q in enumerate(distinct)}
+
+    def _points(self, k: int) -> list[tuple[int, ...]]:
+        """Write each combination on block k. The constants go to the first block."""
+        factor, forms = self._factors[k], list(self._forms)
+        arc_at = {place: arc for arc, place in enumerate(factor.coordinates)}
+        points = []
+        for combination in self._combinations:
+            row = [0] * (len(arc_at) + 1)
+            for number, q in combination:
+                row[-1] += q * forms[number].constant * (k == 0)
+                for place, entry in forms[number].entries:
+                    if place in arc_at:
+                        row[arc_at[place]] += q * entry * factor.scale
+            points.append(tuple(row))
+        return points
+
+    def _means(self, sums: list[list[int]], volume: fmpq) -> dict[Monomial, fmpq]:
+        modulus, width = self._modulus, len(self._degrees)
+        # For each combination ℓ, the integrals of ℓ^p/p!, which convolve over the blocks.
+        series = [fmpz_poly([1])] * len(self._combinations)
+        for factor, totals in zip(self._factors, sums, strict=True):
+            d = factor.block.dimension
+            scales = [(-1) ** d * modulus.inverse(math.factorial(p + d)) for p in self._degrees]
+            for k, before in enumerate(series):
+                own = fmpz_poly(list(map(int.__mul__, scales, totals[k * width : (k + 1) * width])))
+                series[k] = fmpz_poly(
+                    [entry % modulus.value for entry in (before * own).coeffs()[:width]]
+                )
+        results = {}
+        for monomial in self._monomials:
+            degree = sum(exponent for _, exponent in monomial)
+            total = sum(
+                weight * series[self._combinations[q]][degree - self._degrees.start]
+                for q, weight in self._expansion(monomial)
+            )
+            denominator = math.factorial(degree + self._dimension)
+            results[monomial] = fmpq(modulus.lift(int(total) * denominator), denominator) / volume
+        return results

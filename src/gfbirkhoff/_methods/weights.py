@@ -1,0 +1,102 @@
+"""The number of lattice points of each weight, as a product over the blocks."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from operator import mul
+
+from flint import fmpz_mpoly_ctx
+
+from .._geometry.block import Block
+from .._geometry.points import block_points
+from .._geometry.support import Factor, Support, least_weight
+from .._geometry.terms import frame_of, weigh
+from .._runtime.limits import amount, saturated
+from .._runtime.plans import Plan, cheapest, ready
+from .._sums.bounds import count_bits
+from .._sums.weights import distribution
+from .ehrhart import block_value, for_each
+from .enumeration import point_seconds
+
+Distribution = dict[int, int]
+
+# One term of the result in SymPy.
+_TERM_SECONDS, _TERM_BYTES = 2e-4, 1500
+
+
+def weight_counts(
+    support: Support, weights: Mapping[int, int], dilation: int
+) -> Plan[Distribution]:
+    if support.empty:
+        return ready({})
+    lengths: dict[tuple[Block, tuple[int, ...], int], tuple[int, int]] = {}
+
+    def key(factor: Factor) -> tuple[Block, tuple[int, ...], int]:
+        return (
+            factor.block,
+            tuple(weights.get(place, 0) for place in factor.coordinates),
+            dilation * factor.scale,
+        )
+
+    def plan(own: tuple[Block, tuple[int, ...], int]) -> Plan[Distribution]:
+        result, lengths[own] = _block_counts(*own)
+        return result
+
+    def multiplied(parts: list[Distribution]) -> Distribution:
+        # A sparse product, since the weights may be far apart.
+        ring = fmpz_mpoly_ctx.get(("q", 1))
+        least = dilation * sum(
+            weights.get(place, 0) * value for place, value in support.fixed.items()
+        )
+        product = ring.constant(1)
+        for part in parts:
+            own = min(part)
+            least += own
+            product *= ring.from_dict({(weight - own,): count for weight, count in part.items()})
+        return {least + int(power): int(count) for (power,), count in product.terms()}
+
+    whole = for_each(support, key, plan).then(multiplied)
+    shapes = [lengths.get(key(factor), (1, 0)) for factor in support.factors]
+    stride = math.gcd(*(step for _, step in shapes)) or 1
+    dense = 1 + sum((length - 1) * step for length, step in shapes) // stride
+    terms = saturated(min(dense, math.prod(length for length, _ in shapes)))
+    if terms * _TERM_SECONDS > whole.seconds:
+        whole = replace(whole, size=f"up to {amount(terms)} terms")
+    return replace(
+        whole,
+        seconds=whole.seconds + terms * _TERM_SECONDS,
+        memory=whole.memory + terms * _TERM_BYTES,
+    )
+
+
+def _block_counts(
+    block: Block, weights: tuple[int, ...], dilation: int
+) -> tuple[Plan[Distribution], tuple[int, int]]:
+    """Return the plan, with a bound on its number of weights and the step between them."""
+    start, steps = weigh(block, frame_of(block, block.start_tree), weights)
+    start, stride = start * dilation, math.gcd(*steps)
+    if stride == 0 or dilation == 0:
+        return block_value(block, dilation).then(lambda count: {start: count}), (1, 0)
+    # The weight is start + stride·⟨reduced, x⟩, where `reduced` is 0 on the start tree.
+    on_chords = dict(zip(block.chords, steps, strict=True))
+    reduced = tuple(on_chords.get(arc, 0) // stride for arc in range(len(block.arcs)))
+    low = dilation * least_weight(block, reduced)
+    high = -dilation * least_weight(block, [-weight for weight in reduced])
+    by_cones = distribution(block, reduced, dilation, range(low, high + 1)).then(
+        lambda counts: {start + stride * k: count for k, count in enumerate(counts, low) if count}
+    )
+    points = 2 ** count_bits(block, dilation)
+    if high - low < points:
+        return by_cones, (high - low + 1, stride)
+    # Weights so far apart leave most coefficients 0, and interpolation would compute them all.
+    by_points: Plan[Distribution] = Plan(
+        lambda runner: Counter(
+            sum(map(mul, weights, flow)) for flow in block_points(block, dilation)
+        ),
+        saturated(points) * point_seconds(len(block.arcs)),
+        f"up to {amount(saturated(points))} lattice points",
+    )
+    return cheapest([by_cones, by_points]), (points, stride)

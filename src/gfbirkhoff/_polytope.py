@@ -1,0 +1,381 @@
+"""The public object: it checks arguments, picks a method, and delegates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NoReturn, TypeVar
+
+import sympy
+from flint import fmpq, fmpq_poly
+
+from . import _arguments
+from ._geometry import points
+from ._geometry.network import Layout, Network
+from ._geometry.support import Support, support_of
+from ._geometry.terms import squared_covolume
+from ._io import description, export
+from ._methods import ehrhart, integrals
+from ._methods.enumeration import admit_points, point_seconds
+from ._methods.weights import weight_counts
+from ._runtime.plans import Plan, execute, ready, together
+from ._sums.todd import top_coefficients
+from ._symbolic import bridge, reading
+from ._symbolic.constant_term import symbolic_coefficients
+from ._symbolic.evaluation import evaluate
+from ._symbolic.function import GeneratingFunction
+from ._symbolic.integrand import in_forms
+from ._symbolic.sums import Product
+
+T = TypeVar("T")
+
+METHODS: dict[str, ehrhart.Method] = {
+    "auto": ehrhart.cheapest_coefficients,
+    "symbolic": symbolic_coefficients,
+    "cones": top_coefficients,
+    "count": ehrhart.counted_coefficients,
+}
+MEASURES = ("relative", "normalized", "euclidean")
+_PICKLE_VERSION = 1
+
+
+class Polytope:
+    """A face of a Birkhoff, transportation or flow polytope: immutable, hashable and picklable.
+
+    Get one from `birkhoff`, `cry`, `face`, `transportation` or `flow`. Two are equal when they
+    have the same shape, margins and free cells.
+
+    Where there is a `method`, it is "symbolic" (the constant term of the rewritten generating
+    function), "cones" (the Todd formula over the same terms), "count" (interpolation of counts
+    that use no cone), or "auto" (the cheapest). A `measure` is "relative" (the leading Ehrhart
+    coefficient), "normalized" (d! times that) or "euclidean".
+    """
+
+    __module__ = "gfbirkhoff"
+
+    _network: Network
+
+    def __init__(self, network: Network) -> None:
+        vars(self)["_network"] = network
+
+    @property
+    def dimension(self) -> int:
+        """The dimension, which is −1 for the empty polytope."""
+        return self._support.dimension
+
+    @property
+    def variables(self) -> sympy.ImmutableMatrix:
+        """The symbols ``x_i_j`` as a matrix, or for a flow a column of ``x_k``."""
+        return bridge.variables(self._layout, "x")
+
+    def face(self, zeros: Any) -> Polytope:
+        """Return the face on which these cells, or for a flow these arcs, are zero.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(3).face([(0, 0)]).dimension
+        3
+        """
+        return Polytope(self._network.without(_arguments.coordinates(self._layout, zeros, "zeros")))
+
+    def vertices(self) -> Iterator[tuple[Any, ...]]:
+        """Iterate lazily over the vertices, as tuples of rows, or for a flow as flat tuples."""
+        return map(self._layout.shaped, points.vertices(self._support, self._layout.size))
+
+    def lattice_points(self, t: int = 1) -> Iterator[tuple[Any, ...]]:
+        """Iterate lazily over the lattice points of tP. This uses no cone.
+
+        Examples
+        --------
+        >>> sorted(gfb.birkhoff(2).lattice_points(2))
+        [((0, 2), (2, 0)), ((1, 1), (1, 1)), ((2, 0), (0, 2))]
+        """
+        t = _arguments.integer(t, "t")
+        return map(self._layout.shaped, points.lattice_points(self._support, self._layout.size, t))
+
+    def count_lattice_points(self, t: int = 1, *, interior: bool = False) -> int:
+        """Return the number of lattice points of tP, or of its relative interior.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(4).count_lattice_points(3)
+        2008
+        >>> gfb.birkhoff(4).count_lattice_points(4, interior=True)
+        1
+        """
+        t, interior = _arguments.integer(t, "t"), _arguments.flag(interior, "interior")
+        plan = ehrhart.count(self._support, t, interior)
+        return self._execute(plan, "the number of lattice points", "count", t, interior)
+
+    def generating_function(self, t: Any = None, *, root: int | None = None) -> GeneratingFunction:
+        """Return f(tP, z), lazily. `t` is an integer or an expression, by default ``Symbol("t")``.
+
+        ``root=k`` gives the paper's terms, with that root at every vertex. It needs a face of
+        B_n with a single block. By default each vertex takes the root with the fewest terms.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(3).generating_function().term_count
+        18
+        """
+        t = sympy.Symbol("t") if t is None else _arguments.dilation(t)
+        if root is not None:
+            root = self._checked_root(root)
+        return GeneratingFunction(Product.of(self._network, self._support, root), t)
+
+    def ehrhart_polynomial(self, *, method: str = "auto") -> sympy.Poly:
+        """Return e(P, t), the number of lattice points of tP, as a polynomial in ``Symbol("t")``.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(3).ehrhart_polynomial().as_expr()
+        t**4/8 + 3*t**3/4 + 15*t**2/8 + 9*t/4 + 1
+        >>> gfb.face(["10", "10"]).ehrhart_polynomial().as_expr()
+        0
+        """
+        return bridge.polynomial(self._ehrhart(method), "t")
+
+    def ehrhart_coefficient(self, k: int, *, method: str = "auto") -> sympy.Rational:
+        """Return the coefficient of t^k in e(P, t). By cones, the top ones cost the least."""
+        return bridge.rational(self._coefficient(_arguments.integer(k, "k"), method))
+
+    def h_star_vector(self, *, method: str = "auto") -> tuple[int, ...]:
+        """Return the coefficients of the Ehrhart series' numerator, without trailing zeros.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(4).h_star_vector()
+        (1, 14, 87, 148, 87, 14, 1)
+        """
+        known = self._known(method)
+        return ehrhart.h_star(self._ehrhart(method) if known is None else known)
+
+    def ehrhart_series(self, *, method: str = "auto") -> sympy.Expr:
+        """Return Σ e(P, t)·x^t as a rational function in ``Symbol("x")``.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(3).ehrhart_series()
+        (x**2 + x + 1)/(1 - x)**5
+        """
+        x = sympy.Symbol("x")
+        numerator = sympy.Add(*(h * x**k for k, h in enumerate(self.h_star_vector(method=method))))
+        return numerator / (1 - x) ** (self.dimension + 1)
+
+    def volume(self, measure: str = "relative", *, method: str = "auto") -> sympy.Expr:
+        """Return the volume within the polytope's affine span: 1 for a point, and 0 when empty.
+
+        Examples
+        --------
+        >>> [gfb.birkhoff(3).volume(m) for m in ("relative", "normalized", "euclidean")]
+        [1/8, 3, 9/8]
+        >>> gfb.birkhoff(1).volume()
+        1
+        """
+        _arguments.choice(measure, "measure", MEASURES)
+        return bridge.rational(self._coefficient(max(0, self.dimension), method)) * self._unit(
+            measure
+        )
+
+    def integrate(self, polynomial: Any, measure: str = "relative") -> sympy.Expr:
+        """Return the integral of a polynomial in `variables`. Other symbols are parameters.
+
+        A power of a linear form is integrated as it stands, so do not expand it first.
+
+        Examples
+        --------
+        >>> P = gfb.birkhoff(3)
+        >>> P.integrate(P.variables[0, 0])
+        1/24
+        """
+        _arguments.choice(measure, "measure", MEASURES)
+        return self._integral(polynomial, measure)
+
+    def mean(self, polynomial: Any) -> sympy.Expr:
+        """Return the mean of a polynomial in `variables` at a uniformly random point.
+
+        Examples
+        --------
+        >>> P = gfb.birkhoff(3)
+        >>> P.mean(P.variables.trace() ** 2)
+        5/4
+        """
+        if self._support.empty:
+            raise ValueError("the empty polytope has no mean: its volume is 0")
+        return self._integral(polynomial, None)
+
+    def weight_polynomial(self, weights: Any, t: Any = 1) -> sympy.Expr:
+        """Return Σ q^⟨weights, M⟩ over the lattice points M of tP, in ``Symbol("q")``.
+
+        The integer `weights` are shaped like a lattice point, or are a mapping in which cells
+        left out are 0. A symbolic `t` gives a closed form in q, q^t and t, valid for q ≠ 1.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(3).weight_polynomial(sympy.eye(3), 1)
+        q**3 + 3*q + 2
+        """
+        given = _arguments.assignment(self._layout, weights, "weights", _arguments.datum)
+        t, q = _arguments.dilation(t), sympy.Symbol("q")
+        if not t.is_Integer:
+            if "q" in map(str, t.free_symbols):
+                raise ValueError("t must not hold the symbol q, which is that of the result")
+            powers = {place: q ** given.get(place, 0) for place in self._support.free}
+            return evaluate(Product.of(self._network, self._support), t, powers)
+        plan = weight_counts(self._support, given, int(t))
+        entries = sorted(pair for pair in given.items() if pair[1])
+        counts = self._execute(plan, "the weight polynomial", "weights", int(t), entries)
+        return sympy.Add(*(count * q**weight for weight, count in counts.items()))
+
+    def verify(self, t: int) -> bool:
+        """Return True if f(tP, z) and the Ehrhart polynomial agree with direct enumeration.
+
+        Otherwise raise an ArithmeticError that names the difference.
+
+        Examples
+        --------
+        >>> gfb.cry(4).verify(3)
+        True
+        """
+        t, size, title = _arguments.integer(t, "t"), self._layout.size, "the verification"
+        product = Product.of(self._network, self._support)
+        reading.admit_certificate(title, product)
+        admit_points(title, self._support, t, 2 * point_seconds(size))
+        found = reading.certify(product, t, points.lattice_points(self._support, size, t))
+        value = self._ehrhart("cones")(t)
+        if value != found:
+            raise ArithmeticError(
+                f"at t = {t} the Ehrhart polynomial gives {value}, and enumeration finds {found} lattice points"
+            )
+        return True
+
+    def to_latte(self) -> str:
+        """Return the text of an input file for LattE's ``count``."""
+        return export.latte(self._network, self._support)
+
+    def to_normaliz(self) -> str:
+        """Return the text of an input file for Normaliz, with the Ehrhart series as its goal."""
+        return export.normaliz(self._network, self._support)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Polytope):
+            return NotImplemented
+        return hash(self) == hash(other) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash((self._layout, self._network.supply))
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a Polytope is immutable")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a Polytope is immutable")
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        network = self._network
+        return _PICKLE_VERSION, network.layout.shape, network.supply, network.allowed, network.ends
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        version, shape, *rest = state
+        if version != _PICKLE_VERSION:
+            raise ValueError(
+                f"this Polytope was pickled by a later release, in the format {version}"
+            )
+        vars(self)["_network"] = Network(Layout(shape), *rest)
+
+    def __repr__(self) -> str:
+        return description.text(self._network, self._support)
+
+    def _latex(self, printer: object = None) -> str:
+        return description.latex(self._network, self._support)
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self._latex()}$"
+
+    @property
+    def _layout(self) -> Layout:
+        return self._network.layout
+
+    @cached_property
+    def _support(self) -> Support:
+        return support_of(self._network)
+
+    @cached_property
+    def _identity(self) -> tuple[Any, ...]:
+        network = self._network
+        return network.layout.shape, network.supply, network.ends, sorted(self._support.free)
+
+    def _execute(self, plan: Plan[T], what: str, *request: Any) -> T:
+        title = f"{what} of {description.name(self._network, self._support)}"
+        return execute(plan, title, (self._identity, request))
+
+    def _ehrhart(self, method: str) -> fmpq_poly:
+        plan = ehrhart.polynomial(
+            self._support, METHODS[_arguments.choice(method, "method", METHODS)]
+        )
+        vars(self)["_polynomial"] = self._execute(plan, "the Ehrhart polynomial", "ehrhart", method)
+        return vars(self)["_polynomial"]
+
+    def _known(self, method: str) -> fmpq_poly | None:
+        """Return the Ehrhart polynomial if it was found before, and no method is asked for."""
+        return vars(self).get("_polynomial") if method == "auto" else None
+
+    def _coefficient(self, k: int, method: str) -> fmpq:
+        if (known := self._known(method)) is not None:
+            return known[min(k, self.dimension + 1)]
+        plan = ehrhart.coefficient(
+            self._support, k, METHODS[_arguments.choice(method, "method", METHODS)]
+        )
+        what = "the volume" if k == self.dimension else "an Ehrhart coefficient"
+        return self._execute(plan, what, "coefficient", k, method)
+
+    def _unit(self, measure: str) -> sympy.Expr:
+        """Return the ratio of this measure to the relative one."""
+        if measure == "normalized":
+            return sympy.factorial(max(0, self.dimension))
+        if measure == "euclidean":
+            return sympy.sqrt(math.prod(squared_covolume(f.block) for f in self._support.factors))
+        return sympy.S.One
+
+    def _integral(self, polynomial: Any, measure: str | None) -> sympy.Expr:
+        """Return the integral in this measure, or with None the mean."""
+        given, support = _arguments.expression(polynomial, "polynomial"), self._support
+        terms = in_forms(self._layout, _arguments.rationalized(given))
+        # SymPy's order of the summands must not change the identity of a checkpoint.
+        monomials = [] if support.empty else sorted({monomial for monomial, _ in terms})
+        volume = ready(fmpq(1))
+        if measure is not None:
+            volume = ehrhart.coefficient(support, max(0, self.dimension), METHODS["auto"])
+        plan = together([integrals.means(support, monomials), volume.then(lambda value: [value])])
+        means, (scale,) = self._execute(
+            plan, "an integral" if measure else "a mean", "integral", monomials
+        )
+        known = dict(zip(monomials, means, strict=True))
+        result = sympy.Add(
+            *(
+                bridge.rational(
+                    known.get(monomial, 0) * scale * number.numerator / number.denominator
+                )
+                * parameter
+                for (monomial, parameter), number in terms.items()
+            )
+        ) * self._unit(measure or "relative")
+        return result.evalf() if given.has(sympy.Float) else result
+
+    def _checked_root(self, root: Any) -> int:
+        root, support = _arguments.integer(root, "root"), self._support
+        if not self._network.has_unit_margins:
+            raise ValueError(
+                "root has a meaning only for faces of B_n, not for other tables or flows"
+            )
+        blocks = len(support.factors) + len(support.fixed)
+        if blocks > 1:
+            raise ValueError(
+                f"root has no meaning for a face with {blocks} blocks: leave it as None"
+            )
+        if root >= self._layout.shape[0]:
+            raise ValueError(
+                f"root must be a row from 0 to {self._layout.shape[0] - 1}, and is {root}"
+            )
+        return root

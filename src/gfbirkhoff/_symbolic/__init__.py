@@ -1,0 +1,1 @@
+"""Generating functions as expressions, their rewrites, Laurent series and Todd polynomials."""

@@ -1,0 +1,139 @@
+"""The coefficients of a series: rationals, or FLINT's rational functions in the other symbols.
+
+Anything that is no sum, product or integer power, such as exp(a) or √2, becomes one more
+variable, an *atom*. Atoms may be dependent, so each divisor is first shown not to be zero.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import symengine
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from .bridge import Expression, fraction, vanishes
+
+Coefficient = Any
+
+
+class Field:
+    def __init__(self) -> None:
+        self._atoms: dict[Expression, int] = {}
+        self.context = fmpq_mpoly_ctx.get(("a", 1))
+
+    def element(self, value: Expression) -> Coefficient:
+        if isinstance(value, symengine.Rational):
+            return fraction(value)
+        if isinstance(value, symengine.Add):
+            return sum(map(self.element, value.args))
+        if isinstance(value, symengine.Mul):
+            return math.prod(map(self.element, value.args))
+        if isinstance(value, symengine.Pow):
+            return self._power(*value.args)
+        if isinstance(value, symengine.Number):
+            if not isinstance(value, symengine.lib.symengine_wrapper.Complex):
+                raise ValueError(f"the expression must be exact and finite, and holds {value}")
+            return fraction(value.real_part()) + fraction(value.imaginary_part()) * self._atom(
+                symengine.I
+            )
+        return self._atom(value)
+
+    def _power(self, base: Expression, exponent: Expression) -> Coefficient:
+        """Split b^(2t + 1) into (b^t)²·b, so that related powers share an atom."""
+        if any(isinstance(part, symengine.Float) for part in (base, exponent)):
+            raise ValueError(f"the expression must be exact, and holds {base**exponent}")
+        result, exponent = fmpq(1), symengine.expand(exponent)
+        for part in exponent.args if isinstance(exponent, symengine.Add) else [exponent]:
+            number = part.args[0] if isinstance(part, symengine.Mul) else part
+            times = int(number.p) if isinstance(number, symengine.Rational) else 1
+            if times == 0:
+                continue
+            whole = isinstance(part, symengine.Integer) and base != symengine.E
+            unit = self.element(base) if whole else self._atom(base ** (part / times))
+            if times < 0 and self.is_zero(unit):
+                raise ValueError(f"the expression divides by {base}, which is zero")
+            result = result * unit**times
+        return result
+
+    def _atom(self, value: Expression) -> Ratio:
+        index = self._atoms.setdefault(value, len(self._atoms))
+        if index == self.context.nvars():
+            self.context = fmpq_mpoly_ctx.get(("a", 2 * index))
+        return Ratio(self, self.context.gen(index), self.context.constant(1))
+
+    def is_zero(self, value: Coefficient) -> bool:
+        if not isinstance(value, Ratio):
+            return bool(value == 0)
+        if value.numerator.is_zero():
+            return True
+        used = zip(self._atoms, value.numerator.degrees(), strict=False)
+        if all(isinstance(atom, symengine.Symbol) for atom, degree in used if degree):
+            return False
+        return vanishes(self._expression(value.numerator))
+
+    def expression(self, value: Coefficient) -> Expression:
+        """Return the coefficient in SymEngine, with its denominator in factors."""
+        if not isinstance(value, Ratio):
+            return _number(fmpq(value))
+        content, factors = value.denominator.factor()
+        powers = (self._expression(factor) ** -int(times) for factor, times in factors)
+        return symengine.Mul(self._expression(value.numerator / content), *powers)
+
+    def _expression(self, polynomial: fmpq_mpoly) -> Expression:
+        terms = (
+            symengine.Mul(
+                _number(number),
+                *(atom ** int(k) for atom, k in zip(self._atoms, powers, strict=False) if k),
+            )
+            for powers, number in polynomial.terms()
+        )
+        return symengine.Add(*terms)
+
+
+def _number(number: fmpq) -> Expression:
+    return symengine.Rational(int(number.p), int(number.q))
+
+
+class Ratio:
+    """A quotient of polynomials in lowest terms. It mixes with `int` and `fmpq`."""
+
+    __slots__ = ("denominator", "field", "numerator")
+
+    def __init__(self, field: Field, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> None:
+        self.field, self.numerator, self.denominator = field, numerator, denominator
+
+    def _parts(self) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        context = self.field.context
+        if self.numerator.context() is not context:
+            self.numerator = self.numerator.project_to_context(context)
+            self.denominator = self.denominator.project_to_context(context)
+        return self.numerator, self.denominator
+
+    def __bool__(self) -> bool:
+        return not self.numerator.is_zero()
+
+    def __add__(self, other: Coefficient) -> Ratio:
+        a, b = self._parts()
+        if not isinstance(other, Ratio):
+            return Ratio(self.field, a + b * other, b)
+        c, d = other._parts()
+        common = b.gcd(d)
+        numerator = a * (d / common) + c * (b / common)
+        shared = numerator.gcd(common)
+        return Ratio(self.field, numerator / shared, b / common * (d / shared))
+
+    def __mul__(self, other: Coefficient) -> Coefficient:
+        a, b = self._parts()
+        if not isinstance(other, Ratio):
+            return Ratio(self.field, a * other, b) if other else other
+        c, d = other._parts()
+        first, second = a.gcd(d), c.gcd(b)
+        return Ratio(self.field, a / first * (c / second), b / second * (d / first))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __pow__(self, exponent: int) -> Ratio:
+        a, b = self._parts()[:: 1 if exponent >= 0 else -1]
+        return Ratio(self.field, a ** abs(exponent), b ** abs(exponent))
