@@ -1,19 +1,45 @@
-"""Generating functions, Ehrhart polynomials, volumes and integrals of Birkhoff polytopes,
-their faces, transportation polytopes and flow polytopes. Every result is exact.
+"""Exact generating functions, Ehrhart polynomials, volumes and integrals of Birkhoff polytopes,
+transportation polytopes, flow polytopes and their faces.
 
 >>> import gfbirkhoff as gfb
 >>> gfb.birkhoff(4).volume("normalized")
 352
 """
 
+from . import plot, toric
 from ._constructors import birkhoff, cry, face, flow, transportation
+from ._io.readers import margins, read_arcs, read_mask, read_table
 from ._polytope import Polytope
 from ._runtime.checkpoint import CheckpointError
 from ._runtime.limits import TooLargeError
 from ._runtime.settings import config
 from ._symbolic.function import GeneratingFunction
-from ._symbolic.laurent import laurent, laurent_coefficient
+from ._symbolic.laurent import cancel, laurent, laurent_coefficient
 from ._symbolic.term import Term
 from ._symbolic.todd import todd
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "CheckpointError",
+    "GeneratingFunction",
+    "Polytope",
+    "Term",
+    "TooLargeError",
+    "birkhoff",
+    "cancel",
+    "config",
+    "cry",
+    "face",
+    "flow",
+    "laurent",
+    "laurent_coefficient",
+    "margins",
+    "plot",
+    "read_arcs",
+    "read_mask",
+    "read_table",
+    "todd",
+    "toric",
+    "transportation",
+]

@@ -149,7 +149,8 @@ def matrix(
     for i, entries in enumerate(rows):
         if len(entries) != len(rows[0]):
             raise ValueError(
-                f"{name} is ragged: row {i} has {len(entries)} entries, and row 0 has {len(rows[0])}"
+                f"{name} is ragged: row {i} has {len(entries)} entries, and row 0 has "
+                f"{len(rows[0])}"
             )
     return rows
 
@@ -173,7 +174,8 @@ def coordinate(layout: Layout, value: Any, name: str) -> int:
     rows, columns = layout.shape
     if not (0 <= cell[0] < rows and 0 <= cell[1] < columns):
         raise ValueError(
-            f"the cell {shown(cell)} in {name} is out of range for a {rows}x{columns} matrix; indices start at 0"
+            f"the cell {shown(cell)} in {name} is out of range for a {rows}x{columns} matrix; "
+            "indices start at 0"
         )
     return cell[0] * columns + cell[1]
 

@@ -67,14 +67,16 @@ def transportation(rows: Any, columns: Any, mask: Any = None) -> Polytope:
     rows, columns = _margins(rows, "rows"), _margins(columns, "columns")
     if sum(rows) != sum(columns):
         raise ValueError(
-            f"rows and columns must have the same total, and have {shown(sum(rows))} and {shown(sum(columns))}"
+            f"rows and columns must have the same total, and have {shown(sum(rows))} and "
+            f"{shown(sum(columns))}"
         )
     if mask is None:
         return _table(rows, columns, None)
     shape, allowed = _mask(mask)
     if shape != (len(rows), len(columns)):
         raise ValueError(
-            f"mask must be {len(rows)}x{len(columns)} like the margins, and is {shape[0]}x{shape[1]}"
+            f"mask must be {len(rows)}x{len(columns)} like the margins, and is "
+            f"{shape[0]}x{shape[1]}"
         )
     return _table(rows, columns, allowed)
 
@@ -215,7 +217,8 @@ def _node_order(labels: list[Any], length: int, ordered: bool) -> Sequence[Hasha
         plain = False
     if not plain:
         raise ValueError(
-            f"the order of the nodes {shown(labels)} is not evident: give netflow as a mapping from node to value"
+            f"the order of the nodes {shown(labels)} is not evident: give netflow as a mapping "
+            "from node to value"
         )
     return labels
 

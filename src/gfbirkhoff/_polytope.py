@@ -12,9 +12,9 @@ from flint import fmpq, fmpq_poly
 
 from . import _arguments
 from ._geometry import points
+from ._geometry.frames import spanning_tree_count
 from ._geometry.network import Layout, Network
 from ._geometry.support import Support, support_of
-from ._geometry.terms import squared_covolume
 from ._io import description, export
 from ._methods import ehrhart, integrals
 from ._methods.enumeration import admit_points, point_seconds
@@ -246,7 +246,8 @@ class Polytope:
         value = self._ehrhart("cones")(t)
         if value != found:
             raise ArithmeticError(
-                f"at t = {t} the Ehrhart polynomial gives {value}, and enumeration finds {found} lattice points"
+                f"at t = {t} the Ehrhart polynomial gives {value}, and enumeration finds {found} "
+                "lattice points"
             )
         return True
 
@@ -335,7 +336,9 @@ class Polytope:
         if measure == "normalized":
             return sympy.factorial(max(0, self.dimension))
         if measure == "euclidean":
-            return sympy.sqrt(math.prod(squared_covolume(f.block) for f in self._support.factors))
+            return sympy.sqrt(
+                math.prod(spanning_tree_count(f.block) for f in self._support.factors)
+            )
         return sympy.S.One
 
     def _integral(self, polynomial: Any, measure: str | None) -> sympy.Expr:
@@ -363,19 +366,13 @@ class Polytope:
         ) * self._unit(measure or "relative")
         return result.evalf() if given.has(sympy.Float) else result
 
-    def _checked_root(self, root: Any) -> int:
-        root, support = _arguments.integer(root, "root"), self._support
+    def _checked_root(self, value: Any) -> int:
+        root, support = _arguments.integer(value, "root"), self._support
         if not self._network.has_unit_margins:
-            raise ValueError(
-                "root has a meaning only for faces of B_n, not for other tables or flows"
-            )
-        blocks = len(support.factors) + len(support.fixed)
+            raise ValueError("root has a meaning only for faces of B_n, not for tables or flows")
+        blocks, last = len(support.factors) + len(support.fixed), self._layout.shape[0] - 1
         if blocks > 1:
-            raise ValueError(
-                f"root has no meaning for a face with {blocks} blocks: leave it as None"
-            )
-        if root >= self._layout.shape[0]:
-            raise ValueError(
-                f"root must be a row from 0 to {self._layout.shape[0] - 1}, and is {root}"
-            )
+            raise ValueError(f"root has no meaning for a face with {blocks} blocks: leave it out")
+        if root > last:
+            raise ValueError(f"root must be a row from 0 to {last}, and is {root}")
         return root

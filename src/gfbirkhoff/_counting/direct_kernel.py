@@ -17,7 +17,7 @@ BATCH = 96
 
 @helper
 def fill_steps(steps: Array, roots: int, constants: Array, field: Field) -> None:
-    """Tabulate the factor for adding a, at each y > a, and below it that for ending with a and y."""
+    """Tabulate, for a < y, the factor for adding a, and then that for ending with a and y."""
     for y in range(roots):
         last = mul(
             constant(constants, RHO, y), constant(constants, OMEGA, difference(0, y, roots)), field

@@ -145,10 +145,7 @@ def sum_of_sets(
     for j in range(singles + 1):
         if 0 < j < singles:
             _multiply(powers, factors, pattern, size, field)
-        if j < singles:
-            job = powers, size, sums, j, singles
-        else:
-            job = residues, 1, weights, 0, 1
+        job = (powers, size, sums, j, singles) if j < singles else (residues, 1, weights, 0, 1)
         _moments(job[0], job[1], tables, rows, job[2], job[3], job[4], field)
     _newton(sums, elementary, singles, tables, constants, field)
     multinomials = tables[3]

@@ -37,7 +37,7 @@ def _next_placement(
     marks: Integers,
     level: int,
 ) -> bool:
-    """Move the repeated points on, from this level. `marks` holds their multiplicities, twice over."""
+    """Move the points on from this level. `marks` holds each root's multiplicity, twice over."""
     roots = len(marks) // 2
     while level > 0:
         place = places[level] + 1

@@ -6,6 +6,7 @@ At the permutation σ the digraph has an arc (s, t) for each allowed cell (s, σ
 from __future__ import annotations
 
 import math
+import random
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -15,7 +16,7 @@ from flint import fmpz_mat
 from .._runtime.jobs import Node
 from .._runtime.limits import saturated
 from .searches import Integers, closes_cycle
-from .walk import Size, Walk, backend, sample
+from .walk import Size, Walk, backend
 
 Matching = tuple[int, ...]
 # For each node, the pairs of a parent that it may choose and the block's arc between them.
@@ -75,7 +76,7 @@ class ArborescenceWalk(Walk):
             return Size(saturated(birkhoff_term_count(n)), saturated(math.factorial(n)), "")
         width = min(_WIDEST_SAMPLE, int(_SAMPLING_SECONDS / (n * self._vertex_seconds / 4)) + 2)
         effort = int(20 * _SAMPLING_SECONDS / self._vertex_seconds)
-        return sample(self.roots(), self._expand, width, effort) or self._upper_bound()
+        return _sample(self.roots(), self._expand, width, effort) or self._upper_bound()
 
     def term_seconds(self, compiled: bool) -> float:
         steps = len(self.block.arcs) + 4 * self.block.nodes
@@ -162,7 +163,7 @@ def birkhoff_term_count(n: int) -> int:
 
 
 def _arborescence_counts(digraph: Digraph) -> list[int]:
-    """Count the arborescences from each root: by the matrix-tree theorem, the Laplacian's kernel."""
+    """Count them from each root. By the matrix-tree theorem they span the Laplacian's kernel."""
     last = len(digraph) - 1
     laplacian = [[0] * (last + 1) for _ in digraph]
     for node, pairs in enumerate(digraph):
@@ -200,3 +201,30 @@ def _extensions(options: list[int], prefix: tuple[int, ...]) -> list[tuple[int, 
         for option in range(offsets[level], offsets[level + 1], 2)
         if not closes_cycle(parent, order[level], options[option])
     ]
+
+
+def _sample(
+    roots: list[Node], expand: Callable[[Node], tuple[int, list[Node]]], width: int, effort: int
+) -> Size | None:
+    """Estimate a search tree's terms, keeping `width` random nodes of each level.
+
+    This is Rubinstein's stochastic enumeration: unbiased, and exact for a narrow tree.
+    Return None if it takes more than `effort` nodes.
+    """
+    chooser = random.Random(0)
+    level, weight, terms, vertices = roots, 1.0, 0.0, 0.0
+    while level:
+        effort -= len(level)
+        if effort < 0:
+            return None
+        below: list[Node] = []
+        for node in level:
+            found, children = expand(node)
+            terms += weight * saturated(found)
+            vertices += weight * bool(found)
+            below += children
+        if len(below) > width:
+            weight = saturated(weight * len(below) / width)
+            below = chooser.sample(below, width)
+        level = below
+    return Size(saturated(terms), saturated(vertices), "" if weight == 1 else "about ")

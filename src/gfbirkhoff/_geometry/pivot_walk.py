@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 from .._runtime.jobs import Node
+from .._runtime.limits import from_logarithm
+from .feasible_share import log_feasible_share
+from .frames import frame_of, spanning_tree_count
 from .searches import LIMB_BITS, Integers
-from .walk import Size, Walk, backend, sample
+from .walk import Size, Walk, backend
 
-_SAMPLING_SECONDS = 0.6
-_SAMPLE_WIDTHS = (16, 96)
-# Up to here any estimate will do, since the job is short.
-_FEW_TERMS = 200_000
+# A search that ends within this time is simply run, to count its terms.
+_EXACT_SECONDS = 0.05
+# With more nodes the sampling may overestimate a thin polytope badly, so the search gets longer.
+_FEW_NODES, _LONG_EXACT_SECONDS = 24, 0.4
+_LARGEST_DETERMINANT = 200
 # Loading more of the stack costs more than it can save.
 _LOADED_TREES = 256
 
@@ -37,17 +42,20 @@ class PivotWalk(Walk):
 
     @cached_property
     def size(self) -> Size:
-        def expand(tree: Node) -> tuple[int, list[Node]]:
-            stack = [tree]
-            return self.count(stack, 1, compiled=False), stack
-
-        effort, best = int(_SAMPLING_SECONDS / self.term_seconds(compiled=False)), None
-        for width in _SAMPLE_WIDTHS:
-            found = sample(self.roots(), expand, width, effort // 2)
-            best = found or best
-            if found is None or found.terms < _FEW_TERMS:
-                break
-        return Size(best.terms, 0.0, best.accuracy) if best else self._upper_bound()
+        block, stack = self.block, self.roots()
+        seconds = _EXACT_SECONDS if block.nodes <= _FEW_NODES else _LONG_EXACT_SECONDS
+        budget = int(seconds / self.term_seconds(compiled=False))
+        found = self.count(stack, budget, compiled=False) if budget else 0
+        if not stack:
+            return Size(found, accuracy="")
+        bound = self._upper_bound()
+        if min(block.nodes, block.dimension) > _LARGEST_DETERMINANT:
+            return bound
+        start = frame_of(block, block.start_tree)
+        logarithm = math.log(spanning_tree_count(block)) + log_feasible_share(
+            block, start, self._supply
+        )
+        return Size(min(bound.terms, max(found + len(stack), from_logarithm(logarithm))))
 
     def term_seconds(self, compiled: bool) -> float:
         block = self.block
@@ -60,15 +68,19 @@ class PivotWalk(Walk):
         return largest.bit_length() // LIMB_BITS + 1
 
     @cached_property
+    def _supply(self) -> list[int]:
+        # Node 0 takes back the perturbation, but no flow depends on its own entry.
+        return [2 * self.block.nodes * amount + 1 for amount in self.block.supply]
+
+    @cached_property
     def _tables(self) -> tuple[list[int], ...]:
         block = self.block
         # These costs make the start tree the only optimum.
         costs = [1] * len(block.arcs)
         for arc in block.start_tree:
             costs[arc] = 0
-        # Node 0 takes back the perturbation, but no flow depends on its own entry.
         supply = [block.nodes]
-        for perturbed in (2 * block.nodes * amount + 1 for amount in block.supply):
+        for perturbed in self._supply:
             shifts = range(0, self._limbs * LIMB_BITS, LIMB_BITS)
             supply += [perturbed >> shift & (2**LIMB_BITS - 1) for shift in shifts]
         return block.tails, block.heads, costs, supply

@@ -7,8 +7,9 @@ from functools import partial
 from typing import TypeVar
 
 from .block import Block
+from .frames import vertex_of
 from .support import Factor, Support
-from .terms import vertex_of, walk_of
+from .walks import walk_of
 
 T = TypeVar("T")
 Flow = tuple[int, ...]

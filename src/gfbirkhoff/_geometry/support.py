@@ -73,7 +73,7 @@ def _simplex_vertex(
         return None if any(supply) else []
     import networkx as nx
 
-    graph = nx.MultiDiGraph()
+    graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
     graph.add_nodes_from((node, {"demand": -amount}) for node, amount in enumerate(supply))
     # An integer that no flow reaches: the default of infinity would bring in floats.
     capacity = sum(map(abs, supply)) + 1
@@ -97,7 +97,7 @@ def _usable(arcs: Sequence[Arc], flow: Sequence[int]) -> list[int]:
     """Return the arcs that some point uses: those in a strong component of the residual graph."""
     import networkx as nx
 
-    residual = nx.DiGraph()
+    residual: nx.DiGraph[int] = nx.DiGraph()
     residual.add_edges_from(arcs)
     residual.add_edges_from(arc[::-1] for arc, amount in zip(arcs, flow, strict=True) if amount)
     component = {

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-import random
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -76,30 +75,3 @@ class Walk(PicklesFields, ABC):
 
 def backend(compiled: bool) -> Any:
     return import_module(f"{searches.__name__}_kernel") if compiled else searches
-
-
-def sample(
-    roots: list[Node], expand: Callable[[Node], tuple[int, list[Node]]], width: int, effort: int
-) -> Size | None:
-    """Estimate a search tree's terms, keeping `width` random nodes of each level.
-
-    This is Rubinstein's stochastic enumeration: unbiased, and exact for a narrow tree.
-    Return None if it takes more than `effort` nodes.
-    """
-    chooser = random.Random(0)
-    level, weight, terms, vertices = roots, 1.0, 0.0, 0.0
-    while level:
-        effort -= len(level)
-        if effort < 0:
-            return None
-        below: list[Node] = []
-        for node in level:
-            found, children = expand(node)
-            terms += weight * saturated(found)
-            vertices += weight * bool(found)
-            below += children
-        if len(below) > width:
-            weight = saturated(weight * len(below) / width)
-            below = chooser.sample(below, width)
-        level = below
-    return Size(saturated(terms), saturated(vertices), "" if weight == 1 else "about ")

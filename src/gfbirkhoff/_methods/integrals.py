@@ -1,6 +1,9 @@
 """The means of products of powers of affine forms.
 
-For any c, and m = |α|:  Π ℓ_i^α_i = 1/m! · Σ_(q ≤ α) (−1)^(m−|q|) · Π C(α_i, q_i) · (c + Σ q_i·ℓ_i)^m.
+For any c, and m = |α|,
+
+    Π ℓ_i^α_i = 1/m! · Σ_(q ≤ α) (−1)^(m−|q|) · Π C(α_i, q_i) · (c + Σ q_i·ℓ_i)^m.
+
 A generic c makes every one of these forms generic, so Brion's formula integrates its power.
 """
 
@@ -15,8 +18,9 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz_poly
 
+from .._geometry.frames import Sparse
 from .._geometry.support import Support
-from .._geometry.terms import Sparse, walk_of
+from .._geometry.walks import walk_of
 from .._modular.primes import Modulus
 from .._runtime.limits import saturated
 from .._runtime.plans import Plan, together

@@ -11,9 +11,9 @@ from operator import mul
 from flint import fmpz_mpoly_ctx
 
 from .._geometry.block import Block
+from .._geometry.frames import frame_of, weigh
 from .._geometry.points import block_points
 from .._geometry.support import Factor, Support, least_weight
-from .._geometry.terms import frame_of, weigh
 from .._runtime.limits import amount, saturated
 from .._runtime.plans import Plan, cheapest, ready
 from .._sums.bounds import count_bits

@@ -100,7 +100,7 @@ def _pool(job: Job) -> Iterator[_Pool]:
         yield _Pool(partial(_run_here, job), 1, _LOCAL_SLICE)
         return
     with ThreadPoolExecutor(workers, thread_name_prefix="gfbirkhoff") as threads:
-        yield _Pool(partial(threads.submit, advance, job), workers, _LOCAL_SLICE)
+        yield _Pool(lambda *unit: threads.submit(advance, job, *unit), workers, _LOCAL_SLICE)
 
 
 def _remote_pool(job: Job) -> _Pool:

@@ -1,1 +1,1 @@
-"""Exact sums over the cone terms of a block, modulo primes. Each has a plain and a compiled form."""
+"""Exact sums over the cone terms of a block, modulo primes. Each has a compiled twin."""

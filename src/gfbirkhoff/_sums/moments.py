@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from .._geometry.terms import weigh
+from .._geometry.frames import weigh
 from .cone_sum import ConeSum
 
 if TYPE_CHECKING:

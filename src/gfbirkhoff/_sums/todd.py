@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq
 
 from .._geometry.block import Block
-from .._geometry.terms import walk_of, weigh
+from .._geometry.frames import weigh
+from .._geometry.walks import walk_of
 from .._modular.primes import Modulus
 from .._runtime.plans import Plan
 from .bounds import coefficient_bits, count_bits

@@ -37,7 +37,7 @@ def _climb(
     field: Field,
 ) -> int:
     """Fill the weights' potentials and q to their power, and return the vertex's exponent."""
-    exponent = -heights[-1]
+    exponent: int = -heights[-1]
     for place in range(at, at + len(level) - 1):
         arc, upper, lower, down = unlink(tails, heads, frames[place])
         level[lower] = level[upper] - down * heights[arc]
@@ -71,7 +71,7 @@ def _include(
 
 @helper
 def _divide(series: Array, divisor: Array, order: int, field: Field) -> Vector:
-    """Make series[order] the numerator of that coefficient of the quotient; return its denominator."""
+    """Leave the numerator of the quotient's last coefficient in place; return its denominator."""
     lead, scale = load(divisor, 0), splat(1.0)
     for m in range(1, order + 1):
         store(divisor, m, mul(load(divisor, m), scale, field))

@@ -9,8 +9,8 @@ from types import ModuleType
 import symengine
 import sympy
 
+from .._geometry.frames import Sparse
 from .._geometry.network import Layout
-from .._geometry.terms import Sparse
 from .bridge import Expression, vanishes
 from .sums import Cone, Product, singular, weight_of
 
@@ -72,7 +72,7 @@ class Built:
         rays = self._builder.factors
         values = _small_generic(rays) if c is None else c
         for ray in () if c is None else rays:
-            if vanishes(symengine.sympify(weight_of(ray, c))):
+            if vanishes(symengine.sympify(weight_of(ray, values))):
                 raise singular(self._layout, ray, "c")
         return self._rewritten(
             self._used, lambda place, exponent: symengine.exp(tau * values.get(place, 0) * exponent)

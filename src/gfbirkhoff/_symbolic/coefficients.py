@@ -11,10 +11,14 @@ from typing import Any
 
 import symengine
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from symengine.lib.symengine_wrapper import Complex
 
 from .bridge import Expression, fraction, vanishes
 
 Coefficient = Any
+
+# A higher power is an atom of its own, since a gcd could make it a dense polynomial.
+_LARGEST_POWER = 2_000
 
 
 class Field:
@@ -32,7 +36,7 @@ class Field:
         if isinstance(value, symengine.Pow):
             return self._power(*value.args)
         if isinstance(value, symengine.Number):
-            if not isinstance(value, symengine.lib.symengine_wrapper.Complex):
+            if not isinstance(value, Complex):
                 raise ValueError(f"the expression must be exact and finite, and holds {value}")
             return fraction(value.real_part()) + fraction(value.imaginary_part()) * self._atom(
                 symengine.I
@@ -49,7 +53,9 @@ class Field:
             times = int(number.p) if isinstance(number, symengine.Rational) else 1
             if times == 0:
                 continue
-            whole = isinstance(part, symengine.Integer) and base != symengine.E
+            if abs(times) > _LARGEST_POWER:
+                times //= abs(times)
+            whole = part == times and base != symengine.E
             unit = self.element(base) if whole else self._atom(base ** (part / times))
             if times < 0 and self.is_zero(unit):
                 raise ValueError(f"the expression divides by {base}, which is zero")
@@ -62,13 +68,30 @@ class Field:
             self.context = fmpq_mpoly_ctx.get(("a", 2 * index))
         return Ratio(self, self.context.gen(index), self.context.constant(1))
 
+    def ratio(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> Ratio:
+        """Return a quotient of coprime polynomials, with i² = −1 applied to keep it small."""
+        if symengine.I in self._atoms:
+            relation = self.context.gen(self._atoms[symengine.I]) ** 2 + 1
+            numerator, denominator = numerator % relation, denominator % relation
+            common = numerator.gcd(denominator)
+            numerator, denominator = numerator / common, denominator / common
+        return Ratio(self, numerator, denominator)
+
+    def conjugate(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+        """Return a factor, not zero, that as a rule clears i from this denominator."""
+        one, index = self.context.constant(1), self._atoms.get(symengine.I)
+        if index is None or polynomial.degrees()[index] < 1:
+            return one
+        conjugate = polynomial - 2 * polynomial.derivative(index) * self.context.gen(index)
+        return one if self.is_zero(Ratio(self, conjugate, one)) else conjugate
+
     def is_zero(self, value: Coefficient) -> bool:
         if not isinstance(value, Ratio):
             return bool(value == 0)
         if value.numerator.is_zero():
             return True
         used = zip(self._atoms, value.numerator.degrees(), strict=False)
-        if all(isinstance(atom, symengine.Symbol) for atom, degree in used if degree):
+        if all(atom.is_Symbol or atom == symengine.I for atom, degree in used if degree):
             return False
         return vanishes(self._expression(value.numerator))
 
@@ -129,11 +152,14 @@ class Ratio:
             return Ratio(self.field, a * other, b) if other else other
         c, d = other._parts()
         first, second = a.gcd(d), c.gcd(b)
-        return Ratio(self.field, a / first * (c / second), b / second * (d / first))
+        return self.field.ratio(a / first * (c / second), b / second * (d / first))
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __pow__(self, exponent: int) -> Ratio:
-        a, b = self._parts()[:: 1 if exponent >= 0 else -1]
-        return Ratio(self.field, a ** abs(exponent), b ** abs(exponent))
+        a, b = self._parts()
+        if exponent < 0:
+            conjugate = self.field.conjugate(a)
+            a, b = b * conjugate, a * conjugate
+        return self.field.ratio(a ** abs(exponent), b ** abs(exponent))

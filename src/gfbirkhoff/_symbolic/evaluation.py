@@ -12,7 +12,7 @@ import sympy
 from flint import fmpq
 
 from .._arguments import rationalized
-from .._geometry.terms import Sparse
+from .._geometry.frames import Sparse
 from .._runtime.limits import MAX_NUMBER_BITS, check_size
 from .bridge import Expression, to_sympy, vanishes
 from .coefficients import Coefficient
@@ -92,7 +92,7 @@ class _Evaluator:
         # With one symbol at most, adding as fractions is cheap, and gives a short closed form.
         symbols = set().union(*(self._value(place).free_symbols for place in part.coordinates))
         sums: dict[Expression, Coefficient] = defaultdict(fmpq)
-        loose = []
+        field, loose = self._expander.field, []
         for vertex, batch in _batches(part):
             plain, singular = [], []
             for cone in batch:
@@ -103,17 +103,16 @@ class _Evaluator:
                     plain.append(symengine.Mul(*factors))
             power = self.power(vertex)
             if len(symbols) <= 1:
-                sums[power] += self._expander.field.element(symengine.Add(*plain))
+                sums[power] += field.element(symengine.Add(*plain))
             else:
                 loose.append(power * symengine.Add(*plain))
             if singular:
                 node = self._exp(vertex, c, self._t) * symengine.Add(*singular)
                 sums[power] += self._expander.coefficient(node, 0)
                 self._expander.forget(node)
-        field = self._expander.field
-        return symengine.Add(
-            *loose, *(power * field.expression(total) for power, total in sums.items())
-        )
+        if self._t.is_Integer and len(symbols) <= 1:
+            return field.expression(sum(field.element(z) * total for z, total in sums.items()))
+        return symengine.Add(*loose, *(z * field.expression(total) for z, total in sums.items()))
 
     def _new_monomial(self, ray: Sparse) -> Expression:
         return symengine.Mul(*(self._value(place) ** entry for place, entry in ray))

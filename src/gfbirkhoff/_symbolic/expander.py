@@ -7,6 +7,7 @@ given number of coefficients from there. Only a divisor needs its true valuation
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import symengine
@@ -37,13 +38,14 @@ _THROUGH_EXP = (
 )
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class _Part:
     """A subexpression that may recur, with the longest expansion found so far."""
 
     node: Expression
     floor: int
     symbolic: bool
+    divides: bool = False
     length: int = 0
     series: Series = None
 
@@ -97,7 +99,7 @@ class Expander:
         if isinstance(node, symengine.Pow) and isinstance(node.args[1], symengine.Integer):
             base, exponent = self._part(node.args[0]), int(node.args[1])
             floor = base.floor if exponent > 0 else self._valuation(base)
-            return _Part(node, exponent * floor, base.symbolic)
+            return _Part(node, exponent * floor, base.symbolic, exponent < 0)
         if self._x in node.free_symbols and not isinstance(node, symengine.Pow | symengine.log):
             return self._part(self._through_exp(node))
         part = _Part(node, 0, False)
@@ -140,21 +142,23 @@ class Expander:
         return raised(shifted(self._series(inner, length + skip), -skip), int(exponent), length)
 
     def _sum(self, summands: list[tuple[int, list[_Part]]], floor: int, length: int) -> Series:
-        """Add the rational parts of the summands first, and multiply by each symbolic part once."""
-        groups: dict[tuple[Expression, ...], Series] = defaultdict(fmpq_poly)
+        """Add first the summands with the same symbolic numerator, and multiply by it once.
+
+        In a generating function these are the terms of one vertex, whose denominators cancel.
+        """
+        groups: dict[frozenset[_Part], Series] = defaultdict(fmpq_poly)
         for own_floor, factors in summands:
             needed = length - (own_floor - floor)
             if needed > 0:
-                key = tuple(factor.node for factor in factors if factor.symbolic)
-                rest = self._product([factor for factor in factors if not factor.symbolic], needed)
+                key = frozenset(part for part in factors if part.symbolic and not part.divides)
+                rest = self._product([part for part in factors if part not in key], needed)
                 groups[key] = added(groups[key], shifted(rest, own_floor - floor))
         total = fmpq_poly()
         for key, rest in groups.items():
-            symbolic = self._product([self._parts[node] for node in key], length)
-            total = added(total, multiplied(rest, symbolic, length))
+            total = added(total, multiplied(rest, self._product(key, length), length))
         return total
 
-    def _product(self, factors: list[_Part], length: int) -> Series:
+    def _product(self, factors: Iterable[_Part], length: int) -> Series:
         result = fmpq_poly([1])
         for factor in factors:
             result = multiplied(result, self._series(factor, length), length)
@@ -166,7 +170,8 @@ class Expander:
         floor, known = self.coefficients(exponent, length)
         if not all(map(self.field.is_zero, known[: max(0, -floor)])):
             raise ValueError(
-                f"cannot expand {shown(node)}: its exponent has a pole at {self._x} = 0, which as a "
+                f"cannot expand {shown(node)}: its exponent has a pole at {self._x} = 0, which as "
+                "a "
                 "rule makes an essential singularity"
             )
         power = series_of(known[-floor:] if floor < 0 else [fmpq(0)] * min(floor, length) + known)

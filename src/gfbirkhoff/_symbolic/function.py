@@ -198,7 +198,8 @@ class GeneratingFunction(Printable):
     def _integer_t(self, operation: str) -> int:
         if not self._t.is_Integer:
             raise ValueError(
-                f"{operation} needs an integer t, and t is {self._t}: use generating_function(2), say"
+                f"{operation} needs an integer t, and t is {self._t}: use generating_function(2), "
+                "say"
             )
         return int(self._t)
 
@@ -210,7 +211,8 @@ class GeneratingFunction(Printable):
         for place in places:
             if given.get(place, 0) <= 0:
                 raise ValueError(
-                    f"weights must be positive on each of the zeros, and is {given.get(place, 'missing')} "
+                    "weights must be positive on each of the zeros, and is "
+                    f"{given.get(place, 'missing')} "
                     f"at {self._layout.label(place)}"
                 )
         return {place: given[place] for place in places}

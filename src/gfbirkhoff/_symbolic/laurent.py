@@ -53,6 +53,19 @@ def laurent_coefficient(expr: Any, x: Any, k: int) -> sympy.Expr:
     return to_sympy(expander.field.expression(expander.coefficient(node, k)), originals)
 
 
+def cancel(expr: Any) -> sympy.Expr:
+    """Return a rational function in lowest terms, as ``sympy.cancel`` does, but by FLINT.
+
+    It adds fractions one at a time, so a sum of cone terms takes milliseconds, not minutes.
+
+    Examples
+    --------
+    >>> gfb.cancel(gfb.birkhoff(2).generating_function(2))
+    z_0_0**2*z_1_1**2 + z_0_0*z_0_1*z_1_0*z_1_1 + z_0_1**2*z_1_0**2
+    """
+    return laurent_coefficient(expr, sympy.Dummy(), 0)
+
+
 def _prepared(expr: Any, x: Any) -> tuple[Expression, Expression, list[sympy.Basic]]:
     originals = [_arguments.symbol(x, "x")]
     if hasattr(expr, "_symengine_"):

@@ -10,15 +10,15 @@ from functools import cache
 
 import sympy
 
+from .._geometry.frames import Sparse
 from .._geometry.points import lattice_points
 from .._geometry.support import support_of
-from .._geometry.terms import Sparse
 from .._methods.enumeration import admit_points, point_seconds
 from .building import Builder
 from .sums import Cone, Product
 
-# Two different functions agree at a random point modulo this prime with a chance of at most their degree
-# over it.
+# Two different functions agree at a random point modulo this prime with a chance of at most
+# their degree over it.
 _PRIME = 2**127 - 1
 
 
@@ -75,7 +75,7 @@ def admit_certificate(title: str, product: Product) -> None:
 
 
 def certify(product: Product, t: int, points: Iterable[Sequence[int]]) -> int:
-    """Check that f equals Σ z^point, at a random z modulo a prime, and return the number of points."""
+    """Check f = Σ z^point at a random z modulo a prime, and return the number of points."""
     chooser = random.Random(t)
     z = [chooser.randrange(1, _PRIME) for _ in range(product.layout.size)]
 

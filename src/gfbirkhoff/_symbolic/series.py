@@ -48,7 +48,7 @@ def multiplied(first: Series, second: Series, length: int) -> Series:
 
 
 def raised(series: Series, exponent: int, length: int) -> Series:
-    """Return any integer power of a series, whose first coefficient is not zero if it is negative."""
+    """Return an integer power. For a negative one, the first coefficient must not be zero."""
     if exponent < 0:
         series, exponent = _inverse(series, length), -exponent
     result = series

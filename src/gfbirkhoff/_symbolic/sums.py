@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from .._geometry.frames import Sparse, rays_of, vertex_of
 from .._geometry.network import Layout, Network
 from .._geometry.points import lazy_product
 from .._geometry.support import Factor, Support
-from .._geometry.terms import Sparse, rays_of, vertex_of, walk_of
 from .._geometry.walk import Size, Walk
+from .._geometry.walks import walk_of
 from .._runtime.limits import admit, saturated
 from .._runtime.plans import Plan
 from .._sums.term_count import term_count

@@ -11,8 +11,8 @@ import symengine
 import sympy
 
 from .. import _arguments
+from .._geometry.frames import Sparse
 from .._geometry.network import Layout
-from .._geometry.terms import Sparse
 from .._runtime.limits import MAX_DEGREE, admit, check_size, from_logarithm, log_binomial
 from .._sums.todd import todd_constants, todd_series
 from .bridge import rational, to_sympy, vanishes

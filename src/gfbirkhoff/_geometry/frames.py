@@ -1,31 +1,16 @@
-"""Chooses a block's walk, and reads vertices, rays and weights from its frames."""
+"""Reads vertices, rays and weights from the frame of a spanning tree, as `searches` writes it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 from flint import fmpz_mat
 
-from .arborescence_walk import ArborescenceWalk
 from .block import Block
-from .pivot_walk import PivotWalk
 from .searches import hang, unlink, zeros
-from .walk import Walk
 
 # Pairs of a position and its non-zero entry, in the order of the positions.
 Sparse = tuple[tuple[int, int], ...]
-
-# Past this order a face can be finished only if it is very sparse, and there a determinant for
-# each vertex costs more than a good root saves.
-_LARGEST_ROOTED_ORDER = 64
-
-
-@lru_cache(maxsize=32)
-def walk_of(block: Block, root: int | None = None) -> Walk:
-    if root is not None or block.is_birkhoff or 0 < block.matching_order <= _LARGEST_ROOTED_ORDER:
-        return ArborescenceWalk(block, root)
-    return PivotWalk(block)
 
 
 def frame_of(block: Block, tree: Sequence[int]) -> list[int]:
@@ -78,10 +63,20 @@ def weigh(block: Block, frame: Sequence[int], weights: Sequence[int]) -> tuple[i
     ]
 
 
-def squared_covolume(block: Block) -> int:
-    """Return the Gram determinant of a basis of the lattice: the number of spanning trees."""
-    basis = fmpz_mat(block.dimension, len(block.arcs))
-    for row, ray in enumerate(rays_of(block, frame_of(block, block.start_tree))):
-        for arc, entry in ray:
-            basis[row, arc] = entry
-    return int((basis * basis.transpose()).det())
+def spanning_tree_count(block: Block) -> int:
+    """Return the squared covolume of the block's lattice, from the smaller of two Gram matrices.
+
+    One is that of the cycles, and the other that of the nodes' cuts: the reduced Laplacian.
+    """
+    if block.dimension < block.nodes:
+        basis = fmpz_mat(block.dimension, len(block.arcs))
+        for row, ray in enumerate(rays_of(block, frame_of(block, block.start_tree))):
+            for arc, entry in ray:
+                basis[row, arc] = entry
+        return int((basis * basis.transpose()).det())
+    laplacian = [[0] * block.nodes for _ in range(block.nodes)]
+    for tail, head in block.arcs:
+        for node, other in ((tail, head), (head, tail)):
+            laplacian[node][node] += 1
+            laplacian[node][other] -= 1
+    return int(fmpz_mat([row[1:] for row in laplacian[1:]]).det())

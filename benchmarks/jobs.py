@@ -1,0 +1,104 @@
+"""Our side of each benchmark. `python benchmarks/jobs.py NAME` measures one, in a new process."""
+
+from __future__ import annotations
+
+import json
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import sympy
+
+import gfbirkhoff as gfb
+
+x = gfb.birkhoff(6).variables
+INTEGRAND = x[0, 0] ** 2 * x[0, 1] * x[2, 3]
+TABLE_5 = [100, 200, 300, 400, 500], [150, 250, 350, 450, 300]
+TABLE_6 = [1213, 2309, 3407, 4519, 5623, 6733], [3119, 3467, 3803, 4127, 4463, 4825]
+HAIR_AND_EYES = [220, 215, 93, 64], [108, 286, 71, 127]
+# Jobs longer than this are repeated once, and shorter ones three times.
+_LONG_SECONDS = 5
+
+
+def ehrhart(n: int, method: str = "auto", **options: Any) -> sympy.Expr:
+    with gfb.config(**options):
+        return gfb.birkhoff(n).ehrhart_polynomial(method=method).as_expr()
+
+
+def tables(margins: tuple[list[int], list[int]], scale: int = 1) -> int:
+    # The added 1 keeps a larger table from being a dilation of the smaller.
+    rows, columns = ([scale * margin + (scale > 1) for margin in side] for side in margins)
+    return gfb.transportation(rows, columns).count_lattice_points()
+
+
+def with_checkpoint(n: int) -> sympy.Expr:
+    with tempfile.TemporaryDirectory() as folder:
+        return ehrhart(n, checkpoint=Path(folder, "run.json"))
+
+
+@cache
+def cluster() -> Any:
+    from distributed import Client
+
+    return Client(threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+
+
+JOBS: dict[str, Callable[[], Any]] = {
+    "B_3, symbolic": partial(ehrhart, 3, "symbolic"),
+    "B_4": partial(ehrhart, 4),
+    "B_5": partial(ehrhart, 5),
+    "B_5, symbolic": partial(ehrhart, 5, "symbolic"),
+    "B_5, cones": partial(ehrhart, 5, "cones"),
+    "B_6, cones": partial(ehrhart, 6, "cones"),
+    "B_7, cones": partial(ehrhart, 7, "cones"),
+    "a facet of B_6, cones": lambda: (
+        gfb.birkhoff(6).face([(0, 0)]).ehrhart_polynomial(method="cones")
+    ),
+    "CRY_10, cones": lambda: (
+        gfb.cry(10).ehrhart_polynomial(method="cones").LC() * sympy.factorial(45)
+    ),
+    "volume of B_6, cones": lambda: gfb.birkhoff(6).volume("normalized", method="cones"),
+    "a monomial over B_4": lambda: gfb.birkhoff(4).integrate(INTEGRAND),
+    "mean of trace^10 over B_6": lambda: gfb.birkhoff(6).mean(x.trace() ** 10),
+    "mean of a monomial over B_6": lambda: gfb.birkhoff(6).mean(
+        x[0, 0] * x[1, 1] * x[2, 3] * x[4, 4]
+    ),
+    "traces of B_5 at t = 30": lambda: gfb.birkhoff(5).weight_polynomial(sympy.eye(5), 30),
+    "B_10": partial(ehrhart, 10),
+    "B_10, one worker": partial(ehrhart, 10, workers=1),
+    "B_10, two workers": partial(ehrhart, 10, workers=2),
+    "B_11": partial(ehrhart, 11),
+    "B_11, checkpoint": partial(with_checkpoint, 11),
+    "B_11, Dask": lambda: ehrhart(11, executor=cluster()),
+    "4×4 table": partial(tables, HAIR_AND_EYES),
+    "5×5 table": partial(tables, TABLE_5),
+    "6×6 table": partial(tables, TABLE_6),
+    "6×6 table, margins × 10^6": partial(tables, TABLE_6, 10**6),
+}
+
+
+def measure(job: Callable[[], Any]) -> dict[str, Any]:
+    def timed() -> tuple[float, Any]:
+        start = time.perf_counter()
+        answer = job()
+        return time.perf_counter() - start, answer
+
+    first, answer = timed()
+    return {
+        "first": first,
+        "warm": min(timed()[0] for _ in range(1 if first > _LONG_SECONDS else 3)),
+        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "compiled": "numba" in sys.modules,
+        "answer": str(answer),
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(measure(JOBS[sys.argv[1]])))
+    if cluster.cache_info().currsize:
+        cluster().close()

@@ -1,0 +1,132 @@
+"""Runs the programs that users would pick instead. Each returns seconds and an answer as text.
+
+Normaliz and LattE are looked for on the PATH. barvinok needs an environment of its own, whose
+Python is named by the variable BARVINOK_PYTHON.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import sympy
+
+import gfbirkhoff as gfb
+
+Result = tuple[float, str] | None
+t = sympy.Symbol("t")
+
+
+def _run(command: list[str], files: dict[str, str], result: str | None = None) -> tuple[float, str]:
+    # LattE litters its working folder.
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in files.items():
+            Path(folder, name).write_text(text)
+        start = time.perf_counter()
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+        seconds = time.perf_counter() - start
+        return seconds, Path(folder, result).read_text() if result else done.stdout
+
+
+def _normaliz(n: int, goal: str) -> Result:
+    if not shutil.which("normaliz"):
+        return None
+    text = gfb.birkhoff(n).to_normaliz().replace("HilbertSeries", goal)
+    return _run(["normaliz", f"-x={os.cpu_count()}", "job"], {"job.in": text}, "job.out")
+
+
+def normaliz_ehrhart(n: int) -> Result:
+    if (result := _normaliz(n, "HilbertSeries")) is None:
+        return None
+    found = re.search(r"Hilbert polynomial:\n(.*)\nwith common denominator = (\d+)", result[1])
+    terms = (sympy.Rational(c, found[2]) * t**k for k, c in enumerate(found[1].split()))
+    return result[0], str(sum(terms))
+
+
+def normaliz_volume(n: int) -> Result:
+    result = _normaliz(n, "Multiplicity")
+    return result and (result[0], re.search(r"multiplicity = (\d+)", result[1])[1])
+
+
+def _has_latte() -> bool:
+    # Its programs `count` and `integrate` have names too common to trust alone.
+    return bool(shutil.which("latte-minimize"))
+
+
+def latte_ehrhart(n: int) -> Result:
+    if not _has_latte():
+        return None
+    seconds, output = _run(
+        ["count", "--ehrhart-polynomial", "job"], {"job": gfb.birkhoff(n).to_latte()}
+    )
+    terms = re.findall(r"([+-]) ?([\d/]+) \* t\^(\d+)", output)
+    return seconds, str(sum(sympy.Rational(sign + c) * t ** int(k) for sign, c, k in terms))
+
+
+def latte_count(polytope: gfb.Polytope) -> Result:
+    if not _has_latte():
+        return None
+    seconds, output = _run(["count", "job"], {"job": polytope.to_latte()}, "numOfLatticePoints")
+    return seconds, output.strip()
+
+
+def _chart(n: int, total: sympy.Expr) -> tuple[list[sympy.Symbol], sympy.Matrix]:
+    """Return the entries outside the last row and column, and the whole matrix in terms of them."""
+    inner = gfb.birkhoff(n - 1).variables
+    rows = inner.row_join(sympy.Matrix([total - sum(inner[i, :]) for i in range(n - 1)]))
+    return list(inner), rows.col_join(sympy.Matrix([[total - sum(rows[:, j]) for j in range(n)]]))
+
+
+def latte_integral(n: int, integrand: sympy.Expr) -> Result:
+    if not _has_latte():
+        return None
+    free, matrix = _chart(n, sympy.S.One)
+    rows = [[entry.as_coeff_Add()[0], *(entry.coeff(x) for x in free)] for entry in matrix]
+    lines = [[len(rows), len(free) + 1], *rows]
+    polynomial = sympy.Poly(
+        integrand.xreplace(dict(zip(gfb.birkhoff(n).variables, matrix, strict=True))), *free
+    )
+    files = {
+        "job": "".join(" ".join(map(str, line)) + "\n" for line in lines),
+        "f": str([[c, list(powers)] for powers, c in polynomial.terms()]).replace(" ", "") + "\n",
+    }
+    command = ["integrate", "--valuation=integrate", "--cone-decompose", "--monomials=f", "job"]
+    seconds, output = _run(command, files)
+    return seconds, re.search(r"Answer: *([\d/]+)", output)[1]
+
+
+def barvinok_ehrhart(n: int) -> Result:
+    if "BARVINOK_PYTHON" not in os.environ:
+        return None
+    free, matrix = _chart(n, t)
+    conditions = " and ".join(f"{entry} >= 0" for entry in matrix)
+    script = (
+        "import islpy, sys, time; start = time.perf_counter()\n"
+        "count = islpy.Set(sys.argv[1]).card(); print(time.perf_counter() - start)\n"
+        f"for k in range({len(free) + 1}): print(count.eval_with_dict(dict(t=k)))"
+    )
+    output = _run(
+        [os.environ["BARVINOK_PYTHON"], "-c", script, f"[t] -> {{ {free} : {conditions} }}"], {}
+    )[1]
+    seconds, *counts = output.split()
+    return float(seconds), str(
+        sympy.expand(sympy.interpolate(list(enumerate(map(int, counts))), t))
+    )
+
+
+def sympy_series(n: int) -> Result:
+    tau = sympy.Symbol("tau")
+    expression = sympy.sympify(gfb.birkhoff(n).generating_function().exponential())
+    start = time.perf_counter()
+    constant = sympy.series(expression, tau, 0, 1).removeO()
+    return time.perf_counter() - start, str(sympy.expand(constant))
+
+
+def import_sympy() -> Result:
+    return min(_run([sys.executable, "-c", "import sympy"], {}) for _ in range(5))

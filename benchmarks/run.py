@@ -1,0 +1,169 @@
+"""Measures each target beside its peer, checks that the answers agree, and prints a table.
+
+Usage: python benchmarks/run.py [TEXT ...], for only the jobs whose names hold one of the texts.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jobs
+import peers
+import sympy
+from machine import hardware
+
+import gfbirkhoff as gfb
+
+COMMAND = "gfbirkhoff ehrhart 4"
+
+
+@cache
+def ours(name: str) -> dict[str, Any]:
+    if name == COMMAND:
+        return min((_command() for _ in range(5)), key=lambda result: result["first"])
+    script = Path(__file__).with_name("jobs.py")
+    return json.loads(subprocess.check_output([sys.executable, script, name]))
+
+
+def _command() -> dict[str, Any]:
+    start = time.perf_counter()
+    answer = subprocess.check_output([sys.executable, "-m", *COMMAND.split()], text=True)
+    seconds = time.perf_counter() - start
+    return {"first": seconds, "warm": seconds, "answer": answer.strip()}
+
+
+def _our_own(name: str) -> peers.Result:
+    return ours(name)["warm"], ours(name)["answer"]
+
+
+PEERS: dict[str, Callable[[], peers.Result]] = {
+    "`sympy.series`, B_3": partial(peers.sympy_series, 3),
+    "`import sympy`": peers.import_sympy,
+    "barvinok, B_4": partial(peers.barvinok_ehrhart, 4),
+    "LattE, B_5": partial(peers.latte_ehrhart, 5),
+    "LattE, the same integral": partial(peers.latte_integral, 4, jobs.INTEGRAND),
+    "LattE, 4×4 table": partial(peers.latte_count, gfb.transportation(*jobs.HAIR_AND_EYES)),
+    "LattE, 5×5 table": partial(peers.latte_count, gfb.transportation(*jobs.TABLE_5)),
+    "Normaliz, B_5": partial(peers.normaliz_ehrhart, 5),
+    "Normaliz, volume of B_6": partial(peers.normaliz_volume, 6),
+    **{name: partial(_our_own, name) for name in ("B_10, one worker", "B_11", "6×6 table")},
+}
+
+
+class Target(NamedTuple):
+    """The peer's time over ours must be at least `ratio`. `same` compares their answers."""
+
+    job: str
+    peer: str
+    ratio: float | None
+    same: bool = False
+    clock: str = "warm"
+    megabytes: float = math.inf
+    may_compile: bool = True
+    expected: Callable[[], Any] | None = None
+
+
+TARGETS = [
+    Target(COMMAND, "`import sympy`", 1 / 3, clock="first"),
+    Target("B_3, symbolic", "`sympy.series`, B_3", 200, same=True),
+    Target("B_4", "barvinok, B_4", None, same=True),
+    Target("B_5", "Normaliz, B_5", 200, same=True, clock="first", may_compile=False),
+    Target("B_5, symbolic", "LattE, B_5", 4, same=True, megabytes=500),
+    Target("B_5, cones", "Normaliz, B_5", 100, same=True),
+    Target("B_6, cones", "Normaliz, B_5", 3, expected=partial(jobs.ehrhart, 6, "count")),
+    Target("a facet of B_6, cones", "Normaliz, B_5", 3),
+    Target(
+        "CRY_10, cones",
+        "Normaliz, B_5",
+        1,
+        expected=lambda: math.prod(map(sympy.catalan, range(9))),
+    ),
+    Target("volume of B_6, cones", "Normaliz, volume of B_6", 20, same=True),
+    Target(
+        "B_7, cones",
+        "Normaliz, B_5",
+        1 / 30,
+        megabytes=500,
+        expected=partial(jobs.ehrhart, 7, "count"),
+    ),
+    Target("a monomial over B_4", "LattE, the same integral", 1000, same=True),
+    Target("mean of trace^10 over B_6", "Normaliz, volume of B_6", 1),
+    Target("mean of a monomial over B_6", "Normaliz, volume of B_6", 1),
+    Target("traces of B_5 at t = 30", "Normaliz, B_5", 4),
+    Target("B_10", "Normaliz, B_5", 4),
+    Target("B_10, two workers", "B_10, one worker", 1.8, same=True),
+    Target("B_11", "Normaliz, B_5", 1 / 5, megabytes=500),
+    Target("B_11, checkpoint", "B_11", 1 / 1.15, same=True),
+    Target("B_11, Dask", "B_11", 1 / 1.15, same=True),
+    Target("4×4 table", "LattE, 4×4 table", None, same=True, clock="first", may_compile=False),
+    Target("5×5 table", "LattE, 5×5 table", 50, same=True),
+    Target("6×6 table", "LattE, 5×5 table", 1, megabytes=500),
+    Target("6×6 table, margins × 10^6", "6×6 table", 1 / 4),
+]
+
+
+@cache
+def peer(name: str) -> peers.Result:
+    return PEERS[name]()
+
+
+def figure(number: float) -> str:
+    return f"{float(f'{number:.3g}'):,g}"
+
+
+def row(target: Target) -> list[str]:
+    result, other = ours(target.job), peer(target.peer)
+    answers = [other[1]] if other and target.same else []
+    answers += [str(target.expected())] if target.expected else []
+    if any(answer != result["answer"] for answer in answers):
+        sys.exit(f"{target.job}: we give {result['answer']}, and the others {answers}")
+    memory = result.get("megabytes")
+    cells = [
+        target.job,
+        figure(result["first"]),
+        figure(result["warm"]),
+        f"{memory:.0f}" if memory else "",
+    ]
+    if other is None:
+        return [*cells, target.peer, "not installed", "", "", ""]
+    ratio = other[0] / result[target.clock]
+    met = ratio >= (target.ratio or 0) and (memory or 0) < target.megabytes
+    met &= target.may_compile or not result["compiled"]
+    wanted = [figure(target.ratio)] if target.ratio else []
+    wanted += ["first call"] * (target.clock == "first") + ["no compiler"] * (
+        not target.may_compile
+    )
+    wanted += [f"{target.megabytes} MB"] * (target.megabytes < math.inf)
+    return [
+        *cells,
+        target.peer,
+        figure(other[0]),
+        figure(ratio),
+        ", ".join(wanted),
+        "met" if met else "**missed**",
+    ]
+
+
+def main(texts: list[str]) -> None:
+    # Fill the cache of compiled code, so that a first call is that of any later Python process.
+    for name in ("todd", "moments", "weights"):
+        __import__(f"gfbirkhoff._sums.{name}_kernel")
+    __import__("gfbirkhoff._counting.residues_kernel")
+    print(f"{hardware()}\n")
+    print("| Job | First (s) | Warm (s) | MB | Peer | Peer (s) | Ratio | Target | |")
+    print("|---|--:|--:|--:|---|--:|--:|---|---|")
+    for target in TARGETS:
+        if not texts or any(text in target.job for text in texts):
+            print(f"| {' | '.join(row(target))} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,1 @@
+"""The command: its arguments, its inputs and its output."""

@@ -1,0 +1,162 @@
+"""What each command computes, and how its result reads in each format."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from .._polytope import Polytope
+
+_JSON_VERSION = 1
+
+Output = Iterator[str]
+
+
+@dataclass(frozen=True)
+class Command:
+    run: Callable[[Polytope, Namespace], Output]
+    summary: str
+    options: tuple[str, ...]
+    examples: tuple[str, ...]
+
+
+def _envelope(polytope: Polytope, args: Namespace) -> dict[str, Any]:
+    return {
+        "format": "gfbirkhoff-result",
+        "version": _JSON_VERSION,
+        "command": args.command,
+        "polytope": repr(polytope)[1:-1],
+        "dimension": polytope.dimension,
+    }
+
+
+def _result(polytope: Polytope, args: Namespace, value: Any, **fields: Any) -> Output:
+    """Show the value, or in JSON the fields."""
+    if args.format == "json":
+        yield json.dumps(_envelope(polytope, args) | fields) + "\n"
+    else:
+        yield (sympy.latex(value) if args.format == "latex" else str(value)) + "\n"
+
+
+def _ehrhart(polytope: Polytope, args: Namespace) -> Output:
+    polynomial = polytope.ehrhart_polynomial(method=args.method)
+    coefficients = [str(coefficient) for coefficient in reversed(polynomial.all_coeffs())]
+    expression = polynomial.as_expr()
+    return _result(
+        polytope, args, expression, polynomial=str(expression), coefficients=coefficients
+    )
+
+
+def _volume(polytope: Polytope, args: Namespace) -> Output:
+    volume = polytope.volume(args.measure, method=args.method)
+    return _result(polytope, args, volume, measure=args.measure, volume=str(volume))
+
+
+def _hstar(polytope: Polytope, args: Namespace) -> Output:
+    vector = polytope.h_star_vector(method=args.method)
+    return _result(polytope, args, vector, h_star=list(map(str, vector)))
+
+
+def _count(polytope: Polytope, args: Namespace) -> Output:
+    count = polytope.count_lattice_points(args.t, interior=args.interior)
+    return _result(polytope, args, count, t=str(args.t), interior=args.interior, count=str(count))
+
+
+def _points(polytope: Polytope, args: Namespace) -> Output:
+    points = polytope.lattice_points(args.t)
+    if args.format == "latex":
+        yield from (sympy.latex(sympy.Matrix(point)) + "\n" for point in points)
+    elif args.format == "text":
+        yield from (json.dumps(point) + "\n" for point in points)
+    else:
+        # One document, written as the points come.
+        yield json.dumps(_envelope(polytope, args) | {"t": str(args.t), "points": []})[:-2]
+        for k, point in enumerate(points):
+            yield ("," if k else "") + "\n" + json.dumps(_portable(point))
+        yield "\n]}\n"
+
+
+def _portable(entries: Any) -> Any:
+    """Write as strings the integers that other JSON readers would round."""
+    if isinstance(entries, tuple):
+        return [_portable(entry) for entry in entries]
+    return entries if entries < 2**53 else str(entries)
+
+
+def _gf(polytope: Polytope, args: Namespace) -> Output:
+    function = polytope.generating_function(args.t, root=args.root)
+    if args.format == "latex":
+        return _result(polytope, args, function.to_sympy())
+    text = str(function.to_symengine())
+    t = "t" if args.t is None else str(args.t)
+    return _result(polytope, args, text, t=t, term_count=str(function.term_count), expression=text)
+
+
+def _integrate(polytope: Polytope, args: Namespace) -> Output:
+    integrand = str(args.integrand)
+    if args.mean:
+        mean = polytope.mean(args.integrand)
+        return _result(polytope, args, mean, integrand=integrand, mean=str(mean))
+    value = polytope.integrate(args.integrand, args.measure)
+    return _result(
+        polytope, args, value, integrand=integrand, measure=args.measure, integral=str(value)
+    )
+
+
+def _verify(polytope: Polytope, args: Namespace) -> Output:
+    verified = polytope.verify(args.t)
+    return _result(polytope, args, verified, t=str(args.t), verified=verified)
+
+
+def _export(polytope: Polytope, args: Namespace) -> Output:
+    yield polytope.to_latte() if args.format == "latte" else polytope.to_normaliz()
+
+
+COMMANDS = {
+    "ehrhart": Command(
+        _ehrhart,
+        "the Ehrhart polynomial",
+        ("method",),
+        ("ehrhart 4", "ehrhart 6 --zero 0,0", "ehrhart --cry 5 --format latex"),
+    ),
+    "volume": Command(
+        _volume,
+        "the volume",
+        ("measure", "method"),
+        ("volume 5 --measure normalized", "volume --mask mask.txt"),
+    ),
+    "hstar": Command(_hstar, "the h*-vector", ("method",), ("hstar 4",)),
+    "count": Command(
+        _count,
+        "the number of lattice points",
+        ("t", "interior"),
+        ("count 5 -t 100", "count --table table.csv", "count --flow arcs.csv --netflow 3,0,0,-3"),
+    ),
+    "points": Command(
+        _points,
+        "the lattice points, one on each line",
+        ("t",),
+        ("points --rows 1,2 --columns 2,1", "points 3 -t 2"),
+    ),
+    "gf": Command(
+        _gf, "the generating function", ("symbolic t", "root"), ("gf 3 --root 2", "gf 2 -t 5")
+    ),
+    "integrate": Command(
+        _integrate,
+        "the integral of a polynomial in x_i_j",
+        ("measure", "mean"),
+        ('integrate 3 "x_0_0**2"', 'integrate 3 --mean "(x_0_0 + x_1_1 + x_2_2)^4"'),
+    ),
+    "verify": Command(_verify, "a check against direct enumeration", ("t",), ("verify 4 -t 2",)),
+    "export": Command(
+        _export,
+        "an input file for LattE or Normaliz",
+        (),
+        ("export 4 --format latte", "export --cry 5 --format normaliz"),
+    ),
+}

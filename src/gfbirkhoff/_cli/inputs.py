@@ -1,0 +1,122 @@
+"""Builds the polytope that the command's arguments describe."""
+
+from __future__ import annotations
+
+import re
+import sys
+import unicodedata
+from argparse import ArgumentTypeError, Namespace
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from .._constructors import birkhoff, cry, face, flow, transportation
+from .._io.arcs import Label, label_of
+from .._io.numerals import whole_number
+from .._io.readers import margins, read_arcs, read_mask, read_table
+from .._polytope import Polytope
+
+T = TypeVar("T")
+
+
+def integer(text: str) -> int:
+    try:
+        return whole_number(text.strip())
+    except ValueError:
+        raise ArgumentTypeError(f"{text.strip()!r} is not a whole number") from None
+
+
+def seconds(text: str) -> float | None:
+    try:
+        return None if text.lower() == "none" else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is neither a number of seconds nor none") from None
+
+
+def polytope_of(args: Namespace) -> Polytope:
+    for first, second in (("rows", "columns"), ("flow", "netflow")):
+        if (getattr(args, first) is None) != (getattr(args, second) is None):
+            raise ValueError(f"--{first} and --{second} go together")
+    kinds = {
+        "N": args.n,
+        "--cry": args.cry,
+        "--rows": args.rows,
+        "--table": args.table,
+        "--flow": args.flow,
+    }
+    given = [name for name, value in kinds.items() if value is not None]
+    if args.mask is not None and given not in (["--rows"], ["--table"]):
+        given.append("--mask")
+    if len(given) != 1:
+        raise ValueError(
+            "give one polytope: N, --cry, --mask, --rows with --columns, --table or --flow"
+            + (f", not {' and '.join(given)}" if given else "")
+        )
+    polytope = _whole(args)
+    if args.flow is not None:
+        return polytope.face([arc for text in args.zero for arc in _integers(text, "--zero")])
+    return (
+        polytope.face([_integers(text.strip("()"), "--zero") for text in args.zero])
+        if args.zero
+        else polytope
+    )
+
+
+def _whole(args: Namespace) -> Polytope:
+    if args.n is not None:
+        return birkhoff(_integer(args.n, "N"))
+    if args.cry is not None:
+        return cry(args.cry)
+    if args.flow is not None:
+        return flow(_read(read_arcs, args.flow, args), _netflow(args.netflow))
+    if args.table is not None:
+        table = _read(read_table, args.table, args, totals=args.totals, thousands=args.thousands)
+        # The options for files speak of the table.
+        return transportation(*margins(table), None if args.mask is None else read_mask(args.mask))
+    mask = None if args.mask is None else _read(read_mask, args.mask, args)
+    if args.rows is None:
+        return face(mask)
+    return transportation(
+        _integers(args.rows, "--rows"), _integers(args.columns, "--columns"), mask
+    )
+
+
+def _read(reader: Callable[..., T], path: str, args: Namespace, **more: Any) -> T:
+    delimiter = "\t" if args.delimiter in (r"\t", "tab") else args.delimiter
+    source = sys.stdin.buffer if path == "-" else path
+    return reader(
+        source,
+        header=args.header,
+        labels=args.labels,
+        delimiter=delimiter,
+        encoding=args.encoding,
+        **more,
+    )
+
+
+def _integer(text: str, name: str) -> int:
+    try:
+        return integer(text)
+    except ArgumentTypeError as error:
+        raise ValueError(f"in {name}, {error}") from None
+
+
+def _integers(text: str, name: str) -> list[int]:
+    items = re.split(r"\s*[,;]\s*|\s+", text.strip())
+    if any(re.fullmatch(r"0\d\d", item) for item in items):
+        raise ValueError(f"in {name}, commas separate the numbers: write 1000, not 1,000")
+    return [_integer(item, name) for item in items]
+
+
+def _netflow(text: str) -> list[int] | dict[Label, int]:
+    if "=" not in text:
+        return _integers(text, "--netflow")
+    netflow: dict[Label, int] = {}
+    for item in text.split(","):
+        name, _, value = item.rpartition("=")
+        label = label_of(unicodedata.normalize("NFC", name).strip())
+        if label == "" or label in netflow:
+            raise ValueError(
+                f"--netflow must name each node once, as in a=2,b=-2, and has {item!r}"
+            )
+        netflow[label] = _integer(value, "--netflow")
+    return netflow

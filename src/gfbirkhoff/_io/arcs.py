@@ -1,0 +1,144 @@
+"""Finds a list of arcs in a sheet, among its title, header and row labels."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+from .._arguments import shown
+from .numerals import is_missing, is_numeral, whole_or_none
+from .records import Row, Sheet
+
+Label = int | str
+
+_NAME = r"({0})([ ._]?(node|vertex|id))?|(v|x|node|column)[ ._]?{1}|\[,{1}\]"
+_TAIL = re.compile(_NAME.format("tail|from|source|src|start|origin", 1))
+_HEAD = re.compile(_NAME.format("head|to|target|dst|dest|destination|end|sink", 2))
+# These mark a missing number, but may well name a node.
+_POSSIBLE_NAMES = ("na", "Na", "none")
+
+
+def label_of(text: str) -> Label:
+    """Return a node's label: an integer where the text spells one, as 3 and 3.0 do."""
+    number = whole_or_none(text)
+    return text if number is None else number
+
+
+def arcs_in(sheet: Sheet, header: bool | None, labels: bool | None) -> list[tuple[Label, Label]]:
+    # NetworkX writes each arc's attributes, most often none, after it.
+    rows = [
+        Row(place, fields[:-1] if fields[-1:] == ["{}"] else fields) for place, fields in sheet.rows
+    ]
+    width = Counter(len(row.fields) for row in reversed(rows)).most_common(1)[0][0]
+    names, rows = _below_header(sheet, _below_title(rows, width), width, header)
+    if not rows:
+        raise sheet.error(sheet.rows[-1], "there are no arcs below this header")
+    if labels is None:
+        labels = width == 3 and _has_labels(sheet, names, rows)
+    for row in rows:
+        if len(row.fields) != 2 + labels:
+            raise sheet.error(
+                row,
+                f"an arc needs a tail and a head, and this has {len(row.fields) - labels} fields. "
+                "Start a note with #",
+            )
+        for text in row.fields[-2:]:
+            if is_missing(text) and text not in _POSSIBLE_NAMES:
+                raise sheet.error(
+                    row,
+                    "a node is missing: the cell "
+                    f"{'holds ' + shown(text) if text else 'is empty'}. Name the node",
+                )
+    _check_spellings(sheet, rows)
+    ends = slice(-1, -3, -1) if _names_ends(names[::-1][:2]) else slice(-2, None)
+    return [(label_of(tail), label_of(head)) for tail, head in (row.fields[ends] for row in rows)]
+
+
+def _names_ends(names: list[str]) -> bool:
+    return len(names) == 2 and bool(
+        _TAIL.fullmatch(names[0].lower()) and _HEAD.fullmatch(names[1].lower())
+    )
+
+
+def _below_title(rows: list[Row], width: int) -> list[Row]:
+    """Pass over the first rows that are neither shaped like arcs, nor start with a node."""
+    for k, row in enumerate(rows[:-1]):
+        words, below = [*filter(None, row.fields)] or [""], rows[k + 1 :]
+        if len(words) == width or is_numeral(words[0]) or _is_short_header(row, below, width):
+            # A title may have as many words as an arc, but then a header follows it.
+            is_title = not is_numeral(words[0]) and _is_plain_header(below[0].fields[-2:])
+            return below if is_title else rows[k:]
+        if all(any(word in other.fields for other in below) for word in words[:2]):
+            return rows[k:]
+    return rows[-1:]
+
+
+def _is_plain_header(names: list[str]) -> bool:
+    """Tell whether these are names that no network gives its nodes."""
+    return [name.lower() for name in names] in (["tail", "head"], ["from", "to"])
+
+
+def _is_short_header(row: Row, below: list[Row], width: int) -> bool:
+    """Tell whether this is a header with no name for the row numbers, as from pandas and R."""
+    has_gap = len(row.fields) == 2 or row.fields[:1] == [""]
+    return width == 3 and has_gap and sum(map(bool, row.fields)) == 2 and _is_numbered(below)
+
+
+def _below_header(
+    sheet: Sheet, rows: list[Row], width: int, header: bool | None
+) -> tuple[list[str], list[Row]]:
+    """Return the names of the columns, if any, and the rows of arcs."""
+    if sheet.column_names or header is False:
+        return sheet.column_names, rows
+    top, rest = rows[0], rows[1:]
+    ends = top.fields[-2:]
+    if header or _is_plain_header(ends) or _is_short_header(top, rest, width):
+        return top.fields, rest
+    others = {label_of(text) for row in rest for text in row.fields[-2:]}
+    if not rest or len(ends) < 2 or not others.isdisjoint(map(label_of, ends)):
+        return [], rows
+    numbered, in_words = (
+        all(isinstance(label, int) for label in others),
+        not any(map(is_numeral, ends)),
+    )
+    if any(map(_names_ends, (ends, ends[::-1], top.fields[:2]))) or (in_words and numbered):
+        return top.fields, rest
+    if sheet.structured or (numbered and all(map(is_numeral, ends))):
+        return [], rows
+    cause = f"{shown(ends[0])} and {shown(ends[1])} are on no other arc"
+    raise sheet.ambiguity(top, cause, "header", "this is a header or a title")
+
+
+def _is_numbered(rows: list[Row]) -> bool:
+    numbers = [whole_or_none(row.fields[0].strip("[,]")) if row.fields else None for row in rows]
+    return bool(rows) and any(numbers == list(range(start, start + len(rows))) for start in (0, 1))
+
+
+def _has_labels(sheet: Sheet, names: list[str], rows: list[Row]) -> bool:
+    """Tell that the first of three columns holds labels, or raise."""
+    firsts = {row.fields[0] for row in rows}
+    numeric_ends = all(is_numeral(text) for row in rows for text in row.fields[1:])
+    named_arcs = len(firsts) == len(rows) and numeric_ends and not any(map(is_numeral, firsts))
+    unnamed_column = len(names) == 2 or names[:1] == [""]
+    if unnamed_column or _names_ends(names[1:]) or (named_arcs and not _names_ends(names[:2])):
+        return True
+    raise sheet.error(
+        rows[0],
+        "an arc needs a tail and a head, and this has 3 fields. If the first is a row label, pass "
+        "--labels (labels=True in Python). Weights and capacities are not supported: remove them",
+    )
+
+
+def _check_spellings(sheet: Sheet, rows: list[Row]) -> None:
+    """Refuse 01 beside 1, and 1,000, which may or may not be the node 1."""
+    padded: dict[Label, str] = {}
+    for row in rows:
+        for text in row.fields[-2:]:
+            if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+                raise sheet.error(row, f"{text!r} is ambiguous. Write the number without the comma")
+            if text.isdecimal() and padded.setdefault(label_of(text), text) != text:
+                raise sheet.error(
+                    row,
+                    f"{text!r} and {padded[label_of(text)]!r} may be one node or two. Spell them "
+                    "alike, or rename one",
+                )

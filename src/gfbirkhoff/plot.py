@@ -1,0 +1,232 @@
+"""Pictures, with matplotlib. Each function draws on `ax`, or on a new figure, and returns it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from flint import fmpq_poly
+
+from . import _arguments, toric
+from ._io import description
+from ._polytope import Polytope
+from ._symbolic.bridge import fraction
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["arborescence", "distribution", "mask", "roots"]
+
+# Okabe and Ito's colours, which stay distinct under colour blindness.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#F0E442", "#D55E00")
+_GREY = "#BBBBBB"
+_MOST_NUMBERED_CELLS = 24
+_MOST_BARS = 120
+
+
+def mask(polytope: Polytope, ax: Axes | None = None) -> Axes:
+    """Draw a face's cells: a colour for each block, grey for forced zeros, white for the rest."""
+    if not isinstance(polytope, Polytope):
+        raise TypeError(f"polytope must be a Polytope, not {type(polytope).__name__}")
+    network, support = polytope._network, polytope._support
+    if not network.layout.is_matrix:
+        raise ValueError("polytope must be a face of B_n or of a table: a flow has no mask")
+    ax = _axes(ax)
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Patch
+
+    blocks = sorted(
+        [*(factor.coordinates for factor in support.factors), *((k,) for k in support.fixed)]
+    )
+    rows, columns = network.layout.shape
+    shades, numbered = [0] * network.layout.size, max(rows, columns) <= _MOST_NUMBERED_CELLS
+    for place in network.allowed:
+        shades[place] = 1
+    for number, block in enumerate(blocks):
+        for place in block:
+            shades[place] = 2 + number % len(_COLOURS)
+            if numbered and len(blocks) > 1:
+                ax.text(
+                    place % columns,
+                    place // columns,
+                    str(number + 1),
+                    ha="center",
+                    va="center",
+                    color="white",
+                )
+    palette = ListedColormap(["white", _GREY, *_COLOURS])
+    ax.imshow(
+        network.layout.shaped(shades),
+        cmap=palette,
+        vmin=0,
+        vmax=palette.N - 1,
+        interpolation="nearest",
+    )
+    if numbered:
+        ax.set(xticks=range(columns), yticks=range(rows))
+        ax.vlines(
+            [j - 0.5 for j in range(1, columns)], -0.5, rows - 0.5, color="black", linewidth=0.5
+        )
+        ax.hlines(
+            [i - 0.5 for i in range(1, rows)], -0.5, columns - 0.5, color="black", linewidth=0.5
+        )
+    free = "free" if len(blocks) < 2 else f"free, in {len(blocks)} blocks"
+    keys = [(_COLOURS[0], free), (_GREY, "forced zero"), ("white", "not allowed")]
+    handles = [Patch(facecolor=colour, edgecolor="black", label=label) for colour, label in keys]
+    ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False)
+    name = description.name(network, support)
+    ax.set(
+        title=f"{name[0].upper()}{name[1:]}, of dimension {support.dimension}",
+        xlabel="column",
+        ylabel="row",
+    )
+    return ax
+
+
+def arborescence(
+    arcs: Iterable[tuple[int, int]], arc: tuple[int, int], ax: Axes | None = None
+) -> Axes:
+    """Draw an arborescence T, the cycle that one more arc e closes, and the matrix W(T, e).
+
+    `arcs` is a set of pairs, as from `toric.arborescences`.
+    """
+    given = list(arcs)
+    matrix = toric.ray(given, arc)
+    tree, n = [tuple(pair) for pair in given], matrix.rows
+    ax = _axes(ax)
+    from matplotlib.patches import FancyArrowPatch
+
+    colours = {1: _COLOURS[0], -1: _COLOURS[-1], 0: _GREY}
+    spots = [(math.sin(2 * math.pi * k / n), math.cos(2 * math.pi * k / n)) for k in range(n)]
+    for tail, head in [*tree, tuple(arc)]:
+        ax.add_patch(
+            FancyArrowPatch(
+                spots[tail],
+                spots[head],
+                arrowstyle="-|>",
+                connectionstyle="arc3,rad=0.15",
+                mutation_scale=18,
+                shrinkA=14,
+                shrinkB=14,
+                linewidth=2,
+                linestyle="-" if (tail, head) in tree else "--",
+                color=colours[int(matrix[tail, head])],
+            )
+        )
+    heads = {head for _, head in tree}
+    for node, (x, y) in enumerate(spots):
+        circle = {
+            "boxstyle": "circle",
+            "facecolor": "white",
+            "linewidth": 1 if node in heads else 3,
+        }
+        ax.text(x, y, str(node), ha="center", va="center", bbox=circle)
+    step = 2 / max(n, 4)
+    top = step * (n - 1) / 2
+    for (i, j), entry in zip(
+        ((i, j) for i in range(n) for j in range(n)), map(int, matrix), strict=True
+    ):
+        colour = "black" if i == j and entry else colours[entry]
+        ax.text(
+            2.8 - top + j * step,
+            top - i * step,
+            str(entry).replace("-", "−"),
+            ha="center",
+            va="center",
+            color=colour,
+        )
+    for side in (-1, 1):
+        edge, reach = 2.8 + side * (top + step / 2), top + step / 2
+        ax.plot(
+            [edge - side * 0.08, edge, edge, edge - side * 0.08],
+            [reach, reach, -reach, -reach],
+            color="black",
+        )
+    ax.set(
+        xlim=(-1.3, 4),
+        ylim=(-1.3, 1.3),
+        aspect="equal",
+        title=f"T, the cycle of e = {tuple(arc)} (dashed), and W(T, e)",
+    )
+    ax.set_axis_off()
+    return ax
+
+
+def roots(polynomial: Any, ax: Axes | None = None) -> Axes:
+    """Draw the complex roots of an Ehrhart polynomial, or of that of a polytope."""
+    if isinstance(polynomial, Polytope):
+        polynomial = polynomial.ehrhart_polynomial()
+    terms = _terms(polynomial)
+    if min(terms) < 0:
+        raise ValueError("polynomial must have no negative power")
+    exact = fmpq_poly([fraction(terms.get(k, sympy.S.Zero)) for k in range(max(terms) + 1)])
+    # FLINT isolates the roots rigorously, where floating point fails from degree 30 or so.
+    found = [complex(root) for root, _ in exact.numer().complex_roots()]
+    ax = _axes(ax)
+    ax.axhline(0, color=_GREY, linewidth=0.8, zorder=0)
+    ax.axvline(0, color=_GREY, linewidth=0.8, zorder=0)
+    ax.scatter(
+        [root.real for root in found], [root.imag for root in found], s=18, color=_COLOURS[0]
+    )
+    ax.set(
+        xlabel="real part",
+        ylabel="imaginary part",
+        title=f"Roots of a polynomial of degree {exact.degree()}",
+    )
+    return ax
+
+
+def distribution(polynomial: Any, ax: Axes | None = None) -> Axes:
+    """Draw the probability of each weight, from a result of `Polytope.weight_polynomial`."""
+    terms = {k: Fraction(count.p, count.q) for k, count in sorted(_terms(polynomial).items())}
+    if min(terms.values()) < 0:
+        raise ValueError("polynomial must have no negative coefficient")
+    total = sum(terms.values())
+    shares = [float(count / total) for count in terms.values()]
+    ax = _axes(ax)
+    if max(terms) - min(terms) <= _MOST_BARS:
+        ax.bar(list(terms), shares, color=_COLOURS[0])
+        ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    else:
+        ax.vlines([float(k) for k in terms], 0, shares, color=_COLOURS[0])
+    ax.set(
+        xlabel="weight", ylabel="probability", ylim=(0, None), title="Distribution of the weight"
+    )
+    return ax
+
+
+def _terms(polynomial: Any) -> dict[int, sympy.Rational]:
+    """Return the coefficients by power, of a Laurent polynomial in one symbol that is not zero."""
+    given = _arguments.exact(polynomial, "polynomial")
+    if given == 0:
+        raise ValueError("polynomial must not be 0, as it is for an empty polytope")
+    symbol = min(given.free_symbols, key=str, default=sympy.Dummy())
+    terms = {}
+    for term in sympy.Add.make_args(sympy.expand(given)):
+        number, power = term.as_coeff_exponent(symbol)
+        if not (number.is_Rational and power.is_Integer):
+            raise ValueError(
+                "polynomial must be in one symbol, over the rationals, and holds "
+                f"{_arguments.shown(term)}"
+            )
+        terms[int(power)] = number
+    return terms
+
+
+def _axes(ax: Axes | None) -> Axes:
+    try:
+        from matplotlib.axes import Axes
+    except ImportError:
+        raise ImportError(
+            "pictures need matplotlib, the extra [plot]: pip install matplotlib"
+        ) from None
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.subplots(layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise TypeError(f"ax must be a matplotlib Axes, not {type(ax).__name__}")
+    return ax

@@ -1,0 +1,179 @@
+import json
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import sympy
+
+import gfbirkhoff as gfb
+from gfbirkhoff._cli.commands import COMMANDS
+from gfbirkhoff._cli.integrand import parse_integrand
+from gfbirkhoff._cli.main import main
+from tests.support import known, poly
+
+FILES = {
+    "mask.txt": "011\n111\n111\n",
+    "table.csv": ",a,b,c\nx,5,0,0\ny,0,5,0\nz,5,0,5\n",
+    "arcs.csv": "0,1\n0,2\n1,2\n1,3\n2,3\n",
+    "named.csv": "from;to\ns;a\na;t\ns;t\n",
+    "numeric.csv": "0,1\n5,6\n7,9\n",
+}
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, content in FILES.items():
+        Path(name).write_text(content)
+    return lambda line: (main(shlex.split(line)), *capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    ("line", "output"),
+    [
+        ("ehrhart 3 --method symbolic", "t**4/8 + 3*t**3/4 + 15*t**2/8 + 9*t/4 + 1"),
+        ("ehrhart --mask mask.txt", "t**3/6 + t**2 + 11*t/6 + 1"),
+        ("ehrhart --zero 0,0 1,1 --zero 2,2 3 --format latex", "t + 1"),
+        ("volume --cry 5 --measure normalized", "10"),
+        ("volume 3 --format latex", r"\frac{1}{8}"),
+        ("hstar 3", "(1, 1, 1)"),
+        ("count 3 -t 3 --interior", "1"),
+        ("count --table table.csv", "301"),
+        ("count --table numeric.csv --header", "12"),
+        ("count --rows 1,1,1 --columns 1,1,1 --mask mask.txt", "4"),
+        ("count --flow arcs.csv --netflow 1,0,0,-1 --zero 0 2", "1"),
+        ("count --flow arcs.csv --netflow -1,0,0,1", "0"),
+        ("count --flow named.csv --netflow s=4,t=-4", "5"),
+        ("points --rows 1,2 --columns 3", "[[1], [2]]"),
+        ("gf 1 -t 3", "z_0_0**3"),
+        ("integrate 3 --zero 0,1 -- '0*x_0_0 + 6'", "1"),
+        ("integrate 3 --measure normalized -x_0_0", "-1"),
+        ("integrate --cry 2 --mean 'a*x_0_0^2/2'", "a/6"),
+        ("integrate --flow arcs.csv --netflow 1,0,0,-1 --zero 0 7", "7"),
+        ("verify 3 -t 2 --workers 1 --limit none --checkpoint run.json", "True"),
+    ],
+)
+def test_output(run, line, output):
+    assert run(line) == (0, output + "\n", "")
+
+
+@pytest.mark.parametrize(
+    "line", [line for command in COMMANDS.values() for line in command.examples]
+)
+def test_the_examples_of_the_help(run, line):
+    status, out, err = run(line)
+    assert (status, err) == (0, "")
+    assert out
+
+
+def test_the_papers_facet_of_b6(run):
+    assert (
+        sympy.sympify(run("ehrhart 6 --zero 0,0")[1])
+        == poly(known("paper_tables")["facet"]["6"]).as_expr()
+    )
+
+
+def test_the_printed_function_reads_back(run):
+    assert (
+        sympy.sympify(run("gf 3 --root 2")[1])
+        == gfb.birkhoff(3).generating_function(root=2).to_sympy()
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "field", "value"),
+    [
+        ("ehrhart 2", "coefficients", ["1", "1"]),
+        ("volume 3", "volume", "1/8"),
+        ("hstar 3", "h_star", ["1", "1", "1"]),
+        ("count 4", "count", "24"),
+        ("points 2 -t 0", "points", [[[0, 0], [0, 0]]]),
+        ("points --rows 1,1 --columns 1,1 --zero 0,0 0,1", "points", []),
+        (f"points 1 -t {2**53}", "points", [[[str(2**53)]]]),
+        ("gf 3", "term_count", "18"),
+        ("integrate 3 x_0_0", "integral", "1/24"),
+        ("verify 2", "verified", True),
+    ],
+)
+def test_json(run, line, field, value):
+    result = json.loads(run(f"{line} --format json")[1])
+    assert (result["version"], result["command"], result[field]) == (1, line.split()[0], value)
+
+
+def test_very_long_numbers(run):
+    assert run(f"count 2 -t {'9' * 5000}")[1] == "1" + "0" * 5000 + "\n"
+    assert len(json.loads(run(f"count 5 -t 1{'0' * 300} --format json")[1])["count"]) > 4300
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "COMMAND"),
+        ("ehrhart", "give one polytope"),
+        ("ehrhart 3 --cry 3", "not N and --cry"),
+        ("ehrhart 3 4", "too many"),
+        ("ehrhart three", "'three' is not a whole number"),
+        ("ehrhart -3", "n must be at least 1"),
+        ("ehrhart 3 --fast", "no option --fast"),
+        ("ehrhart 3 --zero 0,3", "out of range"),
+        ("ehrhart 3 --zero 0", "pair"),
+        (
+            "ehrhart 30",
+            "years on one core, past the limit of 3600 seconds. To start it anyway, use --limit "
+            "none",
+        ),
+        ("ehrhart 3 --workers 0", "workers"),
+        ("ehrhart 3 --checkpoint mask.txt", "not a checkpoint"),
+        ("count 3 -t -1", "t must not be negative"),
+        ("count --rows 1,2", "go together"),
+        ("count --rows 1,2 --columns 2,2", "3 and 4"),
+        ("count --rows 1,000 --columns 1", "write 1000"),
+        ("count --mask missing.txt", "missing.txt: No such file"),
+        ("count --table numeric.csv", "numeric.csv, line 1"),
+        ("count --flow named.csv --netflow 1,0,-1", "mapping"),
+        ("export 3", "--format"),
+        ("integrate 3", "integrand"),
+        ("integrate 3 1/x_0_0", "polynomial"),
+        ("integrate 3 x_3_0", "x_3_0"),
+        ("integrate 3 '2 x_0_0'", "an operator at character 3"),
+        ("integrate 3 '(1'", "')'"),
+        ("integrate 3 1/0", "divides by zero"),
+        ("integrate 3 9**9**9**9", "limit"),
+        ("integrate 3 " + "(" * 500, "nested"),
+        ("""integrate 3 "open('made', 'w')" """, "calls open"),
+        ("""integrate 3 "__import__('os')" """, "character 1"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_line(run, line, message):
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+    assert not Path("made").exists()
+
+
+@pytest.mark.parametrize(
+    "text", ["-a**2", "2**-1*a", "a-b-c", "a/b/c*2", "2**3**2", "-(a+b)*-c", "1.5e1*a+.5"]
+)
+def test_the_parser_has_pythons_precedence(text):
+    assert parse_integrand(text) == sympy.sympify(text)
+
+
+def test_help_and_version(capsys):
+    for arguments, expected in (
+        (["--version"], gfb.__version__),
+        (["-h"], "examples:"),
+        (["count", "--help"], "count 5 -t 100"),
+    ):
+        with pytest.raises(SystemExit, match="0"):
+            main(arguments)
+        assert expected in capsys.readouterr().out
+
+
+def test_points_stream_and_end_quietly_when_the_pipe_closes():
+    command = [sys.executable, "-m", "gfbirkhoff", "points", "9", "-t", "1000"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert sum(json.loads(process.stdout.readline())[0]) == 1000
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

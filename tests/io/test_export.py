@@ -1,0 +1,51 @@
+import re
+import shutil
+import subprocess
+
+import pytest
+
+import gfbirkhoff as gfb
+
+POLYTOPES = {
+    "birkhoff": gfb.birkhoff(3),
+    "face": gfb.face(["1110", "1110", "1111", "0011"]),
+    "forced zeros": gfb.face(["111", "111", "001"]),
+    "table": gfb.transportation([5, 0, 10, 4], [10, 5, 4], ["111", "111", "111", "011"]),
+    "flow": gfb.flow([(0, 1), (0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [3, 1, 0, -4]),
+    "point": gfb.face(["01", "11"]),
+    "empty": gfb.face(["10", "10"]),
+}
+each_polytope = pytest.mark.parametrize("polytope", POLYTOPES.values(), ids=POLYTOPES)
+
+
+def run(folder, *command):
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
+
+
+def test_the_texts():
+    segment = gfb.flow([(0, 1), (0, 1)], [2, -2])
+    assert segment.to_latte() == "2 3\n2 -1 -1\n-2 1 1\nlinearity 2 1 2\nnonnegative 2 1 2\n"
+    assert (
+        segment.to_normaliz()
+        == "amb_space 3\nequations 2\n1 1 -2\n-1 -1 2\ngrading\n0 0 1\nHilbertSeries\n"
+    )
+
+
+@pytest.mark.skipif(not shutil.which("normaliz"), reason="needs Normaliz")
+@each_polytope
+def test_normaliz_gives_our_series(polytope, tmp_path):
+    (tmp_path / "job.in").write_text(polytope.to_normaliz())
+    run(tmp_path, "normaliz", "job")
+    output = (tmp_path / "job.out").read_text()
+    assert int(re.search(r"rank = (\d+)", output)[1]) == polytope.dimension + 1
+    if polytope.dimension >= 0:
+        numerator = re.search(r"Hilbert series:\n(.*)", output)[1]
+        assert tuple(map(int, numerator.split())) == polytope.h_star_vector()
+
+
+@pytest.mark.skipif(not shutil.which("latte-minimize"), reason="needs LattE")
+@each_polytope
+def test_latte_gives_our_count(polytope, tmp_path):
+    (tmp_path / "job").write_text(polytope.to_latte())
+    run(tmp_path, "count", "job")  # It writes 0 for an empty polytope, and exits with 1.
+    assert int((tmp_path / "numOfLatticePoints").read_text()) == polytope.count_lattice_points()

@@ -1,0 +1,49 @@
+import pytest
+import sympy
+from matplotlib import pyplot
+
+import gfbirkhoff as gfb
+from tests.support import q
+
+
+@pytest.fixture
+def ax():
+    yield pyplot.subplots()[1]
+    pyplot.close("all")
+
+
+def test_the_mask_tells_blocks_from_forced_zeros(ax):
+    assert gfb.plot.mask(gfb.face(["111", "111", "001"]), ax) is ax
+    assert ax.images[0].get_array().tolist() == [[2, 2, 1], [2, 2, 1], [0, 0, 3]]
+
+
+def test_the_arborescence_shows_its_matrix(ax):
+    assert gfb.plot.arborescence([(2, 1), (1, 0)], (0, 2), ax) is ax
+    assert " ".join(text.get_text() for text in ax.texts[3:]) == "−1 0 1 1 −1 0 0 1 −1"
+    assert len(ax.patches) == 3
+
+
+def test_the_roots(ax):
+    assert gfb.plot.roots(gfb.birkhoff(3), ax) is ax
+    points = sorted(ax.collections[0].get_offsets().tolist())
+    assert [x for point in points for x in point] == pytest.approx(
+        [-2, 0, -1.5, -(7**0.5) / 2, -1.5, 7**0.5 / 2, -1, 0]
+    )
+
+
+def test_the_distribution(ax):
+    assert gfb.plot.distribution(10**400 * (3 / q + q**2), ax) is ax
+    assert [(round(bar.get_center()[0]), bar.get_height()) for bar in ax.patches] == [
+        (-1, 0.75),
+        (2, 0.25),
+    ]
+    assert gfb.plot.distribution(sympy.Add(*(q**k for k in range(300)))) is not ax
+
+
+def test_bad_arguments(ax):
+    with pytest.raises(ValueError, match="no mask"):
+        gfb.plot.mask(gfb.flow([(0, 1)], [1, -1]), ax)
+    with pytest.raises(ValueError, match="one symbol"):
+        gfb.plot.distribution(q ** sympy.Symbol("t"), ax)
+    with pytest.raises(TypeError, match="Axes"):
+        gfb.plot.roots(q, "left")
