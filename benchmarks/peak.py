@@ -62,7 +62,7 @@ def needed_products(pattern: tuple[int, ...], expand: bool) -> float:
 
 def seconds(pattern: tuple[int, ...], expand: bool) -> float:
     job = residues.ResidueSum(N, (T,))
-    with mock.patch.object(residues, "_cost", lambda *_: (0.0, expand)):
+    with mock.patch.object(residues, "_cost", return_value=(0.0, expand)):
         start = time.perf_counter()
         advance(job, [(T, pattern, (0,), 1, T + 1)], math.inf)
         return time.perf_counter() - start

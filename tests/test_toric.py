@@ -103,3 +103,14 @@ def test_the_triangulation_is_lazy_and_the_point_has_one():
 def test_bad_arguments(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_erratum_on_term_orders():
+    weights = dict(zip(toric.term_order(3, 2), (10, 10, 9, 9, 1, 1), strict=True))
+    heaviest = [
+        max(
+            binomial.args, key=lambda side: sum(map(weights.get, side.free_symbols))
+        ).as_coeff_Mul()[1]
+        for binomial in toric.groebner_basis(3, 2)
+    ]
+    assert set(map(str, set(heaviest) - set(toric.initial_monomials(3, 2)))) == {"x_0_1*x_0_2"}

@@ -199,7 +199,7 @@ class Polytope:
         --------
         >>> P = gfb.birkhoff(3)
         >>> P.mean(P.variables.trace() ** 2)
-        5/4
+        6/5
         """
         if self._support.empty:
             raise ValueError("the empty polytope has no mean: its volume is 0")

@@ -6,76 +6,105 @@ The factor x_1⋯x_n rides along as its n-th root, so a leaf only needs its n-th
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
+import numpy as np
+
 from .._geometry.searches import Integers
-from .._modular.vector import Array, Field, Vector, dot, load, mul, reduce, store
+from .._modular.vector import (
+    Array,
+    Field,
+    Vector,
+    dot,
+    load,
+    mul,
+    power,
+    reduce,
+    splat,
+    store,
+    vectors,
+)
 from .._runtime.compiler import helper
-from .constants_kernel import GAP, OMEGA, RHO, constant, difference
+from .placement_kernel import GAP, OMEGA, RHO, Placement, constant, pole
 
 # Leaves are raised to their power in batches that fit the first-level cache.
-BATCH = 96
+_BATCH = 96
+
+
+class Room(NamedTuple):
+    # The range of each single point, and the index that it tries next.
+    lows: Integers
+    highs: Integers
+    choice: Integers
+    # B after each number of single points.
+    rows: Array
+    # For a < y, the factor for adding a; and then that for ending with a and y.
+    steps: Array
+    leaves: Array
+    scratch: Array
 
 
 @helper
-def fill_steps(steps: Array, roots: int, constants: Array, field: Field) -> None:
-    """Tabulate, for a < y, the factor for adding a, and then that for ending with a and y."""
-    for y in range(roots):
-        last = mul(
-            constant(constants, RHO, y), constant(constants, OMEGA, difference(0, y, roots)), field
-        )
+def room_for(placement: Placement, lows: Integers, highs: Integers) -> Room:
+    roots, singles, field = placement.roots, placement.singles, placement.field
+    steps = vectors(2 * roots * roots)
+    for y in range(roots if singles > 1 else 0):
+        last = mul(constant(placement, RHO, y), constant(placement, OMEGA, -y), field)
         for a in range(y):
-            step = mul(constant(constants, RHO, a), constant(constants, GAP, a - y + roots), field)
+            step = mul(constant(placement, RHO, a), constant(placement, GAP, a - y), field)
             store(steps, a * roots + y, step)
             store(steps, (roots + a) * roots + y, mul(step, last, field))
+    choice, rows = np.zeros(singles, np.int64), vectors(singles * roots)
+    return Room(lows, highs, choice, rows, steps, vectors(_BATCH + roots), vectors(_BATCH + roots))
 
 
 @helper
-def power_sum(leaves: Array, count: int, n: int, scratch: Array, field: Field) -> Vector:
-    """Return the sum of the leaves' n-th powers. The last product is part of the dot product."""
-    half, bit = n // 2, 1
-    while 2 * bit <= half:
-        bit *= 2
-    if half == 1:
-        for k in range(count):
-            store(scratch, k, load(leaves, k))
-    first = True
-    while bit > 1:
-        bit //= 2
-        for k in range(count):
-            value = load(leaves, k) if first else load(scratch, k)
-            store(scratch, k, mul(value, value, field))
-        first = False
-        if half & bit:
-            for k in range(count):
-                store(scratch, k, mul(load(scratch, k), load(leaves, k), field))
-    if n % 2 == 0:
-        return dot(scratch, 0, scratch, 0, 1, count, field)
-    for k in range(count):
-        store(leaves, k, mul(load(scratch, k), load(leaves, k), field))
-    return dot(scratch, 0, leaves, 0, 1, count, field)
+def sum_of_sets(placement: Placement, room: Room) -> Vector:
+    n, field = placement.n, placement.field
+    if placement.singles == 0:
+        h, start = splat(0.0), 0
+        for multiplicity in placement.pattern:
+            h = h + load(placement.residues, start)
+            start += multiplicity - 1
+        return power(reduce(h, field), n, field)
+    if placement.singles == 1:
+        _fill_row(placement, room.leaves, RHO)
+        count, total = len(placement.free), splat(0.0)
+    else:
+        _fill_row(placement, room.rows, OMEGA)
+        count, total = _search(placement, room)
+    return total + _power_sum(room.leaves, count, n, room.scratch, field)
 
 
 @helper
-def add_sets(
-    n: int,
-    singles: int,
-    roots: int,
-    free: Integers,
-    lows: Integers,
-    highs: Integers,
-    choice: Integers,
-    rows: Array,
-    steps: Array,
-    leaves: Array,
-    scratch: Array,
-    count: int,
-    total: Vector,
-    field: Field,
-) -> tuple[int, Vector]:
-    """Add the leaves of all sets of at least two free points, given B in the first of the `rows`.
+def _fill_row(placement: Placement, row: Array, kind: int) -> None:
+    """Store h_t(P, y) for each free point y, times its constant of this kind."""
+    free, field, variable = placement.free, placement.field, 0
+    for k in range(len(free)):
+        store(row, k, splat(0.0))
+    for point in range(len(placement.pattern)):
+        for r in range(placement.pattern[point] - 1):
+            residue = load(placement.residues, variable)
+            variable += 1
+            for k in range(len(free)):
+                store(
+                    row, k, load(row, k) + mul(residue, pole(placement, point, r, free[k]), field)
+                )
+    for k in range(len(free)):
+        store(row, k, mul(load(row, k), constant(placement, kind, free[k]), field))
 
-    `count` leaves wait in `leaves`; return the new count and total.
-    """
-    size, level = len(free), 0
+
+@helper
+def _search(placement: Placement, room: Room) -> tuple[int, Vector]:
+    """Visit the sets in increasing order. Return how many leaves still wait, and the sum so far."""
+    lows, highs, choice, rows, steps, leaves, scratch = room
+    free, roots, singles, field = (
+        placement.free,
+        placement.roots,
+        placement.singles,
+        placement.field,
+    )
+    size, level, count, total = len(free), 0, 0, splat(0.0)
     choice[0] = 0
     while level >= 0:
         index = choice[level]
@@ -98,7 +127,33 @@ def add_sets(
             step = load(steps, (roots + a) * roots + free[k])
             store(leaves, count, mul(load(rows, row + k) - added, step, field))
             count += 1
-        if count >= BATCH:
-            total = reduce(total + power_sum(leaves, count, n, scratch, field), field)
+        if count >= _BATCH:
+            total = reduce(total + _power_sum(leaves, count, placement.n, scratch, field), field)
             count = 0
     return count, total
+
+
+@helper
+def _power_sum(leaves: Array, count: int, n: int, scratch: Array, field: Field) -> Vector:
+    """Return the sum of the leaves' n-th powers. The last product is part of the dot product."""
+    half, bit = n // 2, 1
+    while 2 * bit <= half:
+        bit *= 2
+    if half == 1:
+        for k in range(count):
+            store(scratch, k, load(leaves, k))
+    first = True
+    while bit > 1:
+        bit //= 2
+        for k in range(count):
+            value = load(leaves, k) if first else load(scratch, k)
+            store(scratch, k, mul(value, value, field))
+        first = False
+        if half & bit:
+            for k in range(count):
+                store(scratch, k, mul(load(scratch, k), load(leaves, k), field))
+    if n % 2 == 0:
+        return dot(scratch, 0, scratch, 0, 1, count, field)
+    for k in range(count):
+        store(leaves, k, mul(load(scratch, k), load(leaves, k), field))
+    return dot(scratch, 0, leaves, 0, 1, count, field)

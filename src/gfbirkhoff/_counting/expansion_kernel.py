@@ -7,43 +7,68 @@ from the power sums. `expansion` builds the tables.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import NamedTuple
 
-from .._geometry.searches import Integers
 from .._modular.vector import Array, Field, Vector, dot, load, mul, reduce, splat, store, vectors
 from .._runtime.compiler import helper
-from .constants_kernel import RECIPROCAL, RHO, constant, difference
+from .placement_kernel import RECIPROCAL, RHO, Placement, constant, pole
 
-Tables = Any
-Room = Any
+Tables = tuple[Array, Array, Array, Array, Array, Array]
+
+
+class Room(NamedTuple):
+    tables: Tables
+    # The coordinates of g_y and of its current power, each for all y.
+    factors: Array
+    powers: Array
+    # Monomials in half of the coordinates, each for all y.
+    rows: Array
+    # For each whole monomial, the power sums p_1 to p_s; e_1 to e_s; and its weight.
+    sums: Array
+    elementary: Array
+    weights: Array
 
 
 @helper
-def room_for(n: int, singles: int, rank: int, size: int, tables: Tables) -> Room:
-    right, monomials = tables[0], len(tables[3])
-    return (
-        vectors(rank * size),
-        vectors(rank * size),
-        vectors((len(right) + n + 1) * size),
-        vectors(monomials * singles),
-        vectors(monomials * singles),
-        vectors(monomials),
+def room_for(placement: Placement, tables: Tables) -> Room:
+    n, singles, size = placement.n, placement.singles, len(placement.free)
+    elements, monomials = (n - singles - len(placement.pattern)) * size, len(tables[3])
+    rows = vectors((len(tables[0]) + n + 1) * size)
+    sums, elementary = vectors(monomials * singles), vectors(monomials * singles)
+    return Room(
+        tables, vectors(elements), vectors(elements), rows, sums, elementary, vectors(monomials)
     )
 
 
 @helper
+def sum_of_sets(placement: Placement, room: Room) -> Vector:
+    singles, free, field = placement.singles, placement.free, placement.field
+    place = 0
+    for point in range(len(placement.pattern)):
+        for r in range(placement.pattern[point] - 1):
+            for y in free:
+                factor = mul(pole(placement, point, r, y), constant(placement, RHO, y), field)
+                store(room.factors, place, factor)
+                store(room.powers, place, factor)
+                place += 1
+    for j in range(singles):
+        if j:
+            _next_powers(placement, room)
+        _moments(room.powers, len(free), room, room.sums, j, singles, field)
+    _newton(placement, room)
+    _moments(placement.residues, 1, room, room.weights, 0, 1, field)
+    multinomials = room.tables[3]
+    for k in range(len(multinomials)):
+        store(room.weights, k, mul(load(room.weights, k), splat(multinomials[k]), field))
+    return dot(room.weights, 0, room.elementary, singles - 1, singles, len(multinomials), field)
+
+
+@helper
 def _moments(
-    values: Array,
-    size: int,
-    tables: Tables,
-    rows: Array,
-    out: Array,
-    slot: int,
-    stride: int,
-    field: Field,
+    values: Array, size: int, room: Room, out: Array, slot: int, stride: int, field: Field
 ) -> None:
     """For each monomial, store its sum over the `size` elements whose coordinates are `values`."""
-    right, starts, left = tables[0], tables[1], tables[2]
+    (right, starts, left), rows = room.tables[:3], room.rows
     n, base = len(starts) - 2, len(right) * size
     for y in range(size):
         store(rows, y, splat(1.0))
@@ -62,93 +87,42 @@ def _moments(
 
 @helper
 def _scale(
-    rows: Array, target: int, source: int, values: Array, start: int, size: int, field: Field
+    rows: Array, to: int, source: int, values: Array, at: int, size: int, field: Field
 ) -> None:
     for y in range(size):
-        store(rows, target + y, mul(load(rows, source + y), load(values, start + y), field))
+        store(rows, to + y, mul(load(rows, source + y), load(values, at + y), field))
 
 
 @helper
-def _multiply(powers: Array, factors: Array, pattern: Integers, size: int, field: Field) -> None:
-    """Multiply each of the `size` elements of A in `powers` by its own in `factors`."""
-    start = 0
-    for multiplicity in pattern:
+def _next_powers(placement: Placement, room: Room) -> None:
+    """Multiply each power by its g_y: a product of truncated series at each repeated point."""
+    size, field, start = len(placement.free), placement.field, 0
+    for multiplicity in placement.pattern:
         for r in range(multiplicity - 2, -1, -1):
             for y in range(size):
+                first, last = start * size + y, (start + r) * size + y
                 entry = splat(0.0)
-                for a in range(r + 1):
-                    first = load(powers, (start + a) * size + y)
-                    entry = entry + mul(first, load(factors, (start + r - a) * size + y), field)
-                store(powers, (start + r) * size + y, reduce(entry, field))
+                for step in range(0, (r + 1) * size, size):
+                    factor = load(room.factors, last - step)
+                    entry = entry + mul(load(room.powers, first + step), factor, field)
+                store(room.powers, last, reduce(entry, field))
         start += multiplicity - 1
 
 
 @helper
-def _newton(
-    sums: Array, elementary: Array, singles: int, tables: Tables, constants: Array, field: Field
-) -> None:
-    """Fill e_1 to e_s from m·e_m = Σ (−1)^(j−1)·p_j·e_(m−j). Both lie monomial by monomial."""
-    monomials, entries, factors = len(tables[3]), tables[4], tables[5]
-    for m in range(singles):
-        for k in range(m, monomials * singles, singles):
+def _newton(placement: Placement, room: Room) -> None:
+    """Fill e_1 to e_s from m·e_m = Σ (−1)^(j−1)·p_j·e_(m−j)."""
+    s, field, sums, elementary = placement.singles, placement.field, room.sums, room.elementary
+    multinomials, entries, factors = room.tables[3:]
+    for m in range(s):
+        for k in range(m, len(multinomials) * s, s):
             if m % 2:
                 store(sums, k, splat(0.0) - load(sums, k))
             store(elementary, k, load(sums, k))
-        if m == 0:
-            continue
-        for k in range(len(factors)):
-            target = entries[k, 0] * singles + m
-            part = dot(
-                sums,
-                entries[k, 1] * singles,
-                elementary,
-                entries[k, 2] * singles + m - 1,
-                -1,
-                m,
-                field,
-            )
-            part = mul(part, splat(factors[k]), field)
+        for k in range(len(factors) if m else 0):
+            part = dot(sums, entries[k, 1] * s, elementary, entries[k, 2] * s + m - 1, -1, m, field)
+            part, target = mul(part, splat(factors[k]), field), entries[k, 0] * s + m
             store(elementary, target, reduce(load(elementary, target) + part, field))
-        for k in range(m, monomials * singles, singles):
-            store(
-                elementary,
-                k,
-                mul(load(elementary, k), constant(constants, RECIPROCAL, m + 1), field),
-            )
-
-
-@helper
-def sum_of_sets(
-    singles: int,
-    roots: int,
-    pattern: Integers,
-    places: Integers,
-    free: Integers,
-    residues: Array,
-    poles: Array,
-    constants: Array,
-    tables: Tables,
-    room: Room,
-    field: Field,
-) -> Vector:
-    factors, powers, rows, sums, elementary, weights = room
-    size, variable = len(free), 0
-    for point in range(len(pattern)):
-        for r in range(pattern[point] - 1):
-            for k in range(size):
-                pole = load(poles, r * roots + difference(free[k], places[point], roots))
-                factor = mul(pole, constant(constants, RHO, free[k]), field)
-                store(factors, variable * size + k, factor)
-                store(powers, variable * size + k, factor)
-            variable += 1
-    # One call site serves the power sums and the linear function, to keep the code small.
-    for j in range(singles + 1):
-        if 0 < j < singles:
-            _multiply(powers, factors, pattern, size, field)
-        job = (powers, size, sums, j, singles) if j < singles else (residues, 1, weights, 0, 1)
-        _moments(job[0], job[1], tables, rows, job[2], job[3], job[4], field)
-    _newton(sums, elementary, singles, tables, constants, field)
-    multinomials = tables[3]
-    for k in range(len(multinomials)):
-        store(weights, k, mul(load(weights, k), splat(multinomials[k]), field))
-    return dot(weights, 0, elementary, singles - 1, singles, len(multinomials), field)
+        reciprocal = constant(placement, RECIPROCAL, m + 1)
+        for k in range(m, len(multinomials) * s, s):
+            store(elementary, k, mul(load(elementary, k), reciprocal, field))

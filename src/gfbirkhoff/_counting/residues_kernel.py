@@ -12,7 +12,7 @@ from .._geometry.searches import Integers
 from .._modular.primes import LANES
 from .._modular.vector import (
     Array,
-    Field,
+    Vector,
     field_of,
     load,
     mul,
@@ -22,10 +22,11 @@ from .._modular.vector import (
     store,
     vectors,
 )
-from .._runtime.compiler import helper, kernel
-from .constants_kernel import BINOMIAL, GAP, OMEGA, RECIPROCAL, RHO, constant, difference
-from .direct_kernel import BATCH, add_sets, fill_steps, power_sum
-from .expansion_kernel import room_for, sum_of_sets
+from .._runtime.compiler import ROW, VECTORS, helper, kernel
+from . import direct_kernel, expansion_kernel
+from .placement_kernel import BINOMIAL, GAP, OMEGA, RECIPROCAL, RHO, Placement, constant
+
+_TABLES = f"Tuple((i8[:, ::1], {ROW}, i8[:, ::1], f8[::1], i4[:, ::1], f8[::1]))"
 
 
 @helper
@@ -78,53 +79,44 @@ def _symmetries(pattern: Integers, places: Integers, marks: Integers) -> int:
 
 
 @helper
-def _fill_series(
-    numerator: Array,
-    poles: Array,
-    length: int,
-    points: int,
-    roots: int,
-    constants: Array,
-    field: Field,
-) -> None:
-    """Expand the residues' common numerator, and 1/(1 − ω^k + ε) for each k."""
+def _series(placement: Placement, points: int) -> Array:
+    """Fill the poles, and return the common numerator of the residues for h_t of so many points."""
+    length, roots, field = placement.pattern[0] - 1, placement.roots, placement.field
+    for k in range(roots):
+        entry = gap = constant(placement, GAP, k)
+        for r in range(length):
+            store(placement.poles, r * roots + k, entry)
+            entry = splat(0.0) - mul(entry, gap, field)
+    numerator = vectors(length)
     for r in range(length):
-        store(numerator, r, constant(constants, BINOMIAL, r))
+        store(numerator, r, constant(placement, BINOMIAL, r))
     for _ in range(points - 2):
         for r in range(length - 1, 0, -1):
             store(numerator, r, reduce(load(numerator, r) + load(numerator, r - 1), field))
-    for k in range(roots):
-        entry = gap = constant(constants, GAP, k)
-        for r in range(length):
-            store(poles, r * roots + k, entry)
-            entry = splat(0.0) - mul(entry, gap, field)
+    return numerator
 
 
 @helper
-def _fill_residues(
-    residues: Array,
-    pattern: Integers,
-    places: Integers,
-    roots: int,
-    numerator: Array,
-    constants: Array,
-    field: Field,
-) -> None:
-    """Store each point's series, highest power first, times the n-th root of Π x."""
-    root = splat(1.0)
+def _settle(placement: Placement, marks: Integers, numerator: Array) -> None:
+    """Fill the free points, and the residues times the n-th root of the points' product."""
+    pattern, places, residues = placement.pattern, placement.places, placement.residues
+    field, root, end, count = placement.field, splat(1.0), -1, 0
+    for y in range(placement.roots if placement.singles else 0):
+        if not marks[y]:
+            placement.free[count] = y
+            count += 1
     for point in range(len(pattern)):
         root = mul(
-            root, power(constant(constants, RHO, places[point]), pattern[point], field), field
+            root, power(constant(placement, RHO, places[point]), pattern[point], field), field
         )
-    end = -1
     for point in range(len(pattern)):
         length = pattern[point] - 1
         end += length
-        scale = mul(root, constant(constants, OMEGA, difference(0, places[point], roots)), field)
+        scale = mul(root, constant(placement, OMEGA, -places[point]), field)
         for r in range(length):
             store(residues, end - r, mul(scale, load(numerator, r), field))
         for other in range(len(pattern)):
-            gap = constant(constants, GAP, difference(places[other], places[point], roots))
+            gap = constant(placement, GAP, places[other] - places[point])
             for _ in range(0 if other == point else pattern[other]):
                 entry = splat(0.0)
                 for r in range(length):
@@ -133,39 +125,34 @@ def _fill_residues(
 
 
 @helper
-def _fill_row(
-    row: Array,
-    start: int,
-    kind: int,
-    pattern: Integers,
-    places: Integers,
-    free: Integers,
-    roots: int,
-    residues: Array,
-    poles: Array,
-    constants: Array,
-    field: Field,
-) -> None:
-    """Store h_t(P, y) for each free point y, times its constant of this kind."""
-    size, variable = len(free), 0
-    for k in range(size):
-        store(row, start + k, splat(0.0))
-    for point in range(len(pattern)):
-        for r in range(pattern[point] - 1):
-            residue = load(residues, variable)
-            variable += 1
-            for k in range(size):
-                pole = load(poles, r * roots + difference(free[k], places[point], roots))
-                store(row, start + k, load(row, start + k) + mul(residue, pole, field))
-    for k in range(size):
-        store(row, start + k, mul(load(row, start + k), constant(constants, kind, free[k]), field))
+def _sum(
+    placement: Placement, lows: Integers, highs: Integers, expand: bool, tables: Array
+) -> Vector:
+    n, roots, singles, pattern, places = placement[:5]
+    repeated, field = len(pattern), placement.field
+    # The direct sum starts from h_t of the repeated points and one more.
+    numerator = _series(placement, n if expand else min(n, n - singles + 1))
+    direct = direct_kernel.room_for(placement, lows[repeated:], highs[repeated:])
+    expansion = expansion_kernel.room_for(placement, tables)
+    marks, result = np.zeros(2 * roots, np.int64), splat(0.0)
+    marks[0] = marks[roots] = pattern[0]
+    found = repeated == 1 or _next_placement(pattern, lows, highs, places, marks, 1)
+    while found:
+        symmetries = _symmetries(pattern, places, marks)
+        if symmetries:
+            _settle(placement, marks, numerator)
+            if expand:
+                part = expansion_kernel.sum_of_sets(placement, expansion)
+            else:
+                part = direct_kernel.sum_of_sets(placement, direct)
+            result = reduce(
+                result + mul(part, constant(placement, RECIPROCAL, symmetries), field), field
+            )
+        found = _next_placement(pattern, lows, highs, places, marks, repeated - 1)
+    return result
 
 
-_ROW, _VECTORS = "i8[::1]", "f8[:, :, ::1]"
-_TABLES = f"Tuple((i8[:, ::1], {_ROW}, i8[:, ::1], f8[::1], i4[:, ::1], f8[::1]))"
-
-
-@kernel(f"{_VECTORS}(i8, i8, {_ROW}, {_ROW}, {_ROW}, {_VECTORS}, {_VECTORS}, b1, {_TABLES})")
+@kernel(f"{VECTORS}(i8, i8, {ROW}, {ROW}, {ROW}, {VECTORS}, {VECTORS}, b1, {_TABLES})")
 def total(
     n: int,
     roots: int,
@@ -173,99 +160,16 @@ def total(
     lows: Integers,
     highs: Integers,
     primes: Array,
-    all_constants: Array,
+    constants: Array,
     expand: bool,
     tables: Array,
 ) -> Array:
     """Sum h_t^n·x_1⋯x_n over the multisets of a pattern up to rotation, within the given ranges."""
-    repeated, singles = len(pattern), n
-    for multiplicity in pattern:
-        singles -= multiplicity
-    size, rank = roots - repeated, n - singles - repeated
-    places, marks = np.zeros(repeated, np.int64), np.zeros(2 * roots, np.int64)
-    free, choice = np.zeros(size, np.int64), np.zeros(n, np.int64)
-    marks[0] = marks[roots] = pattern[0]
-    numerator, poles, residues = vectors(n), vectors(roots * pattern[0]), vectors(rank)
-    stepping = singles > 1 and not expand
-    rows, steps = vectors(singles * size), vectors(2 * roots * roots * stepping)
-    leaves, scratch = vectors(BATCH + roots), vectors(BATCH + roots)
-    room = room_for(n, singles, rank, size * expand, tables)
-    single_lows, single_highs = lows[repeated:], highs[repeated:]
+    places, free = np.zeros(len(pattern), np.int64), np.zeros(roots - len(pattern), np.int64)
+    singles, residues, poles = n - pattern.sum(), vectors(n), vectors(roots * pattern[0])
     fractions = np.ones((len(primes), 2, LANES))
     for group in range(len(primes)):
-        field, constants = field_of(primes, group), all_constants[group]
-        points = n if expand or singles == 0 else n - singles + 1
-        _fill_series(numerator, poles, pattern[0] - 1, points, roots, constants, field)
-        if stepping:
-            fill_steps(steps, roots, constants, field)
-        result, part, count = splat(0.0), splat(0.0), 0
-        found = repeated == 1 or _next_placement(pattern, lows, highs, places, marks, 1)
-        while found:
-            symmetries = _symmetries(pattern, places, marks)
-            if symmetries:
-                _fill_residues(residues, pattern, places, roots, numerator, constants, field)
-                k = 0
-                for y in range(roots if singles else 0):
-                    if not marks[y]:
-                        free[k] = y
-                        k += 1
-                if expand:
-                    part = sum_of_sets(
-                        singles,
-                        roots,
-                        pattern,
-                        places,
-                        free,
-                        residues,
-                        poles,
-                        constants,
-                        tables,
-                        room,
-                        field,
-                    )
-                elif singles == 0:
-                    part, k = splat(0.0), 0
-                    for multiplicity in pattern:
-                        part = part + load(residues, k)
-                        k += multiplicity - 1
-                    part = power(reduce(part, field), n, field)
-                else:
-                    row, kind = (rows, OMEGA) if stepping else (leaves, RHO)
-                    _fill_row(
-                        row,
-                        0,
-                        kind,
-                        pattern,
-                        places,
-                        free,
-                        roots,
-                        residues,
-                        poles,
-                        constants,
-                        field,
-                    )
-                    count, part = size, splat(0.0)
-                    if stepping:
-                        count, part = add_sets(
-                            n,
-                            singles,
-                            roots,
-                            free,
-                            single_lows,
-                            single_highs,
-                            choice,
-                            rows,
-                            steps,
-                            leaves,
-                            scratch,
-                            0,
-                            part,
-                            field,
-                        )
-                    part = part + power_sum(leaves, count, n, scratch, field)
-                result = reduce(
-                    result + mul(part, constant(constants, RECIPROCAL, symmetries), field), field
-                )
-            found = _next_placement(pattern, lows, highs, places, marks, repeated - 1)
-        store(fractions, 2 * group, result)
+        own, field = constants[group], field_of(primes, group)
+        placement = Placement(n, roots, singles, pattern, places, free, residues, poles, own, field)
+        store(fractions, 2 * group, _sum(placement, lows, highs, expand, tables))
     return fractions

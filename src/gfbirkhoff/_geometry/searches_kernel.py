@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from .._runtime.compiler import helper, kernel
+from .._runtime.compiler import ROW, helper, kernel
 from . import searches
 
 
@@ -28,8 +28,5 @@ def _compiled_zeros(size: Any) -> Any:
 for _function in searches.HELPERS:
     helper(_function)
 
-_ROW = "i8[::1]"
-arborescences = kernel(f"i8({_ROW}, {_ROW}, {_ROW}, {_ROW}, {_ROW}, i8)")(searches.arborescences)
-pivots = kernel(f"UniTuple(i8, 2)({_ROW}, {_ROW}, {_ROW}, {_ROW}, {_ROW}, i8, {_ROW})")(
-    searches.pivots
-)
+arborescences = kernel(f"i8({ROW}, {ROW}, {ROW}, {ROW}, {ROW}, i8)")(searches.arborescences)
+pivots = kernel(f"UniTuple(i8, 2)({ROW}, {ROW}, {ROW}, {ROW}, {ROW}, i8, {ROW})")(searches.pivots)

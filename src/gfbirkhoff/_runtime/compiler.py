@@ -11,6 +11,10 @@ from typing import Any
 import numba
 from numba.extending import register_jitable
 
+# Numba's names for a row of integers, and for vectors of residues in groups.
+ROW = "i8[::1]"
+VECTORS = "f8[:, :, ::1]"
+
 # No fastmath: the modular product needs every rounding as written.
 _OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 

@@ -5,10 +5,7 @@ from __future__ import annotations
 from .._geometry import searches_kernel  # noqa: F401 (lets kernels call `unlink`)
 from .._geometry.searches import Integers, unlink
 from .._modular.vector import Array, Field, Vector, dot, load, mul, reduce, splat, store
-from .._runtime.compiler import helper
-
-ROW = "i8[::1]"
-VECTORS = "f8[:, :, ::1]"
+from .._runtime.compiler import ROW, VECTORS, helper
 
 
 def signature(*arguments: str) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 from .._geometry.searches import Integers
 from .._modular.primes import LANES
 from .._modular.vector import Array, field_of, load, mul, power, splat, store, vectors
-from .._runtime.compiler import kernel
-from .term_kernel import VECTORS, add_numerator, product, signature, todd_series, weigh
+from .._runtime.compiler import VECTORS, kernel
+from .term_kernel import add_numerator, product, signature, todd_series, weigh
 
 
 @kernel(signature(VECTORS, VECTORS, VECTORS))

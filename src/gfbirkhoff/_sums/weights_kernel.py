@@ -20,8 +20,8 @@ from .._modular.vector import (
     store,
     vectors,
 )
-from .._runtime.compiler import helper, kernel
-from .term_kernel import ROW, VECTORS, add_numerator, product, signature, todd_series, weigh
+from .._runtime.compiler import ROW, VECTORS, helper, kernel
+from .term_kernel import add_numerator, product, signature, todd_series, weigh
 
 
 @helper

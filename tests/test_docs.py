@@ -1,0 +1,139 @@
+"""The examples in docstrings, in the manual and in examples/ all run."""
+
+import ast
+import doctest
+import io
+import json
+import math
+import re
+import runpy
+import shlex
+
+import nbformat
+import pytest
+import sympy
+from nbclient import NotebookClient
+
+import gfbirkhoff as gfb
+from gfbirkhoff._cli.main import main
+from gfbirkhoff._counting.plans import direct_counts
+from gfbirkhoff._runtime.plans import execute
+from tests.support import ROOT, known, poly
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SOURCES = [
+    path for path in sorted((ROOT / "src").rglob("*.py")) if ">>>" in path.read_text("utf-8")
+]
+
+
+def blocks(language):
+    pattern = re.compile(rf"```{language}\n(.*?)```", re.DOTALL)
+    texts = {page.name: "".join(pattern.findall(page.read_text("utf-8"))) for page in PAGES}
+    return [pytest.param(text, id=name) for name, text in texts.items() if text]
+
+
+def check(text, names):
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    result = runner.run(doctest.DocTestParser().get_doctest(text, names, "example", None, 0))
+    assert (result.failed, result.attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("path", SOURCES, ids=lambda path: path.name)
+def test_docstrings(path):
+    nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+    documented = (
+        node for node in nodes if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef)
+    )
+    check(
+        "\n\n".join(ast.get_docstring(node) or "" for node in documented),
+        {"gfb": gfb, "sympy": sympy, "io": io},
+    )
+
+
+@pytest.mark.parametrize("text", blocks("pycon"))
+def test_python_in_the_manual(text):
+    check(text, {})
+
+
+@pytest.mark.parametrize("text", blocks("console"))
+def test_commands_in_the_manual(text, capsys):
+    for line, output in re.findall(r"^\$ gfbirkhoff (.*)\n([^$]*)", text, re.MULTILINE):
+        assert (main(shlex.split(line)), capsys.readouterr().out) == (0, output)
+
+
+def test_the_reference_names_all_that_is_public():
+    text = (ROOT / "docs" / "python.md").read_text("utf-8")
+    names = [
+        *gfb.__all__,
+        *gfb.toric.__all__,
+        *gfb.plot.__all__,
+        *dir(gfb.Polytope),
+        *dir(gfb.GeneratingFunction),
+    ]
+    assert [
+        name for name in names if name[0] != "_" and not re.search(rf"`(gfb\.)?{name}\b", text)
+    ] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("paper", "18 terms, and cancels to 1/8"),
+        ("paper", str(poly(known("paper_tables")["cry"]["7"]).as_expr())),
+        ("hair_and_eyes", "Tables: 1225914276768514"),
+        ("kostant", "332972640 flows; the product of C_1 to C_7 is 332972640"),
+    ],
+    ids=lambda value: value[:15],
+)
+def test_scripts(name, expected, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    assert expected in capsys.readouterr().out
+
+
+def test_the_notebook():
+    notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
+    notebook.cells.append(
+        nbformat.v4.new_code_cell(
+            "gfb._runtime.progress._QUIET_SECONDS = 0\ngfb.birkhoff(6).volume()"
+        )
+    )
+    NotebookClient(notebook, timeout=300).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    kinds = [kind for output in outputs for kind in output.get("data", {})]
+    assert (kinds.count("image/png"), kinds.count("text/latex")) == (4, 5)
+    assert "the volume of B_6" in str(notebook.cells[-1].outputs)
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "docs" / "results").glob("*.json")), ids=lambda path: path.stem
+)
+def test_the_published_results(path):
+    record = json.loads(path.read_text())
+    n, ehrhart, h_star = record["n"], poly(record["ehrhart"]), list(map(int, record["h_star"]))
+    d, volumes = (
+        (n - 1) ** 2,
+        {name: sympy.Rational(value) for name, value in record["volume"].items()},
+    )
+    assert (ehrhart.degree(), ehrhart(1), min(h_star), h_star) == (
+        d,
+        math.factorial(n),
+        1,
+        h_star[::-1],
+    )
+    assert ehrhart(99) == sum(h * math.comb(99 + d - k, d) for k, h in enumerate(h_star))
+    assert volumes["relative"] == ehrhart.LC() == volumes["euclidean"] / n ** (n - 1)
+    assert (
+        volumes["normalized"]
+        == sum(h_star)
+        == int(known("birkhoff")["normalized_volume"].get(str(n), sum(h_star)))
+    )
+    # The row-by-row count shares nothing with the roots of unity.
+    block = gfb.birkhoff(n)._support.factors[0].block
+    assert execute(list(direct_counts(block, 4))[-1], "a count", None) == ehrhart(4)
+    assert 1.09 < record["canfield_mckay_ratio"] < 1.12
