@@ -190,6 +190,11 @@ def test_an_ambiguity_is_named_and_can_be_settled(kind, content, message, option
     assert option is None or tuple(read(source(content), **option)) == rows
 
 
+def test_a_title_that_is_as_wide_as_a_header():
+    assert gfb.read_table(source("Survey\n5,6\n7,8")) == ((5, 6), (7, 8))
+    assert gfb.read_mask(source("My mask\n" + text(MASK, " "))) == MASK
+
+
 def test_apparent_names_and_totals_can_be_kept():
     assert gfb.read_table(source("1,2\n3,4\n4,6"), header=False, totals=False) == (
         (1, 2),
@@ -218,6 +223,7 @@ def test_thousands(content, mark):
         ("table", "NA,NA\n7,8\n", "line 1: .*missing value"),
         ("table", ",x,y\na,,\nb,7,8\n", "line 2: .*empty"),
         ("table", "a 4\nb 7 8\nc 5 5\n", "line 1: there are 2 fields"),
+        ("table", "dark red 4 4\nb 7 8\nc 5 5\n", "line 1: there are 4 fields"),
         ("table", "5,O\n7,8\n", "line 1: .*mixes words and numbers"),
         ("table", "5,6\nl,8\n", "line 2: .*mixes numbers and words"),
         ("table", "5,6\n1,234,8\n7,7", "line 2: there are 3 fields.*1,234"),

@@ -13,7 +13,7 @@ from flint import fmpq_poly
 
 from .._geometry.block import Block
 from .._runtime.jobs import Job
-from .._runtime.limits import amount, saturated
+from .._runtime.limits import HUGE, amount, saturated
 from .._runtime.plans import Plan, cheapest, compiler_delay, ready, sampled_sum
 from .residues import LARGEST_ORDER, ResidueSum, residue_seconds
 from .roots import RootSum, modulus_for, plain_seconds
@@ -100,7 +100,13 @@ def _magic_counts(n: int, dilations: range) -> Plan[list[int]]:
 def _by_rows(block: Block) -> Plan[fmpq_poly]:
     """Split the d + 2 values between positive t and, by reciprocity, negative t, at equal cost."""
     d, estimate = block.dimension, cache(schedule_of(block).estimate)
-    negative = bisect_left(range(d + 1), True, key=lambda k: estimate(-k - 1) > estimate(d + 1 - k))
+
+    def favours_positive(k: int) -> bool:
+        return estimate(-k - 1) > estimate(d + 1 - k)
+
+    negative = d // 2
+    if min(estimate(-negative - 1), estimate(d + 1 - negative))[0] < HUGE:
+        negative = bisect_left(range(d + 1), True, key=favours_positive)
     return _row_counts(block, range(-negative, d + 2 - negative)).then(
         lambda values: interpolated(values, -negative, d)
     )

@@ -20,8 +20,10 @@ from .._runtime.limits import HUGE, from_logarithm, log_binomial
 
 States = dict[tuple[int, ...], int]
 
-# The estimate stops here, so that a hopeless job is refused at once.
-_HOPELESS_STATES = 1e30
+# The estimate stops at some years of work, so that a hopeless job is refused at once.
+_HOPELESS_VISITS = 1e14
+# Fitted on dense faces and tables, whose classes of columns split up within a row.
+_SPREAD = 2.2
 
 
 class Schedule:
@@ -72,52 +74,56 @@ class Schedule:
         supply = self.supply(dilation)
         if supply is None:
             return 0.0, 0.0
-        total = sum(amount for amount in supply if amount > 0)
-        inflow, sent, position = Counter[int](), 0, -1
-        visits = widest = 0.0
+        # The most that each open node can have received, and what they have received together.
+        inflow: dict[int, int] = {}
+        afloat, position = 0, -1
+        visits = widest = before = 0.0
         for tail, arcs in groupby(self.arcs, key=lambda arc: arc[0]):
             heads = [head for _, head in arcs]
             position += len(heads)
-            outflow = min(total, supply[tail] + inflow.pop(tail, 0))
-            if outflow < 0 or widest > _HOPELESS_STATES:
+            afloat += supply[tail]
+            outflow = min(afloat, supply[tail] + inflow.pop(tail, 0))
+            if outflow < 0:
                 break
-            sent += max(0, supply[tail])
-            before = self._log_states(inflow, supply, position - len(heads), sent)
+            if visits > _HOPELESS_VISITS:
+                return HUGE, 0.0
             for head in set(heads):
-                inflow[head] = min(inflow[head] + outflow, sent)
+                inflow[head] = inflow.get(head, 0) + outflow
                 if head in self.arrivals and not self.future(head, position):
+                    afloat += supply[head]
                     del inflow[head]
-            after = self._log_states(inflow, supply, position, sent)
-            # Within a row the tail's own remainder is one more variable.
-            open_heads = sum(head in inflow for head in heads)
-            states = from_logarithm(max(before, after) + (open_heads > 1) * math.log(outflow + 1))
-            visits += len(heads) * (states + 1)
-            widest = max(widest, states)
-        return min(HUGE, visits * self.state_seconds), 3 * widest * (200 + 8 * self.block.nodes)
+            after = self._log_states(inflow, supply, position, max(0, afloat))
+            # Within a row, what the tail has left is one more variable.
+            free = len(heads) > 1 and any(head in inflow for head in heads)
+            states = from_logarithm(max(before, after) + free * math.log(outflow + 1))
+            visits += len(heads) * (_SPREAD * states + 1)
+            widest, before = max(widest, states), after
+        return min(HUGE, visits * self.state_seconds), 2 * widest * (200 + 8 * self.block.nodes)
 
     def _log_states(
-        self, inflow: Counter[int], supply: list[int], position: int, sent: int
+        self, inflow: dict[int, int], supply: list[int], position: int, afloat: int
     ) -> float:
         """Estimate the logarithm of the number of states between two rows."""
         if len(inflow) < 2:
             return 0.0
         classes = defaultdict(list)
         for node, most in inflow.items():
-            if node in self.arrivals:
-                classes[self.future(node, position)].append(
-                    (min(most, -supply[node]), -supply[node])
-                )
-            else:
-                classes[~node].append((most, most))
+            room = -supply[node] if node in self.arrivals else afloat
+            key = self.future(node, position) if node in self.arrivals else ~node
+            classes[key].append((min(most, room, afloat), room))
         logarithm = widest = 0.0
         for members in classes.values():
             ranges = [math.log(most + 1) for most, _ in members]
-            demands = [demand for _, demand in members]
-            span = max(demands) - min(demands) + max(most for most, _ in members)
+            rooms = [room for _, room in members]
+            span = max(rooms) - min(rooms) + max(most for most, _ in members)
+            span = min(span, (max(rooms) + sum(rooms) // len(rooms)) // 2)
             logarithm += min(sum(ranges), log_binomial(span, len(members)))
             widest = max(widest, *ranges)
-        # The states have a fixed sum, so they are also at most its compositions.
-        return min(logarithm - widest, log_binomial(sent, len(inflow) - 1))
+        # The sum is fixed. That costs a degree of freedom, and makes a state a composition of
+        # what is afloat, or of the room that is left.
+        spare = sum(room for members in classes.values() for _, room in members) - afloat
+        compositions = log_binomial(max(0, min(afloat, spare)), len(inflow) - 1)
+        return max(0.0, min(logarithm - widest - math.log(len(inflow)) / 2, compositions))
 
 
 @lru_cache(maxsize=8)

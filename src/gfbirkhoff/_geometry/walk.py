@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import Any
 
 from .._runtime.jobs import Node, PicklesFields
-from .._runtime.limits import amount, from_logarithm, saturated
+from .._runtime.limits import HUGE, amount, from_logarithm, saturated
 from . import searches
 from .block import Block
 from .searches import Integers
@@ -25,6 +25,8 @@ class Size:
     accuracy: str = "about "
 
     def __str__(self) -> str:
+        if self.terms > HUGE / 2:
+            return "a vast number of cone terms"
         return f"{self.accuracy}{amount(self.terms)} cone terms"
 
 

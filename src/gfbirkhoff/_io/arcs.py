@@ -6,7 +6,7 @@ import re
 from collections import Counter
 
 from .._arguments import shown
-from .numerals import is_missing, is_numeral, whole_or_none
+from .numerals import is_index, is_missing, is_numeral, whole_or_none
 from .records import Row, Sheet
 
 Label = int | str
@@ -110,8 +110,8 @@ def _below_header(
 
 
 def _is_numbered(rows: list[Row]) -> bool:
-    numbers = [whole_or_none(row.fields[0].strip("[,]")) if row.fields else None for row in rows]
-    return bool(rows) and any(numbers == list(range(start, start + len(rows))) for start in (0, 1))
+    # R prints the row numbers as [1,].
+    return bool(rows) and is_index(["".join(row.fields[:1]).strip("[,]") for row in rows])
 
 
 def _has_labels(sheet: Sheet, names: list[str], rows: list[Row]) -> bool:

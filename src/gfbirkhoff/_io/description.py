@@ -19,7 +19,7 @@ def name(network: Network, support: Support) -> str:
     elif network.has_unit_margins:
         whole = f"B_{shape[0]}"
     else:
-        whole = f"a {shape[0]}x{shape[1]} transportation polytope"
+        whole = f"a transportation polytope of shape {shape[0]}x{shape[1]}"
     if len(network.allowed) == network.layout.size:
         return whole
     return f"{'the empty' if support.empty else 'a'} face of {whole}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 from .._arguments import shown
@@ -67,3 +68,9 @@ def whole_or_none(text: str) -> int | None:
         return whole_number(text, decimals=True)
     except ValueError:
         return None
+
+
+def is_index(texts: Sequence[str]) -> bool:
+    """Tell whether these count up from 0 or from 1."""
+    numbers = list(map(whole_or_none, texts))
+    return any(numbers == list(range(start, start + len(numbers))) for start in (0, 1))

@@ -6,7 +6,8 @@ from typing import Any
 
 from .. import _arguments
 from .arcs import Label, arcs_in
-from .grid import Matrix, mask_in, table_in
+from .grid import Matrix
+from .matrices import mask_in, table_in
 from .records import Sheet, sheet_of
 
 

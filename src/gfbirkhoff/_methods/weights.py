@@ -24,7 +24,7 @@ from .enumeration import point_seconds
 Distribution = dict[int, int]
 
 # One term of the result in SymPy.
-_TERM_SECONDS, _TERM_BYTES = 2e-4, 1500
+_TERM_SECONDS, _TERM_BYTES = 4e-4, 1500
 
 
 def weight_counts(

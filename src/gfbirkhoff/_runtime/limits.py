@@ -58,7 +58,7 @@ def amount(number: float) -> str:
 
 def _duration(seconds: float) -> str:
     if seconds >= HUGE / 1e12:
-        return f"over {HUGE / 1e20:.0e} years"
+        return "an astronomical time"
     for unit, length in (
         ("years", 31_557_600),
         ("days", 86_400),

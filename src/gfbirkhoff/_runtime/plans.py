@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 
 from . import checkpoint
 from .jobs import Job, digest
-from .limits import admit, fits
+from .limits import HUGE, admit, fits
 from .progress import Progress
 from .runner import Runner
 from .settings import current
@@ -81,6 +81,8 @@ def compiler_delay(job: type[Job]) -> float:
 
 def sampled_sum(cost: Callable[[int], float], values: Sequence[int], samples: int) -> float:
     """Estimate the sum of a growing cost from a few of its values, the last among them."""
+    if values and cost(values[-1]) >= HUGE:
+        return HUGE
     stride = -(-len(values) // samples) or 1
     costs = [cost(value) for value in values[::-stride]]
     return stride * sum(costs) - (stride - 1) * sum(costs[:1]) / 2

@@ -51,7 +51,7 @@ def vanishes(value: Expression) -> bool:
     symbols = sorted(converted.free_symbols, key=str)
     probe = {symbol: sympy.Rational(sympy.prime(k + 30), 101) for k, symbol in enumerate(symbols)}
     try:
-        sample = converted.xreplace(probe).evalf(15, strict=True)
+        sample = converted.evalf(15, subs=probe, strict=True)
     except sympy.PrecisionExhausted:
         sample = sympy.S.Zero
     if sample.is_number and sample.is_finite and not sample.is_zero:
