@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+import re
 import resource
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +36,12 @@ def tables(margins: tuple[list[int], list[int]], scale: int = 1) -> int:
     # The added 1 keeps a larger table from being a dilation of the smaller.
     rows, columns = ([scale * margin + (scale > 1) for margin in side] for side in margins)
     return gfb.transportation(rows, columns).count_lattice_points()
+
+
+def integral_by_kernel() -> sympy.Expr:
+    """So small a job uses the kernel only if a larger one has loaded it."""
+    import_module("gfbirkhoff._sums.moments_kernel")
+    return gfb.birkhoff(4).integrate(INTEGRAND)
 
 
 def with_checkpoint(n: int) -> sympy.Expr:
@@ -64,6 +72,7 @@ JOBS: dict[str, Callable[[], Any]] = {
     ),
     "volume of B_6, cones": lambda: gfb.birkhoff(6).volume("normalized", method="cones"),
     "a monomial over B_4": lambda: gfb.birkhoff(4).integrate(INTEGRAND),
+    "a monomial over B_4, kernel loaded": integral_by_kernel,
     "mean of trace^10 over B_6": lambda: gfb.birkhoff(6).mean(x.trace() ** 10),
     "mean of a monomial over B_6": lambda: gfb.birkhoff(6).mean(
         x[0, 0] * x[1, 1] * x[2, 3] * x[4, 4]
@@ -82,6 +91,14 @@ JOBS: dict[str, Callable[[], Any]] = {
 }
 
 
+def peak_megabytes() -> float:
+    # On Linux, getrusage would count the memory of the process that started this one.
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
 def measure(job: Callable[[], Any]) -> dict[str, Any]:
     def timed() -> tuple[float, Any]:
         start = time.perf_counter()
@@ -92,7 +109,7 @@ def measure(job: Callable[[], Any]) -> dict[str, Any]:
     return {
         "first": first,
         "warm": min(timed()[0] for _ in range(1 if first > _LONG_SECONDS else 3)),
-        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "megabytes": peak_megabytes(),
         "compiled": "numba" in sys.modules,
         "answer": str(answer),
     }

@@ -95,6 +95,7 @@ TARGETS = [
         expected=partial(jobs.ehrhart, 7, "count"),
     ),
     Target("a monomial over B_4", "LattE, the same integral", 1000, same=True),
+    Target("a monomial over B_4, kernel loaded", "LattE, the same integral", 1000, same=True),
     Target("mean of trace^10 over B_6", "Normaliz, volume of B_6", 1),
     Target("mean of a monomial over B_6", "Normaliz, volume of B_6", 1),
     Target("traces of B_5 at t = 30", "Normaliz, B_5", 4),

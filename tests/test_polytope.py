@@ -141,6 +141,7 @@ def test_flows_take_graphs_and_any_labels():
     assert gfb.flow(arcs, netflow).count_lattice_points() == 6
     assert gfb.flow(nx.MultiDiGraph(arcs), netflow).count_lattice_points() == 6
     assert gfb.flow(nx.DiGraph(arcs), [2, 0, -2]).count_lattice_points() == 3
+    assert gfb.flow(nx.DiGraph(arcs).edges, netflow).count_lattice_points() == 3
     assert list(gfb.flow([(2, 0), (1, 2)], [-1, 1, 0]).vertices()) == [(1, 1)]
     assert list(gfb.flow([(3, 1), (2, 3)], [-1, 1, 0]).vertices()) == [(1, 1)]
     assert list(gfb.flow([], []).lattice_points(4)) == [()]

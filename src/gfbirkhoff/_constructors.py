@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Set
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -174,6 +174,8 @@ def _digraph(arcs: Any) -> tuple[list[tuple[Hashable, Hashable]], list[Hashable]
         if not arcs.is_directed():
             raise TypeError(f"arcs must be a directed graph, not a {type(arcs).__name__}")
         labels, arcs = list(arcs.nodes), list(arcs.edges())
+    elif isinstance(arcs, Set) and not isinstance(arcs, set | frozenset):
+        arcs = list(arcs)  # A view such as graph.edges, which has an order.
     rows = _arguments.matrix(arcs, "arcs")
     if rows and len(rows[0]) != 2:
         raise ValueError(f"arcs must hold pairs (tail, head), and holds {shown(tuple(rows[0]))}")

@@ -19,13 +19,13 @@ from ._io import description, export
 from ._methods import ehrhart, integrals
 from ._methods.enumeration import admit_points, point_seconds
 from ._methods.weights import weight_counts
-from ._runtime.plans import Plan, execute, ready, together
+from ._runtime.plans import Plan, execute
 from ._sums.todd import top_coefficients
 from ._symbolic import bridge, reading
 from ._symbolic.constant_term import symbolic_coefficients
 from ._symbolic.evaluation import evaluate
 from ._symbolic.function import GeneratingFunction
-from ._symbolic.integrand import in_forms
+from ._symbolic.integrand import Integrand
 from ._symbolic.sums import Product
 
 T = TypeVar("T")
@@ -106,7 +106,7 @@ class Polytope:
         """
         t, interior = _arguments.integer(t, "t"), _arguments.flag(interior, "interior")
         plan = ehrhart.count(self._support, t, interior)
-        return self._execute(plan, "the number of lattice points", "count", t, interior)
+        return self._execute(plan, "the number of lattice points of", "count", t, interior)
 
     def generating_function(self, t: Any = None, *, root: int | None = None) -> GeneratingFunction:
         """Return f(tP, z), lazily. `t` is an integer or an expression, by default ``Symbol("t")``.
@@ -225,7 +225,7 @@ class Polytope:
             return evaluate(Product.of(self._network, self._support), t, powers)
         plan = weight_counts(self._support, given, int(t))
         entries = sorted(pair for pair in given.items() if pair[1])
-        counts = self._execute(plan, "the weight polynomial", "weights", int(t), entries)
+        counts = self._execute(plan, "the weight polynomial of", "weights", int(t), entries)
         return sympy.Add(*(count * q**weight for weight, count in counts.items()))
 
     def verify(self, t: int) -> bool:
@@ -308,14 +308,14 @@ class Polytope:
         return network.layout.shape, network.supply, network.ends, sorted(self._support.free)
 
     def _execute(self, plan: Plan[T], what: str, *request: Any) -> T:
-        title = f"{what} of {description.name(self._network, self._support)}"
+        title = f"{what} {description.name(self._network, self._support)}"
         return execute(plan, title, (self._identity, request))
 
     def _ehrhart(self, method: str) -> fmpq_poly:
-        plan = ehrhart.polynomial(
-            self._support, METHODS[_arguments.choice(method, "method", METHODS)]
+        plan = ehrhart.polynomial(self._support, _method(method))
+        vars(self)["_polynomial"] = self._execute(
+            plan, "the Ehrhart polynomial of", "ehrhart", method
         )
-        vars(self)["_polynomial"] = self._execute(plan, "the Ehrhart polynomial", "ehrhart", method)
         return vars(self)["_polynomial"]
 
     def _known(self, method: str) -> fmpq_poly | None:
@@ -325,10 +325,8 @@ class Polytope:
     def _coefficient(self, k: int, method: str) -> fmpq:
         if (known := self._known(method)) is not None:
             return known[min(k, self.dimension + 1)]
-        plan = ehrhart.coefficient(
-            self._support, k, METHODS[_arguments.choice(method, "method", METHODS)]
-        )
-        what = "the volume" if k == self.dimension else "an Ehrhart coefficient"
+        plan = ehrhart.coefficient(self._support, k, _method(method))
+        what = "the volume of" if k == self.dimension else "an Ehrhart coefficient of"
         return self._execute(plan, what, "coefficient", k, method)
 
     def _unit(self, measure: str) -> sympy.Expr:
@@ -336,35 +334,17 @@ class Polytope:
         if measure == "normalized":
             return sympy.factorial(max(0, self.dimension))
         if measure == "euclidean":
-            return sympy.sqrt(
-                math.prod(spanning_tree_count(f.block) for f in self._support.factors)
-            )
+            blocks = (factor.block for factor in self._support.factors)
+            return sympy.sqrt(math.prod(map(spanning_tree_count, blocks)))
         return sympy.S.One
 
     def _integral(self, polynomial: Any, measure: str | None) -> sympy.Expr:
         """Return the integral in this measure, or with None the mean."""
-        given, support = _arguments.expression(polynomial, "polynomial"), self._support
-        terms = in_forms(self._layout, _arguments.rationalized(given))
-        # SymPy's order of the summands must not change the identity of a checkpoint.
-        monomials = [] if support.empty else sorted({monomial for monomial, _ in terms})
-        volume = ready(fmpq(1))
-        if measure is not None:
-            volume = ehrhart.coefficient(support, max(0, self.dimension), METHODS["auto"])
-        plan = together([integrals.means(support, monomials), volume.then(lambda value: [value])])
-        means, (scale,) = self._execute(
-            plan, "an integral" if measure else "a mean", "integral", monomials
-        )
-        known = dict(zip(monomials, means, strict=True))
-        result = sympy.Add(
-            *(
-                bridge.rational(
-                    known.get(monomial, 0) * scale * number.numerator / number.denominator
-                )
-                * parameter
-                for (monomial, parameter), number in terms.items()
-            )
-        ) * self._unit(measure or "relative")
-        return result.evalf() if given.has(sympy.Float) else result
+        integrand = Integrand(self._layout, _arguments.expression(polynomial, "polynomial"))
+        plan = integrals.integrals(self._support, integrand.monomials, mean=measure is None)
+        what = "integral" if measure else "mean"
+        values = self._execute(plan, f"the {what} over", what, integrand.monomials)
+        return integrand.value(values, self._unit(measure or "relative"))
 
     def _checked_root(self, value: Any) -> int:
         root, support = _arguments.integer(value, "root"), self._support
@@ -376,3 +356,7 @@ class Polytope:
         if root > last:
             raise ValueError(f"root must be a row from 0 to {last}, and is {root}")
         return root
+
+
+def _method(name: Any) -> ehrhart.Method:
+    return METHODS[_arguments.choice(name, "method", METHODS)]

@@ -42,6 +42,19 @@ def test_the_integral_of_one_is_the_volume(case, measure):
     assert case.polytope.integrate(1, measure) == case.polytope.volume(measure)
 
 
+@given(cases().filter(lambda case: case.polytope.dimension >= 0), st.data())
+def test_the_mean_is_the_integral_over_the_volume(case, data):
+    f = data.draw(polynomials(case)) + case.polytope.variables[0] ** 2
+    assert case.polytope.mean(f) * case.polytope.volume() == case.polytope.integrate(f)
+
+
+def test_forms_that_span_several_dilated_blocks():
+    segments = gfb.flow([(0, 1), (0, 1), (1, 2), (1, 2), (2, 3), (2, 3)], [2, 1, 2, -5])
+    u, v, w = segments.variables[::2]
+    f = (u + 2 * v - 1) ** 3 * (v - w) + u * w**2 + v
+    assert segments.integrate(f) == sympy.integrate(f, (u, 0, 2), (v, 0, 3), (w, 0, 5))
+
+
 @given(faces(), st.data())
 def test_a_row_sum_changes_nothing(case, data):
     f, variables = data.draw(polynomials(case)), case.polytope.variables

@@ -24,7 +24,7 @@ from .._modular.vector import (
     store,
     vectors,
 )
-from .._runtime.compiler import helper
+from .._runtime.compiler import allocator, helper
 from .placement_kernel import GAP, OMEGA, RHO, Placement, constant, pole
 
 # Leaves are raised to their power in batches that fit the first-level cache.
@@ -44,7 +44,7 @@ class Room(NamedTuple):
     scratch: Array
 
 
-@helper
+@allocator
 def room_for(placement: Placement, lows: Integers, highs: Integers) -> Room:
     roots, singles, field = placement.roots, placement.singles, placement.field
     steps = vectors(2 * roots * roots)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .._modular.vector import Array, Field, Vector, dot, load, mul, reduce, splat, store, vectors
-from .._runtime.compiler import helper
+from .._runtime.compiler import allocator, helper
 from .placement_kernel import RECIPROCAL, RHO, Placement, constant, pole
 
 Tables = tuple[Array, Array, Array, Array, Array, Array]
@@ -29,7 +29,7 @@ class Room(NamedTuple):
     weights: Array
 
 
-@helper
+@allocator
 def room_for(placement: Placement, tables: Tables) -> Room:
     n, singles, size = placement.n, placement.singles, len(placement.free)
     elements, monomials = (n - singles - len(placement.pattern)) * size, len(tables[3])

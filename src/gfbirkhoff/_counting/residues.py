@@ -129,25 +129,12 @@ class ResidueSum(Job):
         n, modulus = self.n, modulus_for(self.n, t)
         lanes, constants = _constants(n, t)
         lows, highs = np.array(ranges + [(1, t + 1)] * n, np.int64).T.copy()
+        # The direct sum ignores the tables, and gets the smallest there are.
         tables = expansion_tables(n, pattern) if expand else expansion_tables(1, (2,))
-        fractions = self.kernel().total(
-            n,
-            t + 1,
-            np.array(pattern, np.int64),
-            lows,
-            highs,
-            lanes.primes,
-            constants,
-            expand,
-            tables,
-        )
+        arrays = np.array(pattern, np.int64), lows, highs, lanes.primes, constants
+        (total,) = lanes.quotients(self.kernel().total(n, t + 1, *arrays, expand, tables))
         orderings = math.factorial(n) // math.prod(map(math.factorial, pattern))
-        return (
-            lanes.quotients(fractions)[0]
-            * orderings
-            * pow(t + 1, 1 - n, modulus.value)
-            % modulus.value
-        )
+        return total * orderings * pow(t + 1, 1 - n, modulus.value) % modulus.value
 
 
 def _share(t: int, sizes: Pattern, prefix: tuple[int, ...], low: int, high: int) -> float:

@@ -22,7 +22,7 @@ from .._modular.vector import (
     store,
     vectors,
 )
-from .._runtime.compiler import ROW, VECTORS, helper, kernel
+from .._runtime.compiler import ROW, VECTORS, allocator, helper, kernel
 from . import direct_kernel, expansion_kernel
 from .placement_kernel import BINOMIAL, GAP, OMEGA, RECIPROCAL, RHO, Placement, constant
 
@@ -78,7 +78,7 @@ def _symmetries(pattern: Integers, places: Integers, marks: Integers) -> int:
     return count
 
 
-@helper
+@allocator
 def _series(placement: Placement, points: int) -> Array:
     """Fill the poles, and return the common numerator of the residues for h_t of so many points."""
     length, roots, field = placement.pattern[0] - 1, placement.roots, placement.field
@@ -124,7 +124,7 @@ def _settle(placement: Placement, marks: Integers, numerator: Array) -> None:
                     store(residues, end - r, entry)
 
 
-@helper
+@allocator
 def _sum(
     placement: Placement, lows: Integers, highs: Integers, expand: bool, tables: Array
 ) -> Vector:

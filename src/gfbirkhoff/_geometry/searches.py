@@ -32,22 +32,21 @@ def hang(
             scratch[2 * node] += 1
             scratch[2 * node + 1] ^= arc
         scratch[2 * nodes + arc] = 1
-    place = at + nodes - 1
+    # No branch: a tree's arc is written too, and then overwritten.
+    place = at + len(tails) - 1
+    for arc in range(len(tails) - 1, -1, -1):
+        frames[place] = arc
+        place += scratch[2 * nodes + arc] - 1
+        scratch[2 * nodes + arc] = 0
     for node in range(1, nodes):
         while node and scratch[2 * node] == 1:
             arc = scratch[2 * node + 1]
             scratch[2 * node] = scratch[2 * node + 1] = 0
-            place -= 1
             frames[place] = arc if heads[arc] == node else ~arc
+            place -= 1
             node = tails[arc] + heads[arc] - node
             scratch[2 * node] -= 1
             scratch[2 * node + 1] ^= arc
-    place = at + nodes - 1
-    for arc in range(len(tails)):
-        if not scratch[2 * nodes + arc]:
-            frames[place] = arc
-            place += 1
-        scratch[2 * nodes + arc] = 0
 
 
 def unlink(tails: Integers, heads: Integers, link: int) -> tuple[int, int, int, int]:

@@ -1,4 +1,4 @@
-"""The means of products of powers of affine forms.
+"""The integrals of products of powers of affine forms.
 
 For any c, and m = |α|,
 
@@ -12,18 +12,20 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 from flint import fmpq, fmpz_poly
 
+from .._geometry.block import Block
 from .._geometry.frames import Sparse
 from .._geometry.support import Support
 from .._geometry.walks import walk_of
 from .._modular.primes import Modulus
 from .._runtime.limits import saturated
-from .._runtime.plans import Plan, together
+from .._runtime.plans import Plan, ready, together
 from .._sums.bounds import factorial_bits, volume_bits
 from .._sums.cone_sum import cone_plan
 from .._sums.moments import MomentSum
@@ -41,25 +43,39 @@ Monomial = tuple[tuple[Form, int], ...]
 _FORM_SECONDS = 4e-6
 
 
-def means(support: Support, monomials: Sequence[Monomial]) -> Plan[list[fmpq]]:
-    """Plan the mean of each monomial. Forms on different blocks are independent variables."""
-    owner = {place: k for k, factor in enumerate(support.factors) for place in factor.coordinates}
+def integrals(support: Support, monomials: Sequence[Monomial], *, mean: bool) -> Plan[list[fmpq]]:
+    """Plan each monomial's mean, or its integral in the relative measure.
+
+    The integral is a product over independent parts, and over the volumes of the other blocks.
+    """
+    if support.empty:
+        return ready([fmpq(0)] * len(monomials))
+    factors = support.factors
+    owner = {place: k for k, factor in enumerate(factors) for place in factor.coordinates}
     splits = [_independent(support, owner, monomial) for monomial in monomials]
-    wanted: dict[frozenset[int], dict[Monomial, None]] = defaultdict(dict)
+    groups: dict[frozenset[int], dict[Monomial, None]] = defaultdict(dict)
+    # For each monomial, the blocks whose volumes divide its mean, or multiply its integral.
+    others = []
     for _, parts in splits:
         for blocks, part in parts.items():
-            wanted[blocks][part] = None
+            groups[blocks][part] = None
+        touched = set[int]().union(*parts)
+        others.append([f.block for k, f in enumerate(factors) if (k in touched) == mean])
+    needed = list(dict.fromkeys(block for blocks in others for block in blocks))
+    keys: list[Block | Monomial] = [*needed, *(part for parts in groups.values() for part in parts)]
+    dilation = 1 if mean else math.prod(f.scale**f.block.dimension for f in factors)
 
-    def joined(results: list[dict[Monomial, fmpq]]) -> list[fmpq]:
-        known = {part: mean for result in results for part, mean in result.items()}
+    def joined(results: list[list[fmpq]]) -> list[fmpq]:
+        known = dict(zip(keys, chain.from_iterable(results), strict=True))
         return [
-            math.prod((known[part] for part in parts.values()), start=fmpq(scale))
-            for scale, parts in splits
+            math.prod((known[part] for part in parts.values()), start=fmpq(constant * dilation))
+            * math.prod(known[block] ** (-1 if mean else 1) for block in blocks)
+            for (constant, parts), blocks in zip(splits, others, strict=True)
         ]
 
-    return together(
-        _Group(support, blocks, list(parts)).plan() for blocks, parts in wanted.items()
-    ).then(joined)
+    volumes = (cheapest_coefficients(block, 0) for block in needed)
+    sums = (_Group(support, blocks, list(parts)).plan() for blocks, parts in groups.items())
+    return together(chain(volumes, sums)).then(joined)
 
 
 def _independent(
@@ -101,7 +117,8 @@ class _Group:
         self._dimension = sum(factor.block.dimension for factor in self._factors)
         self._modulus = Modulus(self._bits())
 
-    def plan(self) -> Plan[dict[Monomial, fmpq]]:
+    def plan(self) -> Plan[list[fmpq]]:
+        """Plan the integrals, each over the blocks before they are dilated."""
         uses = sum(
             math.prod(exponent + 1 for _, exponent in monomial) for monomial in self._monomials
         )
@@ -112,14 +129,11 @@ class _Group:
             return cone_plan(job, count, lambda: self._points(k))
 
         moments = together(map(sums, range(len(self._factors))))
-        volumes = together(cheapest_coefficients(factor.block, 0) for factor in self._factors)
-        return Plan(
-            lambda runner: self._means(
-                moments.run(runner), math.prod(top[0] for top in volumes.run(runner))
-            ),
-            moments.seconds + volumes.seconds + saturated(uses) * _FORM_SECONDS,
-            moments.size,
-            moments.memory + saturated(count) * 50 * sum(len(f.coordinates) for f in self._factors),
+        width = sum(len(factor.coordinates) for factor in self._factors)
+        return replace(
+            moments.then(self._integrals),
+            seconds=moments.seconds + saturated(uses) * _FORM_SECONDS,
+            memory=moments.memory + saturated(count) * 50 * width,
         )
 
     def _bits(self) -> int:
@@ -180,7 +194,7 @@ class _Group:
             points.append(tuple(row))
         return points
 
-    def _means(self, sums: list[list[int]], volume: fmpq) -> dict[Monomial, fmpq]:
+    def _integrals(self, sums: list[list[int]]) -> list[fmpq]:
         modulus, width = self._modulus, len(self._degrees)
         # For each combination ℓ, the integrals of ℓ^p/p!, which convolve over the blocks.
         series = [fmpz_poly([1])] * len(self._combinations)
@@ -192,7 +206,7 @@ class _Group:
                 series[k] = fmpz_poly(
                     [entry % modulus.value for entry in (before * own).coeffs()[:width]]
                 )
-        results = {}
+        results = []
         for monomial in self._monomials:
             degree = sum(exponent for _, exponent in monomial)
             total = sum(
@@ -200,5 +214,5 @@ class _Group:
                 for q, weight in self._expansion(monomial)
             )
             denominator = math.factorial(degree + self._dimension)
-            results[monomial] = fmpq(modulus.lift(int(total) * denominator), denominator) / volume
+            results.append(fmpq(modulus.lift(int(total) * denominator), denominator))
         return results

@@ -17,7 +17,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from .._runtime.compiler import helper
+from .._runtime.compiler import allocator, helper
 from .primes import LANES
 
 # These name values that exist only in compiled code.
@@ -156,7 +156,7 @@ def field_of(primes: Array, index: int) -> Field:
     return prime, splat(1.0) / prime
 
 
-@helper
+@allocator
 def vectors(size: int) -> Array:
     """Return room for this many vectors, zeroed and aligned to cache lines."""
     room = np.zeros((size + 1) * LANES)

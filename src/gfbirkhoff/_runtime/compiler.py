@@ -20,8 +20,16 @@ _OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrappe
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """Let kernels call this function, and have LLVM inline it. Python still calls it as it is."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    """Let kernels call this function, and have LLVM inline it. Python still calls it as it is.
+
+    It must not make an array. In return it skips the atomic counts of references to its arguments.
+    """
+    return register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
+
+
+def allocator(function: Callable[..., Any]) -> Any:
+    """Do as `helper`, for a function that makes arrays."""
+    return register_jitable(forceinline=True, _nrt=True, **_OPTIONS)(function)
 
 
 def kernel(signature: str) -> Callable[[Callable[..., Any]], Any]:
@@ -45,7 +53,12 @@ def kernel(signature: str) -> Callable[[Callable[..., Any]], Any]:
 def _source_digest() -> str:
     package = Path(__file__).parent.parent
     digest = hashlib.sha256()
-    for pattern in ("*/*kernel.py", "_modular/vector.py", "_geometry/searches.py"):
+    for pattern in (
+        "*/*kernel.py",
+        "_runtime/compiler.py",
+        "_modular/vector.py",
+        "_geometry/searches.py",
+    ):
         for path in sorted(package.glob(pattern)):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

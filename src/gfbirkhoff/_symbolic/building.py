@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from types import ModuleType
 
 import symengine
@@ -12,10 +13,12 @@ import sympy
 from .._geometry.frames import Sparse
 from .._geometry.network import Layout
 from .bridge import Expression, vanishes
-from .sums import Cone, Product, singular, weight_of
+from .sums import Cone, Product, batches, singular, weight_of
 
 # Seconds and bytes for each ray of each term, measured on B_5.
 COST = {symengine: (4e-6, 150.0), sympy: (1e-4, 500.0)}
+
+Pieces = list[list[Expression]]
 
 
 class Builder:
@@ -37,11 +40,21 @@ class Builder:
         return self._library.Mul(*map(self._power, cone.vertex), *map(self._factor, cone.rays))
 
     def whole(self, product: Product) -> Expression:
+        return self.joined(self.pieces(product))
+
+    def pieces(self, product: Product) -> Pieces:
+        """Return the factors of f, each as a list of summands of moderate size."""
         product.admit("the generating function as an expression", *COST[self._library])
         if product.empty:
-            return self._library.Integer(0)
-        sums = [self._library.Add(*map(self.term, part)) for part in product.sums]
-        return self._library.Mul(self.term(Cone(product.fixed, ())), *sums)
+            return [[]]
+        sums = [
+            [self._library.Add(*map(self.term, batch)) for _, batch in batches(part)]
+            for part in product.sums
+        ]
+        return [[self.term(Cone(product.fixed, ()))], *sums]
+
+    def joined(self, pieces: Pieces) -> Expression:
+        return self._library.Mul(*(self._library.Add(*summands) for summands in pieces))
 
     def _power(self, entry: tuple[int, int]) -> Expression:
         if entry not in self.powers:
@@ -62,10 +75,12 @@ class Built:
     def __init__(self, product: Product, t: sympy.Expr) -> None:
         self._layout, self._t = product.layout, symengine.sympify(t)
         self._builder = Builder(symengine, product.layout, t)
-        self.expression = self._builder.whole(product)
-        self._used = {place for place, _ in product.fixed}.union(
-            *(part.coordinates for part in product.sums)
-        )
+        self._pieces = self._builder.pieces(product)
+        self._used = product.coordinates
+
+    @cached_property
+    def expression(self) -> Expression:
+        return self._builder.joined(self._pieces)
 
     def exponential(self, c: Mapping[int, Expression] | None, tau: Expression) -> Expression:
         """Return the expression at z = exp(τc)."""
@@ -92,7 +107,10 @@ class Built:
         for (place, amount), power in self._builder.powers.items():
             if place in chosen and not self._t.is_Number:
                 rules[power] = image(place, amount * self._t)
-        return self.expression.xreplace(rules)
+        # Piece by piece, since Ctrl-C cannot stop a call into SymEngine.
+        return self._builder.joined(
+            [[piece.xreplace(rules) for piece in part] for part in self._pieces]
+        )
 
 
 def check_regular(layout: Layout, rays: Iterable[Sparse], weights: Mapping[int, int]) -> None:

@@ -91,7 +91,8 @@ class Field:
         if value.numerator.is_zero():
             return True
         used = zip(self._atoms, value.numerator.degrees(), strict=False)
-        if all(atom.is_Symbol or atom == symengine.I for atom, degree in used if degree):
+        # Symbols are independent, and so are 1 and i.
+        if all(atom.is_Symbol or degree <= (atom == symengine.I) for atom, degree in used):
             return False
         return vanishes(self._expression(value.numerator))
 

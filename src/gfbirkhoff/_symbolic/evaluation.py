@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
-from itertools import groupby, islice
 
 import symengine
 import sympy
@@ -18,9 +17,7 @@ from .bridge import Expression, to_sympy, vanishes
 from .coefficients import Coefficient
 from .expander import Expander
 from .restriction import restricted
-from .sums import Cone, Product, Sum
-
-_BATCH = 2048
+from .sums import Product, Sum, batches
 
 
 def evaluate(product: Product, t: sympy.Expr, given: Mapping[int, sympy.Expr]) -> sympy.Expr:
@@ -38,42 +35,31 @@ def evaluate(product: Product, t: sympy.Expr, given: Mapping[int, sympy.Expr]) -
     if product.empty:
         return sympy.S.Zero
 
-    @cache
-    def value(place: int) -> Expression:
-        return (
-            values[place] if place in values else symengine.Symbol(product.layout.name("z", place))
-        )
-
-    if all(
-        isinstance(value(k), symengine.Rational) for part in product.sums for k in part.coordinates
-    ):
+    for place in product.coordinates:
+        values.setdefault(place, symengine.Symbol(product.layout.name("z", place)))
+    if all(isinstance(value, symengine.Rational) for value in values.values()):
         product.admit("the generating function's value", 1e-5 + 1e-6 * product.dimension)
     else:
         product.admit("the generating function's value", 6e-4, 500.0)
-    evaluator = _Evaluator(symengine.sympify(t), value)
+    evaluator = _Evaluator(symengine.sympify(t), values)
     result = symengine.Mul(evaluator.power(product.fixed), *map(evaluator.total, product.sums))
     converted = to_sympy(result, [t, *given.values()])
-    return (
-        converted.evalf() if any(entry.has(sympy.Float) for entry in given.values()) else converted
-    )
+    is_float = any(entry.has(sympy.Float) for entry in given.values())
+    return converted.evalf() if is_float else converted
 
 
 class _Evaluator:
-    def __init__(self, t: Expression, value: Callable[[int], Expression]) -> None:
-        self._t, self._value = t, value
+    def __init__(self, t: Expression, z: Mapping[int, Expression]) -> None:
+        self._t, self._z = t, z
         self._tau = symengine.Dummy("tau")
         self._expander = Expander(self._tau)
         self._monomial = cache(self._new_monomial)
 
     def power(self, vertex: Sparse) -> Expression:
         """Return z^(t·vertex). As t is an integer, (q^w)^t may be written q^(wt)."""
-        base = symengine.Mul(
-            *(_raised(self._value(place), symengine.Integer(k)) for place, k in vertex)
-        )
+        base = symengine.Mul(*(_raised(self._z[place], symengine.S(k)) for place, k in vertex))
         factors = base.args if isinstance(base, symengine.Mul) else [base]
-        pairs = (
-            factor.args if isinstance(factor, symengine.Pow) else (factor, 1) for factor in factors
-        )
+        pairs = (x.args if isinstance(x, symengine.Pow) else (x, 1) for x in factors)
         return symengine.Mul(*(_raised(root, exponent * self._t) for root, exponent in pairs))
 
     def total(self, part: Sum) -> Expression:
@@ -90,10 +76,10 @@ class _Evaluator:
             return None if vanishes(gap) else 1 / gap
 
         # With one symbol at most, adding as fractions is cheap, and gives a short closed form.
-        symbols = set().union(*(self._value(place).free_symbols for place in part.coordinates))
+        symbols = set().union(*(self._z[place].free_symbols for place in part.coordinates))
         sums: dict[Expression, Coefficient] = defaultdict(fmpq)
         field, loose = self._expander.field, []
-        for vertex, batch in _batches(part):
+        for vertex, batch in batches(part):
             plain, singular = [], []
             for cone in batch:
                 factors = [regular(ray) for ray in cone.rays]
@@ -115,7 +101,7 @@ class _Evaluator:
         return symengine.Add(*loose, *(z * field.expression(total) for z, total in sums.items()))
 
     def _new_monomial(self, ray: Sparse) -> Expression:
-        return symengine.Mul(*(self._value(place) ** entry for place, entry in ray))
+        return symengine.Mul(*(self._z[place] ** entry for place, entry in ray))
 
     def _exp(self, vector: Sparse, c: dict[int, int], scale: Expression) -> Expression:
         return symengine.exp(self._tau * scale * sum(c[place] * entry for place, entry in vector))
@@ -135,10 +121,3 @@ def _raised(base: Expression, exponent: Expression) -> Expression:
                 "the number of bits in a power of z", bits * abs(int(exponent)), MAX_NUMBER_BITS
             )
     return base**exponent
-
-
-def _batches(cones: Iterable[Cone]) -> Iterator[tuple[Sparse, list[Cone]]]:
-    """Group the terms by vertex, where their denominators largely cancel."""
-    for vertex, group in groupby(cones, key=lambda cone: cone.vertex):
-        while batch := list(islice(group, _BATCH)):
-            yield vertex, batch

@@ -7,11 +7,13 @@ from collections import defaultdict
 from fractions import Fraction
 
 import sympy
+from flint import fmpq
 
-from .._arguments import shown
+from .._arguments import rationalized, shown
 from .._geometry.network import Layout
 from .._methods.integrals import Form, Monomial
 from .._runtime.limits import MAX_DEGREE, MAX_MONOMIALS, check_size
+from .bridge import rational
 
 # A product of powers of forms, and the parameters that multiply it.
 Polynomial = dict[tuple[Monomial, sympy.Expr], Fraction]
@@ -20,8 +22,19 @@ Polynomial = dict[tuple[Monomial, sympy.Expr], Fraction]
 _PRODUCTS_PER_MONOMIAL = 2
 
 
-def in_forms(layout: Layout, polynomial: sympy.Expr) -> Polynomial:
-    return _Reader(layout, polynomial).read(polynomial)
+class Integrand:
+    def __init__(self, layout: Layout, polynomial: sympy.Expr) -> None:
+        self._is_float = polynomial.has(sympy.Float)
+        self._terms = _Reader(layout, polynomial).read(rationalized(polynomial))
+        # Sorted, since SymPy's order of the summands must not change a checkpoint's identity.
+        self.monomials = sorted({monomial for monomial, _ in self._terms})
+
+    def value(self, values: list[fmpq], unit: sympy.Expr) -> sympy.Expr:
+        """Return `unit` times the linear function that has these values on the monomials."""
+        known = dict(zip(self.monomials, map(rational, values), strict=True))
+        terms = self._terms.items()
+        total = sympy.Add(*(known[monomial] * number * rest for (monomial, rest), number in terms))
+        return (total * unit).evalf() if self._is_float else total * unit
 
 
 class _Reader:

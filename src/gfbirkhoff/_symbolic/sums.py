@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from .._geometry.frames import Sparse, rays_of, vertex_of
@@ -20,6 +21,7 @@ from .._sums.term_count import term_count
 
 # Reading one ray from its frame, in Python.
 _RAY_SECONDS = 4e-6
+_BATCH = 2048
 
 
 class Cone(NamedTuple):
@@ -141,6 +143,11 @@ class Product:
         return sum(part.dimension for part in self.sums)
 
     @property
+    def coordinates(self) -> set[int]:
+        """Those whose variables can occur."""
+        return {place for place, _ in self.fixed}.union(*(part.coordinates for part in self.sums))
+
+    @property
     def size(self) -> Size:
         """The number of terms when the product is multiplied out."""
         sizes = [part.size for part in self.sums]
@@ -168,6 +175,13 @@ class Product:
         for cones in lazy_product([part.__iter__ for part in self.sums]):
             vertex = sorted([*self.fixed, *(entry for cone in cones for entry in cone.vertex)])
             yield Cone(tuple(vertex), tuple(ray for cone in cones for ray in cone.rays))
+
+
+def batches(cones: Iterable[Cone]) -> Iterator[tuple[Sparse, list[Cone]]]:
+    """Group the terms by vertex, where their denominators largely cancel."""
+    for vertex, group in groupby(cones, key=lambda cone: cone.vertex):
+        while batch := list(islice(group, _BATCH)):
+            yield vertex, batch
 
 
 def weight_of(vector: Sparse, weights: Mapping[int, int]) -> int:
