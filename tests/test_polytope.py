@@ -145,7 +145,11 @@ def test_flows_take_graphs_and_any_labels():
     assert list(gfb.flow([(2, 0), (1, 2)], [-1, 1, 0]).vertices()) == [(1, 1)]
     assert list(gfb.flow([(3, 1), (2, 3)], [-1, 1, 0]).vertices()) == [(1, 1)]
     assert list(gfb.flow([], []).lattice_points(4)) == [()]
-    assert gfb.flow([(0, 1)], [0, -1, 1]).dimension == -1
+    assert (
+        gfb.flow([(0, 1)], [0, -1, 1]).dimension
+        == gfb.flow([(0, 1)], {0: 1, 2: -1}).dimension
+        == -1
+    )
 
 
 @pytest.mark.parametrize(

@@ -93,6 +93,10 @@ def expression(value: Any, name: str) -> sympy.Expr:
         result = None
     if not isinstance(result, sympy.Expr) or result.is_Matrix:
         raise TypeError(f"{name} must be a number or an expression, not {type(value).__name__}")
+    if result.has(sympy.Indexed, sympy.MatrixSymbol, sympy.Order):
+        raise TypeError(
+            f"{name} must be built from plain symbols, with no indexed one and no O(...)"
+        )
     if result.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise ValueError(f"{name} must be finite, and is {shown(result)}")
     return result
@@ -103,6 +107,26 @@ def exact(value: Any, name: str) -> sympy.Expr:
     if result.has(sympy.Float):
         raise ValueError(f"{name} must be exact, and {shown(result)} holds a float: use a Rational")
     return result
+
+
+def exact_datum(value: Any, name: str) -> sympy.Expr:
+    """Do as `exact` for an entry of an array, where 2.0 counts as an integer."""
+    return exact(
+        datum(value, name) if isinstance(value, float) and value.is_integer() else value, name
+    )
+
+
+def substitution(value: Any) -> dict[str, sympy.Expr]:
+    """Return the values by the names of their symbols, from a mapping or from pairs."""
+    rules = {}
+    for pair in value.items() if isinstance(value, Mapping) else sequence(value, "a substitution"):
+        if not isinstance(pair, tuple | list | sympy.Tuple) or len(pair) != 2:
+            raise TypeError(
+                f"a substitution must hold pairs of a symbol and a value, not {shown(pair)}"
+            )
+        key = pair[0] if isinstance(pair[0], str) else symbol(pair[0], "each key of subs").name
+        rules[key] = expression(pair[1], f"the value for {key}")
+    return rules
 
 
 def rationalized(value: sympy.Expr) -> sympy.Expr:
@@ -119,7 +143,10 @@ def symbol(value: Any, name: str) -> sympy.Symbol:
 def dilation(value: Any) -> sympy.Expr:
     """Return t, which is a non-negative integer or an expression in symbols."""
     if isinstance(value, sympy.Expr | symengine.Expr) and value.free_symbols:
-        return exact(value, "t")
+        t = exact(value, "t")
+        if t.is_negative or t.is_integer is False:
+            raise ValueError(f"t must be able to be a non-negative integer, and is {shown(t)}")
+        return t
     return sympy.Integer(integer(value, "t"))
 
 

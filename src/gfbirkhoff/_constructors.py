@@ -194,7 +194,9 @@ def _netflow(netflow: Any, labels: list[Any], ordered: bool) -> dict[Hashable, i
     if isinstance(netflow, Mapping) or hasattr(netflow, "to_dict"):
         given, known = dict(netflow.items()), set(labels)
         for label, value in given.items():
-            if label not in known and _arguments.datum(value, f"netflow[{shown(label)}]"):
+            # A number among numbers is a node on no arc, as in a sequence. A word is a misspelling.
+            is_stray = label not in known and not _are_numbers([label, *labels[:1]])
+            if is_stray and _arguments.datum(value, f"netflow[{shown(label)}]"):
                 raise ValueError(f"netflow names the node {shown(label)}, which is on no arc")
     else:
         values = _arguments.sequence(netflow, "netflow")
@@ -204,9 +206,13 @@ def _netflow(netflow: Any, labels: list[Any], ordered: bool) -> dict[Hashable, i
     }
 
 
+def _are_numbers(labels: list[Any]) -> bool:
+    return all(isinstance(label, numbers.Integral) for label in labels)
+
+
 def _node_order(labels: list[Any], length: int, ordered: bool) -> Sequence[Hashable]:
     """Return the nodes that a sequence of this length speaks of."""
-    numbered = all(isinstance(label, numbers.Integral) for label in labels)
+    numbered = _are_numbers(labels)
     if numbered and all(0 <= label < length for label in labels):
         return range(length)
     if length != len(labels):
@@ -220,7 +226,7 @@ def _node_order(labels: list[Any], length: int, ordered: bool) -> Sequence[Hasha
     if not plain:
         raise ValueError(
             f"the order of the nodes {shown(labels)} is not evident: give netflow as a mapping "
-            "from node to value"
+            "from node to value (on the command line, as in s=2,t=-2)"
         )
     return labels
 

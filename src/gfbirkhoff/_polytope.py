@@ -209,7 +209,7 @@ class Polytope:
         """Return Σ q^⟨weights, M⟩ over the lattice points M of tP, in ``Symbol("q")``.
 
         The integer `weights` are shaped like a lattice point, or are a mapping in which cells
-        left out are 0. A symbolic `t` gives a closed form in q, q^t and t, valid for q ≠ 1.
+        left out are 0. A symbolic `t` gives a closed form in q, q^t and t, for q no root of unity.
 
         Examples
         --------
@@ -308,7 +308,7 @@ class Polytope:
         return network.layout.shape, network.supply, network.ends, sorted(self._support.free)
 
     def _execute(self, plan: Plan[T], what: str, *request: Any) -> T:
-        title = f"{what} {description.name(self._network, self._support)}"
+        title = f"{what} {description.name(self._network)}"
         return execute(plan, title, (self._identity, request))
 
     def _ehrhart(self, method: str) -> fmpq_poly:

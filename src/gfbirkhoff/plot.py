@@ -77,7 +77,7 @@ def mask(polytope: Polytope, ax: Axes | None = None) -> Axes:
     keys = [(_COLOURS[0], free), (_GREY, "forced zero"), ("white", "not allowed")]
     handles = [Patch(facecolor=colour, edgecolor="black", label=label) for colour, label in keys]
     ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False)
-    name = description.name(network, support)
+    name = description.name(network)
     ax.set(
         title=f"{name[0].upper()}{name[1:]}, of dimension {support.dimension}",
         xlabel="column",

@@ -18,6 +18,7 @@ FILES = {
     "table.csv": ",a,b,c\nx,5,0,0\ny,0,5,0\nz,5,0,5\n",
     "arcs.csv": "0,1\n0,2\n1,2\n1,3\n2,3\n",
     "named.csv": "from;to\ns;a\na;t\ns;t\n",
+    "numeric-mask.csv": "1,2\n1,0\n1,1\n",
     "numeric.csv": "0,1\n5,6\n7,9\n",
 }
 
@@ -42,6 +43,7 @@ def run(capsys, tmp_path, monkeypatch):
         ("count 3 -t 3 --interior", "1"),
         ("count --table table.csv", "301"),
         ("count --table numeric.csv --header", "12"),
+        ("count --table numeric.csv --mask numeric-mask.csv --header", "1"),
         ("count --rows 1,1,1 --columns 1,1,1 --mask mask.txt", "4"),
         ("count --flow arcs.csv --netflow 1,0,0,-1 --zero 0 2", "1"),
         ("count --flow arcs.csv --netflow -1,0,0,1", "0"),
@@ -127,6 +129,9 @@ def test_very_long_numbers(run):
         ("ehrhart 3 --workers 0", "workers"),
         ("ehrhart 3 --checkpoint mask.txt", "not a checkpoint"),
         ("count 3 -t -1", "t must not be negative"),
+        ("count 3 -t 1,0", "not a whole number"),
+        ("count table.csv", "--table"),
+        ("integrate 3 x00", "x_0_1"),
         ("count --rows 1,2", "go together"),
         ("count --rows 1,2 --columns 2,2", "3 and 4"),
         ("count --rows 1,000 --columns 1", "write 1000"),

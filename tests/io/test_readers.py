@@ -117,9 +117,11 @@ def test_each_form_reads_as_the_clean_file(kind, form):
     "content",
     [
         "110\n011\n111",
+        ",F,G,T\nF,1,1,0\nG,0,1,1\nT,1,1,1",
+        "     [,1] [,2] [,3]\n[1,] TRUE TRUE FALSE\n[2,] FALSE TRUE TRUE\n[3,] TRUE TRUE TRUE",
         "a 110\nb 011\nc 111",
         '["110", "011", "111"]',
-        "TRUE TRUE FALSE\nF T T\nTrue True True",
+        "TRUE TRUE FALSE\nFalse True True\nT T T",
     ],
 )
 def test_forms_of_masks_alone(content):
@@ -131,7 +133,7 @@ def test_forms_of_masks_alone(content):
     [
         ("s,a\na,t", [("s", "a"), ("a", "t")]),
         ("source,target\na,b", [("a", "b")]),
-        ("source,sink\nsource,a\na,sink", [("source", "sink"), ("source", "a"), ("a", "sink")]),
+        ('     [,1] [,2]\n[1,] "a"  "b"\n[2,] "b"  "c"', [("a", "b"), ("b", "c")]),
         ("head,tail\n1,0\n2,1", [(0, 1), (1, 2)]),
         ('"New York",Paris\nParis,"Rome, IT"', [("New York", "Paris"), ("Paris", "Rome, IT")]),
         ("0 1 {}\n2 3 {}", [(0, 1), (2, 3)]),
@@ -195,6 +197,30 @@ def test_a_title_that_is_as_wide_as_a_header():
     assert gfb.read_mask(source("My mask\n" + text(MASK, " "))) == MASK
 
 
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ('"","0","1"\n"4",5,3\n"6",2,8', {}),
+        ("  0 1\n4 5 3\n6 2 8", {"header": True}),
+        ("eye 1 2\nhair\na 5 3\nb 2 8", {"header": True}),
+        (",x,y\na,5,3\nb; other,2,8", {}),
+        (",表,ソ\r\n能,5,3\r\nポ,2,8".encode("cp932"), {}),
+        (pd.DataFrame({"Unnamed: 0": [0, 1], "x": [5, 2], "y": [3, 8]}), {}),
+        (",AML,ALL\nmen,5,3\nwomen,2,8\nTotal,7,11", {"totals": True}),
+    ],
+    ids=lambda value: repr(value)[:20],
+)
+def test_forms_of_tables_alone(content, options):
+    assert gfb.read_table(source(content), **options) == ((5, 3), (2, 8))
+
+
+def test_only_true_totals_are_dropped():
+    by_chance = ",x,y,Total\na,1,2,3\nb,2,1,3\nc,3,3,6"
+    assert gfb.read_table(source(by_chance), totals=True) == ((1, 2), (2, 1), (3, 3))
+    with pytest.raises(ValueError, match="not the sums"):
+        gfb.read_table(source(by_chance.replace("6", "7")), totals=True)
+
+
 def test_apparent_names_and_totals_can_be_kept():
     assert gfb.read_table(source("1,2\n3,4\n4,6"), header=False, totals=False) == (
         (1, 2),
@@ -233,7 +259,7 @@ def test_thousands(content, mark):
         ("table", "5,6\n7,-8", "line 2: .*negative"),
         ("table", "5,6\n7,1.23457E+11", "line 2: .*rounded"),
         ("table", "5,6\n7,1e999999999", "line 2: .*not a number"),
-        ("table", "5,6\n7,8\nSource: a survey", "line 3: .*start it with #"),
+        ("table", "5,6\n7,8\nSource: a survey", "line 3: .*a note with #"),
         ("table", "a,5,6\n#2,7,8\nc,4,4", "line 2: .*comment or a row"),
         ("table", '5,"6\n7,8\n9,9', "line 1: .*not closed"),
         ("table", "# nothing\n", "holds no data"),
@@ -245,6 +271,27 @@ def test_thousands(content, mark):
         ("table", pd.DataFrame([[5, 6], [7, None]]), "row 2: .*missing"),
         ("table", "#DIV/0!,6\n7,8\n9,9", "line 1: .*missing value"),
         ("arcs", "0,1\n#N/A,2\n1,2", "line 2: a node is missing"),
+        ("table", "region,2023,2022,2021\nN,5,3,4\nS,2,8,1", "line 1: .*--header"),
+        ("table", "sex,3,4\nF,5,3\nM,2,8", "line 1: .*--header"),
+        ("table", "2,3,4\n5,3,9\n2,8,4", "line 1: .*--header"),
+        ("table", '[["sex",2019,2020],["a",5,3],["b",2,8]]', "row 1: .*--header"),
+        ("table", "exposed,case,control\n1,20,10\n0,5,30", "line 2: .*--labels"),
+        ("table", "Observed counts\n1 3 9\n2 8 4", "line 2: .*--labels"),
+        ("table", "x,y\n1,234,5\n2,345,6", "line 1: .*--labels"),
+        ("table", '[{"year":2019,"x":5,"y":3},{"year":2020,"x":2,"y":8}]', "row 1: .*--labels"),
+        ("table", "vs,am,Freq\n0,0,12\n1,0,7\n0,1,6\n1,1,7", "line 1: .*cross table"),
+        ("table", "  yes no\nStage 1 5 3\nStage 2 2 8", "line 3: .*'Stage' comes twice"),
+        ("table", ",x,y\na,<5,<5\nb,12,8\nc,14,11", "line 2: .*'<5' is not a number"),
+        ("table", ",x,y\na,1,234,5\nb,2,345,6", "line 1: there are 3 fields"),
+        ("table", "x,y,z\nNA,5,3\nNA,2,8", "line 2: .*missing value"),
+        ("table", ",Both,x,y\na,8,5,3\nb,10,2,8", "column 1 of the data may hold totals"),
+        ("table", ",x,y\nAll patients,7,11\na,5,3\nb,2,8", "line 2: this row may hold totals"),
+        ("arcs", "Figure 3\n1 2\n2 3\n1 3", "line 1: .*--header"),
+        ("arcs", "source,target\nsource,a\na,sink", "line 1: .*--header"),
+        ("arcs", "s a 5\na b\nb t", "line 1: an arc needs"),
+        ("arcs", "s,\na,b\nb,t", "line 1: "),
+        ("arcs", "New York Boston\nBoston Albany\nAlbany Troy", "line 1: an arc needs"),
+        ("arcs", "#1,#2\n#2,b\nb,c", "line 2: .*comment or a row"),
         ("mask", "110\n11\n111", "line 2: there are 2 fields"),
         ("mask", "1 1\n1 2", "line 2: .*'2' is not 0 or 1"),
         ("arcs", "0,1\n1,\n", "line 2: a node is missing"),

@@ -97,6 +97,7 @@ def test_symbols_are_matched_by_name():
         sympy.Poly(x[0, 0]),
     ):
         assert B3.mean(variable) == sympy.Rational(1, 3)
+    assert str(B3.mean(a * x[0, 0] + sympy.Symbol("a", positive=True) * x[0, 1])) == "2*a/3"
 
 
 def test_a_float_gives_a_float():
@@ -125,6 +126,7 @@ def test_degenerate_faces():
         (sympy.Symbol("x_1"), ValueError, "x_1 is not one of the variables"),
         (sympy.oo, ValueError, "finite"),
         ("x_0_0", TypeError, "not text"),
+        (sympy.IndexedBase("x")[0, 0], TypeError, "plain symbols"),
         (x, TypeError, "polynomial"),
         (x[0, 0] ** 10**9, gfb.TooLargeError, "degree"),
     ],

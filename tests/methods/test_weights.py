@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import symengine
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
@@ -41,6 +42,15 @@ def test_the_closed_form_holds_at_each_dilation(case, data):
     closed = case.polytope.weight_polynomial(dict(zip(case.cells, weights, strict=True)), t)
     for dilation in (0, 2):
         assert sympy.cancel(closed.subs(t, dilation) - enumerated(case, weights, dilation)) == 0
+
+
+@pytest.mark.parametrize(
+    "weights", [np.diag([1500, 1, 0, 0]), 2 ** np.arange(16).reshape(4, 4) // 64]
+)
+def test_closed_forms_with_large_weights(weights):
+    closed = symengine.sympify(gfb.birkhoff(4).weight_polynomial(weights, t))
+    expected = sum(2 ** int((weights * point).sum()) for point in gfb.birkhoff(4).lattice_points())
+    assert closed.subs({t: 1, q: 2}) == expected
 
 
 def test_the_trace_of_b4_two_ways():

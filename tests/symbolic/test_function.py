@@ -95,6 +95,8 @@ def test_partial_and_inexact_subs():
         {z[0, 0]: 0, z[0, 1]: 3}
     )
     assert float(f.subs({t: 2, **dict.fromkeys(z, 0.5)})) == pytest.approx(21 / 64)
+    assert f.subs(t, 1).subs(z, [[s, 1, 1], [1, tau, 1], [1, 1, 1]]) == s * tau + s + tau + 3
+    assert [f.subs(dict.fromkeys(z[0, :], 0)).subs(t, k) for k in (0, 1)] == [1, 0]
     with pytest.raises(gfb.TooLargeError):
         f.subs({t: 10**30, **dict.fromkeys(z, 2)})
 
@@ -187,6 +189,7 @@ def test_singular_rewrites_name_the_ray():
         (lambda f: f.degenerate([(0, 0)], {(0, 1): 1}), "missing"),
         (lambda f: f.exponential({(0, 0): 0.5}), "exact"),
         (lambda f: f.exponential(tau=t), "new symbol"),
+        (lambda f: f.degenerate([(0, 0)], s=f.variables[0, 1]), "new symbol"),
         (lambda f: f.expand(), "integer t"),
         (lambda f: f.subs(sympy.Symbol("z_3_0"), 1), "z_3_0"),
     ],

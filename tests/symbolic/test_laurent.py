@@ -8,6 +8,7 @@ from sympy import O, Rational, cos, exp, log, sin, sqrt
 import gfbirkhoff as gfb
 
 x, a, b = sympy.symbols("x a b")
+n = sympy.Symbol("n", integer=True)
 
 LEAVES = st.sampled_from([x, exp(x), 1 - exp(x), exp(-2 * x), 1 + x, a, exp(a * x), sympy.S(2), -x])
 EXPRESSIONS = st.recursive(
@@ -60,6 +61,7 @@ def test_a_series_times_its_inverse_is_one(expression):
         exp(x) ** a,
         2**x / x,
         sqrt(4 + x),
+        sqrt(x - 1),
         (1 + x) ** (1 + x),
         log(2 + x) / x**2,
         1 / sin(x) ** 2 + sympy.cosh(x),
@@ -87,6 +89,26 @@ def test_low_orders_and_constants():
     assert gfb.laurent(Rational(1, 2), x, 1) == Rational(1, 2) + O(x)
 
 
+def test_a_cancellation_that_needs_an_integer():
+    assert gfb.laurent(1 / (x + ((-1) ** n + 1) * ((-1) ** n - 1)), x, 1) == 1 / x + O(x)
+
+
+def test_a_signed_count_from_the_expression():
+    f, t = gfb.birkhoff(3).generating_function(), sympy.Symbol("t")
+    rules = {z: (-1 if k == 0 else 1) * exp(x * 2**k) for k, z in enumerate(f.variables)}
+    signed = gfb.laurent_coefficient(f.to_sympy().subs(rules), x, 0)
+    assert signed.subs(t, 3) == sum((-1) ** m[0][0] for m in gfb.birkhoff(3).lattice_points(3))
+
+
+def test_fractions_that_would_swell_stay_apart():
+    f, s = gfb.birkhoff(4).generating_function(1), sympy.Symbol("s")
+    z = {variable: sympy.prime(k + 1) for k, variable in enumerate(f.variables)}
+    limit = gfb.laurent_coefficient(f.degenerate([(0, 0)]), s, 0)
+    assert limit.xreplace(z) == f.subs(z | {f.variables[0, 0]: 0})
+    with pytest.raises(gfb.TooLargeError, match="cancel"):
+        gfb.cancel(f)
+
+
 def test_symbols_keep_their_assumptions():
     p, y = sympy.symbols("p x", positive=True)
     assert gfb.laurent(exp(p * y), y, 2) == 1 + p * y + O(y**2)
@@ -102,7 +124,8 @@ def test_symbols_keep_their_assumptions():
         (sqrt(x), "branch point"),
         (x**a, "branch point"),
         (log(exp(x) - 1), "branch point"),
-        (sqrt(x - 1), "branch cut"),
+        (sqrt(sympy.I * x - 1), "branch cut"),
+        (1 / (x + sin(sympy.pi * n / 2) ** 3 - sin(sympy.pi * n / 2)), "cannot decide"),
         (sympy.Abs(x), "cannot expand"),
         (sympy.Function("f")(x), "cannot expand"),
         (1 / ((exp(x) + 1) ** 2 - exp(2 * x) - 2 * exp(x) - 1), "which is zero"),

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 import unicodedata
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
+from contextlib import suppress
+from copy import copy
+from io import BytesIO
 from typing import Any, TypeVar
 
 from .._constructors import birkhoff, cry, face, flow, transportation
@@ -14,15 +18,16 @@ from .._io.arcs import Label, label_of
 from .._io.numerals import whole_number
 from .._io.readers import margins, read_arcs, read_mask, read_table
 from .._polytope import Polytope
+from .._runtime.limits import MAX_FILE_BYTES
 
 T = TypeVar("T")
 
 
 def integer(text: str) -> int:
-    try:
-        return whole_number(text.strip())
-    except ValueError:
-        raise ArgumentTypeError(f"{text.strip()!r} is not a whole number") from None
+    if "," not in text:
+        with suppress(ValueError):
+            return whole_number(text.strip())
+    raise ArgumentTypeError(f"{text.strip()!r} is not a whole number")
 
 
 def seconds(text: str) -> float | None:
@@ -63,16 +68,19 @@ def polytope_of(args: Namespace) -> Polytope:
 
 def _whole(args: Namespace) -> Polytope:
     if args.n is not None:
+        if os.path.isfile(args.n) and not args.n.isdecimal():
+            raise ValueError(f"say what the file {args.n} holds, with --mask, --table or --flow")
         return birkhoff(_integer(args.n, "N"))
     if args.cry is not None:
         return cry(args.cry)
     if args.flow is not None:
-        return flow(_read(read_arcs, args.flow, args), _netflow(args.netflow))
+        return flow(_read(read_arcs, _source(args.flow), args), _netflow(args.netflow))
     if args.table is not None:
-        table = _read(read_table, args.table, args, totals=args.totals, thousands=args.thousands)
-        # The options for files speak of the table.
-        return transportation(*margins(table), None if args.mask is None else read_mask(args.mask))
-    mask = None if args.mask is None else _read(read_mask, args.mask, args)
+        table = _read(
+            read_table, _source(args.table), args, totals=args.totals, thousands=args.thousands
+        )
+        return transportation(*margins(table), None if args.mask is None else _second_mask(args))
+    mask = None if args.mask is None else _read(read_mask, _source(args.mask), args)
     if args.rows is None:
         return face(mask)
     return transportation(
@@ -80,9 +88,21 @@ def _whole(args: Namespace) -> Polytope:
     )
 
 
-def _read(reader: Callable[..., T], path: str, args: Namespace, **more: Any) -> T:
+def _second_mask(args: Namespace) -> Any:
+    """The options for files speak of the table, and of its mask only if that needs them."""
+    source = _source(args.mask)
+    try:
+        return read_mask(copy(source))
+    except ValueError:
+        return _read(read_mask, source, args)
+
+
+def _source(path: str) -> str | BytesIO:
+    return BytesIO(sys.stdin.buffer.read(MAX_FILE_BYTES + 1)) if path == "-" else path
+
+
+def _read(reader: Callable[..., T], source: str | BytesIO, args: Namespace, **more: Any) -> T:
     delimiter = "\t" if args.delimiter in (r"\t", "tab") else args.delimiter
-    source = sys.stdin.buffer if path == "-" else path
     return reader(
         source,
         header=args.header,

@@ -63,6 +63,8 @@ class _Parser:
             return sympy.Integer(int(token)) if token.isdecimal() else sympy.Float(token)
         if self._rest[-1][0] == "(":
             raise ValueError(f"the integrand must be a polynomial, and calls {token}(...)")
+        if re.fullmatch(r"[xX]\d\d|X(_\d+)+", token):
+            raise ValueError(f"the integrand holds {token}, but the variables are spelt as x_0_1")
         return sympy.Symbol(token)
 
     def _take(self, *tokens: str) -> str | None:

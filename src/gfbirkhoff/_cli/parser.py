@@ -55,7 +55,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             parser.error("integrate needs a polytope, and then the integrand")
         args.integrand = parse_integrand(words.pop())
     if len(words) > 1:
-        parser.error(f"there is one argument too many: {words[-1]}")
+        parser.error(f"there is one argument too many: {words[-1]} (commas join a list of numbers)")
     args.n = words[0] if words else None
     return args
 

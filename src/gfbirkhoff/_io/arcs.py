@@ -6,6 +6,7 @@ import re
 from collections import Counter
 
 from .._arguments import shown
+from .._runtime.limits import MAX_ALLOWED_CELLS, check_size
 from .numerals import is_index, is_missing, is_numeral, whole_or_none
 from .records import Row, Sheet
 
@@ -25,6 +26,7 @@ def label_of(text: str) -> Label:
 
 
 def arcs_in(sheet: Sheet, header: bool | None, labels: bool | None) -> list[tuple[Label, Label]]:
+    check_size(f"the number of rows in {sheet.name}", len(sheet.rows), MAX_ALLOWED_CELLS)
     # NetworkX writes each arc's attributes, most often none, after it.
     rows = [
         Row(place, fields[:-1] if fields[-1:] == ["{}"] else fields) for place, fields in sheet.rows
@@ -50,6 +52,10 @@ def arcs_in(sheet: Sheet, header: bool | None, labels: bool | None) -> list[tupl
                     f"{'holds ' + shown(text) if text else 'is empty'}. Name the node",
                 )
     _check_spellings(sheet, rows)
+    named_nodes = {text for row in rows for text in row.fields[-2:] if not is_numeral(text)}
+    for row in sheet.doubtful:
+        if len(row.fields) == width and not named_nodes.isdisjoint(map(str.strip, row.fields)):
+            raise sheet.doubt(row)
     ends = slice(-1, -3, -1) if _names_ends(names[::-1][:2]) else slice(-2, None)
     return [(label_of(tail), label_of(head)) for tail, head in (row.fields[ends] for row in rows)]
 
@@ -61,14 +67,24 @@ def _names_ends(names: list[str]) -> bool:
 
 
 def _below_title(rows: list[Row], width: int) -> list[Row]:
-    """Pass over the first rows that are neither shaped like arcs, nor start with a node."""
+    """Pass over the first rows that are not shaped like arcs, and could not be damaged ones."""
     for k, row in enumerate(rows[:-1]):
         words, below = [*filter(None, row.fields)] or [""], rows[k + 1 :]
-        if len(words) == width or is_numeral(words[0]) or _is_short_header(row, below, width):
-            # A title may have as many words as an arc, but then a header follows it.
-            is_title = not is_numeral(words[0]) and _is_plain_header(below[0].fields[-2:])
-            return below if is_title else rows[k:]
-        if all(any(word in other.fields for other in below) for word in words[:2]):
+        if is_numeral(words[0]) or _is_short_header(row, below, width):
+            return rows[k:]
+        if _is_plain_header(below[0].fields[-2:]):
+            return below
+        named_nodes = {
+            text
+            for other in below[1:] or below
+            for text in other.fields[-2:]
+            if not is_numeral(text)
+        }
+        lone_node = bool(named_nodes) and len(words) == 1 < len(row.fields) and " " not in words[0]
+        mentioned = any(
+            word in other.fields for word in words if not is_numeral(word) for other in below
+        )
+        if len(words) == width or lone_node or mentioned:
             return rows[k:]
     return rows[-1:]
 
@@ -94,18 +110,24 @@ def _below_header(
     ends = top.fields[-2:]
     if header or _is_plain_header(ends) or _is_short_header(top, rest, width):
         return top.fields, rest
+    if not rest or len(ends) < 2:
+        return [], rows
     others = {label_of(text) for row in rest for text in row.fields[-2:]}
-    if not rest or len(ends) < 2 or not others.isdisjoint(map(label_of, ends)):
-        return [], rows
-    numbered, in_words = (
-        all(isinstance(label, int) for label in others),
-        not any(map(is_numeral, ends)),
+    numbered, recurs = (
+        all(isinstance(x, int) for x in others),
+        not others.isdisjoint(map(label_of, ends)),
     )
-    if any(map(_names_ends, (ends, ends[::-1], top.fields[:2]))) or (in_words and numbered):
+    names_columns = any(map(_names_ends, (ends, ends[::-1], top.fields[:2])))
+    if not recurs and (names_columns or (numbered and not any(map(is_numeral, ends)))):
         return top.fields, rest
-    if sheet.structured or (numbered and all(map(is_numeral, ends))):
+    if names_columns:
+        cause = f"{shown(ends[0])} and {shown(ends[1])} may name the columns, or nodes"
+    elif sheet.structured or (numbered and all(map(is_numeral, ends))):
         return [], rows
-    cause = f"{shown(ends[0])} and {shown(ends[1])} are on no other arc"
+    elif not recurs or (numbered and sheet.delimiter == " " and not is_numeral(ends[0])):
+        cause = f"{shown(ends[0])} is on no other arc"
+    else:
+        return [], rows
     raise sheet.ambiguity(top, cause, "header", "this is a header or a title")
 
 
@@ -122,10 +144,12 @@ def _has_labels(sheet: Sheet, names: list[str], rows: list[Row]) -> bool:
     unnamed_column = len(names) == 2 or names[:1] == [""]
     if unnamed_column or _names_ends(names[1:]) or (named_arcs and not _names_ends(names[:2])):
         return True
+    advice = "If the first is a row label, pass --labels (labels=True in Python). "
     raise sheet.error(
         rows[0],
-        "an arc needs a tail and a head, and this has 3 fields. If the first is a row label, pass "
-        "--labels (labels=True in Python). Weights and capacities are not supported: remove them",
+        "an arc needs a tail and a head, and this has 3 fields. "
+        + advice * (not _names_ends(names[:2]))
+        + "Weights and capacities are not supported: remove them",
     )
 
 

@@ -12,7 +12,7 @@ _LARGEST_PICTURE = 16
 _LONGEST_LIST = 12
 
 
-def name(network: Network, support: Support) -> str:
+def name(network: Network) -> str:
     shape = network.layout.shape
     if not network.layout.is_matrix:
         whole = f"a flow polytope with {len(network.supply)} nodes and {shape[0]} arcs"
@@ -22,11 +22,11 @@ def name(network: Network, support: Support) -> str:
         whole = f"a transportation polytope of shape {shape[0]}x{shape[1]}"
     if len(network.allowed) == network.layout.size:
         return whole
-    return f"{'the empty' if support.empty else 'a'} face of {whole}"
+    return f"a face of {whole}"
 
 
 def text(network: Network, support: Support) -> str:
-    parts = [name(network, support)]
+    parts = [name(network)]
     if _shows_margins(network):
         parts += [f"{side} {_listed(margins, '...')}" for side, margins in _margins(network)]
     if picture := _picture(network, support):

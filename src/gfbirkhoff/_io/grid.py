@@ -1,7 +1,11 @@
-"""Finds the matrix of numbers in a sheet, among its title, header and row labels."""
+"""Finds the matrix of numbers in a sheet, among its title, header and row labels.
+
+A row or a column is dropped only if it cannot be data. Where it can be either, the user decides.
+"""
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,12 +14,16 @@ from itertools import pairwise
 
 from .._arguments import shown
 from .._runtime.limits import MAX_CELLS, check_size
-from .numerals import is_index, is_missing, is_numeral, truth_value, whole_or_none
+from .numerals import is_index, is_missing, whole_or_none
 from .records import Row, Sheet
 
 Matrix = tuple[tuple[int, ...], ...]
 
 _YEARS = range(1800, 2200)
+# Such as <5, 5* or 5 (62%).
+_SPOILT_NUMBER = re.compile(r"\W*\d")
+_INDEX_NAMES = ("", "unnamed: 0", "index")
+_FREQUENCY_NAMES = ("freq", "frequency", "count")
 
 
 @dataclass(frozen=True)
@@ -35,25 +43,17 @@ class Grid:
             try:
                 entries.extend(map(parse, row.fields))
             except ValueError as error:
-                raise self.sheet.error(
-                    row, f"in column {len(entries) + 1} of the data, {error}"
-                ) from None
+                message = f"in column {len(entries) + 1} of the data, {error}"
+                raise self.sheet.error(row, message) from None
             matrix.append(tuple(entries))
         return tuple(matrix)
 
 
-def find_grid(sheet: Sheet, header: bool | None, labels: bool | None, *, is_mask: bool) -> Grid:
-    """Return the data. `header` and `labels` are None where they are to be detected."""
-    return _Finder(sheet, is_mask).grid(header, labels)
+class Finder:
+    """`is_value` tells the cells that may be data, and `is_bits` that they are only 0 and 1."""
 
-
-class _Finder:
-    def __init__(self, sheet: Sheet, is_mask: bool) -> None:
-        @cache
-        def is_value(text: str) -> bool:
-            return is_numeral(text) or (is_mask and truth_value(text) is not None)
-
-        self._sheet, self._is_mask, self._is_value = sheet, is_mask, is_value
+    def __init__(self, sheet: Sheet, is_value: Callable[[str], bool], *, is_bits: bool) -> None:
+        self._sheet, self._is_value, self._is_bits = sheet, cache(is_value), is_bits
         widths = Counter(len(row.fields) for row in reversed(sheet.rows) if self._has_values(row))
         if not widths:
             raise sheet.error(sheet.rows[-1], "there are no numbers here, nor above")
@@ -61,15 +61,16 @@ class _Finder:
         self._seems_labelled = self._is_text(sheet.rows[-1].fields[0])
 
     def grid(self, header: bool | None, labels: bool | None) -> Grid:
+        """Return the data. `header` and `labels` are None where they are to be detected."""
         sheet = self._sheet
         top, rows = self._below_words(header)
-        if top is None and rows and header is not False:
+        if top is None and rows and header is not False and not sheet.column_names:
             top, rows = self._below_numeric_header(rows, confirmed=bool(header))
-        self._check_shape(rows)
-        skip = int(self._has_labels(top, rows) if labels is None else labels)
+        self._check_shape(top, rows)
+        skip = int(self._has_labels(top, rows, bool(header)) if labels is None else labels)
         if skip:
-            self._check_labels(rows)
-        unsettled = top is None and header is None
+            self._check_labels(rows, confirmed=bool(labels))
+        unsettled = top is None and header is None and not sheet.column_names
         if unsettled and self._may_be_names(rows[0].fields[skip:], len(rows), bool(skip)):
             cause = "these numbers may be the names of the columns"
             raise sheet.ambiguity(rows[0], cause, "header", "they are")
@@ -96,20 +97,19 @@ class _Finder:
                 is_header = header and self._fits(row)
                 if top or is_header or not self._is_numbered_title(row, words, rows[k + 1 : k + 2]):
                     return top, rows[k:]
+            elif top and row.fields[0] and any(map(_SPOILT_NUMBER.match, row.fields[1:])):
+                return top, rows[k:]
             elif words > 1 or not row.fields[0] or self._width == 1:
-                top = row if self._fits(row) else top
+                top = row if self._fits(row) or not row.fields[0] else top
             elif self._seems_labelled and len(row.fields) > 1 and (top or any(row.fields[1:])):
                 return top, rows[k:]  # A label whose numbers are missing.
         return top, []
 
     def _is_numbered_title(self, row: Row, words: int, following: list[Row]) -> bool:
         """Tell a title such as "Table 1" from a row of data with a field too few or too many."""
-        last = row.fields[-max(2, self._width - 1) :]
-        if (
-            len(row.fields) == self._width
-            or not self._is_text(row.fields[0])
-            or all(map(self._is_value, last))
-        ):
+        if len(row.fields) == self._width or not self._is_text(row.fields[0]):
+            return False
+        if all(map(self._is_value, row.fields[-max(2, self._width - 1) :])):
             return False
         return words > 1 or not self._seems_labelled or not any(map(self._has_values, following))
 
@@ -117,78 +117,115 @@ class _Finder:
         self, rows: list[Row], confirmed: bool
     ) -> tuple[Row | None, list[Row]]:
         first, rest = rows[0], rows[1:]
-        if (confirmed and not self._sheet.column_names) or self._is_evident_header(first, rest):
+        if not rest or not self._fits(first):
+            return None, rows
+        # pandas prints the name of the index on a line of its own.
+        named_index = (
+            self._seems_labelled and len(rest[0].fields) == 1 and not self._has_values(rest[0])
+        )
+        if confirmed:
+            return first, rest[named_index:]
+        short = len(first.fields) < self._width and not self._is_text(first.fields[0])
+        has_corner = short or not first.fields[0]
+        if has_corner and self._is_evident_header(first, rest):
             return first, rest
-        if self._fits(first) and any(map(self._is_text, first.fields[1:])):
+        if named_index or any(map(self._is_text, first.fields[1:])):
             cause = "this first row mixes words and numbers"
-            raise self._sheet.ambiguity(first, cause, "header", "it names the columns")
-        return None, rows
-
-    def _check_shape(self, rows: list[Row]) -> None:
-        if not rows:
-            raise self._sheet.error(self._sheet.rows[-1], "there are no numbers below this header")
-        for row in rows:
-            if len(row.fields) != self._width:
-                raise self._sheet.error(row, self._raggedness(row))
-
-    def _check_labels(self, rows: list[Row]) -> None:
-        if self._width == 1:
-            raise self._sheet.error(rows[0], "there are no numbers beside the row labels")
-        for row in self._sheet.doubtful:
-            if len(row.fields) == self._width and self._is_value(row.fields[-1].strip()):
-                raise self._sheet.error(
-                    row,
-                    "this may be a comment or a row of data. Put a space after the # of a "
-                    "comment, or drop the # of a label",
-                )
+        elif has_corner:
+            cause = "this row has an empty cell or lacks one, as a header does above row labels"
+        else:
+            return None, rows
+        raise self._sheet.ambiguity(first, cause, "header", "it names the columns")
 
     def _is_evident_header(self, row: Row, below: list[Row]) -> bool:
-        """Tell whether the row has numbers, yet is a header as pandas and R write one."""
-        short = len(row.fields) == self._width - 1 and not self._is_text(row.fields[0])
-        if not below or not (short or (len(row.fields) == self._width and not row.fields[0])):
-            return False
+        """Tell whether numbers beside an empty corner are a header as pandas and R write one."""
         firsts = [other.fields[0] for other in below]
-        numbered = is_index(firsts) and is_index(row.fields[not short :])
-        return all(map(self._is_text, firsts)) or (numbered and len(below) > 1)
+        numbered = len(below) > 1 and is_index(firsts) and is_index(list(filter(None, row.fields)))
+        quoted = self._sheet.is_quoted(row) and not self._sheet.is_quoted(below[-1])
+        return all(map(self._is_text, firsts)) or numbered or quoted
 
-    def _has_labels(self, top: Row | None, rows: list[Row]) -> bool:
-        firsts = [row.fields[0] for row in rows]
-        if not any(map(self._is_value, firsts)) and any(firsts):
+    def _check_shape(self, top: Row | None, rows: list[Row]) -> None:
+        if not rows:
+            raise self._sheet.error(self._sheet.rows[-1], "there are no numbers below this header")
+        for row in [top, *rows] if top and not top.fields[0] else rows:
+            if len(row.fields) != self._width:
+                raise self._sheet.error(
+                    row,
+                    f"there are {len(row.fields)} fields, and most rows have {self._width}. Fill "
+                    "every cell, write 1,234 as 1234, quote labels that hold the separator, and "
+                    "start a title or a note with #",
+                )
+
+    def _has_labels(self, top: Row | None, rows: list[Row], confirmed_header: bool) -> bool:
+        sheet, firsts = self._sheet, [row.fields[0] for row in rows]
+        names = [name.lower() for name in (top.fields if top else sheet.column_names)]
+        if not any(map(self._is_value, firsts)) and any(map(self._is_text, firsts)):
             return True
-        if top is not None and len(top.fields) == self._width and not top.fields[0]:
+        if len(names) == self._width and names[0] in _INDEX_NAMES:
             return True
-        if top is not None and len(top.fields) < self._width:
-            if self._is_mask and all(whole_or_none(text) in (0, 1) for text in firsts):
-                return False  # It was a title.
-            if is_index(firsts):
+        if top and len(names) < self._width:
+            if (
+                confirmed_header
+                or sheet.is_quoted(top)
+                or sheet.is_indented(top)
+                or self._has_values(top)
+            ):
                 return True
-            cause = f"the header has {len(top.fields)} fields, and the rows have {self._width}"
-            raise self._sheet.ambiguity(top, cause, "labels", "the first column holds row labels")
+            if sheet.delimiter != " " and not self._is_bits:
+                cause = (
+                    f"this header or title has {len(names)} fields, and the rows have {self._width}"
+                )
+                raise sheet.ambiguity(top, cause, "labels", "the first column holds row labels")
+            names = []  # It was a title.
         for row in rows:
             if self._is_text(row.fields[0]):
                 cause = f"the first column mixes numbers and words such as {shown(row.fields[0])}"
-                raise self._sheet.ambiguity(row, cause, "labels", "it holds row labels")
-        if self._may_be_names(firsts, self._width, top is not None):
+                meaning = "it holds row labels (and this is no title, which needs a #)"
+                raise sheet.ambiguity(row, cause, "labels", meaning)
+        if len(names) > 2 and names[-1] in _FREQUENCY_NAMES:
+            raise sheet.error(
+                top or rows[0],
+                "this looks like a list of cells with their frequencies. Make a cross table of "
+                "it; or if it is one, pass --no-labels (labels=False in Python)",
+            )
+        columns_named = any(map(self._is_text, names)) and is_index(sheet.row_names)
+        if self._may_be_names(firsts, self._width, columns_named):
             cause = "the numbers in the first column may be row labels"
-            raise self._sheet.ambiguity(rows[0], cause, "labels", "they are")
+            raise sheet.ambiguity(rows[0], cause, "labels", "they are")
         return False
 
+    def _check_labels(self, rows: list[Row], confirmed: bool) -> None:
+        sheet, seen = self._sheet, set()
+        if self._width == 1:
+            raise sheet.error(rows[0], "there are no numbers beside the row labels")
+        for row in sheet.doubtful:
+            if len(row.fields) == self._width and self._is_value(row.fields[-1].strip()):
+                raise sheet.doubt(row)
+        for row in rows if sheet.delimiter == " " or not confirmed else ():
+            if row.fields[0] in seen:
+                raise sheet.error(
+                    row,
+                    f"the row label {shown(row.fields[0])} comes twice, so the next column may "
+                    "belong to it. Give each row its own label, in quotes if it holds a space",
+                )
+            seen.add(row.fields[0])
+
     def _may_be_names(self, texts: Sequence[str], lines: int, others_named: bool) -> bool:
-        """Tell whether the first of so many rows, or columns, counts up as names do."""
+        """Tell whether the first of so many rows, or columns, runs on as codes or years do."""
         numbers = [number for number in map(whole_or_none, texts) if number is not None]
-        if self._sheet.structured or lines < 3 or len(numbers) < max(2, len(texts)):
+        if (
+            lines < 3
+            or len(numbers) < max(2, len(texts))
+            or (self._sheet.structured and not others_named)
+        ):
             return False
-        if self._is_mask:
+        if self._is_bits:
             return max(numbers) > 1 and is_index(texts)
         steps = {after - before for before, after in pairwise(numbers)}
-        years = all(number in _YEARS for number in numbers) and min(steps) > 0
-        regular = len(steps) == 1 and min(steps) > 0 and len(numbers) > 2 and others_named
-        return is_index(texts) or years or regular
-
-    def _raggedness(self, row: Row) -> str:
-        found = f"there are {len(row.fields)} fields, and most rows have {self._width}"
-        if not self._has_values(row):
-            return f"{found}. If this is a note, start it with #"
-        if len(row.fields) < self._width:
-            return f"{found}. Fill in every cell, with 0 where that is meant"
-        return f"{found}. Write 1,234 as 1234, and quote labels that hold the separator"
+        if is_index(texts) or (
+            min(numbers) in _YEARS and max(numbers) in _YEARS and 0 not in steps
+        ):
+            return True
+        if steps in ({1}, {-1}):
+            return others_named or len(numbers) > 2
+        return others_named and len(numbers) > 2 and len(steps) == 1 and 0 not in steps

@@ -39,6 +39,8 @@ def whole_number(text: str, thousands: str | None = None, *, decimals: bool = Fa
 
     `decimals` says that a mark before three digits is known to be a decimal mark.
     """
+    if len(text) < 20 and text.isascii() and text.isdecimal():
+        return int(text)
     spelled = text.replace("−", "-")
     if is_missing(text):
         what = f"{shown(text)} marks a missing value" if text else "the cell is empty"

@@ -12,20 +12,21 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .. import _arguments
-from .._runtime.limits import MAX_CELLS, TooLargeError
+from .._runtime.limits import MAX_CELLS, MAX_FILE_LINES, TooLargeError, check_size
 from .decoding import text_of
 from .numerals import SPREADSHEET_ERROR
 
 _COMMENT = re.compile(rf'\s*(?!"?{SPREADSHEET_ERROR.pattern})("?#|//|```|%(\s|%|$))')
 _TRAILING_COMMENT = re.compile(r'\s#(\s[^"]*)?$')
-_QUOTED = re.compile(r'"[^"]*"')
+# Quoted text, and R's names [1,] and [,1], hold no separator.
+_OPAQUE = re.compile(r'"[^"]*"|\[\d*,\d*\]')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t]+)')
-_TWO_NUMBERS = re.compile(r"[\d\]] +\d")
+_TWO_NUMBERS = re.compile(r"\d +\d")
 # A bracket alone is not enough: R prints a matrix with a first line such as [,1] [,2].
 _JSON = re.compile(r'\s*(\[\s*[\[\]{"\d]|\{\s*["}])')
 _JSON_KEYS = ("mask", "table", "arcs", "edges", "data")
 # Room for labels, headers and totals around the largest matrix.
-_MOST_FIELDS = 2 * MAX_CELLS
+_MOST_FIELDS = MAX_CELLS + MAX_CELLS // 4
 _SNIFFED_LINES = 200
 
 
@@ -45,10 +46,26 @@ class Sheet:
     row_names: list[str] = field(default_factory=list)
     # Comments that might be rows whose label starts with "#".
     doubtful: list[Row] = field(default_factory=list)
+    lines: dict[int, str] = field(default_factory=dict)
+
+    def is_quoted(self, row: Row) -> bool:
+        return bool(re.fullmatch(r'".*"', self.lines.get(row.place, "").strip()))
+
+    def is_indented(self, row: Row) -> bool:
+        """Tell whether the row starts to the right of the last one, as a printed header does."""
+        own, last = (self.lines.get(each.place, "") for each in (row, self.rows[-1]))
+        return len(own) - len(own.lstrip()) > len(last) - len(last.lstrip())
 
     def error(self, row: Row, message: str) -> ValueError:
         return ValueError(
             f"{self.name}, {'row' if self.structured else 'line'} {row.place}: {message}"
+        )
+
+    def doubt(self, row: Row) -> ValueError:
+        return self.error(
+            row,
+            "this may be a comment or a row of data. Put a space after the # of a comment, or "
+            "drop the # of a label",
         )
 
     def ambiguity(self, row: Row, cause: str, option: str, meaning: str) -> ValueError:
@@ -77,19 +94,23 @@ def sheet_of(source: Any, encoding: str | None, delimiter: str | None) -> Sheet:
 
 
 def _from_file(name: str, text: str, delimiter: str | None) -> Sheet:
-    _check_fields(name, max(map(text.count, "\n,;\t|")))
+    # These cheap counts come first, since a row or a field takes far more memory than its text.
+    check_size(f"the number of lines in {name}", text.count("\n"), MAX_FILE_LINES)
+    _check_fields(name, max(*map(text.count, ",;\t|"), len(text.split(maxsplit=_MOST_FIELDS))))
     lines = text.split("\n")
     bare = "\n".join("" if _COMMENT.match(line) else line for line in lines)
     return _from_json(name, bare) if _JSON.match(bare) else _from_text(name, lines, delimiter)
 
 
 def _from_json(name: str, text: str) -> Sheet:
+    check_size(f"the number of rows in {name}", text.count("[") + text.count("{"), MAX_FILE_LINES)
     try:
         # Numbers stay text, to be checked like those of any other file.
         content = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except json.JSONDecodeError as error:
+        hint = "" if "," in text else ". If NumPy printed it, write it with numpy.savetxt"
         raise ValueError(
-            f"{name}, line {error.lineno}: this is not valid JSON: {error.msg}"
+            f"{name}, line {error.lineno}: this is not valid JSON: {error.msg}{hint}"
         ) from None
     except RecursionError:
         raise ValueError(f"{name} is nested too deeply for a list of rows") from None
@@ -135,38 +156,29 @@ def _from_text(name: str, text: list[str], delimiter: str | None) -> Sheet:
         elif line.strip():
             lines.append((number, _TRAILING_COMMENT.sub("", line)))
     delimiter = delimiter or _sniffed(
-        [_QUOTED.sub("q", line) for _, line in lines[-_SNIFFED_LINES:]]
+        [_OPAQUE.sub("q", line) for _, line in lines[-_SNIFFED_LINES:]]
     )
-    rows, count = [], 0
-    for row in _split(name, lines, delimiter):
-        count += len(row.fields)
-        _check_fields(name, count)
-        if any(row.fields):
-            rows.append(row)
+    rows = [row for row in _split(name, lines, delimiter) if any(row.fields)]
     comments = [Row(number, line.split(delimiter.strip(" ") or None)) for number, line in doubtful]
-    return Sheet(name, _without_empty_edges(rows), delimiter, doubtful=comments)
+    return Sheet(name, _without_empty_edges(rows), delimiter, doubtful=comments, lines=dict(lines))
 
 
 def _sniffed(lines: list[str]) -> str:
-    """Return the separator of the last line that most lines share; a title may well lack it."""
+    """Return a separator that most lines hold, or else one of the last line: titles lack it."""
     body = [line.strip(" ") for line in lines]
-    for delimiter in "\t;|,":
-        having = [line for line in body if delimiter in line]
-        if not having or (2 * len(having) <= len(body) and delimiter not in body[-1]):
-            continue
+    having = {mark: [line for line in body if mark in line] for mark in "\t;|,"}
+    common = [mark for mark in having if 2 * len(having[mark]) > len(body)]
+    for mark in [*common, *(mark for mark in having if body and mark in body[-1])]:
         # In "1,234 567" the comma is part of a number, and in "1 2<tab>3" the tab is a space.
-        if delimiter in ",\t" and 2 * sum(bool(_TWO_NUMBERS.search(line)) for line in having) > len(
-            having
-        ):
-            continue
-        return delimiter
+        spaced = sum(bool(_TWO_NUMBERS.search(line)) for line in having[mark])
+        if mark not in ",\t" or 2 * spaced <= len(having[mark]):
+            return mark
     return " "
 
 
 def _split(name: str, lines: list[tuple[int, str]], delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
         for number, line in lines:
-            _check_fields(name, len(line) // 32)
             yield Row(number, [_cleaned(quoted or bare) for quoted, bare in _WORD.findall(line)])
         return
     reader = csv.reader(

@@ -85,10 +85,11 @@ class Modulus:
         return result
 
     def inverse(self, residue: int) -> int:
-        try:
-            return pow(residue, -1, self.value)
-        except ValueError:
-            raise ZeroDivisionError("a denominator vanishes modulo a prime") from None
+        # FLINT's inverse is far faster than Python's for many primes.
+        number = fmpz(residue % self.value)
+        if number.gcd(self.value) != 1:
+            raise ZeroDivisionError("a denominator vanishes modulo a prime")
+        return int(pow(number, -1, self.value))
 
     def draw(self, seed: int, size: int) -> list[int]:
         """Return generic residues: the same for a seed in every release, as checkpoints need."""

@@ -133,6 +133,10 @@ def opened(path: Path, title: str, identity: str) -> Iterator[Checkpoint]:
         raise CheckpointError(f"the checkpoint {path} is not a regular file")
     if not path.parent.is_dir():
         raise CheckpointError(f"the folder of the checkpoint {path} does not exist")
+    if path.exists() and not _lock_path(path).exists():
+        # Refuse somebody else's file before leaving a lock beside it.
+        with _explained(path):
+            Checkpoint(path, title, identity)
     with _locked(path):
         with _explained(path):
             checkpoint = Checkpoint(path, title, identity)
@@ -142,11 +146,15 @@ def opened(path: Path, title: str, identity: str) -> Iterator[Checkpoint]:
             checkpoint.save()
 
 
+def _lock_path(path: Path) -> Path:
+    return path.with_name(path.name + ".lock")
+
+
 @contextmanager
 def _locked(path: Path) -> Iterator[None]:
     from fasteners import InterProcessLock
 
-    lock = InterProcessLock(path.with_name(path.name + ".lock"))
+    lock = InterProcessLock(_lock_path(path))
     with _HELD_GUARD, _explained(path):
         if path in _HELD or not lock.acquire(blocking=False):
             raise CheckpointError(f"the checkpoint {path} is in use by another run")

@@ -11,6 +11,7 @@ from pathlib import Path
 from .settings import current
 
 MAX_FILE_BYTES = 64 * 2**20
+MAX_FILE_LINES = 1_000_000
 MAX_CELLS = 4_000_000
 MAX_ALLOWED_CELLS = 250_000
 MAX_DEGREE = 1_000

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import threading
 import time
 import warnings
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from .settings import current
 
 _QUIET_SECONDS = 2.0
-_BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} left"
+_BAR = "{desc}: {percentage:3.0f}%|{bar}| {remaining} left"
 
 
 class Progress:
@@ -19,10 +20,16 @@ class Progress:
     def __init__(self, title: str, total: float) -> None:
         asked = current().progress
         self._wanted = _watched() if asked is None else asked
-        self._start = time.monotonic() + (0 if asked else _QUIET_SECONDS)
+        quiet = 0 if asked else _QUIET_SECONDS
+        self._start = time.monotonic() + quiet
         self._title, self._total = title, max(total, 1e-9)
         self._done = 0.0
         self._bar: Any = None
+        self._guard = threading.Lock()
+        # No work is reported while a kernel compiles, and the user should still see a sign of life.
+        self._timer = threading.Timer(quiet, self.add, [0.0])
+        if self._wanted and quiet:
+            self._timer.start()
 
     def skip(self, work: float) -> None:
         """Count work from a checkpoint, which must not raise the rate."""
@@ -32,18 +39,22 @@ class Progress:
             self._bar.n += work
 
     def add(self, work: float) -> None:
-        self._done += work
-        # An estimate that proves too low must not show a finished bar.
-        self._total = max(self._total, self._done * 1.001)
-        if self._bar is not None:
-            self._bar.total = self._total
-            self._bar.update(work)
-        elif self._wanted and time.monotonic() >= self._start:
-            self._bar = self._new_bar()
+        with self._guard:
+            self._done += work
+            # An estimate that proves too low must not show a finished bar.
+            self._total = max(self._total, self._done * 1.001)
+            if self._bar is not None:
+                self._bar.total = self._total
+                self._bar.update(work)
+            elif self._wanted and time.monotonic() >= self._start:
+                self._bar = self._new_bar()
 
     def close(self) -> None:
-        if self._bar is not None:
-            self._bar.close()
+        self._timer.cancel()
+        with self._guard:
+            self._wanted = False
+            if self._bar is not None:
+                self._bar.close()
 
     def _new_bar(self) -> Any:
         with warnings.catch_warnings():

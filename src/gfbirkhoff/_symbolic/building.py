@@ -16,7 +16,7 @@ from .bridge import Expression, vanishes
 from .sums import Cone, Product, batches, singular, weight_of
 
 # Seconds and bytes for each ray of each term, measured on B_5.
-COST = {symengine: (4e-6, 150.0), sympy: (1e-4, 500.0)}
+COST = {symengine: (4e-6, 150.0), sympy: (4e-5, 150.0)}
 
 Pieces = list[list[Expression]]
 
@@ -76,7 +76,7 @@ class Built:
         self._layout, self._t = product.layout, symengine.sympify(t)
         self._builder = Builder(symengine, product.layout, t)
         self._pieces = self._builder.pieces(product)
-        self._used = product.coordinates
+        self._product = product
 
     @cached_property
     def expression(self) -> Expression:
@@ -90,7 +90,8 @@ class Built:
             if vanishes(symengine.sympify(weight_of(ray, values))):
                 raise singular(self._layout, ray, "c")
         return self._rewritten(
-            self._used, lambda place, exponent: symengine.exp(tau * values.get(place, 0) * exponent)
+            self._product.coordinates,
+            lambda place, exponent: symengine.exp(tau * values.get(place, 0) * exponent),
         )
 
     def degenerate(self, weights: Mapping[int, int], s: Expression) -> Expression:
@@ -101,6 +102,7 @@ class Built:
     def _rewritten(
         self, places: Iterable[int], image: Callable[[int, Expression], Expression]
     ) -> Expression:
+        self._product.admit("the rewritten expression", *COST[symengine])
         chosen = set(places)
         rules = {self._builder.symbol(place): image(place, 1) for place in chosen}
         # SymEngine would leave exp(τc)^t as it is, so each power z^(kt) has a rule of its own.

@@ -7,6 +7,7 @@ variable, an *atom*. Atoms may be dependent, so each divisor is first shown not 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import symengine
@@ -21,8 +22,21 @@ Coefficient = Any
 _LARGEST_POWER = 2_000
 
 
+class Swell(Exception):
+    """A fraction would outgrow what a gcd can handle in about a second."""
+
+
 class Field:
-    def __init__(self) -> None:
+    """`effort` bounds the products of monomials in one operation, past which it raises `Swell`.
+
+    With None for it, the inverse of each sum is one more atom. Nothing then swells, and nothing
+    cancels. The symbols have the assumptions that they had in the `originals`.
+    """
+
+    def __init__(
+        self, effort: float | None = math.inf, originals: Sequence[Expression] = ()
+    ) -> None:
+        self.effort, self.originals = effort, originals
         self._atoms: dict[Expression, int] = {}
         self.context = fmpq_mpoly_ctx.get(("a", 1))
 
@@ -77,7 +91,23 @@ class Field:
             numerator, denominator = numerator / common, denominator / common
         return Ratio(self, numerator, denominator)
 
-    def conjugate(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+    def inverse(self, a: fmpq_mpoly, b: fmpq_mpoly) -> Ratio:
+        """Return b/a."""
+        if self.effort is None and len(a) > 1:
+            atom = self._atom(1 / self._expression(a))
+            return atom * Ratio(self, b, b.context().constant(1))  # type: ignore[no-any-return]
+        conjugate = self._conjugate(a)
+        return self.ratio(b * conjugate, a * conjugate)
+
+    def check_effort(self, *pairs: tuple[fmpq_mpoly, fmpq_mpoly]) -> None:
+        """Raise `Swell` if multiplying these, and the gcd that follows, would take too long."""
+        for first, second in pairs if self.effort is not None else ():
+            # A gcd treats a polynomial as dense in each variable.
+            degree = int(first.total_degree() + second.total_degree())
+            if max(len(first) * len(second), degree**2 / 10) > (self.effort or 0):
+                raise Swell
+
+    def _conjugate(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         """Return a factor, not zero, that as a rule clears i from this denominator."""
         one, index = self.context.constant(1), self._atoms.get(symengine.I)
         if index is None or polynomial.degrees()[index] < 1:
@@ -94,7 +124,7 @@ class Field:
         # Symbols are independent, and so are 1 and i.
         if all(atom.is_Symbol or degree <= (atom == symengine.I) for atom, degree in used):
             return False
-        return vanishes(self._expression(value.numerator))
+        return vanishes(self._expression(value.numerator), self.originals)
 
     def expression(self, value: Coefficient) -> Expression:
         """Return the coefficient in SymEngine, with its denominator in factors."""
@@ -142,7 +172,9 @@ class Ratio:
         if not isinstance(other, Ratio):
             return Ratio(self.field, a + b * other, b)
         c, d = other._parts()
+        self.field.check_effort((b, d))
         common = b.gcd(d)
+        self.field.check_effort((a, d / common), (c, b / common))
         numerator = a * (d / common) + c * (b / common)
         shared = numerator.gcd(common)
         return Ratio(self.field, numerator / shared, b / common * (d / shared))
@@ -152,6 +184,7 @@ class Ratio:
         if not isinstance(other, Ratio):
             return Ratio(self.field, a * other, b) if other else other
         c, d = other._parts()
+        self.field.check_effort((a, c), (b, d))
         first, second = a.gcd(d), c.gcd(b)
         return self.field.ratio(a / first * (c / second), b / second * (d / first))
 
@@ -161,6 +194,5 @@ class Ratio:
     def __pow__(self, exponent: int) -> Ratio:
         a, b = self._parts()
         if exponent < 0:
-            conjugate = self.field.conjugate(a)
-            a, b = b * conjugate, a * conjugate
-        return self.field.ratio(a ** abs(exponent), b ** abs(exponent))
+            return self.field.inverse(a, b) ** -exponent
+        return self.field.ratio(a**exponent, b**exponent)

@@ -36,4 +36,4 @@ def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
 
     rays = terms.size.terms * (d + 2)
     seconds = terms.seconds + rays * (1e-5 + 3e-8 * d**2)
-    return Plan(run, seconds, f"an expression of {terms.size}", 4 * rays * COST[symengine][1])
+    return Plan(run, seconds, f"an expression of {terms.size}", 3 * rays * COST[symengine][1])

@@ -14,10 +14,13 @@ from .._arguments import rationalized
 from .._geometry.frames import Sparse
 from .._runtime.limits import MAX_NUMBER_BITS, check_size
 from .bridge import Expression, to_sympy, vanishes
-from .coefficients import Coefficient
+from .coefficients import Coefficient, Field, Swell
 from .expander import Expander
 from .restriction import restricted
 from .sums import Product, Sum, batches
+
+# Cancelling is worth a short try: with few symbols it gives a polynomial or a short closed form.
+_EFFORT = 2e5
 
 
 def evaluate(product: Product, t: sympy.Expr, given: Mapping[int, sympy.Expr]) -> sympy.Expr:
@@ -30,10 +33,12 @@ def evaluate(product: Product, t: sympy.Expr, given: Mapping[int, sympy.Expr]) -
         return sympy.Integer(not product.empty)
     values = {place: symengine.sympify(rationalized(entry)) for place, entry in given.items()}
     zeros = [place for place, entry in values.items() if vanishes(entry)]
+    if product.empty:
+        return sympy.S.Zero
     if zeros:
         product = restricted(product, zeros, None)
     if product.empty:
-        return sympy.S.Zero
+        return sympy.KroneckerDelta(t, 0)  # The origin is left.
 
     for place in product.coordinates:
         values.setdefault(place, symengine.Symbol(product.layout.name("z", place)))
@@ -41,19 +46,24 @@ def evaluate(product: Product, t: sympy.Expr, given: Mapping[int, sympy.Expr]) -
         product.admit("the generating function's value", 1e-5 + 1e-6 * product.dimension)
     else:
         product.admit("the generating function's value", 6e-4, 500.0)
-    evaluator = _Evaluator(symengine.sympify(t), values)
-    result = symengine.Mul(evaluator.power(product.fixed), *map(evaluator.total, product.sums))
+    try:
+        result = _Evaluator(symengine.sympify(t), values, Field(_EFFORT)).value(product)
+    except Swell:
+        result = _Evaluator(symengine.sympify(t), values, Field(None)).value(product)
     converted = to_sympy(result, [t, *given.values()])
     is_float = any(entry.has(sympy.Float) for entry in given.values())
     return converted.evalf() if is_float else converted
 
 
 class _Evaluator:
-    def __init__(self, t: Expression, z: Mapping[int, Expression]) -> None:
+    def __init__(self, t: Expression, z: Mapping[int, Expression], field: Field) -> None:
         self._t, self._z = t, z
         self._tau = symengine.Dummy("tau")
-        self._expander = Expander(self._tau)
+        self._expander = Expander(self._tau, field)
         self._monomial = cache(self._new_monomial)
+
+    def value(self, product: Product) -> Expression:
+        return symengine.Mul(self.power(product.fixed), *map(self.total, product.sums))
 
     def power(self, vertex: Sparse) -> Expression:
         """Return z^(t·vertex). As t is an integer, (q^w)^t may be written q^(wt)."""
@@ -75,8 +85,6 @@ class _Evaluator:
             gap = 1 - self._monomial(ray)
             return None if vanishes(gap) else 1 / gap
 
-        # With one symbol at most, adding as fractions is cheap, and gives a short closed form.
-        symbols = set().union(*(self._z[place].free_symbols for place in part.coordinates))
         sums: dict[Expression, Coefficient] = defaultdict(fmpq)
         field, loose = self._expander.field, []
         for vertex, batch in batches(part):
@@ -88,7 +96,7 @@ class _Evaluator:
                 else:
                     plain.append(symengine.Mul(*factors))
             power = self.power(vertex)
-            if len(symbols) <= 1:
+            if field.effort is not None:
                 sums[power] += field.element(symengine.Add(*plain))
             else:
                 loose.append(power * symengine.Add(*plain))
@@ -96,7 +104,7 @@ class _Evaluator:
                 node = self._exp(vertex, c, self._t) * symengine.Add(*singular)
                 sums[power] += self._expander.coefficient(node, 0)
                 self._expander.forget(node)
-        if self._t.is_Integer and len(symbols) <= 1:
+        if self._t.is_Integer and field.effort is not None:
             return field.expression(sum(field.element(z) * total for z, total in sums.items()))
         return symengine.Add(*loose, *(z * field.expression(total) for z, total in sums.items()))
 

@@ -51,9 +51,9 @@ class _Part:
 
 
 class Expander:
-    def __init__(self, x: Expression) -> None:
+    def __init__(self, x: Expression, field: Field) -> None:
         self._x = x
-        self.field = Field()
+        self.field = field
         self._parts: dict[Expression, _Part] = {}
         self._summands: dict[Expression, list[tuple[int, list[_Part]]]] = {}
 
@@ -189,7 +189,7 @@ class Expander:
         """Return b(0) and log(b / b(0))."""
         if self._x not in base.free_symbols:
             self.field.element(base)  # Refuses a float.
-            if vanishes(base):
+            if vanishes(base, self.field.originals):
                 raise ValueError(f"cannot expand {shown(node)}: its base is zero")
             return base, fmpq_poly()
         part = self._part(base)
@@ -197,7 +197,8 @@ class Expander:
             raise ValueError(f"cannot expand {shown(node)}: it has a branch point at {self._x} = 0")
         series = shifted(self._series(part, length - part.floor), part.floor)
         constant = self.field.expression(series[0])
-        if sympy.sympify(constant).is_negative:
+        # A real series stays on the cut, where the principal value is still continuous.
+        if isinstance(series, list) and sympy.sympify(constant).is_negative:
             raise ValueError(f"cannot expand {shown(node)}: {self._x} = 0 lies on its branch cut")
         return constant, logarithm(series, length)
 
@@ -209,6 +210,6 @@ class Expander:
             ):
                 if not self.field.is_zero(entry):
                     return part.floor + k
-            if length == _SUSPICIOUS_TERMS and vanishes(part.node):
+            if length == _SUSPICIOUS_TERMS and vanishes(part.node, self.field.originals):
                 raise ValueError(f"the expression divides by {shown(part.node)}, which is zero")
             checked, length = length, 2 * length

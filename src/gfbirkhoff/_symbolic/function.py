@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -150,9 +150,9 @@ class GeneratingFunction(Printable):
     def subs(self, old: Any, new: Any = None) -> Any:
         """Substitute for the z and for the symbols of t, all at once, without building f.
 
-        Takes a symbol and its value, a mapping, or pairs. A substitution for t alone returns a
-        `GeneratingFunction`, and any other a SymPy expression. Zeros and poles of the terms are
-        allowed: the result is always the value of Σ z^M.
+        Takes a symbol and its value, `variables` and a point, a mapping, or pairs. For t alone it
+        returns a `GeneratingFunction`, and else a SymPy expression. Zeros and poles are
+        allowed. A result with symbols left may be a sum of fractions, so give all values at once.
 
         Examples
         --------
@@ -160,15 +160,10 @@ class GeneratingFunction(Printable):
         >>> f.subs({z: 1 for z in f.variables}).subs("t", 2)
         21
         """
-        pairs = (
-            [(old, new)] if new is not None else old.items() if isinstance(old, Mapping) else old
-        )
-        rules = {
-            key if isinstance(key, str) else _arguments.symbol(key, "each key of subs").name: (
-                _arguments.expression(value, f"the value for {key}")
-            )
-            for key, value in _arguments.sequence(iter(pairs), "the substitution")
-        }
+        if isinstance(old, sympy.MatrixBase) and new is not None and old == self.variables:
+            point = _arguments.assignment(self._layout, new, "the point", _arguments.expression)
+            old, new = {old[place]: value for place, value in point.items()}, None
+        rules = _arguments.substitution(old if new is None else [(old, new)])
         t = self._t.xreplace({s: rules[s.name] for s in self._t.free_symbols if s.name in rules})
         t = _arguments.dilation(t)
         places = {self._layout.coordinate_named("z", name): value for name, value in rules.items()}
@@ -204,7 +199,7 @@ class GeneratingFunction(Printable):
         return int(self._t)
 
     def _vector(self, c: Any) -> dict[int, sympy.Expr]:
-        return _arguments.assignment(self._layout, c, "c", _arguments.exact)
+        return _arguments.assignment(self._layout, c, "c", _arguments.exact_datum)
 
     def _weights(self, places: list[int], weights: Any) -> dict[int, int]:
         given = _arguments.assignment(self._layout, weights, "weights", _arguments.datum)
@@ -219,8 +214,9 @@ class GeneratingFunction(Printable):
 
     def _new_symbol(self, value: Any, name: str, *others: sympy.Expr) -> Expression:
         variable = sympy.Symbol(name) if value is None else _arguments.symbol(value, name)
+        is_z = self._layout.coordinate_named("z", variable.name) is not None
         taken = {s.name for expression in (self._t, *others) for s in expression.free_symbols}
-        if variable.name in taken:
+        if is_z or variable.name in taken:
             raise ValueError(
                 f"{name} must be a new symbol, and {variable} is in use: pass another as {name}"
             )

@@ -24,7 +24,15 @@ _PRODUCTS_PER_MONOMIAL = 2
 
 class Integrand:
     def __init__(self, layout: Layout, polynomial: sympy.Expr) -> None:
-        self._is_float = polynomial.has(sympy.Float)
+        self._digits = max(
+            (int(x._prec * math.log10(2)) for x in polynomial.atoms(sympy.Float)), default=0
+        )
+        # Symbols of one name are one symbol.
+        symbols = sorted((s for s in polynomial.free_symbols if not s.is_Dummy), key=sympy.srepr)
+        by_name = {symbol.name: symbol for symbol in symbols}
+        polynomial = polynomial.xreplace(
+            {s: by_name[s.name] for s in symbols if s != by_name[s.name]}
+        )
         self._terms = _Reader(layout, polynomial).read(rationalized(polynomial))
         # Sorted, since SymPy's order of the summands must not change a checkpoint's identity.
         self.monomials = sorted({monomial for monomial, _ in self._terms})
@@ -34,7 +42,7 @@ class Integrand:
         known = dict(zip(self.monomials, map(rational, values), strict=True))
         terms = self._terms.items()
         total = sympy.Add(*(known[monomial] * number * rest for (monomial, rest), number in terms))
-        return (total * unit).evalf() if self._is_float else total * unit
+        return (total * unit).evalf(self._digits) if self._digits else total * unit
 
 
 class _Reader:

@@ -76,6 +76,6 @@ def _in_power_sums(m: int) -> tuple[sympy.Expr, dict[int, sympy.Symbol]]:
     constants, tau = todd_constants(m), sympy.Symbol("tau")
     names = {j: sympy.Symbol(f"p{j}") for j in range(1, m + 1) if j == 1 or j % 2 == 0}
     logarithm = sum(rational(constants[2 * j + 1] / j) * name * tau**j for j, name in names.items())
-    expander = Expander(symengine.sympify(tau))
+    expander = Expander(symengine.sympify(tau), Field())
     coefficient = expander.coefficient(symengine.exp(logarithm), m)
     return sympy.sympify(expander.field.expression(coefficient)), names
