@@ -32,6 +32,10 @@ def ehrhart(n: int, method: str = "auto", **options: Any) -> sympy.Expr:
         return gfb.birkhoff(n).ehrhart_polynomial(method=method).as_expr()
 
 
+def facet(method: str) -> sympy.Poly:
+    return gfb.birkhoff(6).face([(0, 0)]).ehrhart_polynomial(method=method)
+
+
 def tables(margins: tuple[list[int], list[int]], scale: int = 1) -> int:
     # The added 1 keeps a larger table from being a dilation of the smaller.
     rows, columns = ([scale * margin + (scale > 1) for margin in side] for side in margins)
@@ -64,9 +68,7 @@ JOBS: dict[str, Callable[[], Any]] = {
     "B_5, cones": partial(ehrhart, 5, "cones"),
     "B_6, cones": partial(ehrhart, 6, "cones"),
     "B_7, cones": partial(ehrhart, 7, "cones"),
-    "a facet of B_6, cones": lambda: (
-        gfb.birkhoff(6).face([(0, 0)]).ehrhart_polynomial(method="cones")
-    ),
+    "a facet of B_6, cones": partial(facet, "cones"),
     "CRY_10, cones": lambda: (
         gfb.cry(10).ehrhart_polynomial(method="cones").LC() * sympy.factorial(45)
     ),

@@ -79,7 +79,7 @@ TARGETS = [
     Target("B_5, symbolic", "LattE, B_5", 4, same=True, megabytes=500),
     Target("B_5, cones", "Normaliz, B_5", 100, same=True),
     Target("B_6, cones", "Normaliz, B_5", 3, expected=partial(jobs.ehrhart, 6, "count")),
-    Target("a facet of B_6, cones", "Normaliz, B_5", 3),
+    Target("a facet of B_6, cones", "Normaliz, B_5", 3, expected=partial(jobs.facet, "count")),
     Target(
         "CRY_10, cones",
         "Normaliz, B_5",

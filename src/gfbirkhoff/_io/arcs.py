@@ -17,6 +17,7 @@ _TAIL = re.compile(_NAME.format("tail|from|source|src|start|origin", 1))
 _HEAD = re.compile(_NAME.format("head|to|target|dst|dest|destination|end|sink", 2))
 # These mark a missing number, but may well name a node.
 _POSSIBLE_NAMES = ("na", "Na", "none")
+_MOST_TITLE_ROWS = 20
 
 
 def label_of(text: str) -> Label:
@@ -52,7 +53,7 @@ def arcs_in(sheet: Sheet, header: bool | None, labels: bool | None) -> list[tupl
                     f"{'holds ' + shown(text) if text else 'is empty'}. Name the node",
                 )
     _check_spellings(sheet, rows)
-    named_nodes = {text for row in rows for text in row.fields[-2:] if not is_numeral(text)}
+    named_nodes = _named_nodes(rows)
     for row in sheet.doubtful:
         if len(row.fields) == width and not named_nodes.isdisjoint(map(str.strip, row.fields)):
             raise sheet.doubt(row)
@@ -66,27 +67,26 @@ def _names_ends(names: list[str]) -> bool:
     )
 
 
+def _named_nodes(rows: list[Row]) -> set[str]:
+    return {text for row in rows for text in row.fields[-2:] if not is_numeral(text)}
+
+
 def _below_title(rows: list[Row], width: int) -> list[Row]:
     """Pass over the first rows that are not shaped like arcs, and could not be damaged ones."""
-    for k, row in enumerate(rows[:-1]):
+    for k, row in enumerate(rows[:-1][:_MOST_TITLE_ROWS]):
         words, below = [*filter(None, row.fields)] or [""], rows[k + 1 :]
         if is_numeral(words[0]) or _is_short_header(row, below, width):
             return rows[k:]
         if _is_plain_header(below[0].fields[-2:]):
             return below
-        named_nodes = {
-            text
-            for other in below[1:] or below
-            for text in other.fields[-2:]
-            if not is_numeral(text)
-        }
+        named_nodes = _named_nodes(below[1:] or below)
         lone_node = bool(named_nodes) and len(words) == 1 < len(row.fields) and " " not in words[0]
         mentioned = any(
             word in other.fields for word in words if not is_numeral(word) for other in below
         )
         if len(words) == width or lone_node or mentioned:
             return rows[k:]
-    return rows[-1:]
+    return rows[min(len(rows) - 1, _MOST_TITLE_ROWS) :]
 
 
 def _is_plain_header(names: list[str]) -> bool:
@@ -113,10 +113,8 @@ def _below_header(
     if not rest or len(ends) < 2:
         return [], rows
     others = {label_of(text) for row in rest for text in row.fields[-2:]}
-    numbered, recurs = (
-        all(isinstance(x, int) for x in others),
-        not others.isdisjoint(map(label_of, ends)),
-    )
+    numbered = all(isinstance(label, int) for label in others)
+    recurs = not others.isdisjoint(map(label_of, ends))
     names_columns = any(map(_names_ends, (ends, ends[::-1], top.fields[:2])))
     if not recurs and (names_columns or (numbered and not any(map(is_numeral, ends)))):
         return top.fields, rest

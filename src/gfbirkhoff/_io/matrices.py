@@ -1,18 +1,15 @@
-"""Reads a sheet's numbers as a mask, or as a table of counts without its totals."""
+"""Reads a sheet's numbers as a mask, or as a table of counts."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 
 from .._arguments import shown
 from .._runtime.limits import MAX_CELLS, check_size
-from .grid import Finder, Grid, Matrix
-from .numerals import is_index, is_numeral, truth_value, whole_number
+from .grid import Finder, Matrix
+from .numerals import is_numeral, truth_value, whole_number
 from .records import Row, Sheet
-
-_TOTAL = re.compile(r"((row|col|column|grand)[ ._]?)?(totals?|sums?)", re.IGNORECASE)
-_PERHAPS_TOTAL = re.compile(r".*(total|sum|all|gesamt|margin|σ).*|n", re.IGNORECASE)
+from .totals import without_totals
 
 
 def mask_in(sheet: Sheet, header: bool | None, labels: bool | None) -> Matrix:
@@ -25,10 +22,8 @@ def mask_in(sheet: Sheet, header: bool | None, labels: bool | None) -> Matrix:
 
     def is_value(text: str) -> bool:
         # T and F are as likely to be labels, unless the last cell is one of them.
-        is_truth = truth_value(text) is not None and (
-            len(text) > 1 or last[-1].upper() in ("T", "F")
-        )
-        return is_truth or is_numeral(text)
+        may_be_truth = len(text) > 1 or last[-1].upper() in ("T", "F")
+        return is_numeral(text) or (may_be_truth and truth_value(text) is not None)
 
     last = sheet.rows[-1].fields
     if len(last) <= 2 and re.fullmatch("[01]{2,}", last[-1]):
@@ -66,56 +61,4 @@ def table_in(
         return value
 
     table = grid.numbers(count)
-    return table if totals is False else _without_totals(grid, table, confirmed=bool(totals))
-
-
-def _without_totals(grid: Grid, table: Matrix, confirmed: bool) -> Matrix:
-    sheet, sides = (
-        grid.sheet,
-        ((table, grid.row_names), (tuple(zip(*table, strict=True)), grid.column_names)),
-    )
-    rows, columns = (_totals_among(lines, names, by_name=False) for lines, names in sides)
-    named = [_totals_among(lines, names, by_name=True) for lines, names in sides]
-    if any(named):
-        # Beside totals with a name, a sum under another name is a coincidence.
-        rows, columns = (
-            found if is_index(names) else own
-            for found, own, (_, names) in zip((rows, columns), named, sides, strict=True)
-        )
-    if not confirmed and (rows or columns):
-        what = ["this row"] * bool(rows) + [f"column {k + 1} of the data" for k in columns[:1]]
-        cause = f"{' and '.join(what)} may hold totals"
-        raise sheet.ambiguity(grid.rows[rows[0] if rows else 0], cause, "totals", "so")
-    unverified = any(
-        not _sums_the_rest(lines, k)
-        for found, (lines, _) in zip((rows, columns), sides, strict=True)
-        for k in found
-    )
-    if confirmed and (unverified or not (rows or columns)):
-        row = grid.rows[rows[0] if rows else -1]
-        raise sheet.error(
-            row, "the totals are not the sums of the other rows or columns. Correct or remove them"
-        )
-    return tuple(
-        tuple(entry for j, entry in enumerate(row) if j not in columns)
-        for i, row in enumerate(table)
-        if i not in rows
-    )
-
-
-def _totals_among(lines: Matrix, names: list[str], *, by_name: bool) -> list[int]:
-    """Return the rows or columns that are called totals; or an outer one that sums the others."""
-    if by_name:
-        return [
-            k
-            for k, name in enumerate(names if len(names) == len(lines) > 1 else ())
-            if _TOTAL.fullmatch(name)
-            or (_PERHAPS_TOTAL.fullmatch(name) and _sums_the_rest(lines, k))
-        ]
-    # Totals come first only in tables with names.
-    ends = [len(lines) - 1] if is_index(names) else [len(lines) - 1, 0]
-    return [k for k in ends if len(lines) > 2 and any(lines[k]) and _sums_the_rest(lines, k)]
-
-
-def _sums_the_rest(lines: Sequence[Sequence[int]], k: int) -> bool:
-    return all(sum(entries) == 2 * entries[k] for entries in zip(*lines, strict=True))
+    return table if totals is False else without_totals(grid, table, confirmed=bool(totals))

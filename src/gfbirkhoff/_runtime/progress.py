@@ -31,6 +31,10 @@ class Progress:
         if self._wanted and quiet:
             self._timer.start()
 
+    @property
+    def left(self) -> float:
+        return self._total - self._done
+
     def skip(self, work: float) -> None:
         """Count work from a checkpoint, which must not raise the rate."""
         self._done += work

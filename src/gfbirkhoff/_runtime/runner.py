@@ -28,10 +28,14 @@ class _Pool:
     window: int
     slice: float
 
+    def slice_for(self, work_left: float) -> float:
+        """Shorten the slices towards the end, so that no worker finishes long after the others."""
+        return max(self.slice / 8, min(self.slice, work_left / self.window / 4))
+
 
 class Runner:
     def __init__(self, progress: Progress, checkpoint: Checkpoint | None) -> None:
-        self.progress = progress
+        self._progress = progress
         self._checkpoint = checkpoint
 
     def sum(self, job: Job) -> Counter[int]:
@@ -39,7 +43,7 @@ class Runner:
         tally = Tally(job.roots())
         if self._checkpoint is not None:
             tally = self._checkpoint.tallies.setdefault(job.key, tally)
-            self.progress.skip(tally.work)
+            self._progress.skip(tally.work)
         if tally.pending:
             with _pool(job) as pool:
                 self._drain(pool, tally)
@@ -52,7 +56,8 @@ class Runner:
             while waiting or running:
                 _spread(waiting, pool.window - len(running))
                 # While a worker idles, units come back after one step, to be split.
-                seconds = pool.slice if len(waiting) + len(running) >= pool.window else 0.0
+                busy = len(waiting) + len(running) >= pool.window
+                seconds = pool.slice_for(self._progress.left) if busy else 0.0
                 while waiting and len(running) < pool.window:
                     unit = waiting.pop()
                     running[pool.submit(unit, seconds)] = unit
@@ -67,7 +72,7 @@ class Runner:
                 pending = [node for unit in (*waiting, *running.values()) for node in unit]
                 # One call, so that Ctrl-C cannot leave the totals and the nodes out of step.
                 vars(tally).update(pending=pending, totals=totals, work=tally.work + work)
-                self.progress.add(work)
+                self._progress.add(work)
                 if self._checkpoint is not None and self._checkpoint.due:
                     self._checkpoint.save()
         finally:

@@ -18,7 +18,7 @@ _FIRST_TERMS = 3
 _FIRST_FACTORS = 9
 # Past these, even the first term would keep the user waiting.
 _LARGEST_DIMENSION = 1_000
-_LONGEST_SEARCH = 0.3
+_LONGEST_SEARCH = 2.0
 
 
 class Printable:

@@ -1,0 +1,59 @@
+"""Finds the totals that tables are so often saved with."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from .grid import Grid, Matrix
+from .numerals import is_index
+
+_TOTAL = re.compile(r"((row|col|column|grand)[ ._]?)?(totals?|sums?)", re.IGNORECASE)
+_PERHAPS_TOTAL = re.compile(r".*(total|sum|all|gesamt|margin|σ).*|n", re.IGNORECASE)
+
+
+class _Side(NamedTuple):
+    """The rows of a table, or its columns."""
+
+    lines: Matrix
+    names: list[str]
+
+    def sums_the_rest(self, k: int) -> bool:
+        return all(sum(entries) == 2 * entries[k] for entries in zip(*self.lines, strict=True))
+
+    def named_totals(self) -> list[int]:
+        return [
+            k
+            for k, name in enumerate(self.names if len(self.names) == len(self.lines) > 1 else ())
+            if _TOTAL.fullmatch(name) or (_PERHAPS_TOTAL.fullmatch(name) and self.sums_the_rest(k))
+        ]
+
+    def totals(self, some_named: bool) -> list[int]:
+        has_names = bool(self.names) and not is_index(self.names)
+        if some_named and has_names:
+            # Beside totals with a name, a sum under another name is a coincidence.
+            return self.named_totals()
+        last = len(self.lines) - 1
+        ends = [last, 0] if has_names else [last]
+        return [k for k in ends if last > 1 and any(self.lines[k]) and self.sums_the_rest(k)]
+
+
+def without_totals(grid: Grid, table: Matrix, confirmed: bool) -> Matrix:
+    """Drop the totals if the user has confirmed that there are some, and else ask."""
+    across = _Side(table, grid.row_names)
+    down = _Side(tuple(zip(*table, strict=True)), grid.column_names)
+    some_named = bool(across.named_totals() or down.named_totals())
+    rows, columns = across.totals(some_named), down.totals(some_named)
+    if not confirmed and (rows or columns):
+        what = ["this row"] * bool(rows) + [f"column {k + 1} of the data" for k in columns[:1]]
+        cause = f"{' and '.join(what)} may hold totals"
+        raise grid.sheet.ambiguity(grid.rows[rows[0] if rows else 0], cause, "totals", "so")
+    agreeing = [*map(across.sums_the_rest, rows), *map(down.sums_the_rest, columns)]
+    if confirmed and not (agreeing and all(agreeing)):
+        message = "the totals are not the sums of the other rows or columns. Correct or remove them"
+        raise grid.sheet.error(grid.rows[rows[0] if rows else -1], message)
+    return tuple(
+        tuple(entry for j, entry in enumerate(row) if j not in columns)
+        for i, row in enumerate(table)
+        if i not in rows
+    )
