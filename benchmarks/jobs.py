@@ -23,8 +23,8 @@ INTEGRAND = x[0, 0] ** 2 * x[0, 1] * x[2, 3]
 TABLE_5 = [100, 200, 300, 400, 500], [150, 250, 350, 450, 300]
 TABLE_6 = [1213, 2309, 3407, 4519, 5623, 6733], [3119, 3467, 3803, 4127, 4463, 4825]
 HAIR_AND_EYES = [220, 215, 93, 64], [108, 286, 71, 127]
-# Jobs longer than this are repeated once, and shorter ones three times.
-_LONG_SECONDS = 5
+# A job is repeated for about this long, but at least once.
+_REPEAT_SECONDS, _MOST_REPEATS = 20, 12
 
 
 def ehrhart(n: int, method: str = "auto", **options: Any) -> sympy.Expr:
@@ -108,9 +108,10 @@ def measure(job: Callable[[], Any]) -> dict[str, Any]:
         return time.perf_counter() - start, answer
 
     first, answer = timed()
+    repeats = max(1, min(_MOST_REPEATS, int(_REPEAT_SECONDS / first)))
     return {
         "first": first,
-        "warm": min(timed()[0] for _ in range(1 if first > _LONG_SECONDS else 3)),
+        "warm": min(timed()[0] for _ in range(repeats)),
         "megabytes": peak_megabytes(),
         "compiled": "numba" in sys.modules,
         "answer": str(answer),

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 
 from .._modular.primes import vectors_needed
 from .._runtime.jobs import STEP_SECONDS, Job, Node
-from .roots import modulus_for
+from .roots import modulus_for, normalizer
 
 if TYPE_CHECKING:
     from .._modular.lanes import Lanes, Vectors
@@ -134,7 +134,7 @@ class ResidueSum(Job):
         arrays = np.array(pattern, np.int64), lows, highs, lanes.primes, constants
         (total,) = lanes.quotients(self.kernel().total(n, t + 1, *arrays, expand, tables))
         orderings = math.factorial(n) // math.prod(map(math.factorial, pattern))
-        return total * orderings * pow(t + 1, 1 - n, modulus.value) % modulus.value
+        return total * orderings * normalizer(n, t) % modulus.value
 
 
 def _share(t: int, sizes: Pattern, prefix: tuple[int, ...], low: int, high: int) -> float:

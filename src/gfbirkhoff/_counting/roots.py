@@ -24,6 +24,12 @@ def modulus_for(n: int, t: int) -> Modulus:
     return Modulus(math.ceil(bits) + 1, n * (t + 1))
 
 
+@lru_cache(maxsize=256)
+def normalizer(n: int, t: int) -> int:
+    """Return N^(1−n): the formula's N^(−n), times the N rotations."""
+    return modulus_for(n, t).inverse((t + 1) ** (n - 1))
+
+
 def plain_seconds(n: int, t: int) -> float:
     return from_logarithm(log_binomial(t + 1, n - 1)) * _visit_seconds(n, t)
 
@@ -68,5 +74,5 @@ class RootSum(Job):
                     stack.append((t, more, weight, tuple(longer)))
                 else:
                     total += weight * points[sum(more) % (t + 1)] * pow(h, n, value)
-        totals[t] += total * pow(t + 1, 1 - n, value) % value
+        totals[t] += total * normalizer(n, t) % value
         return visits * seconds
