@@ -57,7 +57,7 @@ def with_checkpoint(n: int) -> sympy.Expr:
 def cluster() -> Any:
     from distributed import Client
 
-    return Client(threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    return Client(threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
 
 
 JOBS: dict[str, Callable[[], Any]] = {

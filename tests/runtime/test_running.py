@@ -80,7 +80,7 @@ def test_units_multiply_to_fill_many_workers(monkeypatch, n, method):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_dask_with_a_worker_killed_in_mid_run(monkeypatch, capsys):
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
         victims, rounds, wait = (
             list(client.run(os.getpid).values())[:1],
