@@ -24,7 +24,7 @@ TABLE_5 = [100, 200, 300, 400, 500], [150, 250, 350, 450, 300]
 TABLE_6 = [1213, 2309, 3407, 4519, 5623, 6733], [3119, 3467, 3803, 4127, 4463, 4825]
 HAIR_AND_EYES = [220, 215, 93, 64], [108, 286, 71, 127]
 # A job is repeated for about this long, but at least once.
-_REPEAT_SECONDS, _MOST_REPEATS = 20, 12
+_REPEAT_SECONDS, _MOST_REPEATS = 15, 12
 
 
 def ehrhart(n: int, method: str = "auto", **options: Any) -> sympy.Expr:

@@ -25,7 +25,6 @@ import gfbirkhoff as gfb
 COMMAND = "gfbirkhoff ehrhart 4"
 
 
-@cache
 def ours(name: str) -> dict[str, Any]:
     if name == COMMAND:
         return min((_command() for _ in range(5)), key=lambda result: result["first"])
@@ -40,8 +39,11 @@ def _command() -> dict[str, Any]:
     return {"first": seconds, "warm": seconds, "answer": answer.strip()}
 
 
-def _our_own(name: str) -> peers.Result:
-    return ours(name)["warm"], ours(name)["answer"]
+def in_turns(job: str, other: str) -> tuple[dict[str, Any], peers.Result]:
+    """Compare two of our own jobs. They alternate, since the machine's speed drifts."""
+    rounds = [(ours(job), ours(other)) for _ in range(2)]
+    first, second = (min(side, key=lambda run: run["warm"]) for side in zip(*rounds, strict=True))
+    return first, (second["warm"], second["answer"])
 
 
 PEERS: dict[str, Callable[[], peers.Result]] = {
@@ -54,7 +56,6 @@ PEERS: dict[str, Callable[[], peers.Result]] = {
     "LattE, 5×5 table": partial(peers.latte_count, gfb.transportation(*jobs.TABLE_5)),
     "Normaliz, B_5": partial(peers.normaliz_ehrhart, 5),
     "Normaliz, volume of B_6": partial(peers.normaliz_volume, 6),
-    **{name: partial(_our_own, name) for name in ("B_10, one worker", "B_11", "6×6 table")},
 }
 
 
@@ -121,7 +122,10 @@ def figure(number: float) -> str:
 
 
 def row(target: Target) -> list[str]:
-    result, other = ours(target.job), peer(target.peer)
+    if target.peer in jobs.JOBS:
+        result, other = in_turns(target.job, target.peer)
+    else:
+        result, other = ours(target.job), peer(target.peer)
     answers = [other[1]] if other and target.same else []
     answers += [str(target.expected())] if target.expected else []
     if any(answer != result["answer"] for answer in answers):

@@ -11,11 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._geometry.searches import Integers
+from .._modular.primes import LANES
 from .._modular.vector import (
     Array,
     Field,
     Vector,
     dot,
+    field_of,
     load,
     mul,
     power,
@@ -24,8 +26,8 @@ from .._modular.vector import (
     store,
     vectors,
 )
-from .._runtime.compiler import allocator, helper
-from .placement_kernel import GAP, OMEGA, RHO, Placement, constant, pole
+from .._runtime.compiler import VECTORS, allocator, helper, kernel
+from .placement_kernel import GAP, OMEGA, RHO, Circle, Placement, constant, pole
 
 # Leaves are raised to their power in batches that fit the first-level cache.
 _BATCH = 96
@@ -38,22 +40,33 @@ class Room(NamedTuple):
     choice: Integers
     # B after each number of single points.
     rows: Array
-    # For a < y, the factor for adding a; and then that for ending with a and y.
     steps: Array
     leaves: Array
     scratch: Array
 
 
+@kernel(f"{VECTORS}(i8, {VECTORS}, {VECTORS})")
+def step_tables(roots: int, primes: Array, constants: Array) -> Array:
+    """Tabulate, for a < y, the factor for adding a, and then that for ending with a and y."""
+    tables = vectors(len(primes) * 2 * roots * roots).reshape(len(primes), -1, LANES)
+    for group in range(len(primes)):
+        field, circle, steps = (
+            field_of(primes, group),
+            Circle(roots, constants[group]),
+            tables[group],
+        )
+        for y in range(roots):
+            last = mul(constant(circle, RHO, y), constant(circle, OMEGA, -y), field)
+            for a in range(y):
+                step = mul(constant(circle, RHO, a), constant(circle, GAP, a - y), field)
+                store(steps, a * roots + y, step)
+                store(steps, (roots + a) * roots + y, mul(step, last, field))
+    return tables
+
+
 @allocator
-def room_for(placement: Placement, lows: Integers, highs: Integers) -> Room:
-    roots, singles, field = placement.roots, placement.singles, placement.field
-    steps = vectors(2 * roots * roots)
-    for y in range(roots if singles > 1 else 0):
-        last = mul(constant(placement, RHO, y), constant(placement, OMEGA, -y), field)
-        for a in range(y):
-            step = mul(constant(placement, RHO, a), constant(placement, GAP, a - y), field)
-            store(steps, a * roots + y, step)
-            store(steps, (roots + a) * roots + y, mul(step, last, field))
+def room_for(placement: Placement, lows: Integers, highs: Integers, steps: Array) -> Room:
+    roots, singles = placement.roots, placement.singles
     choice, rows = np.zeros(singles, np.int64), vectors(singles * roots)
     return Room(lows, highs, choice, rows, steps, vectors(_BATCH + roots), vectors(_BATCH + roots))
 

@@ -12,6 +12,11 @@ from .._runtime.compiler import helper
 RHO, OMEGA, GAP, RECIPROCAL, BINOMIAL = range(5)
 
 
+class Circle(NamedTuple):
+    roots: int
+    constants: Array
+
+
 class Placement(NamedTuple):
     """The arrays change in place from one placement to the next."""
 
@@ -31,9 +36,9 @@ class Placement(NamedTuple):
 
 
 @helper
-def constant(placement: Placement, kind: int, k: int) -> Vector:
+def constant(source: Circle | Placement, kind: int, k: int) -> Vector:
     """Return a constant. A negative k counts back from the number of roots."""
-    return load(placement.constants, 5 * (k + placement.roots * (k < 0)) + kind)
+    return load(source.constants, 5 * (k + source.roots * (k < 0)) + kind)
 
 
 @helper

@@ -127,11 +127,11 @@ class ResidueSum(Job):
         from .expansion import expansion_tables
 
         n, modulus = self.n, modulus_for(self.n, t)
-        lanes, constants = _constants(n, t)
+        lanes, constants, steps = _constants(n, t)
         lows, highs = np.array(ranges + [(1, t + 1)] * n, np.int64).T.copy()
         # The direct sum ignores the tables, and gets the smallest there are.
         tables = expansion_tables(n, pattern) if expand else expansion_tables(1, (2,))
-        arrays = np.array(pattern, np.int64), lows, highs, lanes.primes, constants
+        arrays = np.array(pattern, np.int64), lows, highs, lanes.primes, constants, steps
         (total,) = lanes.quotients(self.kernel().total(n, t + 1, *arrays, expand, tables))
         orderings = math.factorial(n) // math.prod(map(math.factorial, pattern))
         return total * orderings * normalizer(n, t) % modulus.value
@@ -151,10 +151,11 @@ def _share(t: int, sizes: Pattern, prefix: tuple[int, ...], low: int, high: int)
     return share
 
 
-@lru_cache(maxsize=64)
-def _constants(n: int, t: int) -> tuple[Lanes, Vectors]:
-    """Return, for each k, the residues ρ^k, ω^k, 1/(1 − ω^k), 1/k and C(N, k + 1)."""
+@lru_cache(maxsize=8)
+def _constants(n: int, t: int) -> tuple[Lanes, Vectors, Vectors]:
+    """Return, for each k, ρ^k, ω^k, 1/(1 − ω^k), 1/k and C(N, k + 1); and the steps."""
     from .._modular.lanes import Lanes
+    from .direct_kernel import step_tables
 
     modulus, row = modulus_for(n, t), []
     for k in range(max(n, t) + 1):
@@ -163,4 +164,5 @@ def _constants(n: int, t: int) -> tuple[Lanes, Vectors]:
         rho = pow(modulus.root, k, modulus.value)
         row += [rho, omega, gap, modulus.inverse(k or 1), math.comb(t + 1, k + 1)]
     lanes = Lanes(modulus)
-    return lanes, lanes.pack([row])
+    constants = lanes.pack([row])
+    return lanes, constants, step_tables(t + 1, lanes.primes, constants)

@@ -126,13 +126,13 @@ def _settle(placement: Placement, marks: Integers, numerator: Array) -> None:
 
 @allocator
 def _sum(
-    placement: Placement, lows: Integers, highs: Integers, expand: bool, tables: Array
+    placement: Placement, lows: Integers, highs: Integers, steps: Array, expand: bool, tables: Array
 ) -> Vector:
     n, roots, singles, pattern, places = placement[:5]
     repeated, field = len(pattern), placement.field
     # The direct sum starts from h_t of the repeated points and one more.
     numerator = _series(placement, n if expand else min(n, n - singles + 1))
-    direct = direct_kernel.room_for(placement, lows[repeated:], highs[repeated:])
+    direct = direct_kernel.room_for(placement, lows[repeated:], highs[repeated:], steps)
     expansion = expansion_kernel.room_for(placement, tables)
     marks, result = np.zeros(2 * roots, np.int64), splat(0.0)
     marks[0] = marks[roots] = pattern[0]
@@ -152,7 +152,7 @@ def _sum(
     return result
 
 
-@kernel(f"{VECTORS}(i8, i8, {ROW}, {ROW}, {ROW}, {VECTORS}, {VECTORS}, b1, {_TABLES})")
+@kernel(f"{VECTORS}(i8, i8, {ROW}, {ROW}, {ROW}, {VECTORS}, {VECTORS}, {VECTORS}, b1, {_TABLES})")
 def total(
     n: int,
     roots: int,
@@ -161,6 +161,7 @@ def total(
     highs: Integers,
     primes: Array,
     constants: Array,
+    steps: Array,
     expand: bool,
     tables: Array,
 ) -> Array:
@@ -171,5 +172,5 @@ def total(
     for group in range(len(primes)):
         own, field = constants[group], field_of(primes, group)
         placement = Placement(n, roots, singles, pattern, places, free, residues, poles, own, field)
-        store(fractions, 2 * group, _sum(placement, lows, highs, expand, tables))
+        store(fractions, 2 * group, _sum(placement, lows, highs, steps[group], expand, tables))
     return fractions
