@@ -81,11 +81,11 @@ def compiler_delay(job: type[Job]) -> float:
 
 def sampled_sum(cost: Callable[[int], float], values: Sequence[int], samples: int) -> float:
     """Estimate the sum of a growing cost from a few of its values, the last among them."""
-    if values and cost(values[-1]) >= HUGE:
+    last = cost(values[-1]) if values else 0.0
+    if last >= HUGE:
         return HUGE
     stride = -(-len(values) // samples) or 1
-    costs = [cost(value) for value in values[::-stride]]
-    return stride * sum(costs) - (stride - 1) * sum(costs[:1]) / 2
+    return stride * sum(map(cost, values[::-stride][1:]), last) - (stride - 1) * last / 2
 
 
 def execute(plan: Plan[T], title: str, identity: Any) -> T:

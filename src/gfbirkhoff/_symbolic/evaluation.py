@@ -17,7 +17,7 @@ from .bridge import Expression, to_sympy, vanishes
 from .coefficients import Coefficient, Field, Swell
 from .expander import Expander
 from .restriction import restricted
-from .sums import Product, Sum, batches
+from .sums import Product, Sum, batches, weight_of
 
 # Cancelling is worth a short try: with few symbols it gives a polynomial or a short closed form.
 _EFFORT = 2e5
@@ -112,7 +112,7 @@ class _Evaluator:
         return symengine.Mul(*(self._z[place] ** entry for place, entry in ray))
 
     def _exp(self, vector: Sparse, c: dict[int, int], scale: Expression) -> Expression:
-        return symengine.exp(self._tau * scale * sum(c[place] * entry for place, entry in vector))
+        return symengine.exp(self._tau * scale * weight_of(vector, c))
 
 
 def _raised(base: Expression, exponent: Expression) -> Expression:

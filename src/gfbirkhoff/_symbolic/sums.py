@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby, islice
@@ -158,14 +158,9 @@ class Product:
         self, title: str, ray_seconds: float, ray_bytes: float = 0.0, *, flat: bool = False
     ) -> None:
         """Refuse a pass over the sums, or over the `flat` terms, at this cost for each ray."""
-        rays = sum(part.size.terms * (part.dimension + 2) for part in self.sums)
-        if flat:
-            rays = self.size.terms * (self.dimension + 2)
-        size = (
-            self.size
-            if flat
-            else max((part.size for part in self.sums), key=lambda s: s.terms, default="")
-        )
+        counted: Sequence[Product | Sum] = [self] if flat else self.sums
+        rays = sum(part.size.terms * (part.dimension + 2) for part in counted)
+        size = max((part.size for part in counted), key=lambda s: s.terms, default="")
         seconds = sum(part.seconds for part in self.sums) + rays * ray_seconds
         admit(title, str(size), seconds, rays * ray_bytes)
 
