@@ -22,7 +22,7 @@ from tests.support import ROOT, known, poly
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SOURCES = [
-    path for path in sorted((ROOT / "src").rglob("*.py")) if ">>>" in path.read_text("utf-8")
+    path for path in sorted((ROOT / "gfbirkhoff").rglob("*.py")) if ">>>" in path.read_text("utf-8")
 ]
 
 

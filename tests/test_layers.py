@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import ROOT
 
-PACKAGE = ROOT / "src" / "gfbirkhoff"
+PACKAGE = ROOT / "gfbirkhoff"
 ROWS = re.findall(
     r"^\| (`[\w./]+`(?:, `[\w./]+`)*) \|",
     (ROOT / "docs" / "architecture.md").read_text("utf-8"),
