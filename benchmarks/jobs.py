@@ -44,7 +44,7 @@ def tables(margins: tuple[list[int], list[int]], scale: int = 1) -> int:
 
 def integral_by_kernel() -> sympy.Expr:
     """So small a job uses the kernel only if a larger one has loaded it."""
-    import_module("gfbirkhoff._sums.moments_kernel")
+    import_module("gfbirkhoff._cones.moment_sum_kernel")
     return gfb.birkhoff(4).integrate(INTEGRAND)
 
 

@@ -15,8 +15,8 @@ import numba
 import numpy as np
 from machine import hardware
 
-from gfbirkhoff._counting import residues
-from gfbirkhoff._counting.roots import modulus_for
+from gfbirkhoff._counting.unity import residue_sum as residues
+from gfbirkhoff._counting.unity.multiset_sum import modulus_for
 from gfbirkhoff._modular.lanes import Lanes
 from gfbirkhoff._modular.primes import LANES, vectors_needed
 from gfbirkhoff._modular.vector import field_of, mul, splat, store

@@ -159,9 +159,9 @@ def row(target: Target) -> list[str]:
 
 def main(texts: list[str]) -> None:
     # Fill the cache of compiled code, so that a first call is that of any later Python process.
-    for name in ("todd", "moments", "weights"):
-        __import__(f"gfbirkhoff._sums.{name}_kernel")
-    __import__("gfbirkhoff._counting.residues_kernel")
+    for name in ("todd", "moment", "weight"):
+        __import__(f"gfbirkhoff._cones.{name}_sum_kernel")
+    __import__("gfbirkhoff._counting.unity.residue_sum_kernel")
     print(f"{hardware()}\n")
     print("| Job | First (s) | Warm (s) | MB | Peer | Peer (s) | Ratio | Target | |")
     print("|---|--:|--:|--:|---|--:|--:|---|---|")

@@ -8,15 +8,15 @@ transportation polytopes, flow polytopes and their faces.
 
 from . import plot, toric
 from ._constructors import birkhoff, cry, face, flow, transportation
+from ._generating.function import GeneratingFunction
+from ._generating.term import Term
+from ._generating.todd_formula import todd
 from ._io.readers import margins, read_arcs, read_mask, read_table
+from ._laurent import cancel, laurent, laurent_coefficient
 from ._polytope import Polytope
 from ._runtime.checkpoint import CheckpointError
 from ._runtime.limits import TooLargeError
 from ._runtime.settings import config
-from ._symbolic.function import GeneratingFunction
-from ._symbolic.laurent import cancel, laurent, laurent_coefficient
-from ._symbolic.term import Term
-from ._symbolic.todd import todd
 
 __version__ = "0.1.0"
 

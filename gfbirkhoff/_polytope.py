@@ -11,22 +11,23 @@ import sympy
 from flint import fmpq, fmpq_poly
 
 from . import _arguments
+from ._cones.todd_sum import top_coefficients
+from ._generating import reading
+from ._generating.constant_term import symbolic_coefficients
+from ._generating.evaluation import evaluate
+from ._generating.function import GeneratingFunction
+from ._generating.product import Product
 from ._geometry import points
 from ._geometry.frames import spanning_tree_count
 from ._geometry.network import Layout, Network
 from ._geometry.support import Support, support_of
+from ._integrand import Integrand
 from ._io import description, export
 from ._methods import ehrhart, integrals
 from ._methods.enumeration import admit_points, point_seconds
 from ._methods.weights import weight_counts
 from ._runtime.plans import Plan, execute
-from ._sums.todd import top_coefficients
-from ._symbolic import bridge, reading
-from ._symbolic.constant_term import symbolic_coefficients
-from ._symbolic.evaluation import evaluate
-from ._symbolic.function import GeneratingFunction
-from ._symbolic.integrand import Integrand
-from ._symbolic.sums import Product
+from ._series import bridge
 
 T = TypeVar("T")
 

@@ -13,7 +13,7 @@ from flint import fmpq_poly
 from . import _arguments, toric
 from ._io import description
 from ._polytope import Polytope
-from ._symbolic.bridge import fraction
+from ._series.bridge import fraction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,7 +14,7 @@ import sympy
 
 from . import _arguments
 from ._constructors import birkhoff
-from ._geometry.walks import walk_of
+from ._geometry.walk_choice import walk_of
 from ._runtime import limits
 
 __all__ = [

@@ -2,7 +2,7 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gfbirkhoff._sums import cone_sum
+from gfbirkhoff._cones import cone_sum
 
 matplotlib.use("Agg")
 

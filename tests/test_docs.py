@@ -16,7 +16,7 @@ from nbclient import NotebookClient
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cli.main import main
-from gfbirkhoff._counting.plans import direct_counts
+from gfbirkhoff._counting.counts import direct_counts
 from gfbirkhoff._runtime.plans import execute
 from tests.support import ROOT, known, poly
 

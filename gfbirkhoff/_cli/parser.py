@@ -10,8 +10,8 @@ from typing import Any, NoReturn
 from .. import __version__
 from .._polytope import MEASURES, METHODS
 from .commands import COMMANDS
+from .formula import parse_integrand
 from .inputs import integer, seconds
-from .integrand import parse_integrand
 
 _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "t": ("-t", {"type": integer, "default": 1, "help": "the dilation (default: 1)"}),

@@ -9,7 +9,7 @@ from typing import TypeVar
 from .block import Block
 from .frames import vertex_of
 from .support import Factor, Support
-from .walks import walk_of
+from .walk_choice import walk_of
 
 T = TypeVar("T")
 Flow = tuple[int, ...]

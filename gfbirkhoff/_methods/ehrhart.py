@@ -8,11 +8,11 @@ from typing import TypeVar
 
 from flint import fmpq, fmpq_poly
 
-from .._counting.plans import counted_polynomial, direct_counts
+from .._cones.todd_sum import ehrhart_value, top_coefficients
+from .._counting.counts import counted_polynomial, direct_counts
 from .._geometry.block import Block
 from .._geometry.support import Factor, Support
 from .._runtime.plans import Plan, cheapest, ready, together
-from .._sums.todd import ehrhart_value, top_coefficients
 
 T = TypeVar("T")
 K = TypeVar("K")

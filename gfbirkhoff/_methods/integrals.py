@@ -19,16 +19,16 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz_poly
 
+from .._cones.bounds import factorial_bits, volume_bits
+from .._cones.cone_sum import cone_plan
+from .._cones.moment_sum import MomentSum
 from .._geometry.block import Block
 from .._geometry.frames import Sparse
 from .._geometry.support import Support
-from .._geometry.walks import walk_of
+from .._geometry.walk_choice import walk_of
 from .._modular.primes import Modulus
 from .._runtime.limits import saturated
 from .._runtime.plans import Plan, ready, together
-from .._sums.bounds import factorial_bits, volume_bits
-from .._sums.cone_sum import cone_plan
-from .._sums.moments import MomentSum
 from .ehrhart import cheapest_coefficients
 
 

@@ -10,14 +10,14 @@ from operator import mul
 
 from flint import fmpz_mpoly_ctx
 
+from .._cones.bounds import count_bits
+from .._cones.weight_sum import distribution
 from .._geometry.block import Block
 from .._geometry.frames import frame_of, weigh
 from .._geometry.points import block_points
 from .._geometry.support import Factor, Support, least_weight
 from .._runtime.limits import amount, saturated
 from .._runtime.plans import Plan, cheapest, ready
-from .._sums.bounds import count_bits
-from .._sums.weights import distribution
 from .ehrhart import block_value, for_each
 from .enumeration import point_seconds
 

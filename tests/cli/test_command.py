@@ -9,7 +9,7 @@ import sympy
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cli.commands import COMMANDS
-from gfbirkhoff._cli.integrand import parse_integrand
+from gfbirkhoff._cli.formula import parse_integrand
 from gfbirkhoff._cli.main import main
 from tests.support import known, poly
 

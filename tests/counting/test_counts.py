@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from gfbirkhoff._counting import residues
-from gfbirkhoff._counting.plans import direct_counts, interpolated
-from gfbirkhoff._counting.residues import ResidueSum
-from gfbirkhoff._counting.roots import RootSum, modulus_for
-from gfbirkhoff._counting.rows import RowSum
+from gfbirkhoff._counting.counts import direct_counts, interpolated
+from gfbirkhoff._counting.rows.row_sum import RowSum
+from gfbirkhoff._counting.unity import residue_sum as residues
+from gfbirkhoff._counting.unity.multiset_sum import RootSum, modulus_for
+from gfbirkhoff._counting.unity.residue_sum import ResidueSum
 from gfbirkhoff._runtime.jobs import advance
 from gfbirkhoff._runtime.plans import execute
 from tests.support import cases, known, poly
@@ -74,6 +74,6 @@ def test_each_count_of_b5_is_checked_by_the_others(monkeypatch, wrong):
         return work
 
     monkeypatch.setattr(RootSum, "step", faulty)
-    monkeypatch.setattr("gfbirkhoff._counting.plans.LARGEST_ORDER", 0)
+    monkeypatch.setattr("gfbirkhoff._counting.counts.LARGEST_ORDER", 0)
     with pytest.raises(ArithmeticError):
         gfb.birkhoff(5).ehrhart_polynomial(method="count")

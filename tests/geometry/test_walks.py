@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
 from gfbirkhoff._geometry.pivot_walk import PivotWalk
-from gfbirkhoff._geometry.walks import walk_of
+from gfbirkhoff._geometry.walk_choice import walk_of
 from tests.support import cases
 
 

@@ -13,9 +13,9 @@ from distributed import Client, LocalCluster
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cli.main import main
+from gfbirkhoff._cones import cone_sum
 from gfbirkhoff._runtime import progress, runner
 from gfbirkhoff._runtime.settings import current
-from gfbirkhoff._sums import cone_sum
 from tests.support import known, poly, python
 
 BIRKHOFF = known("birkhoff")

@@ -1,0 +1,1 @@
+"""The points of any block, counted row by row."""

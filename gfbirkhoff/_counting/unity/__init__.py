@@ -1,0 +1,1 @@
+"""Semi-magic squares, counted by a sum over the roots of unity."""

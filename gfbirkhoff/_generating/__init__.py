@@ -1,0 +1,1 @@
+"""The generating function f: its terms, its expression and its rewrites."""

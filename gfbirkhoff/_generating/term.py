@@ -1,0 +1,48 @@
+"""One term of a generating function, as users hold it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy
+
+from .._geometry.network import Layout
+from .building import Builder
+from .display import Printable, shown_term
+from .product import Cone, dense
+
+_MOST_RAYS_SHOWN = 50
+
+
+@dataclass(frozen=True, repr=False)
+class Term(Printable):
+    """One term z^(t·vertex) / Π (1 − z^ray) of a generating function."""
+
+    __module__ = "gfbirkhoff"
+
+    _layout: Layout
+    _t: sympy.Expr = field(compare=False)
+    _cone: Cone
+
+    @property
+    def vertex(self) -> tuple[Any, ...]:
+        """The vertex, not multiplied by t, shaped like a lattice point."""
+        return dense(self._layout, self._cone.vertex)
+
+    @property
+    def rays(self) -> tuple[tuple[Any, ...], ...]:
+        """The rays, each shaped like a lattice point."""
+        return tuple(dense(self._layout, ray) for ray in self._cone.rays)
+
+    def to_sympy(self) -> sympy.Expr:
+        """Return the term as a SymPy expression."""
+        return Builder(sympy, self._layout, self._t).term(self._cone)
+
+    _sympy_ = to_sympy
+
+    def _shown(self, dots: sympy.Symbol) -> tuple[list[sympy.Expr], str]:
+        rays = len(self._cone.rays)
+        if rays <= _MOST_RAYS_SHOWN:
+            return [self.to_sympy()], ""
+        return [shown_term(self._layout, self._t, self._cone, dots)], f"{rays:,} rays"

@@ -1,0 +1,1 @@
+"""Laurent series of any expression. Nothing here knows a polytope."""

@@ -1,1 +1,0 @@
-"""Generating functions as expressions, their rewrites, Laurent series and Todd polynomials."""
