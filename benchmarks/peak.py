@@ -15,11 +15,11 @@ import numba
 import numpy as np
 from machine import hardware
 
-from gfbirkhoff._counting.unity import residue_sum as residues
+from gfbirkhoff._counting.unity import residue_sum
 from gfbirkhoff._counting.unity.multiset_sum import modulus_for
 from gfbirkhoff._modular.lanes import Lanes
 from gfbirkhoff._modular.primes import LANES, vectors_needed
-from gfbirkhoff._modular.vector import field_of, mul, splat, store
+from gfbirkhoff._modular.vector import mul, prime_at, splat, store
 from gfbirkhoff._runtime.jobs import advance
 
 N, T = 12, 40
@@ -27,12 +27,12 @@ N, T = 12, 40
 
 @numba.njit
 def _chains(primes: np.ndarray, out: np.ndarray, rounds: int) -> None:
-    field = field_of(primes, 0)
+    prime = prime_at(primes, 0)
     a, b, c, d = splat(2.0), splat(3.0), splat(5.0), splat(7.0)
     e, f, g, h = splat(11.0), splat(13.0), splat(17.0), splat(19.0)
     for _ in range(rounds):
-        a, b, c, d = mul(a, a, field), mul(b, b, field), mul(c, c, field), mul(d, d, field)
-        e, f, g, h = mul(e, e, field), mul(f, f, field), mul(g, g, field), mul(h, h, field)
+        a, b, c, d = mul(a, a, prime), mul(b, b, prime), mul(c, c, prime), mul(d, d, prime)
+        e, f, g, h = mul(e, e, prime), mul(f, f, prime), mul(g, g, prime), mul(h, h, prime)
     store(out, 0, a + b + c + d + e + f + g + h)
 
 
@@ -61,8 +61,8 @@ def needed_products(pattern: tuple[int, ...], expand: bool) -> float:
 
 
 def seconds(pattern: tuple[int, ...], expand: bool) -> float:
-    job = residues.ResidueSum(N, (T,))
-    with mock.patch.object(residues, "_cost", return_value=(0.0, expand)):
+    job = residue_sum.ResidueSum(N, (T,))
+    with mock.patch.object(residue_sum, "_cost", return_value=(0.0, expand)):
         start = time.perf_counter()
         advance(job, [(T, pattern, (0,), 1, T + 1)], math.inf)
         return time.perf_counter() - start

@@ -61,8 +61,8 @@ class ConeSum(Job):
     def generic(self) -> list[int]:
         return self.modulus.draw(self.seed, len(self.walk.block.arcs))
 
-    def roots(self) -> list[Node]:
-        return self.walk.roots()
+    def start(self) -> list[Node]:
+        return self.walk.start()
 
     def step(self, stack: list[Node], totals: Counter[int]) -> float:
         arcs, seconds = len(self.walk.block.arcs), self.term_seconds(len(self.points))

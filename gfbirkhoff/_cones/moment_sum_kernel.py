@@ -6,7 +6,7 @@ import numpy as np
 
 from .._geometry.searches import Integers
 from .._modular.primes import LANES
-from .._modular.vector import Array, field_of, load, mul, power, splat, store, vectors
+from .._modular.vector import Array, load, mul, power, prime_at, splat, store, vectors
 from .._runtime.compiler import VECTORS, kernel
 from .term_kernel import add_numerator, product, signature, weigh
 
@@ -27,16 +27,16 @@ def total(
     potential, betas = vectors(nodes), vectors(d)
     fractions = np.zeros((len(primes), outputs + 1, LANES))
     for group in range(len(primes)):
-        field, fraction, common = field_of(primes, group), fractions[group], splat(1.0)
+        prime, fraction, common = prime_at(primes, group), fractions[group], splat(1.0)
         form, own_supply = forms[group], supply[group]
         for at in range(0, len(frames), len(tails)):
-            apex = weigh(tails, heads, frames, at, form, own_supply, potential, betas, field)
+            apex = weigh(tails, heads, frames, at, form, own_supply, potential, betas, prime)
             apex = apex + load(form, len(tails))
-            denominator = product(betas, d, field)
-            scaled = mul(common, power(apex, lowest + d, field), field)
+            denominator = product(betas, d, prime)
+            scaled = mul(common, power(apex, lowest + d, prime), prime)
             for k in range(outputs):
-                add_numerator(fraction, k, scaled, denominator, field)
-                scaled = mul(scaled, apex, field)
-            common = mul(common, denominator, field)
+                add_numerator(fraction, k, scaled, denominator, prime)
+                scaled = mul(scaled, apex, prime)
+            common = mul(common, denominator, prime)
         store(fraction, outputs, common)
     return fractions

@@ -19,8 +19,8 @@ class TermCount(Job):
 
     walk: Walk
 
-    def roots(self) -> list[Node]:
-        return self.walk.roots()
+    def start(self) -> list[Node]:
+        return self.walk.start()
 
     def step(self, stack: list[Node], totals: Counter[int]) -> float:
         seconds = self.walk.count_seconds(self.compiled)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .._geometry import searches_kernel  # noqa: F401 (lets kernels call `unlink`)
 from .._geometry.searches import Integers, unlink
-from .._modular.vector import Array, Field, Vector, dot, load, mul, reduce, splat, store
+from .._modular.vector import Array, Prime, Vector, dot, load, mul, reduce, splat, store
 from .._runtime.compiler import ROW, VECTORS, helper
 
 
@@ -23,7 +23,7 @@ def weigh(
     supply: Array,
     potential: Array,
     betas: Array,
-    field: Field,
+    prime: Prime,
 ) -> Vector:
     """Fill `betas` with each ⟨c, ray⟩, and return ⟨c, vertex⟩."""
     nodes = len(supply)
@@ -31,28 +31,28 @@ def weigh(
         arc, upper, lower, down = unlink(tails, heads, frames[place])
         cost = load(costs, arc)
         above = load(potential, upper)
-        store(potential, lower, reduce(above - cost if down > 0 else above + cost, field))
+        store(potential, lower, reduce(above - cost if down > 0 else above + cost, prime))
     for ray in range(len(tails) - nodes + 1):
         arc = frames[at + nodes - 1 + ray]
         store(
             betas, ray, load(costs, arc) - load(potential, tails[arc]) + load(potential, heads[arc])
         )
-    return dot(supply, 1, potential, 1, 1, nodes - 1, field)
+    return dot(supply, 1, potential, 1, 1, nodes - 1, prime)
 
 
 @helper
-def product(values: Array, size: int, field: Field) -> Vector:
+def product(values: Array, size: int, prime: Prime) -> Vector:
     # Four chains hide the latency of a product.
     first = second = third = fourth = splat(1.0)
     for k in range(size):
-        first, second, third, fourth = second, third, fourth, mul(first, load(values, k), field)
-    return mul(mul(first, second, field), mul(third, fourth, field), field)
+        first, second, third, fourth = second, third, fourth, mul(first, load(values, k), prime)
+    return mul(mul(first, second, prime), mul(third, fourth, prime), prime)
 
 
 @helper
-def _add(total: Vector, value: Vector, k: int, field: Field) -> Vector:
+def _add(total: Vector, value: Vector, k: int, prime: Prime) -> Vector:
     """Add the k-th of many values, reducing only as often as exactness needs."""
-    return reduce(total + value, field) if k & 31 == 31 else total + value
+    return reduce(total + value, prime) if k & 31 == 31 else total + value
 
 
 @helper
@@ -64,7 +64,7 @@ def todd_series(
     constants: Array,
     scratch: Array,
     series: Array,
-    field: Field,
+    prime: Prime,
 ) -> None:
     """Fill `series` up to `depth`. `betas` is overwritten; `scratch` takes size + depth vectors."""
     store(series, 0, splat(1.0))
@@ -73,27 +73,27 @@ def todd_series(
     total = splat(0.0)
     for k in range(size):
         beta = load(betas, k)
-        total = _add(total, beta, k, field)
-        store(betas, k, mul(beta, beta, field))
+        total = _add(total, beta, k, prime)
+        store(betas, k, mul(beta, beta, prime))
         store(scratch, k, splat(1.0))
-    linear = mul(reduce(total, field), load(constants, 0), field) + shift
+    linear = mul(reduce(total, prime), load(constants, 0), prime) + shift
     for half in range(depth // 2):
         total = splat(0.0)
         for k in range(size):
-            power = mul(load(scratch, k), load(betas, k), field)
+            power = mul(load(scratch, k), load(betas, k), prime)
             store(scratch, k, power)
-            total = _add(total, power, k, field)
-        store(scratch, size + half, mul(reduce(total, field), load(constants, 4 * half + 5), field))
+            total = _add(total, power, k, prime)
+        store(scratch, size + half, mul(reduce(total, prime), load(constants, 4 * half + 5), prime))
     last = splat(1.0)
     for m in range(1, depth + 1):
-        rest = dot(scratch, size, series, m - 2, -2, m // 2, field)
-        last = mul(mul(linear, last, field) + rest, load(constants, 2 * m), field)
+        rest = dot(scratch, size, series, m - 2, -2, m // 2, prime)
+        last = mul(mul(linear, last, prime) + rest, load(constants, 2 * m), prime)
         store(series, m, last)
 
 
 @helper
 def add_numerator(
-    fraction: Array, k: int, scaled: Vector, denominator: Vector, field: Field
+    fraction: Array, k: int, scaled: Vector, denominator: Vector, prime: Prime
 ) -> None:
     """Add to numerator k a new one, already multiplied by the old common denominator."""
-    store(fraction, k, mul(load(fraction, k), denominator, field) + scaled)
+    store(fraction, k, mul(load(fraction, k), denominator, prime) + scaled)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._geometry.searches import Integers
 from .._modular.primes import LANES
-from .._modular.vector import Array, field_of, load, mul, power, splat, store, vectors
+from .._modular.vector import Array, load, mul, power, prime_at, splat, store, vectors
 from .._runtime.compiler import VECTORS, kernel
 from .term_kernel import add_numerator, product, signature, todd_series, weigh
 
@@ -27,17 +27,17 @@ def total(
     scratch, series = vectors(d + depth), vectors(depth + 1)
     fractions = np.zeros((len(primes), depth + 2, LANES))
     for group in range(len(primes)):
-        field, fraction, common = field_of(primes, group), fractions[group], splat(1.0)
+        prime, fraction, common = prime_at(primes, group), fractions[group], splat(1.0)
         own_costs, own_supply, own_constants = costs[group], supply[group], constants[group]
         for at in range(0, len(frames), len(tails)):
-            apex = weigh(tails, heads, frames, at, own_costs, own_supply, potential, betas, field)
+            apex = weigh(tails, heads, frames, at, own_costs, own_supply, potential, betas, prime)
             apex = splat(0.0) - apex
-            denominator = product(betas, d, field)
-            todd_series(betas, d, splat(0.0), depth, own_constants, scratch, series, field)
-            scale = mul(common, power(apex, d - depth, field), field)
+            denominator = product(betas, d, prime)
+            todd_series(betas, d, splat(0.0), depth, own_constants, scratch, series, prime)
+            scale = mul(common, power(apex, d - depth, prime), prime)
             for j in range(depth, -1, -1):
-                add_numerator(fraction, j, mul(scale, load(series, j), field), denominator, field)
-                scale = mul(scale, apex, field)
-            common = mul(common, denominator, field)
+                add_numerator(fraction, j, mul(scale, load(series, j), prime), denominator, prime)
+                scale = mul(scale, apex, prime)
+            common = mul(common, denominator, prime)
         store(fraction, depth + 1, common)
     return fractions

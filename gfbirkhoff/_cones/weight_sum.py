@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class WeightSum(ConeSum):
-    """The point j is q = g·ω^j, for the modulus' root ω and a generic g that keeps q^k from 1.
+    """The point j is q = g·ω^j, for a root of unity ω, and a generic g that keeps q^k from 1.
 
     Its output is Σ q^(⟨weights, M⟩ − least) over the lattice points M of the dilated block.
     """
@@ -85,8 +85,9 @@ class WeightSum(ConeSum):
 
     @cached_property
     def _values(self) -> list[int]:
-        modulus, start = self.modulus, _first_value(self.modulus)
-        return [start * pow(modulus.root, j, modulus.value) % modulus.value for j in self.points]
+        start, omega = _first_value(self.modulus), self.modulus.root_of_unity
+        modulus = self.modulus.value
+        return [start * pow(omega, j, modulus) % modulus for j in self.points]
 
     @cached_property
     def _constants(self) -> list[int]:
@@ -122,17 +123,17 @@ def _interpolated(values: list[int], modulus: Modulus) -> list[int]:
     """
     size, value = len(values), modulus.value
 
-    def chirp(root: int, length: int) -> list[int]:
+    def chirp(base: int, length: int) -> list[int]:
         powers, step = [1], 1
         while len(powers) < length:
             powers.append(powers[-1] * step % value)
-            step = step * root % value
+            step = step * base % value
         return powers
 
-    forward = chirp(modulus.root, size)
+    forward = chirp(modulus.root_of_unity, size)
     scaled = [entry * factor % value for entry, factor in zip(values, forward, strict=True)]
     convolution = fmpz_poly(scaled[::-1]) * fmpz_poly(
-        chirp(modulus.inverse(modulus.root), 2 * size - 1)
+        chirp(modulus.inverse(modulus.root_of_unity), 2 * size - 1)
     )
     scale, shrink = modulus.inverse(size), modulus.inverse(_first_value(modulus))
     coefficients = []

@@ -8,13 +8,13 @@ from .._geometry.searches import Integers, unlink
 from .._modular.primes import LANES
 from .._modular.vector import (
     Array,
-    Field,
+    Prime,
     Vector,
     dot,
-    field_of,
     load,
     mul,
     power,
+    prime_at,
     reduce,
     splat,
     store,
@@ -34,7 +34,7 @@ def _climb(
     powers: Array,
     level: Integers,
     raised: Array,
-    field: Field,
+    prime: Prime,
 ) -> int:
     """Fill the weights' potentials and q to their power, and return the vertex's exponent."""
     exponent: int = -heights[-1]
@@ -43,7 +43,7 @@ def _climb(
         level[lower] = level[upper] - down * heights[arc]
         exponent += level[lower] * heights[len(tails) + lower]
         store(
-            raised, lower, mul(load(raised, upper), load(powers, 2 * arc + 1 + (down > 0)), field)
+            raised, lower, mul(load(raised, upper), load(powers, 2 * arc + 1 + (down > 0)), prime)
         )
     return exponent
 
@@ -57,28 +57,28 @@ def _include(
     beta: Vector,
     constants: Array,
     factor: Array,
-    field: Field,
+    prime: Prime,
 ) -> None:
     """Multiply the series `divisor` by a − b·exp(−τβ)."""
-    store(factor, 0, reduce(a - b, field))
+    store(factor, 0, reduce(a - b, prime))
     entry, beta = splat(0.0) - b, splat(0.0) - beta
     for m in range(1, order + 1):
-        entry = mul(entry, mul(beta, load(constants, 2 * m), field), field)
+        entry = mul(entry, mul(beta, load(constants, 2 * m), prime), prime)
         store(factor, m, entry)
     for m in range(order, -1, -1):
-        store(divisor, m, dot(divisor, 0, factor, m, -1, m + 1, field))
+        store(divisor, m, dot(divisor, 0, factor, m, -1, m + 1, prime))
 
 
 @helper
-def _divide(series: Array, divisor: Array, order: int, field: Field) -> Vector:
+def _divide(series: Array, divisor: Array, order: int, prime: Prime) -> Vector:
     """Leave the numerator of the quotient's last coefficient in place; return its denominator."""
     lead, scale = load(divisor, 0), splat(1.0)
     for m in range(1, order + 1):
-        store(divisor, m, mul(load(divisor, m), scale, field))
-        scale = mul(scale, lead, field)
-        known = dot(divisor, 1, series, m - 1, -1, m, field)
-        store(series, m, reduce(mul(load(series, m), scale, field) - known, field))
-    return mul(scale, lead, field)
+        store(divisor, m, mul(load(divisor, m), scale, prime))
+        scale = mul(scale, lead, prime)
+        known = dot(divisor, 1, series, m - 1, -1, m, prime)
+        store(series, m, reduce(mul(load(series, m), scale, prime) - known, prime))
+    return mul(scale, lead, prime)
 
 
 @kernel(signature(VECTORS, VECTORS, VECTORS, VECTORS, ROW))
@@ -102,12 +102,12 @@ def total(
     store(raised, 0, splat(1.0))
     fractions = np.zeros((len(primes), 2, LANES))
     for group in range(len(primes)):
-        field, fraction, common = field_of(primes, group), fractions[group], splat(1.0)
+        prime, fraction, common = prime_at(primes, group), fractions[group], splat(1.0)
         own_costs, own_supply = costs[group], supply[group]
         own_constants, own_powers = constants[group], powers[group]
         for at in range(0, len(frames), len(tails)):
-            apex = weigh(tails, heads, frames, at, own_costs, own_supply, potential, betas, field)
-            exponent = _climb(tails, heads, frames, at, heights, own_powers, level, raised, field)
+            apex = weigh(tails, heads, frames, at, own_costs, own_supply, potential, betas, prime)
+            exponent = _climb(tails, heads, frames, at, heights, own_powers, level, raised, prime)
             order = 0
             for ray in range(d):
                 arc = frames[at + nodes - 1 + ray]
@@ -117,22 +117,22 @@ def total(
                     store(divisor, order, splat(0.0))
                 else:
                     regular[ray - order] = ray
-            scale = mul(common, power(load(own_powers, 0), exponent, field), field)
-            store(divisor, 0, product(poles, order, field))
+            scale = mul(common, power(load(own_powers, 0), exponent, prime), prime)
+            store(divisor, 0, product(poles, order, prime))
             for k in range(d - order):
                 # 1/(1 − q^⟨w, ray⟩·e) = a/(a − b·e) needs no inverse.
                 arc = frames[at + nodes - 1 + regular[k]]
                 a = load(raised, tails[arc])
-                b = mul(load(raised, heads[arc]), load(own_powers, 2 * arc + 1), field)
+                b = mul(load(raised, heads[arc]), load(own_powers, 2 * arc + 1), prime)
                 _include(
-                    divisor, order, a, b, load(betas, regular[k]), own_constants, scratch, field
+                    divisor, order, a, b, load(betas, regular[k]), own_constants, scratch, prime
                 )
-                scale = mul(scale, a, field)
+                scale = mul(scale, a, prime)
             todd_series(
-                poles, order, splat(0.0) - apex, order, own_constants, scratch, series, field
+                poles, order, splat(0.0) - apex, order, own_constants, scratch, series, prime
             )
-            denominator = _divide(series, divisor, order, field)
-            add_numerator(fraction, 0, mul(scale, load(series, order), field), denominator, field)
-            common = mul(common, denominator, field)
+            denominator = _divide(series, divisor, order, prime)
+            add_numerator(fraction, 0, mul(scale, load(series, order), prime), denominator, prime)
+            common = mul(common, denominator, prime)
         store(fraction, 1, common)
     return fractions

@@ -16,7 +16,7 @@ from .._runtime.jobs import Job
 from .._runtime.limits import HUGE, amount, saturated
 from .._runtime.plans import Plan, cheapest, compiler_delay, ready, sampled_sum
 from .rows.row_sum import RowSum, schedule_of
-from .unity.multiset_sum import RootSum, modulus_for, plain_seconds
+from .unity.multiset_sum import MultisetSum, modulus_for, plain_seconds
 from .unity.residue_sum import LARGEST_ORDER, ResidueSum, residue_seconds
 
 # Each sample of the compiled count's cost lists the partitions of n.
@@ -86,7 +86,7 @@ def _magic_counts(n: int, dilations: range) -> Plan[list[int]]:
         )
 
     def plans() -> Iterator[Plan[list[int]]]:
-        yield plan(RootSum, sampled_sum(partial(plain_seconds, n), dilations, 100), 0.0)
+        yield plan(MultisetSum, sampled_sum(partial(plain_seconds, n), dilations, 100), 0.0)
         if n <= LARGEST_ORDER:
             partitions = math.exp(math.pi * math.sqrt(2 * n / 3)) / (7 * n)
             seconds = sampled_sum(

@@ -70,7 +70,7 @@ class _Evaluator:
         base = symengine.Mul(*(_raised(self._z[place], symengine.S(k)) for place, k in vertex))
         factors = base.args if isinstance(base, symengine.Mul) else [base]
         pairs = (x.args if isinstance(x, symengine.Pow) else (x, 1) for x in factors)
-        return symengine.Mul(*(_raised(root, exponent * self._t) for root, exponent in pairs))
+        return symengine.Mul(*(_raised(z, exponent * self._t) for z, exponent in pairs))
 
     def total(self, part: Sum) -> Expression:
         # Signed sums of distinct powers of 2 are never 0.

@@ -36,7 +36,7 @@ class ArborescenceWalk(Walk):
 
     root: int | None = None
 
-    def roots(self) -> list[Node]:
+    def start(self) -> list[Node]:
         matching = [arc for arc, amount in enumerate(self.block.flow) if amount]
         return [(tuple(sorted(matching, key=self.block.tails.__getitem__)), 0)]
 
@@ -76,7 +76,7 @@ class ArborescenceWalk(Walk):
             return Size(saturated(birkhoff_term_count(n)), saturated(math.factorial(n)), "")
         width = min(_WIDEST_SAMPLE, int(_SAMPLING_SECONDS / (n * self._vertex_seconds / 4)) + 2)
         effort = int(20 * _SAMPLING_SECONDS / self._vertex_seconds)
-        return _sample(self.roots(), self._expand, width, effort) or self._upper_bound()
+        return _sample(self.start(), self._expand, width, effort) or self._upper_bound()
 
     def term_seconds(self, compiled: bool) -> float:
         steps = len(self.block.arcs) + 4 * self.block.nodes
@@ -204,7 +204,7 @@ def _extensions(options: list[int], prefix: tuple[int, ...]) -> list[tuple[int, 
 
 
 def _sample(
-    roots: list[Node], expand: Callable[[Node], tuple[int, list[Node]]], width: int, effort: int
+    start: list[Node], expand: Callable[[Node], tuple[int, list[Node]]], width: int, effort: int
 ) -> Size | None:
     """Estimate a search tree's terms, keeping `width` random nodes of each level.
 
@@ -212,7 +212,7 @@ def _sample(
     Return None if it takes more than `effort` nodes.
     """
     chooser = random.Random(0)
-    level, weight, terms, vertices = roots, 1.0, 0.0, 0.0
+    level, weight, terms, vertices = start, 1.0, 0.0, 0.0
     while level:
         effort -= len(level)
         if effort < 0:

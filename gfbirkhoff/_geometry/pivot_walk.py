@@ -26,7 +26,7 @@ _LOADED_TREES = 256
 class PivotWalk(Walk):
     """A node is a tree, and stands for it and all the trees that pivot back to it."""
 
-    def roots(self) -> list[Node]:
+    def start(self) -> list[Node]:
         return [self.block.start_tree]
 
     def take(self, stack: list[Node], budget: int, compiled: bool) -> Integers:
@@ -42,7 +42,7 @@ class PivotWalk(Walk):
 
     @cached_property
     def size(self) -> Size:
-        block, stack = self.block, self.roots()
+        block, stack = self.block, self.start()
         seconds = _EXACT_SECONDS if block.nodes <= _FEW_NODES else _LONG_EXACT_SECONDS
         budget = int(seconds / self.term_seconds(compiled=False))
         found = self.count(stack, budget, compiled=False) if budget else 0

@@ -35,7 +35,7 @@ class Walk(PicklesFields, ABC):
     block: Block
 
     @abstractmethod
-    def roots(self) -> list[Node]: ...
+    def start(self) -> list[Node]: ...
 
     @abstractmethod
     def take(self, stack: list[Node], budget: int, compiled: bool) -> Integers:
@@ -59,7 +59,7 @@ class Walk(PicklesFields, ABC):
         return self.term_seconds(compiled)
 
     def frames(self) -> Iterator[list[int]]:
-        stack, budget = self.roots(), 1
+        stack, budget = self.start(), 1
         while stack:
             yield from self.split(self.take(stack, budget, compiled=False))
             budget = min(2 * budget, 1 + 20_000 // len(self.block.arcs))

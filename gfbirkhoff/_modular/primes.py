@@ -60,16 +60,16 @@ class Modulus:
         return tuple(self.value // p * pow(self.value // p, -1, p) for p in self.primes)
 
     @cached_property
-    def root(self) -> int:
+    def root_of_unity(self) -> int:
         """A root of unity whose order is exactly `order` modulo each prime."""
         divisors = [int(prime) for prime, _ in fmpz(self.order).factor()]
         total = 0
         for p, idempotent in zip(self.primes, self.idempotents, strict=True):
             candidates = (pow(base, (p - 1) // self.order, p) for base in count(2))
             total += idempotent * next(
-                root
-                for root in candidates
-                if all(pow(root, self.order // divisor, p) != 1 for divisor in divisors)
+                unit
+                for unit in candidates
+                if all(pow(unit, self.order // divisor, p) != 1 for divisor in divisors)
             )
         return total % self.value
 

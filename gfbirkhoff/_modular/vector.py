@@ -22,7 +22,7 @@ from .primes import LANES
 
 # These name values that exist only in compiled code.
 Vector = Any
-Field = Any
+Prime = Any
 Array = Any
 
 _IR_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -110,31 +110,31 @@ _define(operator.truediv, "fdiv")
 
 
 @intrinsic
-def reduce(typing: Any, x: Any, field: Any) -> Any:
+def reduce(typing: Any, x: Any, prime: Any) -> Any:
     """Return x − p·round(x/p), which is exact whenever the result is below 2^53."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        prime, reciprocal = cgutils.unpack_tuple(builder, arguments[1])
+        p, reciprocal = cgutils.unpack_tuple(builder, arguments[1])
         quotient = _call(builder, "rint", [builder.fmul(arguments[0], reciprocal)])
-        return _call(builder, "fma", [builder.fneg(quotient), prime, arguments[0]])
+        return _call(builder, "fma", [builder.fneg(quotient), p, arguments[0]])
 
-    return _VECTOR(x, field), emit
+    return _VECTOR(x, prime), emit
 
 
 @intrinsic
-def mul(typing: Any, x: Any, y: Any, field: Any) -> Any:
+def mul(typing: Any, x: Any, y: Any, prime: Any) -> Any:
     """Return x·y modulo p as fma(−k, p, h) + fma(x, y, −h), for h = x·y rounded and k ≈ h/p."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         first, second, pair = arguments
-        prime, reciprocal = cgutils.unpack_tuple(builder, pair)
+        p, reciprocal = cgutils.unpack_tuple(builder, pair)
         rounder = ir.Constant(_IR_VECTOR, [_ROUNDER] * LANES)
         high = builder.fmul(first, second)
         minus_quotient = builder.fsub(rounder, _call(builder, "fma", [high, reciprocal, rounder]))
         low = _call(builder, "fma", [first, second, builder.fneg(high)])
-        return builder.fadd(_call(builder, "fma", [minus_quotient, prime, high]), low)
+        return builder.fadd(_call(builder, "fma", [minus_quotient, p, high]), low)
 
-    return _VECTOR(x, y, field), emit
+    return _VECTOR(x, y, prime), emit
 
 
 @intrinsic
@@ -151,9 +151,10 @@ def _accumulate(typing: Any, high: Any, low: Any, x: Any, y: Any) -> Any:
 
 
 @helper
-def field_of(primes: Array, index: int) -> Field:
-    prime = load(primes, index)
-    return prime, splat(1.0) / prime
+def prime_at(primes: Array, index: int) -> Prime:
+    """Return the prime of each lane, with its reciprocal."""
+    p = load(primes, index)
+    return p, splat(1.0) / p
 
 
 @allocator
@@ -165,18 +166,18 @@ def vectors(size: int) -> Array:
 
 
 @helper
-def power(base: Vector, exponent: int, field: Field) -> Vector:
+def power(base: Vector, exponent: int, prime: Prime) -> Vector:
     result = splat(1.0)
     while exponent:
         if exponent & 1:
-            result = mul(result, base, field)
-        base = mul(base, base, field)
+            result = mul(result, base, prime)
+        base = mul(base, base, prime)
         exponent >>= 1
     return result
 
 
 @helper
-def dot(left: Array, i: int, right: Array, j: int, stride: int, size: int, field: Field) -> Vector:
+def dot(left: Array, i: int, right: Array, j: int, stride: int, size: int, prime: Prime) -> Vector:
     """Return the sum of left[i + k]·right[j + k·stride] over k < size, for entries up to p.
 
     Reducing once for many products halves their cost. Two chains hide the latency.
@@ -194,6 +195,6 @@ def dot(left: Array, i: int, right: Array, j: int, stride: int, size: int, field
         if i < stop:
             high, low = _accumulate(high, low, load(left, i), load(right, j))
             i, j = i + 1, j + stride
-        large = reduce((high - offset) + (other_high - offset), field)
-        total = reduce(large + (low + other_low), field)
+        large = reduce((high - offset) + (other_high - offset), prime)
+        total = reduce(large + (low + other_low), prime)
     return total

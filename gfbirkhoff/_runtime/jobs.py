@@ -41,7 +41,7 @@ class Job(PicklesFields, ABC):
     compiled: bool = field(default=False, compare=False, kw_only=True)
 
     @abstractmethod
-    def roots(self) -> list[Node]:
+    def start(self) -> list[Node]:
         """Return the nodes whose subtrees make up the whole sum."""
 
     @abstractmethod

@@ -40,7 +40,7 @@ class Runner:
 
     def sum(self, job: Job) -> Counter[int]:
         """Return the job's totals, starting from the checkpoint if there is one."""
-        tally = Tally(job.roots())
+        tally = Tally(job.start())
         if self._checkpoint is not None:
             tally = self._checkpoint.tallies.setdefault(job.key, tally)
             self._progress.skip(tally.work)

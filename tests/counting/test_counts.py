@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 import gfbirkhoff as gfb
 from gfbirkhoff._counting.counts import direct_counts, interpolated
 from gfbirkhoff._counting.rows.row_sum import RowSum
-from gfbirkhoff._counting.unity import residue_sum as residues
-from gfbirkhoff._counting.unity.multiset_sum import RootSum, modulus_for
+from gfbirkhoff._counting.unity import residue_sum
+from gfbirkhoff._counting.unity.multiset_sum import MultisetSum, modulus_for
 from gfbirkhoff._counting.unity.residue_sum import ResidueSum
 from gfbirkhoff._runtime.jobs import advance
 from gfbirkhoff._runtime.plans import execute
@@ -18,7 +18,7 @@ EHRHART = {int(n): poly(coefficients) for n, coefficients in known("birkhoff")["
 
 
 def total(job):
-    return advance(job, job.roots(), math.inf).totals
+    return advance(job, job.start(), math.inf).totals
 
 
 def magic(kind, n, t):
@@ -30,8 +30,10 @@ def magic(kind, n, t):
 )
 def test_the_kernel_equals_its_plain_twin_and_the_rows(n, t):
     block = gfb.birkhoff(n)._support.factors[0].block
-    assert magic(ResidueSum, n, t) == magic(RootSum, n, t)
-    assert n > 13 or magic(RootSum, n, min(t, 3)) == total(RowSum(block, (min(t, 3),)))[min(t, 3)]
+    assert magic(ResidueSum, n, t) == magic(MultisetSum, n, t)
+    assert (
+        n > 13 or magic(MultisetSum, n, min(t, 3)) == total(RowSum(block, (min(t, 3),)))[min(t, 3)]
+    )
 
 
 @pytest.mark.parametrize("expand", [False, True])
@@ -39,9 +41,9 @@ def test_the_kernel_equals_its_plain_twin_and_the_rows(n, t):
 @pytest.mark.parametrize(("n", "t"), [(5, 5), (7, 7), (8, 11)])
 def test_both_kernels_at_every_split(monkeypatch, n, t, expand, seconds):
     def cost(n, t, pattern):
-        return seconds * 20, expand and residues.products(n, t, pattern)[1] < 1e5
+        return seconds * 20, expand and residue_sum.products(n, t, pattern)[1] < 1e5
 
-    monkeypatch.setattr(residues, "_cost", cost)
+    monkeypatch.setattr(residue_sum, "_cost", cost)
     assert magic(ResidueSum, n, t) == EHRHART[n](t)
 
 
@@ -64,7 +66,7 @@ def test_a_wrong_value_fails_the_interpolation():
 
 @pytest.mark.parametrize("wrong", range(8))
 def test_each_count_of_b5_is_checked_by_the_others(monkeypatch, wrong):
-    step = RootSum.step
+    step = MultisetSum.step
 
     def faulty(self, stack, totals):
         fresh = wrong not in totals
@@ -73,7 +75,7 @@ def test_each_count_of_b5_is_checked_by_the_others(monkeypatch, wrong):
             totals[wrong] += 1
         return work
 
-    monkeypatch.setattr(RootSum, "step", faulty)
+    monkeypatch.setattr(MultisetSum, "step", faulty)
     monkeypatch.setattr("gfbirkhoff._counting.counts.LARGEST_ORDER", 0)
     with pytest.raises(ArithmeticError):
         gfb.birkhoff(5).ehrhart_polynomial(method="count")

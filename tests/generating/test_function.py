@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from gfbirkhoff._cones import todd_sum as todd
-from gfbirkhoff._generating import product as sums
+from gfbirkhoff._cones import todd_sum
+from gfbirkhoff._generating import product
 from tests.support import cases, flat, s, t, tau
 
 B3 = gfb.birkhoff(3)
@@ -201,16 +201,16 @@ def test_bad_arguments(call, message):
 
 @pytest.mark.parametrize("damage", [lambda rays: rays[1:], lambda rays: [rays[1], *rays[1:]]])
 def test_verify_fails_when_one_term_is_damaged(monkeypatch, damage):
-    calls, rays_of = iter(range(10**6)), sums.rays_of
+    calls, rays_of = iter(range(10**6)), product.rays_of
     monkeypatch.setattr(
-        sums, "rays_of", lambda *args: (damage if next(calls) == 7 else list)(rays_of(*args))
+        product, "rays_of", lambda *args: (damage if next(calls) == 7 else list)(rays_of(*args))
     )
     with pytest.raises(ArithmeticError, match=r"generating function differs.* 21 lattice points"):
         B3.verify(2)
 
 
 def test_verify_fails_when_the_polynomial_is_wrong(monkeypatch):
-    monkeypatch.setattr(todd.Modulus, "lift", lambda self, residue: 24)
+    monkeypatch.setattr(todd_sum.Modulus, "lift", lambda self, residue: 24)
     with pytest.raises(ArithmeticError, match="gives 31, and enumeration finds 21"):
         B3.verify(2)
 

@@ -13,7 +13,7 @@ def blocks(polytope):
 
 
 def walked(walk, budget, compiled):
-    stack, frames = walk.roots(), []
+    stack, frames = walk.start(), []
     while stack:
         frames += walk.split([int(entry) for entry in walk.take(stack, budget, compiled)])
     return sorted(frames)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from gfbirkhoff._modular.lanes import Lanes
 from gfbirkhoff._modular.primes import Modulus
-from gfbirkhoff._modular.vector import dot, field_of, load, mul, store
+from gfbirkhoff._modular.vector import dot, load, mul, prime_at, store
 
 MODULUS = Modulus(300)
 PRIMES = np.array(MODULUS.primes, dtype=object)
@@ -14,9 +14,9 @@ PRIMES = np.array(MODULUS.primes, dtype=object)
 
 @numba.njit
 def product_and_dot(left, right, primes):
-    out, field = np.zeros((2, 8)), field_of(primes, 0)
-    store(out, 0, mul(load(left, 0) + load(left, 0), load(right, 0) + load(right, 0), field))
-    store(out, 1, dot(left, 0, right, 0, 1, len(left), field))
+    out, prime = np.zeros((2, 8)), prime_at(primes, 0)
+    store(out, 0, mul(load(left, 0) + load(left, 0), load(right, 0) + load(right, 0), prime))
+    store(out, 1, dot(left, 0, right, 0, 1, len(left), prime))
     return out
 
 
@@ -53,7 +53,7 @@ def test_the_spare_prime_catches_a_wrong_residue():
 
 
 @pytest.mark.parametrize("order", [1, 2, 12, 97])
-def test_the_root_has_its_order_modulo_each_prime(order):
+def test_the_root_of_unity_has_its_order_modulo_each_prime(order):
     modulus = Modulus(100, order)
     for p in modulus.primes:
-        assert [k for k in range(1, order + 1) if pow(modulus.root, k, p) == 1] == [order]
+        assert [k for k in range(1, order + 1) if pow(modulus.root_of_unity, k, p) == 1] == [order]

@@ -147,7 +147,7 @@ class RowSum(Job):
     def _schedule(self) -> Schedule:
         return schedule_of(self.block)
 
-    def roots(self) -> list[Node]:
+    def start(self) -> list[Node]:
         starts = ((t, self._schedule.supply(t)) for t in self.dilations)
         return [(t, 0, ((tuple(supply), 1),)) for t, supply in starts if supply is not None]
 

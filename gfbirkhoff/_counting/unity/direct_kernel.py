@@ -14,13 +14,13 @@ from ..._geometry.searches import Integers
 from ..._modular.primes import LANES
 from ..._modular.vector import (
     Array,
-    Field,
+    Prime,
     Vector,
     dot,
-    field_of,
     load,
     mul,
     power,
+    prime_at,
     reduce,
     splat,
     store,
@@ -46,53 +46,55 @@ class Room(NamedTuple):
 
 
 @kernel(f"{VECTORS}(i8, {VECTORS}, {VECTORS})")
-def step_tables(roots: int, primes: Array, constants: Array) -> Array:
+def step_tables(period: int, primes: Array, constants: Array) -> Array:
     """Tabulate, for a < y, the factor for adding a, and then that for ending with a and y."""
-    tables = vectors(len(primes) * 2 * roots * roots).reshape(len(primes), -1, LANES)
+    tables = vectors(len(primes) * 2 * period * period).reshape(len(primes), -1, LANES)
     for group in range(len(primes)):
-        field, circle, steps = (
-            field_of(primes, group),
-            Circle(roots, constants[group]),
+        prime, circle, steps = (
+            prime_at(primes, group),
+            Circle(period, constants[group]),
             tables[group],
         )
-        for y in range(roots):
-            last = mul(constant(circle, RHO, y), constant(circle, OMEGA, -y), field)
+        for y in range(period):
+            last = mul(constant(circle, RHO, y), constant(circle, OMEGA, -y), prime)
             for a in range(y):
-                step = mul(constant(circle, RHO, a), constant(circle, GAP, a - y), field)
-                store(steps, a * roots + y, step)
-                store(steps, (roots + a) * roots + y, mul(step, last, field))
+                step = mul(constant(circle, RHO, a), constant(circle, GAP, a - y), prime)
+                store(steps, a * period + y, step)
+                store(steps, (period + a) * period + y, mul(step, last, prime))
     return tables
 
 
 @allocator
 def room_for(placement: Placement, lows: Integers, highs: Integers, steps: Array) -> Room:
-    roots, singles = placement.roots, placement.singles
-    choice, rows = np.zeros(singles, np.int64), vectors(singles * roots)
-    return Room(lows, highs, choice, rows, steps, vectors(_BATCH + roots), vectors(_BATCH + roots))
+    period, singles = placement.period, placement.singles
+    choice, rows = np.zeros(singles, np.int64), vectors(singles * period)
+    return Room(
+        lows, highs, choice, rows, steps, vectors(_BATCH + period), vectors(_BATCH + period)
+    )
 
 
 @helper
 def sum_of_sets(placement: Placement, room: Room) -> Vector:
-    n, field = placement.n, placement.field
+    n, prime = placement.n, placement.prime
     if placement.singles == 0:
         h, start = splat(0.0), 0
         for multiplicity in placement.pattern:
             h = h + load(placement.residues, start)
             start += multiplicity - 1
-        return power(reduce(h, field), n, field)
+        return power(reduce(h, prime), n, prime)
     if placement.singles == 1:
         _fill_row(placement, room.leaves, RHO)
         count, total = len(placement.free), splat(0.0)
     else:
         _fill_row(placement, room.rows, OMEGA)
         count, total = _search(placement, room)
-    return total + _power_sum(room.leaves, count, n, room.scratch, field)
+    return total + _power_sum(room.leaves, count, n, room.scratch, prime)
 
 
 @helper
 def _fill_row(placement: Placement, row: Array, kind: int) -> None:
     """Store h_t(P, y) for each free point y, times its constant of this kind."""
-    free, field, variable = placement.free, placement.field, 0
+    free, prime, variable = placement.free, placement.prime, 0
     for k in range(len(free)):
         store(row, k, splat(0.0))
     for point in range(len(placement.pattern)):
@@ -101,21 +103,21 @@ def _fill_row(placement: Placement, row: Array, kind: int) -> None:
             variable += 1
             for k in range(len(free)):
                 store(
-                    row, k, load(row, k) + mul(residue, pole(placement, point, r, free[k]), field)
+                    row, k, load(row, k) + mul(residue, pole(placement, point, r, free[k]), prime)
                 )
     for k in range(len(free)):
-        store(row, k, mul(load(row, k), constant(placement, kind, free[k]), field))
+        store(row, k, mul(load(row, k), constant(placement, kind, free[k]), prime))
 
 
 @helper
 def _search(placement: Placement, room: Room) -> tuple[int, Vector]:
     """Visit the sets in increasing order. Return how many leaves still wait, and the sum so far."""
     lows, highs, choice, rows, steps, leaves, scratch = room
-    free, roots, singles, field = (
+    free, period, singles, prime = (
         placement.free,
-        placement.roots,
+        placement.period,
         placement.singles,
-        placement.field,
+        placement.prime,
     )
     size, level, count, total = len(free), 0, 0, splat(0.0)
     choice[0] = 0
@@ -131,23 +133,23 @@ def _search(placement: Placement, room: Room) -> tuple[int, Vector]:
         added = load(rows, row + index)
         if level < singles - 2:
             for k in range(index + 1, size):
-                step = load(steps, a * roots + free[k])
-                store(rows, row + size + k, mul(load(rows, row + k) - added, step, field))
+                step = load(steps, a * period + free[k])
+                store(rows, row + size + k, mul(load(rows, row + k) - added, step, prime))
             level += 1
             choice[level] = index + 1
             continue
         for k in range(index + 1, size):
-            step = load(steps, (roots + a) * roots + free[k])
-            store(leaves, count, mul(load(rows, row + k) - added, step, field))
+            step = load(steps, (period + a) * period + free[k])
+            store(leaves, count, mul(load(rows, row + k) - added, step, prime))
             count += 1
         if count >= _BATCH:
-            total = reduce(total + _power_sum(leaves, count, placement.n, scratch, field), field)
+            total = reduce(total + _power_sum(leaves, count, placement.n, scratch, prime), prime)
             count = 0
     return count, total
 
 
 @helper
-def _power_sum(leaves: Array, count: int, n: int, scratch: Array, field: Field) -> Vector:
+def _power_sum(leaves: Array, count: int, n: int, scratch: Array, prime: Prime) -> Vector:
     """Return the sum of the leaves' n-th powers. The last product is part of the dot product."""
     half, bit = n // 2, 1
     while 2 * bit <= half:
@@ -160,13 +162,13 @@ def _power_sum(leaves: Array, count: int, n: int, scratch: Array, field: Field) 
         bit //= 2
         for k in range(count):
             value = load(leaves, k) if first else load(scratch, k)
-            store(scratch, k, mul(value, value, field))
+            store(scratch, k, mul(value, value, prime))
         first = False
         if half & bit:
             for k in range(count):
-                store(scratch, k, mul(load(scratch, k), load(leaves, k), field))
+                store(scratch, k, mul(load(scratch, k), load(leaves, k), prime))
     if n % 2 == 0:
-        return dot(scratch, 0, scratch, 0, 1, count, field)
+        return dot(scratch, 0, scratch, 0, 1, count, prime)
     for k in range(count):
-        store(leaves, k, mul(load(scratch, k), load(leaves, k), field))
-    return dot(scratch, 0, leaves, 0, 1, count, field)
+        store(leaves, k, mul(load(scratch, k), load(leaves, k), prime))
+    return dot(scratch, 0, leaves, 0, 1, count, prime)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..._modular.vector import Array, Field, Vector, dot, load, mul, reduce, splat, store, vectors
+from ..._modular.vector import Array, Prime, Vector, dot, load, mul, reduce, splat, store, vectors
 from ..._runtime.compiler import allocator, helper
 from .placement_kernel import RECIPROCAL, RHO, Placement, constant, pole
 
@@ -42,30 +42,30 @@ def room_for(placement: Placement, tables: Tables) -> Room:
 
 @helper
 def sum_of_sets(placement: Placement, room: Room) -> Vector:
-    singles, free, field = placement.singles, placement.free, placement.field
+    singles, free, prime = placement.singles, placement.free, placement.prime
     place = 0
     for point in range(len(placement.pattern)):
         for r in range(placement.pattern[point] - 1):
             for y in free:
-                factor = mul(pole(placement, point, r, y), constant(placement, RHO, y), field)
+                factor = mul(pole(placement, point, r, y), constant(placement, RHO, y), prime)
                 store(room.factors, place, factor)
                 store(room.powers, place, factor)
                 place += 1
     for j in range(singles):
         if j:
             _next_powers(placement, room)
-        _moments(room.powers, len(free), room, room.sums, j, singles, field)
+        _moments(room.powers, len(free), room, room.sums, j, singles, prime)
     _newton(placement, room)
-    _moments(placement.residues, 1, room, room.weights, 0, 1, field)
+    _moments(placement.residues, 1, room, room.weights, 0, 1, prime)
     multinomials = room.tables[3]
     for k in range(len(multinomials)):
-        store(room.weights, k, mul(load(room.weights, k), splat(multinomials[k]), field))
-    return dot(room.weights, 0, room.elementary, singles - 1, singles, len(multinomials), field)
+        store(room.weights, k, mul(load(room.weights, k), splat(multinomials[k]), prime))
+    return dot(room.weights, 0, room.elementary, singles - 1, singles, len(multinomials), prime)
 
 
 @helper
 def _moments(
-    values: Array, size: int, room: Room, out: Array, slot: int, stride: int, field: Field
+    values: Array, size: int, room: Room, out: Array, slot: int, stride: int, prime: Prime
 ) -> None:
     """For each monomial, store its sum over the `size` elements whose coordinates are `values`."""
     (right, starts, left), rows = room.tables[:3], room.rows
@@ -74,29 +74,29 @@ def _moments(
         store(rows, y, splat(1.0))
         store(rows, base + y, splat(1.0))
     for k in range(1, len(right)):
-        _scale(rows, k * size, right[k, 0] * size, values, right[k, 1] * size, size, field)
+        _scale(rows, k * size, right[k, 0] * size, values, right[k, 1] * size, size, prime)
     for k in range(len(left)):
         degree = left[k, 0]
         row = base + degree * size
         if degree:
-            _scale(rows, row, row - size, values, left[k, 1] * size, size, field)
+            _scale(rows, row, row - size, values, left[k, 1] * size, size, prime)
         for other in range(starts[n - degree], starts[n - degree + 1]):
-            store(out, slot, dot(rows, row, rows, other * size, 1, size, field))
+            store(out, slot, dot(rows, row, rows, other * size, 1, size, prime))
             slot += stride
 
 
 @helper
 def _scale(
-    rows: Array, to: int, source: int, values: Array, at: int, size: int, field: Field
+    rows: Array, to: int, source: int, values: Array, at: int, size: int, prime: Prime
 ) -> None:
     for y in range(size):
-        store(rows, to + y, mul(load(rows, source + y), load(values, at + y), field))
+        store(rows, to + y, mul(load(rows, source + y), load(values, at + y), prime))
 
 
 @helper
 def _next_powers(placement: Placement, room: Room) -> None:
     """Multiply each power by its g_y: a product of truncated series at each repeated point."""
-    size, field, start = len(placement.free), placement.field, 0
+    size, prime, start = len(placement.free), placement.prime, 0
     for multiplicity in placement.pattern:
         for r in range(multiplicity - 2, -1, -1):
             for y in range(size):
@@ -104,15 +104,15 @@ def _next_powers(placement: Placement, room: Room) -> None:
                 entry = splat(0.0)
                 for step in range(0, (r + 1) * size, size):
                     factor = load(room.factors, last - step)
-                    entry = entry + mul(load(room.powers, first + step), factor, field)
-                store(room.powers, last, reduce(entry, field))
+                    entry = entry + mul(load(room.powers, first + step), factor, prime)
+                store(room.powers, last, reduce(entry, prime))
         start += multiplicity - 1
 
 
 @helper
 def _newton(placement: Placement, room: Room) -> None:
     """Fill e_1 to e_s from m·e_m = Σ (−1)^(j−1)·p_j·e_(m−j)."""
-    s, field, sums, elementary = placement.singles, placement.field, room.sums, room.elementary
+    s, prime, sums, elementary = placement.singles, placement.prime, room.sums, room.elementary
     multinomials, entries, factors = room.tables[3:]
     for m in range(s):
         for k in range(m, len(multinomials) * s, s):
@@ -120,9 +120,9 @@ def _newton(placement: Placement, room: Room) -> None:
                 store(sums, k, splat(0.0) - load(sums, k))
             store(elementary, k, load(sums, k))
         for k in range(len(factors) if m else 0):
-            part = dot(sums, entries[k, 1] * s, elementary, entries[k, 2] * s + m - 1, -1, m, field)
-            part, target = mul(part, splat(factors[k]), field), entries[k, 0] * s + m
-            store(elementary, target, reduce(load(elementary, target) + part, field))
+            part = dot(sums, entries[k, 1] * s, elementary, entries[k, 2] * s + m - 1, -1, m, prime)
+            part, target = mul(part, splat(factors[k]), prime), entries[k, 0] * s + m
+            store(elementary, target, reduce(load(elementary, target) + part, prime))
         reciprocal = constant(placement, RECIPROCAL, m + 1)
         for k in range(m, len(multinomials) * s, s):
-            store(elementary, k, mul(load(elementary, k), reciprocal, field))
+            store(elementary, k, mul(load(elementary, k), reciprocal, prime))

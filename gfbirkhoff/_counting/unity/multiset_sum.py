@@ -18,7 +18,7 @@ from ..._runtime.limits import from_logarithm, log_binomial, saturated
 
 @lru_cache(maxsize=256)
 def modulus_for(n: int, t: int) -> Modulus:
-    """Return primes enough for H(t), with a root ρ of order nN, so that ω = ρ^n has order N."""
+    """Return primes enough for H(t), where ρ has the order nN, and so ω = ρ^n the order N."""
     # The first n − 1 rows determine a square.
     bits = (n - 1) * math.log2(math.comb(t + n - 1, t))
     return Modulus(math.ceil(bits) + 1, n * (t + 1))
@@ -42,7 +42,7 @@ def _visit_seconds(n: int, t: int) -> float:
 
 
 @dataclass(frozen=True)
-class RootSum(Job):
+class MultisetSum(Job):
     """Slot t sums to H(t). By rotation the first point is 1; the others come in increasing order.
 
     A node holds t, the exponents so far, their multinomial coefficient, and h_0 to h_t of them.
@@ -53,14 +53,14 @@ class RootSum(Job):
     n: int
     dilations: tuple[int, ...]
 
-    def roots(self) -> list[Node]:
+    def start(self) -> list[Node]:
         return [(t, (), 1, (1,) * (t + 1)) for t in self.dilations]
 
     def step(self, stack: list[Node], totals: Counter[int]) -> float:
         n, t = self.n, stack[-1][0]
         modulus, seconds = modulus_for(n, t), _visit_seconds(n, t)
         value, total, visits = modulus.value, 0, 0
-        omega = pow(modulus.root, n, value)
+        omega = pow(modulus.root_of_unity, n, value)
         points = list(accumulate(range(t), lambda x, _: x * omega % value, initial=1))
         while stack and stack[-1][0] == t and visits * seconds < STEP_SECONDS:
             _, chosen, orderings, series = stack.pop()

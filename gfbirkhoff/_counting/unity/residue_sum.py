@@ -1,4 +1,4 @@
-"""The sum of `roots`, organised for the compiled kernel. docs/mathematics.md derives it.
+"""`MultisetSum`, organised for the compiled kernel. docs/mathematics.md derives it.
 
 h_t(x) is a sum of residues at the repeated points of x. A *pattern* lists their multiplicities,
 largest first. The kernel places them up to rotation, and then sums over the sets of single
@@ -35,7 +35,7 @@ _NODE_SECONDS = 5e-5
 
 
 def patterns(n: int, t: int) -> Iterator[Pattern]:
-    """List the patterns that fit t + 1 roots. Without a repeated point the summand is zero."""
+    """List the patterns that fit t + 1 points. Without a repeated one the summand is zero."""
     stack: list[Pattern] = [(size,) for size in range(2, n + 1)]
     while stack:
         pattern = stack.pop()
@@ -92,7 +92,7 @@ class ResidueSum(Job):
     dilations: tuple[int, ...]
     compiled: bool = field(default=True, compare=False, kw_only=True)
 
-    def roots(self) -> list[Node]:
+    def start(self) -> list[Node]:
         return [(t,) for t in self.dilations]
 
     def step(self, stack: list[Node], totals: Counter[int]) -> float:
@@ -159,9 +159,9 @@ def _constants(n: int, t: int) -> tuple[Lanes, Vectors, Vectors]:
 
     modulus, row = modulus_for(n, t), []
     for k in range(max(n, t) + 1):
-        omega = pow(modulus.root, n * k, modulus.value)
+        omega = pow(modulus.root_of_unity, n * k, modulus.value)
         gap = modulus.inverse(1 - omega) if 0 < k <= t else 0
-        rho = pow(modulus.root, k, modulus.value)
+        rho = pow(modulus.root_of_unity, k, modulus.value)
         row += [rho, omega, gap, modulus.inverse(k or 1), math.comb(t + 1, k + 1)]
     lanes = Lanes(modulus)
     constants = lanes.pack([row])
