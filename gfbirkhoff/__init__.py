@@ -6,17 +6,16 @@ transportation polytopes, flow polytopes and their faces.
 352
 """
 
-from . import plot, toric
+from . import _pickles, plot, toric
 from ._constructors import birkhoff, cry, face, flow, transportation
 from ._generating.function import GeneratingFunction
 from ._generating.term import Term
-from ._generating.todd_formula import todd
 from ._io.readers import margins, read_arcs, read_mask, read_table
-from ._laurent import cancel, laurent, laurent_coefficient
+from ._laurent import cancel, laurent, laurent_coefficient, todd
 from ._polytope import Polytope
 from ._runtime.checkpoint import CheckpointError
 from ._runtime.limits import TooLargeError
-from ._runtime.settings import config
+from ._runtime.settings import config, set_config
 
 __version__ = "0.1.0"
 
@@ -39,7 +38,14 @@ __all__ = [
     "read_arcs",
     "read_mask",
     "read_table",
+    "set_config",
     "todd",
     "toric",
     "transportation",
 ]
+
+for _name in __all__:
+    if callable(globals()[_name]):
+        # Pickles and tracebacks then name no private module.
+        globals()[_name].__module__ = __name__
+_pickles.provide_old_modules(globals())

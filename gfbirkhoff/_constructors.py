@@ -12,6 +12,7 @@ from ._arguments import shown
 from ._geometry.network import Layout, Network
 from ._polytope import Polytope
 from ._runtime.limits import MAX_ALLOWED_CELLS, MAX_CELLS, check_size
+from ._runtime.messages import Message, Option
 
 
 def birkhoff(n: int) -> Polytope:
@@ -224,10 +225,9 @@ def _node_order(labels: list[Any], length: int, ordered: bool) -> Sequence[Hasha
     except TypeError:
         plain = False
     if not plain:
-        raise ValueError(
-            f"the order of the nodes {shown(labels)} is not evident: give netflow as a mapping "
-            "from node to value (on the command line, as in s=2,t=-2)"
-        )
+        cause = f"the order of the nodes {shown(labels)} is not evident: give netflow as a mapping"
+        example = Option("netflow", {"s": 2, "t": -2})
+        raise ValueError(Message(cause, " from node to value, as in ", example))
     return labels
 
 

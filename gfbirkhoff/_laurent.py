@@ -1,7 +1,8 @@
-"""Laurent series at 0, exactly."""
+"""The public functions on series: they check their arguments, and delegate to `_series`."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import symengine
@@ -9,10 +10,12 @@ import sympy
 
 from . import _arguments
 from ._generating.function import GeneratingFunction
-from ._runtime.limits import TooLargeError
+from ._runtime.limits import MAX_DEGREE, TooLargeError, check_size
+from ._runtime.plans import execute
 from ._series.bridge import to_sympy
 from ._series.coefficients import Field, Swell
 from ._series.expander import Expander
+from ._series.todd import todd_polynomial
 
 # Enough for B_3 with all its z, or all of c, left symbolic.
 _EFFORT = 3e7
@@ -71,6 +74,23 @@ def cancel(expr: Any) -> sympy.Expr:
             "the fractions in expr grow too large to cancel. For a generating function, use its "
             "expand, or substitute numbers for most of its variables"
         ) from None
+
+
+def todd(k: int, values: Iterable[Any]) -> sympy.Expr:
+    """Return td_k(x_1, ..., x_d), the coefficient of τ^k in Π τx_j / (1 − exp(−τx_j)).
+
+    Examples
+    --------
+    >>> a, b = sympy.symbols("a b")
+    >>> gfb.todd(2, [a, b])
+    a**2/12 + a*b/4 + b**2/12
+    >>> gfb.todd(3, [1, 2, 3])
+    11/4
+    """
+    k = _arguments.integer(k, "k")
+    given = [_arguments.exact(value, "values") for value in _arguments.sequence(values, "values")]
+    check_size("the degree k", k, MAX_DEGREE)
+    return execute(todd_polynomial(k, given), f"td_{k}")
 
 
 class _Request:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from typing import Any, NoReturn, TypeVar
 
 import sympy
 from flint import fmpq, fmpq_poly
 
-from . import _arguments
+from . import _arguments, _pickles
 from ._cones.todd_sum import top_coefficients
 from ._generating import reading
+from ._generating.building import variables
 from ._generating.constant_term import symbolic_coefficients
 from ._generating.evaluation import evaluate
 from ._generating.function import GeneratingFunction
@@ -24,9 +25,8 @@ from ._geometry.support import Support, support_of
 from ._integrand import Integrand
 from ._io import description, export
 from ._methods import ehrhart, integrals
-from ._methods.enumeration import admit_points, point_seconds
 from ._methods.weights import weight_counts
-from ._runtime.plans import Plan, execute
+from ._runtime.plans import Plan, execute, resumable
 from ._series import bridge
 
 T = TypeVar("T")
@@ -38,7 +38,6 @@ METHODS: dict[str, ehrhart.Method] = {
     "count": ehrhart.counted_coefficients,
 }
 MEASURES = ("relative", "normalized", "euclidean")
-_PICKLE_VERSION = 1
 
 
 class Polytope:
@@ -53,8 +52,6 @@ class Polytope:
     coefficient), "normalized" (d! times that) or "euclidean".
     """
 
-    __module__ = "gfbirkhoff"
-
     _network: Network
 
     def __init__(self, network: Network) -> None:
@@ -68,7 +65,7 @@ class Polytope:
     @property
     def variables(self) -> sympy.ImmutableMatrix:
         """The symbols ``x_i_j`` as a matrix, or for a flow a column of ``x_k``."""
-        return bridge.variables(self._layout, "x")
+        return variables(self._layout, "x")
 
     def face(self, zeros: Any) -> Polytope:
         """Return the face on which these cells, or for a flow these arcs, are zero.
@@ -106,7 +103,7 @@ class Polytope:
         1
         """
         t, interior = _arguments.integer(t, "t"), _arguments.flag(interior, "interior")
-        plan = ehrhart.count(self._support, t, interior)
+        plan = partial(ehrhart.count, self._support, t, interior)
         return self._execute(plan, "the number of lattice points of", "count", t, interior)
 
     def generating_function(self, t: Any = None, *, root: int | None = None) -> GeneratingFunction:
@@ -223,8 +220,9 @@ class Polytope:
             if "q" in map(str, t.free_symbols):
                 raise ValueError("t must not hold the symbol q, which is that of the result")
             powers = {place: q ** given.get(place, 0) for place in self._support.free}
-            return evaluate(Product.of(self._network, self._support), t, powers)
-        plan = weight_counts(self._support, given, int(t))
+            closed = evaluate(Product.of(self._network, self._support), t, powers)
+            return execute(closed, self._title("the weight polynomial of"))
+        plan = partial(weight_counts, self._support, given, int(t))
         entries = sorted(pair for pair in given.items() if pair[1])
         counts = self._execute(plan, "the weight polynomial of", "weights", int(t), entries)
         return sympy.Add(*(count * q**weight for weight, count in counts.items()))
@@ -239,11 +237,9 @@ class Polytope:
         >>> gfb.cry(4).verify(3)
         True
         """
-        t, size, title = _arguments.integer(t, "t"), self._layout.size, "the verification"
-        product = Product.of(self._network, self._support)
-        reading.admit_certificate(title, product)
-        admit_points(title, self._support, t, 2 * point_seconds(size))
-        found = reading.certify(product, t, points.lattice_points(self._support, size, t))
+        t = _arguments.integer(t, "t")
+        plan = reading.certified(Product.of(self._network, self._support), t)
+        found = execute(plan, "the verification")
         value = self._ehrhart("cones")(t)
         if value != found:
             raise ArithmeticError(
@@ -274,17 +270,11 @@ class Polytope:
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Polytope is immutable")
 
-    def __getstate__(self) -> tuple[Any, ...]:
-        network = self._network
-        return _PICKLE_VERSION, network.layout.shape, network.supply, network.allowed, network.ends
+    def __getstate__(self) -> _pickles.State:
+        return _pickles.stamped("Polytope", *self._network.state)
 
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        version, shape, *rest = state
-        if version != _PICKLE_VERSION:
-            raise ValueError(
-                f"this Polytope was pickled by a later release, in the format {version}"
-            )
-        vars(self)["_network"] = Network(Layout(shape), *rest)
+    def __setstate__(self, state: _pickles.State) -> None:
+        vars(self)["_network"] = Network.from_state(_pickles.values_in("Polytope", state))
 
     def __repr__(self) -> str:
         return description.text(self._network, self._support)
@@ -308,12 +298,17 @@ class Polytope:
         network = self._network
         return network.layout.shape, network.supply, network.ends, sorted(self._support.free)
 
-    def _execute(self, plan: Plan[T], what: str, *request: Any) -> T:
-        title = f"{what} {description.name(self._network)}"
-        return execute(plan, title, (self._identity, request))
+    def _title(self, what: str) -> str:
+        return f"{what} {description.name(self._network)}"
+
+    def _execute(self, plan: Callable[[], Plan[T]], what: str, *request: Any) -> T:
+        """Make the plan and run it. A checkpoint knows the job by the polytope and the request."""
+        title = self._title(what)
+        with resumable(title, (self._identity, request)):
+            return execute(plan(), title)
 
     def _ehrhart(self, method: str) -> fmpq_poly:
-        plan = ehrhart.polynomial(self._support, _method(method))
+        plan = partial(ehrhart.polynomial, self._support, _method(method))
         vars(self)["_polynomial"] = self._execute(
             plan, "the Ehrhart polynomial of", "ehrhart", method
         )
@@ -326,7 +321,7 @@ class Polytope:
     def _coefficient(self, k: int, method: str) -> fmpq:
         if (known := self._known(method)) is not None:
             return known[min(k, self.dimension + 1)]
-        plan = ehrhart.coefficient(self._support, k, _method(method))
+        plan = partial(ehrhart.coefficient, self._support, k, _method(method))
         what = "the volume of" if k == self.dimension else "an Ehrhart coefficient of"
         return self._execute(plan, what, "coefficient", k, method)
 
@@ -342,7 +337,9 @@ class Polytope:
     def _integral(self, polynomial: Any, measure: str | None) -> sympy.Expr:
         """Return the integral in this measure, or with None the mean."""
         integrand = Integrand(self._layout, _arguments.expression(polynomial, "polynomial"))
-        plan = integrals.integrals(self._support, integrand.monomials, mean=measure is None)
+        plan = partial(
+            integrals.integrals, self._support, integrand.monomials, mean=measure is None
+        )
         what = "integral" if measure else "mean"
         values = self._execute(plan, f"the {what} over", what, integrand.monomials)
         return integrand.value(values, self._unit(measure or "relative"))

@@ -7,7 +7,7 @@ toric ideal is that of the map from ``x_i_j`` to the monomial whose exponents ar
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import sympy
@@ -15,7 +15,8 @@ import sympy
 from . import _arguments
 from ._constructors import birkhoff
 from ._geometry.walk_choice import walk_of
-from ._runtime import limits
+from ._runtime import costs, limits
+from ._runtime.plans import execute, listing
 
 __all__ = [
     "arborescences",
@@ -52,9 +53,6 @@ def dual_rays(n: int) -> dict[_Arc, sympy.ImmutableMatrix]:
     [[-1, -1], [0, 0]]
     """
     n = _arguments.integer(n, "n", 1)
-    limits.admit(
-        f"the dual cone of B_{n}", "its rays", *(limits.saturated(n**3) * k for k in (2e-5, 400))
-    )
     last = n - 1
 
     def dual(i: int, j: int) -> sympy.ImmutableMatrix:
@@ -63,7 +61,9 @@ def dual_rays(n: int) -> dict[_Arc, sympy.ImmutableMatrix]:
             entries = {(i, k) if j == last else (k, j): -1 for k in range(last)}
         return sympy.ImmutableMatrix(sympy.SparseMatrix(last, last, entries))
 
-    return {arc: dual(*arc) for arc in _arcs(n)}
+    entries, rays = limits.saturated(n**3), ((arc, dual(*arc)) for arc in _arcs(n))
+    plan = listing(rays, n * last, 2 * entries * costs.SYMPY_FACTOR, "its rays", 400 * entries)
+    return dict(execute(plan, f"the dual cone of B_{n}"))
 
 
 def circuits(n: int) -> list[sympy.Expr]:
@@ -74,20 +74,17 @@ def circuits(n: int) -> list[sympy.Expr]:
     >>> gfb.toric.circuits(3)[0]
     x_0_1*x_0_2 - x_1_0*x_2_0
     """
-    return [_cut(first, second) - _cut(second, first) for first, second in _partitions(n)]
+    return _for_partitions(_circuit, n)
 
 
 def groebner_basis(n: int, root: int) -> list[sympy.Expr]:
     """Return the circuits P_(S,T) with the root in S: a Gröbner basis for `term_order`."""
-    return [
-        _cut(first, second) - _cut(second, first)
-        for first, second in _partitions(n, _root(n, root))
-    ]
+    return _for_partitions(_circuit, n, _root(n, root))
 
 
 def initial_monomials(n: int, root: int) -> list[sympy.Expr]:
     """Return the leading monomials Π x_s_t of `groebner_basis`, in its order."""
-    return [_cut(first, second) for first, second in _partitions(n, _root(n, root))]
+    return _for_partitions(_cut, n, _root(n, root))
 
 
 def term_order(n: int, root: int) -> tuple[sympy.Symbol, ...]:
@@ -200,17 +197,21 @@ def _cut(first: Iterable[int], second: Iterable[int]) -> sympy.Expr:
     return sympy.Mul(*map(_variable, itertools.product(first, second)))
 
 
-def _partitions(n: Any, root: int | None = None) -> Iterator[tuple[tuple[int, ...], list[int]]]:
+def _circuit(first: Iterable[int], second: Iterable[int]) -> sympy.Expr:
+    return _cut(first, second) - _cut(second, first)
+
+
+def _for_partitions(
+    make: Callable[[Iterable[int], Iterable[int]], sympy.Expr], n: Any, root: int | None = None
+) -> list[sympy.Expr]:
     order = _arguments.integer(n, "n", 1)
-    count = limits.saturated(2 ** min(order, 1000))
-    factors = count * limits.saturated(order**2)
-    limits.admit(
-        f"the toric ideal of B_{order}",
-        f"{limits.amount(count)} binomials",
-        factors * 1e-5,
-        factors * 20,
+    made = (
+        make(first, [node for node in range(order) if node not in first])
+        for size in range(1, order)
+        for first in itertools.combinations(range(order), size)
+        if root is None or root in first
     )
-    for size in range(1, order):
-        for first in itertools.combinations(range(order), size):
-            if root is None or root in first:
-                yield first, [node for node in range(order) if node not in first]
+    count = limits.saturated(2 ** min(order - (root is not None), 1000))
+    factors, size = count * limits.saturated(order**2), f"{limits.amount(count)} binomials"
+    plan = listing(made, count, factors * costs.SYMPY_FACTOR, size, 20 * factors)
+    return execute(plan, f"the toric ideal of B_{order}")

@@ -135,5 +135,5 @@ def test_the_published_results(path):
     )
     # The row-by-row count shares nothing with the roots of unity.
     block = gfb.birkhoff(n)._support.factors[0].block
-    assert execute(list(direct_counts(block, 4))[-1], "a count", None) == ehrhart(4)
+    assert execute(list(direct_counts(block, 4))[-1], "a count") == ehrhart(4)
     assert 1.09 < record["canfield_mckay_ratio"] < 1.12

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import ExitStack
-from typing import Any
+from contextlib import nullcontext, suppress
 
 from .._runtime.settings import config
+from .cluster import ClusterError, on_cluster
 from .commands import COMMANDS
 from .inputs import polytope_of
 from .parser import parse
+from .wording import worded
 
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
-_CONNECT_SECONDS = 10
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -33,10 +34,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             f"{error.filename}: {error.strerror}" if error.filename else str(error), _BAD_INPUT
         )
     except (ValueError, TypeError) as error:
-        return _fail(str(error).replace("gfb.config(limit=None)", "--limit none"), _BAD_INPUT)
+        return _fail(worded(error), _BAD_INPUT)
     except MemoryError:
         return _fail("out of memory", _FAILED)
-    except ArithmeticError as error:
+    except (ArithmeticError, ClusterError) as error:
         return _fail(str(error), _FAILED)
     finally:
         sys.set_int_max_str_digits(digits)
@@ -50,27 +51,24 @@ def _run(args: Namespace) -> None:
         for name in ("workers", "checkpoint", "progress", "limit")
         if name in args
     }
-    with ExitStack() as cleanup:
-        cleanup.enter_context(config(**options))
-        if args.scheduler is not None:
-            cleanup.enter_context(config(executor=cleanup.enter_context(_client(args.scheduler))))
-        sys.stdout.writelines(COMMANDS[args.command].run(polytope, args))
-        sys.stdout.flush()
+    cluster = (
+        nullcontext() if args.scheduler is None else on_cluster(args.scheduler, args.checkpoint)
+    )
+    with config(**options), cluster:
+        for text in COMMANDS[args.command].run(polytope, args):
+            _write(text)
+        _write("", flush=True)
 
 
-def _client(address: str) -> Any:
+def _write(text: str, flush: bool = False) -> None:
     try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError(
-            "--scheduler needs Dask, the extra [dask]: pip install distributed"
-        ) from None
-    try:
-        return Client(address, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError) as error:
-        raise ValueError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+        print(text, end="", flush=flush)
+    except OSError as error:
+        # Windows reports a closed pipe as an invalid argument.
+        raise BrokenPipeError if error.errno == errno.EINVAL else error from None
 
 
 def _fail(message: str, status: int) -> int:
-    print("gfbirkhoff:", *message.split(), file=sys.stderr)
+    with suppress(AttributeError, OSError, ValueError):  # The stream may be None, or closed.
+        sys.stderr.write(f"gfbirkhoff: {' '.join(message.split())}\n")
     return status

@@ -4,28 +4,30 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from .._geometry.searches import Integers
 from .._geometry.walk import Walk
 from .._modular.primes import Modulus, vectors_needed
+from .._runtime import costs
 from .._runtime.jobs import STEP_SECONDS, Job, Node
 from .._runtime.limits import amount, saturated
-from .._runtime.plans import Plan, cheapest, compiler_delay
+from .._runtime.plans import Plan, cheapest, kernel_delay
+from .._runtime.processor import vector_slowdown
 from .._runtime.runner import Runner
 
 if TYPE_CHECKING:
     from .._modular.lanes import Lanes, Vectors
 
-# One pass over the terms serves this many points; more would leave the processor's cache.
+# One pass over the terms serves this many points; more would leave the processor's cache. Each pass
+# is a job in a checkpoint, so this is part of its format.
 _POINTS_PER_PASS = 512
 _MOST_FRAME_ENTRIES = 2**20
-# Joining one point's residues, in Python, at the end of each compiled step.
-_JOIN_SECONDS = 2e-5
-_VECTOR_PRODUCT_SECONDS = 1.5e-9
+# A step ends by joining each point's residues in Python. This much longer, it hides that time.
+_STEP_SECONDS_PER_POINT = 1e-4
 # A draw fails with a chance near 2^-45 for each ray, so a third failure is a fault.
 _DRAWS = 3
 
@@ -66,7 +68,7 @@ class ConeSum(Job):
 
     def step(self, stack: list[Node], totals: Counter[int]) -> float:
         arcs, seconds = len(self.walk.block.arcs), self.term_seconds(len(self.points))
-        budget = (STEP_SECONDS + 5 * _JOIN_SECONDS * len(self.points)) / seconds
+        budget = (STEP_SECONDS + _STEP_SECONDS_PER_POINT * len(self.points)) / seconds
         frames = self.walk.take(
             stack, 1 + min(int(budget), _MOST_FRAME_ENTRIES // arcs), self.compiled
         )
@@ -76,7 +78,8 @@ class ConeSum(Job):
 
     def term_seconds(self, points: int) -> float:
         if self.compiled:
-            product = vectors_needed(points * self.modulus.size) * _VECTOR_PRODUCT_SECONDS
+            vectors = vectors_needed(points * self.modulus.size)
+            product = vectors * costs.CONE_VECTOR_PRODUCT * vector_slowdown()
         else:
             product = points * self.modulus.product_seconds
         return self.walk.term_seconds(self.compiled) + self.products * product
@@ -118,27 +121,34 @@ def cone_plan(
     per_pass = min(count, _POINTS_PER_PASS)
     description = str(size) if count == 1 else f"{size} at {amount(saturated(count))} points"
 
+    listed, arcs = cache(points), len(job.walk.block.arcs)
+
     def plan(form: ConeSum) -> Plan[list[int]]:
         seconds = size.terms * form.term_seconds(per_pass) * count / per_pass
-        # The points' tables, and finding the primes.
-        setup = job.modulus.size * (count * len(job.walk.block.arcs) * 2e-7 + 5e-5)
+        seconds += job.modulus.size * (count * arcs * costs.TABLE_ENTRY + costs.PRIME_SEARCH)
+        memory = count * job.outputs * (200 + 24 * job.modulus.size)
         return Plan(
-            lambda runner: _sums(runner, form, points()),
-            seconds + setup,
+            lambda runner: _sums(runner, form, listed()),
+            seconds,
             description,
-            memory=count * job.outputs * (200 + 24 * job.modulus.size),
-            delay=compiler_delay(type(job)) if form.compiled else 0.0,
+            memory,
+            kernel_delay(form),
+            lambda: _passes(form, listed(), 0),
         )
 
     return cheapest([plan(job), plan(replace(job, compiled=True))])
+
+
+def _passes(job: ConeSum, points: Sequence[Any], seed: int) -> Iterator[ConeSum]:
+    for start in range(0, len(points), _POINTS_PER_PASS):
+        yield replace(job, points=points[start : start + _POINTS_PER_PASS], seed=seed)
 
 
 def _sums(runner: Runner, job: ConeSum, points: Sequence[Any]) -> list[int]:
     for seed in range(_DRAWS):
         sums: list[int] = []
         try:
-            for start in range(0, len(points), _POINTS_PER_PASS):
-                part = replace(job, points=points[start : start + _POINTS_PER_PASS], seed=seed)
+            for part in _passes(job, points, seed):
                 totals = runner.sum(part)
                 sums += [totals[slot] for slot in range(len(part.points) * job.outputs)]
         except ZeroDivisionError:

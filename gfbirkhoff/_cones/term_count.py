@@ -9,7 +9,7 @@ from .._geometry import searches
 from .._geometry.arborescence_walk import birkhoff_term_count
 from .._geometry.walk import Walk
 from .._runtime.jobs import STEP_SECONDS, Job, Node
-from .._runtime.plans import Plan, cheapest, compiler_delay, ready
+from .._runtime.plans import Plan, cheapest, job_plan, ready
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,8 @@ def term_count(walk: Walk) -> Plan[int]:
     if walk.block.is_birkhoff:
         return ready(birkhoff_term_count(walk.block.matching_order))
 
-    def plan(job: TermCount) -> Plan[int]:
-        return Plan(
-            lambda runner: runner.sum(job)[0],
-            walk.size.terms * walk.count_seconds(job.compiled),
-            f"a search through {walk.size}",
-            delay=compiler_delay(TermCount) if job.compiled else 0.0,
-        )
-
-    return cheapest([plan(TermCount(walk)), plan(TermCount(walk, compiled=True))])
+    size = f"a search through {walk.size}"
+    return cheapest(
+        job_plan(job, walk.size.terms * walk.count_seconds(job.compiled), size)
+        for job in (TermCount(walk), TermCount(walk, compiled=True))
+    ).then(lambda totals: totals[0])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from types import ModuleType
 
@@ -12,13 +13,18 @@ import sympy
 
 from .._geometry.frames import Sparse
 from .._geometry.network import Layout
+from .._runtime import costs
+from .._runtime.plans import Plan
+from .._runtime.runner import Runner
 from .._series.bridge import Expression, vanishes
 from .product import Cone, Product, batches, singular, weight_of
 
-# Seconds and bytes for each ray of each term, measured on B_5.
-COST = {symengine: (4e-6, 150.0), sympy: (4e-5, 150.0)}
-
 Pieces = list[list[Expression]]
+
+
+def variables(layout: Layout, letter: str) -> sympy.ImmutableMatrix:
+    symbols = [sympy.Symbol(layout.name(letter, k)) for k in range(layout.size)]
+    return sympy.ImmutableMatrix(*(*layout.shape, 1)[:2], symbols)
 
 
 class Builder:
@@ -39,12 +45,12 @@ class Builder:
         """Return z^(t·vertex) / Π (1 − z^ray)."""
         return self._library.Mul(*map(self._power, cone.vertex), *map(self._factor, cone.rays))
 
-    def whole(self, product: Product) -> Expression:
-        return self.joined(self.pieces(product))
+    def pieces(self, product: Product) -> Plan[Pieces]:
+        """Plan the factors of f, each as a list of summands of moderate size."""
+        seconds = costs.RAY_IN_SYMPY if self._library is sympy else costs.RAY_IN_SYMENGINE
+        return product.plan(self._pieces, seconds, costs.RAY_BYTES)
 
-    def pieces(self, product: Product) -> Pieces:
-        """Return the factors of f, each as a list of summands of moderate size."""
-        product.admit("the generating function as an expression", *COST[self._library])
+    def _pieces(self, product: Product) -> Pieces:
         if product.empty:
             return [[]]
         sums = [
@@ -72,18 +78,21 @@ class Builder:
 class Built:
     """A generating function in SymEngine, with what its rewrites need to know."""
 
-    def __init__(self, product: Product, t: sympy.Expr) -> None:
-        self._layout, self._t = product.layout, symengine.sympify(t)
-        self._builder = Builder(symengine, product.layout, t)
-        self._pieces = self._builder.pieces(product)
-        self._product = product
+    def __init__(self, product: Product, t: sympy.Expr, builder: Builder, pieces: Pieces) -> None:
+        self._product, self._layout, self._t = product, product.layout, symengine.sympify(t)
+        self._builder, self._pieces = builder, pieces
+
+    @classmethod
+    def plan(cls, product: Product, t: sympy.Expr) -> Plan[Built]:
+        builder = Builder(symengine, product.layout, t)
+        return builder.pieces(product).then(lambda pieces: cls(product, t, builder, pieces))
 
     @cached_property
     def expression(self) -> Expression:
         return self._builder.joined(self._pieces)
 
-    def exponential(self, c: Mapping[int, Expression] | None, tau: Expression) -> Expression:
-        """Return the expression at z = exp(τc)."""
+    def exponential(self, c: Mapping[int, Expression] | None, tau: Expression) -> Plan[Expression]:
+        """Plan the expression at z = exp(τc)."""
         rays = self._builder.factors
         values = _small_generic(rays) if c is None else c
         for ray in () if c is None else rays:
@@ -94,25 +103,33 @@ class Built:
             lambda place, exponent: symengine.exp(tau * values.get(place, 0) * exponent),
         )
 
-    def degenerate(self, weights: Mapping[int, int], s: Expression) -> Expression:
-        """Return the expression at z = s^weights, on the coordinates that have a weight."""
+    def degenerate(self, weights: Mapping[int, int], s: Expression) -> Plan[Expression]:
+        """Plan the expression at z = s^weights, on the coordinates that have a weight."""
         check_regular(self._layout, self._builder.factors, weights)
         return self._rewritten(weights, lambda place, exponent: s ** (weights[place] * exponent))
 
     def _rewritten(
         self, places: Iterable[int], image: Callable[[int, Expression], Expression]
-    ) -> Expression:
-        self._product.admit("the rewritten expression", *COST[symengine])
+    ) -> Plan[Expression]:
         chosen = set(places)
         rules = {self._builder.symbol(place): image(place, 1) for place in chosen}
         # SymEngine would leave exp(τc)^t as it is, so each power z^(kt) has a rule of its own.
         for (place, amount), power in self._builder.powers.items():
             if place in chosen and not self._t.is_Number:
                 rules[power] = image(place, amount * self._t)
-        # Piece by piece, since Ctrl-C cannot stop a call into SymEngine.
-        return self._builder.joined(
-            [[piece.xreplace(rules) for piece in part] for part in self._pieces]
-        )
+        whole = self._builder.pieces(self._product)
+        each = whole.seconds / (sum(map(len, self._pieces)) or 1)
+
+        def run(runner: Runner) -> Expression:
+            # Piece by piece, since Ctrl-C cannot stop a call into SymEngine.
+            return self._builder.joined(
+                [
+                    [piece.xreplace(rules) for piece in runner.track(part, each)]
+                    for part in self._pieces
+                ]
+            )
+
+        return replace(whole, run=run)
 
 
 def check_regular(layout: Layout, rays: Iterable[Sparse], weights: Mapping[int, int]) -> None:

@@ -8,25 +8,29 @@ from flint import fmpq, fmpq_poly
 
 from .._geometry.block import Block
 from .._geometry.network import Layout, Network
-from .._geometry.support import Factor
-from .._laurent import laurent_coefficient
+from .._geometry.support import Factor, Support
+from .._runtime import costs
 from .._runtime.plans import Plan
 from .._runtime.runner import Runner
 from .._series.bridge import fraction
-from .building import COST, Built
-from .product import BlockSum, Product
+from .._series.coefficients import Field
+from .._series.expander import Expander
+from .building import Built
+from .product import Product
 
 
 def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
     """Plan the Ehrhart coefficients of t^d down to t^(d − depth)."""
     places, d = tuple(range(len(block.arcs))), block.dimension
-    terms = BlockSum(Factor(block, 1, places))
     network = Network(Layout((len(places),)), tuple(block.supply), places, block.arcs)
+    product = Product.of(network, Support(False, {}, (Factor(block, 1, places),)))
     t, tau = sympy.Symbol("t"), symengine.Symbol("tau")
+    built = Built.plan(product, t)
 
     def run(runner: Runner) -> list[fmpq]:
-        rewritten = Built(Product(network, False, (), (terms,)), t).exponential(None, tau)
-        constant = sympy.Poly(laurent_coefficient(rewritten, tau, 0), t)
+        rewritten = built.run(runner).exponential(None, tau).run(runner)
+        expander = Expander(tau, Field())
+        constant = sympy.Poly(expander.field.expression(expander.coefficient(rewritten, 0)), t)
         polynomial = fmpq_poly([*map(fraction, reversed(constant.all_coeffs()))])
         if polynomial[0] != 1 or polynomial.degree() != d:
             raise ArithmeticError(
@@ -34,6 +38,5 @@ def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
             )
         return [polynomial[d - j] for j in range(depth + 1)]
 
-    rays = terms.size.terms * (d + 2)
-    seconds = terms.seconds + rays * (1e-5 + 3e-8 * d**2)
-    return Plan(run, seconds, f"an expression of {terms.size}", 3 * rays * COST[symengine][1])
+    seconds = product.size.terms * (d + 2) * (1 + d**2 / 330) * costs.RAY_IN_SERIES
+    return Plan(run, seconds + built.seconds, f"an expression of {product.size}", 3 * built.memory)

@@ -12,7 +12,9 @@ from flint import fmpq
 
 from .._arguments import rationalized
 from .._geometry.frames import Sparse
+from .._runtime import costs
 from .._runtime.limits import MAX_NUMBER_BITS, check_size
+from .._runtime.plans import Plan, ready
 from .._series.bridge import Expression, to_sympy, vanishes
 from .._series.coefficients import Coefficient, Field, Swell
 from .._series.expander import Expander
@@ -23,36 +25,38 @@ from .restriction import restricted
 _EFFORT = 2e5
 
 
-def evaluate(product: Product, t: sympy.Expr, given: Mapping[int, sympy.Expr]) -> sympy.Expr:
-    """Return f with these values for some of the z. A float among them gives a float result.
+def evaluate(product: Product, t: sympy.Expr, given: Mapping[int, sympy.Expr]) -> Plan[sympy.Expr]:
+    """Plan f with these values for some of the z. A float among them gives a float result.
 
     Each sum is a polynomial, so where terms have poles its value is their constant term in τ
     at z·exp(τc).
     """
     if t == 0:
-        return sympy.Integer(not product.empty)
+        return ready(sympy.Integer(not product.empty))
     values = {place: symengine.sympify(rationalized(entry)) for place, entry in given.items()}
     zeros = [place for place, entry in values.items() if vanishes(entry)]
     if product.empty:
-        return sympy.S.Zero
+        return ready(sympy.S.Zero)
     if zeros:
-        product = restricted(product, zeros, None)
+        product = restricted(product, zeros)
     if product.empty:
-        return sympy.KroneckerDelta(t, 0)  # The origin is left.
+        return ready(sympy.KroneckerDelta(t, 0))  # The origin is left.
 
     for place in product.coordinates:
         values.setdefault(place, symengine.Symbol(product.layout.name("z", place)))
+
+    def work(tracked: Product) -> sympy.Expr:
+        try:
+            result = _Evaluator(symengine.sympify(t), values, Field(_EFFORT)).value(tracked)
+        except Swell:
+            result = _Evaluator(symengine.sympify(t), values, Field(None)).value(tracked)
+        converted = to_sympy(result, [t, *given.values()])
+        is_float = any(entry.has(sympy.Float) for entry in given.values())
+        return converted.evalf() if is_float else converted
+
     if all(isinstance(value, symengine.Rational) for value in values.values()):
-        product.admit("the generating function's value", 1e-5 + 1e-6 * product.dimension)
-    else:
-        product.admit("the generating function's value", 6e-4, 500.0)
-    try:
-        result = _Evaluator(symengine.sympify(t), values, Field(_EFFORT)).value(product)
-    except Swell:
-        result = _Evaluator(symengine.sympify(t), values, Field(None)).value(product)
-    converted = to_sympy(result, [t, *given.values()])
-    is_float = any(entry.has(sympy.Float) for entry in given.values())
-    return converted.evalf() if is_float else converted
+        return product.plan(work, (10 + product.dimension) * costs.RAY_AT_NUMBERS)
+    return product.plan(work, costs.RAY_AT_SYMBOLS, 3 * costs.RAY_BYTES)
 
 
 class _Evaluator:

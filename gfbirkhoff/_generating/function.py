@@ -10,24 +10,23 @@ from typing import Any
 import symengine
 import sympy
 
-from .. import _arguments
-from .._geometry.network import Layout
-from .._geometry.support import support_of
+from .. import _arguments, _pickles
+from .._geometry.network import Layout, Network
 from .._runtime.plans import Plan, execute, together
 from .._runtime.settings import config
-from .._series import bridge
 from .._series.bridge import Expression
 from . import reading
-from .building import Builder, Built
+from .building import Builder, Built, variables
 from .display import Printable, shown_function
 from .evaluation import evaluate
-from .product import Product
-from .restriction import default_weights, restricted
+from .product import Product, Recipe
+from .restriction import default_weights, made_by, regularity, restricted
 from .term import Term
 from .todd_formula import todd_formula
 
 # Printing waits this long for the exact number of terms.
 _COUNT_FOR_DISPLAY = 0.3
+_AS_EXPRESSION = "the generating function as an expression"
 
 
 class GeneratingFunction(Printable):
@@ -37,18 +36,23 @@ class GeneratingFunction(Printable):
     for. For a polytope of several blocks, the expression is the product of the blocks' sums.
     """
 
-    __module__ = "gfbirkhoff"
-
     def __init__(self, product: Product, t: sympy.Expr) -> None:
         self._product, self._t = product, t
+        if isinstance(product, _pickles.OldProduct):
+            self.__setstate__(product.state(t))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return GeneratingFunction, (self._product, self._t)
+    def __getstate__(self) -> _pickles.State:
+        network, root, restrictions = self._product.recipe
+        return _pickles.stamped("GeneratingFunction", network.state, root, restrictions, self._t)
+
+    def __setstate__(self, state: _pickles.State) -> None:
+        network, root, restrictions, self._t = _pickles.values_in("GeneratingFunction", state)
+        self._product = made_by(Recipe(Network.from_state(network), root, restrictions))
 
     @property
     def variables(self) -> sympy.ImmutableMatrix:
         """The symbols ``z_i_j`` as a matrix, or for a flow a column of ``z_k``."""
-        return bridge.variables(self._layout, "z")
+        return variables(self._layout, "z")
 
     @cached_property
     def term_count(self) -> int:
@@ -59,9 +63,7 @@ class GeneratingFunction(Printable):
         >>> gfb.birkhoff(12).generating_function().term_count
         29658516531078758400
         """
-        # A checkpoint is for the computation that follows, which may well have been sized first.
-        with config(checkpoint=None):
-            return execute(self._count(), "the number of terms", None)
+        return execute(self._count(), "the number of terms")
 
     def __iter__(self) -> Iterator[Term]:
         return (Term(self._layout, self._t, cone) for cone in self._product)
@@ -78,7 +80,8 @@ class GeneratingFunction(Printable):
         >>> sympy.cancel(gfb.birkhoff(2).generating_function(1).to_sympy())
         z_0_0*z_1_1 + z_0_1*z_1_0
         """
-        return Builder(sympy, self._layout, self._t).whole(self._product)
+        builder = Builder(sympy, self._layout, self._t)
+        return execute(builder.pieces(self._product).then(builder.joined), _AS_EXPRESSION)
 
     _symengine_ = to_symengine
     _sympy_ = to_sympy
@@ -97,7 +100,7 @@ class GeneratingFunction(Printable):
         values = None if c is None else self._vector(c)
         variable = self._new_symbol(tau, "tau", *(values or {}).values())
         converted = values and {place: symengine.sympify(value) for place, value in values.items()}
-        return self._built.exponential(converted, variable)
+        return execute(self._built.exponential(converted, variable), "the rewritten expression")
 
     def degenerate(self, zeros: Any, weights: Any = None, s: Any = None) -> Expression:
         """Return the SymEngine expression after z_ij = s^λ_ij on the cells `zeros`.
@@ -108,7 +111,7 @@ class GeneratingFunction(Printable):
         places = _arguments.coordinates(self._layout, zeros, "zeros")
         chosen = default_weights(places) if weights is None else self._weights(places, weights)
         variable = self._new_symbol(s, "s")
-        return self._built.degenerate(chosen, variable)
+        return execute(self._built.degenerate(chosen, variable), "the rewritten expression")
 
     def restrict(self, zeros: Any, weights: Any = None) -> GeneratingFunction:
         """Return the limit of `degenerate` at s = 0: the generating function of the face.
@@ -122,7 +125,11 @@ class GeneratingFunction(Printable):
         z_0_2*z_1_0*z_2_1 + z_0_2*z_1_1*z_2_0
         """
         places = _arguments.coordinates(self._layout, zeros, "zeros")
-        chosen = None if weights is None else self._weights(places, weights)
+        chosen = None
+        if weights is not None:
+            by_place = self._weights(places, weights)
+            execute(regularity(self._product, by_place), "the check of the weights")
+            chosen = list(by_place.values())
         return GeneratingFunction(restricted(self._product, places, chosen), self._t)
 
     def todd_formula(self, k: int, c: Any) -> sympy.Expr:
@@ -131,22 +138,18 @@ class GeneratingFunction(Printable):
         The sum is over the terms, with the vertex a, and β_j = ⟨c, b_j⟩ for the rays b_j.
         """
         k, values = _arguments.integer(k, "k"), self._vector(c)
-        weight = 1 + max(0, self._product.dimension - k) ** 2 / 10
-        self._product.admit("the Todd formula", 1e-4 * weight, 500 * weight, flat=True)
-        return todd_formula(self._layout, self._product, k, values)
+        return execute(todd_formula(self._product, k, values), "the Todd formula")
 
     def coefficient(self, point: Any) -> int:
         """Return the coefficient of z^point, read from the terms: 1 in tP, and 0 outside it."""
         t = self._integer_t("coefficient")
         entries = _arguments.assignment(self._layout, point, "point", _arguments.datum)
-        product = self._product
-        if not product.simplicial:
-            product = Product.of(product.network, support_of(product.network))
-        return reading.coefficient(product, t, entries)
+        plan = reading.coefficient(self._product, t, entries)
+        return execute(plan, "a coefficient of the generating function")
 
     def expand(self) -> sympy.Expr:
         """Return the polynomial Σ z^M in SymPy, after checking that the terms sum to it."""
-        return reading.expanded(self._product, self._integer_t("expand"))
+        return execute(reading.expanded(self._product, self._integer_t("expand")), "the expansion")
 
     def subs(self, old: Any, new: Any = None) -> Any:
         """Substitute for the z and for the symbols of t, all at once, without building f.
@@ -169,9 +172,9 @@ class GeneratingFunction(Printable):
         t = _arguments.dilation(t)
         places = {self._layout.coordinate_named("z", name): value for name, value in rules.items()}
         values = {place: value for place, value in places.items() if place is not None}
-        return (
-            evaluate(self._product, t, values) if values else GeneratingFunction(self._product, t)
-        )
+        if not values:
+            return GeneratingFunction(self._product, t)
+        return execute(evaluate(self._product, t, values), "the generating function's value")
 
     @property
     def _layout(self) -> Layout:
@@ -179,7 +182,7 @@ class GeneratingFunction(Printable):
 
     @cached_property
     def _built(self) -> Built:
-        return Built(self._product, self._t)
+        return execute(Built.plan(self._product, self._t), _AS_EXPRESSION)
 
     def _count(self) -> Plan[int]:
         counts = together(part.count() for part in self._product.sums)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .._cones.term_count import term_count
 from .._geometry.frames import Sparse, rays_of, vertex_of
@@ -16,11 +16,18 @@ from .._geometry.points import lazy_product
 from .._geometry.support import Factor, Support
 from .._geometry.walk import Size, Walk
 from .._geometry.walk_choice import walk_of
-from .._runtime.limits import admit, saturated
+from .._runtime import costs
+from .._runtime.limits import saturated
 from .._runtime.plans import Plan
+from .._runtime.runner import Runner
 
-# Reading one ray from its frame, in Python.
-_RAY_SECONDS = 4e-6
+T = TypeVar("T")
+
+# The cells set to zero, and their weights unless these were left to the default.
+Restriction = tuple[tuple[int, ...], tuple[int, ...] | None]
+# Passes the terms of a block on, and reports them to a progress bar.
+Tracker = Callable[[Iterator[Any]], Iterator[Any]]
+
 _BATCH = 2048
 
 
@@ -35,6 +42,7 @@ class BlockSum:
 
     factor: Factor
     root: int | None = None
+    tracker: Tracker = field(default=iter, compare=False)
 
     @cached_property
     def _walk(self) -> Walk:
@@ -55,15 +63,19 @@ class BlockSum:
     @property
     def seconds(self) -> float:
         """The estimated time to list the terms."""
-        return self.size.terms * (self._walk.term_seconds(False) + self.dimension * _RAY_SECONDS)
+        rays = self.dimension * costs.RAY_LISTING
+        return self.size.terms * (self._walk.term_seconds(False) + rays)
 
     def count(self) -> Plan[int]:
         return term_count(self._walk)
 
+    def tracked(self, tracker: Tracker) -> BlockSum:
+        return replace(self, tracker=tracker)
+
     def __iter__(self) -> Iterator[Cone]:
         block, scale, place = self.factor.block, self.factor.scale, self.coordinates
         moved = place[-1] != len(place) - 1
-        for frame in self._walk.frames():
+        for frame in self.tracker(self._walk.frames()):
             rays = rays_of(block, frame)
             if moved:
                 rays = [tuple((place[arc], entry) for arc, entry in ray) for ray in rays]
@@ -99,9 +111,14 @@ class LimitSum:
         return self.whole.seconds
 
     def count(self) -> Plan[int]:
-        return Plan(
-            lambda runner: sum(1 for _ in self), self.seconds, f"a search through {self.whole.size}"
-        )
+        def run(runner: Runner) -> int:
+            each = self.seconds / self.size.terms
+            return sum(1 for _ in self.tracked(lambda terms: runner.track(terms, each)))
+
+        return Plan(run, self.seconds, f"a search through {self.whole.size}")
+
+    def tracked(self, tracker: Tracker) -> LimitSum:
+        return replace(self, whole=self.whole.tracked(tracker))
 
     def __iter__(self) -> Iterator[Cone]:
         for vertex, rays in self.whole:
@@ -118,21 +135,38 @@ class LimitSum:
 Sum = BlockSum | LimitSum
 
 
-@dataclass(frozen=True)
-class Product:
-    """z^(t·fixed) times the sums, or 0 if `empty`."""
+class Recipe(NamedTuple):
+    """How a product was made."""
 
     network: Network
-    empty: bool
+    root: int | None
+    restrictions: tuple[Restriction, ...] = ()
+
+
+@dataclass(frozen=True)
+class Product:
+    """z^(t·fixed) times the sums: the function of the polytope of `network` and `support`."""
+
+    recipe: Recipe
+    network: Network
+    support: Support
     fixed: Sparse
     sums: tuple[Sum, ...]
-    # A limit under the user's own weights may keep too many rays, or dependent ones.
-    simplicial: bool = True
 
     @classmethod
     def of(cls, network: Network, support: Support, root: int | None = None) -> Product:
         sums = tuple(BlockSum(factor, root) for factor in support.factors)
-        return cls(network, support.empty, tuple(sorted(support.fixed.items())), sums)
+        fixed = tuple(sorted(support.fixed.items()))
+        return cls(Recipe(network, root), network, support, fixed, sums)
+
+    @property
+    def empty(self) -> bool:
+        return self.support.empty
+
+    @property
+    def simplicial(self) -> bool:
+        """A limit under the user's own weights may keep too many rays, or dependent ones."""
+        return all(weights is None for _, weights in self.recipe.restrictions)
 
     @property
     def layout(self) -> Layout:
@@ -154,15 +188,26 @@ class Product:
         terms = saturated(math.prod(size.terms for size in sizes)) * (not self.empty)
         return Size(terms, accuracy=max((size.accuracy for size in sizes), default=""))
 
-    def admit(
-        self, title: str, ray_seconds: float, ray_bytes: float = 0.0, *, flat: bool = False
-    ) -> None:
-        """Refuse a pass over the sums, or over the `flat` terms, at this cost for each ray."""
+    def plan(
+        self,
+        work: Callable[[Product], T],
+        ray_seconds: float,
+        ray_bytes: float = 0.0,
+        *,
+        flat: bool = False,
+    ) -> Plan[T]:
+        """Plan work that passes over the sums, or the `flat` terms, at this cost for each ray."""
         counted: Sequence[Product | Sum] = [self] if flat else self.sums
         rays = sum(part.size.terms * (part.dimension + 2) for part in counted)
         size = max((part.size for part in counted), key=lambda s: s.terms, default="")
         seconds = sum(part.seconds for part in self.sums) + rays * ray_seconds
-        admit(title, str(size), seconds, rays * ray_bytes)
+        each = seconds / (sum(part.size.terms for part in counted) or 1)
+
+        def run(runner: Runner) -> T:
+            sums = (part.tracked(lambda terms: runner.track(terms, each)) for part in self.sums)
+            return work(replace(self, sums=tuple(sums)))
+
+        return Plan(run, seconds, str(size), rays * ray_bytes)
 
     def __iter__(self) -> Iterator[Cone]:
         if self.empty:

@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 import random
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, partial
 
 import sympy
 
 from .._geometry.frames import Sparse
-from .._geometry.points import lattice_points
-from .._geometry.support import support_of
-from .._methods.enumeration import admit_points, point_seconds
+from .._methods.enumeration import over_points, point_seconds
+from .._runtime import costs
+from .._runtime.plans import Plan, together
 from .building import Builder
 from .product import Cone, Product
 
@@ -22,9 +22,14 @@ from .product import Cone, Product
 _PRIME = 2**127 - 1
 
 
-def coefficient(product: Product, t: int, point: Mapping[int, int]) -> int:
-    """Return the coefficient of z^point, with each factor expanded in one lexicographic order."""
-    product.admit("a coefficient of the generating function", 2e-6)
+def coefficient(product: Product, t: int, point: Mapping[int, int]) -> Plan[int]:
+    """Plan the coefficient of z^point, with each factor expanded in one lexicographic order."""
+    if not product.simplicial:
+        product = Product.of(product.network, product.support)
+    return product.plan(partial(_coefficient, t=t, point=point), costs.RAY_READING)
+
+
+def _coefficient(product: Product, t: int, point: Mapping[int, int]) -> int:
     rest = Counter(point)
     rest.subtract({place: t * amount for place, amount in product.fixed})
     shares = [{place: rest.pop(place, 0) for place in part.coordinates} for part in product.sums]
@@ -56,61 +61,79 @@ def _contribution(cone: Cone, t: int, point: Mapping[int, int]) -> int:
     return 0 if any(target.values()) else sign
 
 
-def expanded(product: Product, t: int) -> sympy.Expr:
-    """Return Σ z^M. Enumeration proposes the monomials, and the terms certify them."""
-    support, size = support_of(product.network), product.layout.size
-    admit_certificate("the expansion", product)
-    admit_points("the expansion", support, t, 10 * point_seconds(size), 500 + 20 * size)
-    points = list(lattice_points(support, size, t))
-    certify(product, t, points)
-    builder = Builder(sympy, product.layout, sympy.S.One)
-    vertices = (
-        tuple((place, entry) for place, entry in enumerate(point) if entry) for point in points
+def expanded(product: Product, t: int) -> Plan[sympy.Expr]:
+    """Plan Σ z^M. Enumeration proposes the monomials, and the terms certify them."""
+    builder, size = Builder(sympy, product.layout, sympy.S.One), product.layout.size
+    monomials: list[sympy.Expr] = []
+
+    def keep(point: Sparse) -> None:
+        monomials.append(builder.term(Cone(point, ())))
+
+    plan = certified(product, t, keep, 8 * point_seconds(size), 500 + 20 * size)
+    return plan.then(lambda count: sympy.Add(*monomials))
+
+
+def certified(
+    product: Product,
+    t: int,
+    visit: Callable[[Sparse], None] = lambda point: None,
+    seconds: float = 0.0,
+    memory: float = 0.0,
+) -> Plan[int]:
+    """Plan to count the lattice points, and to check f = Σ z^point at a random z modulo a prime.
+
+    Each point is passed to `visit`, which takes this time and memory.
+    """
+    size = product.layout.size
+    z = _RandomPoint(size, t)
+
+    def summed(points: Iterable[Sequence[int]]) -> tuple[int, int]:
+        count = total = 0
+        for point in points:
+            sparse = tuple((place, entry) for place, entry in enumerate(point) if entry)
+            count, total = count + 1, total + z.power(sparse)
+            visit(sparse)
+        return count, total
+
+    def compared(results: list[tuple[int, int]]) -> int:
+        (count, total), (above, below) = results
+        if not below or (above - total * below) % _PRIME:
+            raise ArithmeticError(
+                f"at t = {t} the generating function differs from the sum of z^M over the "
+                f"{count:,} lattice points that enumeration finds"
+            )
+        return count
+
+    points = over_points(
+        product.support, size, t, summed, seconds + 2 * point_seconds(size), memory
     )
-    return sympy.Add(*(builder.term(Cone(vertex, ())) for vertex in vertices))
+    value = product.plan(lambda tracked: z.value(tracked, t), costs.RAY_READING)
+    return together([points, value]).then(compared)
 
 
-def admit_certificate(title: str, product: Product) -> None:
-    product.admit(title, 2e-6)
+class _RandomPoint:
+    def __init__(self, size: int, seed: int) -> None:
+        chooser = random.Random(seed)
+        z = [chooser.randrange(1, _PRIME) for _ in range(size)]
+        self._raised = cache(lambda place, exponent: pow(z[place], exponent, _PRIME))
+        self._gap = cache(lambda ray: 1 - self.power(ray))
 
-
-def certify(product: Product, t: int, points: Iterable[Sequence[int]]) -> int:
-    """Check f = Σ z^point at a random z modulo a prime, and return the number of points."""
-    chooser = random.Random(t)
-    z = [chooser.randrange(1, _PRIME) for _ in range(product.layout.size)]
-
-    @cache
-    def power(place: int, exponent: int) -> int:
-        return pow(z[place], exponent, _PRIME)
-
-    def monomial(vector: Iterable[tuple[int, int]], scale: int = 1) -> int:
+    def power(self, vector: Sparse, scale: int = 1) -> int:
         result = 1
         for place, entry in vector:
-            if entry:
-                result = result * power(place, scale * entry) % _PRIME
+            result = result * self._raised(place, scale * entry) % _PRIME
         return result
 
-    @cache
-    def factor(ray: Sparse) -> int:
-        return 1 - monomial(ray)
-
-    # f is above / below.
-    above, below = monomial(product.fixed, t) * (not product.empty), 1
-    for part in product.sums:
-        total, common = 0, 1
-        for vertex, rays in part:
-            denominator = 1
-            for ray in rays:
-                denominator = denominator * factor(ray) % _PRIME
-            total = (total * denominator + monomial(vertex, t) * common) % _PRIME
-            common = common * denominator % _PRIME
-        above, below = above * total % _PRIME, below * common % _PRIME
-    count = expected = 0
-    for point in points:
-        count, expected = count + 1, expected + monomial(enumerate(point))
-    if not below or (above - expected * below) % _PRIME:
-        raise ArithmeticError(
-            f"at t = {t} the generating function differs from the sum of z^M over the {count:,} "
-            "lattice points that enumeration finds"
-        )
-    return count
+    def value(self, product: Product, t: int) -> tuple[int, int]:
+        """Return f as a numerator and a denominator."""
+        above, below = self.power(product.fixed, t) * (not product.empty), 1
+        for part in product.sums:
+            total, common = 0, 1
+            for vertex, rays in part:
+                denominator = 1
+                for ray in rays:
+                    denominator = denominator * self._gap(ray) % _PRIME
+                total = (total * denominator + self.power(vertex, t) * common) % _PRIME
+                common = common * denominator % _PRIME
+            above, below = above * total % _PRIME, below * common % _PRIME
+        return above, below

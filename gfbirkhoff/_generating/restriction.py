@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from .._geometry.support import support_of
+from .._runtime import costs
+from .._runtime.plans import Plan, ready
 from .building import check_regular
-from .product import LimitSum, Product
+from .product import LimitSum, Product, Recipe
 
 
 def default_weights(places: Iterable[int]) -> dict[int, int]:
@@ -14,28 +16,49 @@ def default_weights(places: Iterable[int]) -> dict[int, int]:
     return {place: 2**k for k, place in enumerate(sorted(places))}
 
 
+def regularity(product: Product, weights: Mapping[int, int]) -> Plan[None]:
+    """Plan the check that the user's weights make no denominator vanish."""
+
+    def check(tracked: Product) -> None:
+        for part in tracked.sums:
+            check_regular(product.layout, (ray for cone in part for ray in cone.rays), weights)
+
+    return (
+        ready(None)
+        if _superincreasing(weights.values())
+        else product.plan(check, costs.RAY_READING / 2)
+    )
+
+
 def restricted(
-    product: Product, zeros: Collection[int], weights: Mapping[int, int] | None
+    product: Product, zeros: Sequence[int], chosen: Sequence[int] | None = None
 ) -> Product:
+    """Return the limit for the `chosen` weights of the zeros, which must be regular."""
     network = product.network.without(zeros)
     support = support_of(network)
-    simplicial = product.simplicial and weights is None
-    if weights is None:
-        weights = default_weights(
-            {k for part in product.sums for k in part.coordinates} - support.free
-        )
-    elif not _superincreasing(weights.values()):
-        product.admit("the check of the weights", 1e-6)
-        for part in product.sums:
-            check_regular(product.layout, (ray for cone in part for ray in cone.rays), weights)
+    earlier = product.recipe.restrictions
+    step = tuple(zeros), None if chosen is None else tuple(chosen)
+    recipe = product.recipe._replace(restrictions=(*earlier, step))
     if support.empty:
         # The limit would miss this at t = 0, where f is 1.
-        return Product.of(network, support)
+        return Product(recipe, network, support, (), ())
+    if chosen is None:
+        present = {place for part in product.sums for place in part.coordinates}
+        weights = default_weights(present - support.free)
+    else:
+        weights = dict(zip(zeros, chosen, strict=True))
     sums = tuple(
         LimitSum(part, weights) if weights.keys() & set(part.coordinates) else part
         for part in product.sums
     )
-    return Product(network, False, product.fixed, sums, simplicial)
+    return Product(recipe, network, support, product.fixed, sums)
+
+
+def made_by(recipe: Recipe) -> Product:
+    product = Product.of(recipe.network, support_of(recipe.network), recipe.root)
+    for restriction in recipe.restrictions:
+        product = restricted(product, *restriction)
+    return product
 
 
 def _superincreasing(weights: Iterable[int]) -> bool:

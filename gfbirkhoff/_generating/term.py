@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 
+from .. import _pickles
 from .._geometry.network import Layout
 from .building import Builder
 from .display import Printable, shown_term
@@ -18,8 +19,6 @@ _MOST_RAYS_SHOWN = 50
 @dataclass(frozen=True, repr=False)
 class Term(Printable):
     """One term z^(t·vertex) / Π (1 − z^ray) of a generating function."""
-
-    __module__ = "gfbirkhoff"
 
     _layout: Layout
     _t: sympy.Expr = field(compare=False)
@@ -40,6 +39,13 @@ class Term(Printable):
         return Builder(sympy, self._layout, self._t).term(self._cone)
 
     _sympy_ = to_sympy
+
+    def __getstate__(self) -> _pickles.State:
+        return _pickles.stamped("Term", self._layout.shape, self._t, *self._cone)
+
+    def __setstate__(self, state: Any) -> None:
+        shape, t, vertex, rays = _pickles.values_in("Term", state)
+        vars(self).update(_layout=Layout(shape), _t=t, _cone=Cone(vertex, rays))
 
     def _shown(self, dots: sympy.Symbol) -> tuple[list[sympy.Expr], str]:
         rays = len(self._cone.rays)

@@ -13,6 +13,7 @@ from functools import cached_property, lru_cache
 
 from flint import fmpz_mat
 
+from .._runtime import costs
 from .._runtime.jobs import Node
 from .._runtime.limits import saturated
 from .searches import Integers, closes_cycle
@@ -80,14 +81,15 @@ class ArborescenceWalk(Walk):
 
     def term_seconds(self, compiled: bool) -> float:
         steps = len(self.block.arcs) + 4 * self.block.nodes
-        return steps * (1e-9 if compiled else 1e-7) + 2 * self.count_seconds(compiled)
+        step = costs.COMPILED_ARBORESCENCE_STEP if compiled else costs.ARBORESCENCE_STEP
+        return steps * step + 2 * self.count_seconds(compiled)
 
     def count_seconds(self, compiled: bool) -> float:
         return self._vertex_seconds * (self.size.vertices or self.size.terms) / self.size.terms
 
     @property
     def _vertex_seconds(self) -> float:
-        return 3e-5 + 6e-7 * (len(self.block.arcs) + self.block.matching_order**2)
+        return (50 + len(self.block.arcs) + self.block.matching_order**2) * costs.MATCHING_CELL
 
     def _expand(self, node: Node) -> tuple[int, list[Node]]:
         matching, fixed = node

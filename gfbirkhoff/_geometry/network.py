@@ -68,6 +68,16 @@ class Network:
     allowed: Sequence[int]
     ends: tuple[Arc, ...] = ()
 
+    @property
+    def state(self) -> tuple[Any, ...]:
+        """Plain values, for pickles."""
+        return self.layout.shape, self.supply, self.allowed, self.ends
+
+    @classmethod
+    def from_state(cls, state: Sequence[Any]) -> Network:
+        shape, *rest = state
+        return cls(Layout(shape), *rest)
+
     def arc(self, coordinate: int) -> Arc:
         if not self.layout.is_matrix:
             return self.ends[coordinate]

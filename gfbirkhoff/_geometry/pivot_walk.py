@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+from .._runtime import costs
 from .._runtime.jobs import Node
 from .._runtime.limits import from_logarithm
 from .feasible_share import log_feasible_share
@@ -60,7 +61,7 @@ class PivotWalk(Walk):
     def term_seconds(self, compiled: bool) -> float:
         block = self.block
         steps = block.nodes * (3 + self._limbs) + block.dimension * (4 + block.dimension / 10)
-        return steps * (4e-9 if compiled else 3e-7)
+        return steps * (costs.COMPILED_PIVOT_STEP if compiled else costs.PIVOT_STEP)
 
     @cached_property
     def _limbs(self) -> int:
@@ -75,12 +76,12 @@ class PivotWalk(Walk):
     @cached_property
     def _tables(self) -> tuple[list[int], ...]:
         block = self.block
-        # These costs make the start tree the only optimum.
-        costs = [1] * len(block.arcs)
+        # These prices make the start tree the only optimum.
+        prices = [1] * len(block.arcs)
         for arc in block.start_tree:
-            costs[arc] = 0
+            prices[arc] = 0
         supply = [block.nodes]
         for perturbed in self._supply:
             shifts = range(0, self._limbs * LIMB_BITS, LIMB_BITS)
             supply += [perturbed >> shift & (2**LIMB_BITS - 1) for shift in shifts]
-        return block.tails, block.heads, costs, supply
+        return block.tails, block.heads, prices, supply

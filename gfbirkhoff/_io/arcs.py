@@ -7,6 +7,7 @@ from collections import Counter
 
 from .._arguments import shown
 from .._runtime.limits import MAX_ALLOWED_CELLS, check_size
+from .._runtime.messages import Message, Option
 from .numerals import is_index, is_missing, is_numeral, whole_or_none
 from .records import Row, Sheet
 
@@ -142,12 +143,12 @@ def _has_labels(sheet: Sheet, names: list[str], rows: list[Row]) -> bool:
     unnamed_column = len(names) == 2 or names[:1] == [""]
     if unnamed_column or _names_ends(names[1:]) or (named_arcs and not _names_ends(names[:2])):
         return True
-    advice = "If the first is a row label, pass --labels (labels=True in Python). "
+    advice = Message("If the first is a row label, pass ", Option("labels", True), ". ")
     raise sheet.error(
         rows[0],
-        "an arc needs a tail and a head, and this has 3 fields. "
-        + advice * (not _names_ends(names[:2]))
-        + "Weights and capacities are not supported: remove them",
+        "an arc needs a tail and a head, and this has 3 fields. ",
+        "" if _names_ends(names[:2]) else advice,
+        "Weights and capacities are not supported: remove them",
     )
 
 

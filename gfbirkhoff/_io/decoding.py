@@ -7,6 +7,7 @@ import os
 from typing import Any
 
 from .._runtime.limits import MAX_FILE_BYTES, TooLargeError
+from .._runtime.messages import Message, Option
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -39,7 +40,7 @@ def text_of(source: Any, name: str, encoding: str | None) -> str:
     # Old editors end a file with Ctrl-Z.
     text = text.rstrip("\x1a\x00").translate(_PLAINER)
     if "\x00" in text:
-        raise ValueError(f"{name} is not a text file, or needs its encoding named (--encoding)")
+        raise ValueError(Message(f"{name} is not a text file, or needs ", Option("encoding")))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -14,6 +14,7 @@ from itertools import pairwise
 
 from .._arguments import shown
 from .._runtime.limits import MAX_CELLS, check_size
+from .._runtime.messages import Option, message_of
 from .numerals import is_index, is_missing, whole_or_none
 from .records import Row, Sheet
 
@@ -43,8 +44,8 @@ class Grid:
             try:
                 entries.extend(map(parse, row.fields))
             except ValueError as error:
-                message = f"in column {len(entries) + 1} of the data, {error}"
-                raise self.sheet.error(row, message) from None
+                column = f"in column {len(entries) + 1} of the data, "
+                raise self.sheet.error(row, column, message_of(error)) from None
             matrix.append(tuple(entries))
         return tuple(matrix)
 
@@ -186,7 +187,8 @@ class Finder:
             raise sheet.error(
                 top or rows[0],
                 "this looks like a list of cells with their frequencies. Make a cross table of "
-                "it; or if it is one, pass --no-labels (labels=False in Python)",
+                "it; or if it is one, pass ",
+                Option("labels", False),
             )
         columns_named = any(map(self._is_text, names)) and is_index(sheet.row_names)
         if self._may_be_names(firsts, self._width, columns_named):

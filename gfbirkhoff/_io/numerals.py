@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from .._arguments import shown
+from .._runtime.messages import Message, Option
 
 # The exponent is kept short, so that a few bytes cannot ask for an enormous number.
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,4})?", re.ASCII)
@@ -51,8 +52,11 @@ def whole_number(text: str, thousands: str | None = None, *, decimals: bool = Fa
             spelled = spelled.replace(mark, "")
         elif not (_PLAIN.fullmatch(spelled) and (decimals or thousands)):
             raise ValueError(
-                f"{shown(text)} is ambiguous. If {mark!r} separates thousands, pass --thousands "
-                f"{mark!r} (thousands={mark!r} in Python); if not, write the number without it"
+                Message(
+                    f"{shown(text)} is ambiguous. If {mark!r} separates thousands, pass ",
+                    Option("thousands", mark),
+                    "; if not, write the number without it",
+                )
             )
     if not _PLAIN.fullmatch(spelled):
         raise ValueError(f"{shown(text)} is not a number")

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from .. import _arguments
 from .._runtime.limits import MAX_CELLS, MAX_FILE_LINES, TooLargeError, check_size
+from .._runtime.messages import Message, Option
 from .decoding import text_of
 from .numerals import SPREADSHEET_ERROR
 
@@ -56,10 +57,9 @@ class Sheet:
         own, last = (self.lines.get(each.place, "") for each in (row, self.rows[-1]))
         return len(own) - len(own.lstrip()) > len(last) - len(last.lstrip())
 
-    def error(self, row: Row, message: str) -> ValueError:
-        return ValueError(
-            f"{self.name}, {'row' if self.structured else 'line'} {row.place}: {message}"
-        )
+    def error(self, row: Row, *message: str | Option) -> ValueError:
+        place = f"{self.name}, {'row' if self.structured else 'line'} {row.place}: "
+        return ValueError(Message(place, *message))
 
     def doubt(self, row: Row) -> ValueError:
         return self.error(
@@ -69,11 +69,8 @@ class Sheet:
         )
 
     def ambiguity(self, row: Row, cause: str, option: str, meaning: str) -> ValueError:
-        return self.error(
-            row,
-            f"{cause}. If {meaning}, pass --{option} ({option}=True in Python); "
-            f"if not, --no-{option} ({option}=False)",
-        )
+        yes, no = Option(option, True), Option(option, False)
+        return self.error(row, f"{cause}. If {meaning}, pass ", yes, "; if not, ", no)
 
 
 def sheet_of(source: Any, encoding: str | None, delimiter: str | None) -> Sheet:

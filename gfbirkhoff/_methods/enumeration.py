@@ -1,23 +1,42 @@
-"""Refuses an enumeration that could not finish, by counting its points first."""
+"""Plans an enumeration, whose cost is known once its points have been counted."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from .._geometry.points import lattice_points
 from .._geometry.support import Support
-from .._runtime.limits import admit, amount, saturated
-from .._runtime.plans import execute
-from .._runtime.settings import config
+from .._runtime import costs
+from .._runtime.limits import amount, saturated
+from .._runtime.plans import Plan
 from .ehrhart import count
+
+T = TypeVar("T")
 
 
 def point_seconds(size: int) -> float:
     """Return about how long it takes to list one lattice point with this many coordinates."""
-    return 1e-5 + 1e-6 * size
+    return (10 + size) * costs.POINT_COORDINATE
 
 
-def admit_points(
-    title: str, support: Support, dilation: int, seconds: float, memory: float = 0.0
-) -> None:
-    """Raise TooLargeError unless there is room for this time and memory for each lattice point."""
-    with config(checkpoint=None):
-        points = saturated(execute(count(support, dilation), title, None))
-    admit(title, f"{amount(points)} lattice points", points * seconds, points * memory)
+def over_points(
+    support: Support,
+    size: int,
+    dilation: int,
+    work: Callable[[Iterator[list[int]]], T],
+    seconds: float,
+    memory: float = 0.0,
+) -> Plan[T]:
+    """Plan work on the lattice points that takes this time and memory for each."""
+
+    def plan(found: int) -> Plan[T]:
+        points, number = lattice_points(support, size, dilation), saturated(found)
+        return Plan(
+            lambda runner: work(runner.track(points, seconds)),
+            number * seconds,
+            f"{amount(number)} lattice points",
+            number * memory,
+        )
+
+    return count(support, dilation).then_plan(plan)

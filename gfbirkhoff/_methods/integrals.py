@@ -27,6 +27,7 @@ from .._geometry.frames import Sparse
 from .._geometry.support import Support
 from .._geometry.walk_choice import walk_of
 from .._modular.primes import Modulus
+from .._runtime import costs
 from .._runtime.limits import saturated
 from .._runtime.plans import Plan, ready, together
 from .ehrhart import cheapest_coefficients
@@ -38,9 +39,6 @@ class Form(NamedTuple):
 
 
 Monomial = tuple[tuple[Form, int], ...]
-
-# Python's share of one form of the identity above.
-_FORM_SECONDS = 4e-6
 
 
 def integrals(support: Support, monomials: Sequence[Monomial], *, mean: bool) -> Plan[list[fmpq]]:
@@ -132,7 +130,7 @@ class _Group:
         width = sum(len(factor.coordinates) for factor in self._factors)
         return replace(
             moments.then(self._integrals),
-            seconds=moments.seconds + saturated(uses) * _FORM_SECONDS,
+            seconds=moments.seconds + saturated(uses) * costs.INTEGRAND_FORM,
             memory=moments.memory + saturated(count) * 50 * width,
         )
 

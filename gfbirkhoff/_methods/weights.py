@@ -16,15 +16,13 @@ from .._geometry.block import Block
 from .._geometry.frames import frame_of, weigh
 from .._geometry.points import block_points
 from .._geometry.support import Factor, Support, least_weight
+from .._runtime import costs
 from .._runtime.limits import amount, saturated
 from .._runtime.plans import Plan, cheapest, ready
 from .ehrhart import block_value, for_each
 from .enumeration import point_seconds
 
 Distribution = dict[int, int]
-
-# One term of the result in SymPy.
-_TERM_SECONDS, _TERM_BYTES = 4e-4, 1500
 
 
 def weight_counts(
@@ -63,12 +61,12 @@ def weight_counts(
     stride = math.gcd(*(step for _, step in shapes)) or 1
     dense = 1 + sum((length - 1) * step for length, step in shapes) // stride
     terms = saturated(min(dense, math.prod(length for length, _ in shapes)))
-    if terms * _TERM_SECONDS > whole.seconds:
+    if terms * costs.SYMPY_TERM > whole.seconds:
         whole = replace(whole, size=f"up to {amount(terms)} terms")
     return replace(
         whole,
-        seconds=whole.seconds + terms * _TERM_SECONDS,
-        memory=whole.memory + terms * _TERM_BYTES,
+        seconds=whole.seconds + terms * costs.SYMPY_TERM,
+        memory=whole.memory + terms * costs.SYMPY_TERM_BYTES,
     )
 
 
@@ -92,11 +90,13 @@ def _block_counts(
     if high - low < points:
         return by_cones, (high - low + 1, stride)
     # Weights so far apart leave most coefficients 0, and interpolation would compute them all.
+    seconds = point_seconds(len(block.arcs))
     by_points: Plan[Distribution] = Plan(
         lambda runner: Counter(
-            sum(map(mul, weights, flow)) for flow in block_points(block, dilation)
+            sum(map(mul, weights, flow))
+            for flow in runner.track(block_points(block, dilation), seconds)
         ),
-        saturated(points) * point_seconds(len(block.arcs)),
+        saturated(points) * seconds,
         f"up to {amount(saturated(points))} lattice points",
     )
     return cheapest([by_cones, by_points]), (points, stride)

@@ -19,7 +19,7 @@ class Lanes:
         self._modulus, self._evaluations = modulus, evaluations
         self._used = evaluations * modulus.size
         self._source = np.arange(vectors_needed(self._used) * LANES) % self._used
-        self._primes = np.tile(np.array(modulus.primes), evaluations)
+        self._primes = np.tile(np.array(modulus.primes, np.int64), evaluations)
         self.primes = self._laid_out(self._primes[:, None])
 
     def pack(self, rows: Sequence[Sequence[int]]) -> Vectors:

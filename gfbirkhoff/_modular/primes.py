@@ -11,6 +11,8 @@ from itertools import count
 
 from flint import fmpz
 
+from .._runtime import costs
+
 PRIME_BITS = 46
 LANES = 8
 # No prime in use is below 2^45.5, which leaves over a million for each order up to 10^5.
@@ -76,7 +78,7 @@ class Modulus:
     @property
     def product_seconds(self) -> float:
         """About how long Python takes for one modular product."""
-        return 1e-7 + 2e-8 * self.size + 5e-9 * self.size**2
+        return (1 + self.size / 5 + self.size**2 / 20) * costs.MODULAR_PRODUCT
 
     def product(self, factors: Iterable[int]) -> int:
         result = 1

@@ -1,15 +1,17 @@
-"""The one place that sets how Numba compiles and caches. Importing it imports Numba."""
+"""The one place that sets how Numba compiles. Importing it imports Numba."""
 
 from __future__ import annotations
 
-import hashlib
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
+
+from .interrupts import interruptible
+from .kernel_cache import cached
 
 # Numba's names for a row of integers, and for vectors of residues in groups.
 ROW = "i8[::1]"
@@ -36,29 +38,19 @@ def kernel(signature: str) -> Callable[[Callable[..., Any]], Any]:
     """Compile a function at once, to run without the interpreter's lock, and cache it on disk."""
 
     def compiled(function: Callable[..., Any]) -> Any:
-        # Numba's cache watches only the function's own file. The name covers the helpers too.
-        function.__qualname__ = f"{function.__name__}_{_source_digest()}"
         options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        try:
-            return numba.njit(signature, cache=True, **options)(function)
-        except Exception:
-            # No folder can be written, the disk is full, or the cache is damaged. A fault in
-            # the function itself is raised again here.
-            return numba.njit(signature, **options)(function)
+        with interruptible(), _enabled():
+            return cached(function, signature, options)
 
     return compiled
 
 
-@cache
-def _source_digest() -> str:
-    package = Path(__file__).parent.parent
-    digest = hashlib.sha256()
-    for pattern in (
-        "*/*kernel.py",
-        "_runtime/compiler.py",
-        "_modular/vector.py",
-        "_geometry/searches.py",
-    ):
-        for path in sorted(package.glob(pattern)):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
+@contextmanager
+def _enabled() -> Iterator[None]:
+    """Lift NUMBA_DISABLE_JIT, which people set to debug their own code: kernels cannot run so."""
+    with global_compiler_lock:
+        before, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = before

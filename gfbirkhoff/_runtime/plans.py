@@ -1,18 +1,23 @@
-"""A plan is a computation with its estimated cost, so that it can be chosen or refused first."""
+"""A plan is a computation with its estimated cost. `execute` is the one way to start any."""
 
 from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Generic, TypeVar
 
-from . import checkpoint
+from . import costs
+from .checkpoint import Checkpoint
 from .jobs import Job, digest
-from .limits import HUGE, admit, fits
+from .limits import HUGE, TooLargeError, duration, fits
+from .memory import free_memory
+from .messages import Message, Setting
 from .progress import Progress
 from .runner import Runner
 from .settings import current
@@ -20,10 +25,10 @@ from .settings import current
 T = TypeVar("T")
 U = TypeVar("U")
 
-# Importing Numba and loading a kernel from its cache.
-_COMPILER_SECONDS = 0.7
 # Estimating another plan would take about as long.
 _NEGLIGIBLE_SECONDS = 0.005
+
+_CHECKPOINT: ContextVar[Checkpoint | None] = ContextVar("gfbirkhoff_checkpoint", default=None)
 
 
 @dataclass(frozen=True)
@@ -34,13 +39,46 @@ class Plan(Generic[T]):
     memory: float = 0.0
     # A wait before the work starts, which counts in a choice but not against the limit.
     delay: float = 0.0
+    # The jobs that it will run. A checkpoint knows the plan by them.
+    jobs: Callable[[], Iterable[Job]] = tuple
 
     def then(self, finish: Callable[[T], U]) -> Plan[U]:
         return replace(self, run=lambda runner: finish(self.run(runner)))  # type: ignore[arg-type, return-value]
 
+    def then_plan(self, following: Callable[[T], Plan[U]]) -> Plan[U]:
+        """Go on with work whose cost is known only from this plan's result."""
+
+        def run(runner: Runner) -> U:
+            plan = following(self.run(runner))
+            _admit(plan, runner.progress.title)
+            runner.progress.expect(plan.seconds)
+            return plan.run(runner)
+
+        return replace(self, run=run)  # type: ignore[arg-type, return-value]
+
 
 def ready(value: T) -> Plan[T]:
     return Plan(lambda runner: value)
+
+
+def job_plan(job: Job, seconds: float, size: str, memory: float = 0.0) -> Plan[Counter[int]]:
+    """Plan the totals of one job."""
+    return Plan(
+        lambda runner: runner.sum(job), seconds, size, memory, kernel_delay(job), lambda: [job]
+    )
+
+
+def kernel_delay(job: Job) -> float:
+    return costs.KERNEL_LOAD if job.compiled and job.kernel_module not in sys.modules else 0.0
+
+
+def listing(
+    items: Iterable[T], count: float, seconds: float, size: str, memory: float
+) -> Plan[list[T]]:
+    """Plan to list about `count` items, which take this time and memory in all."""
+    return Plan(
+        lambda runner: list(runner.track(items, seconds / (count or 1))), seconds, size, memory
+    )
 
 
 def together(plans: Iterable[Plan[T]]) -> Plan[list[T]]:
@@ -60,11 +98,18 @@ def together(plans: Iterable[Plan[T]]) -> Plan[list[T]]:
         max(parts, key=lambda part: part.seconds).size,
         max(part.memory for part in parts),
         max(part.delay for part in parts),
+        lambda: (job for part in parts for job in part.jobs()),
     )
 
 
 def cheapest(plans: Iterable[Plan[T]]) -> Plan[T]:
-    """Return the fastest plan that fits in memory, or the first that takes next to no time."""
+    """Return the fastest plan that fits in memory, or the first that takes next to no time.
+
+    A run that resumes keeps to the plans in its checkpoint, whatever they are thought to cost.
+    """
+    if resuming():
+        plans = list(plans)
+        plans = [plan for plan in plans if any(map(is_recorded, plan.jobs()))] or plans
     seen = []
     for plan in plans:
         if plan.seconds + plan.delay < _NEGLIGIBLE_SECONDS:
@@ -73,10 +118,14 @@ def cheapest(plans: Iterable[Plan[T]]) -> Plan[T]:
     return min(seen, key=lambda plan: (not fits(plan.memory), plan.seconds + plan.delay))
 
 
-def compiler_delay(job: type[Job]) -> float:
-    # With a checkpoint, a resumed run must choose as the first one did.
-    loaded = job.kernel_module in sys.modules and current().checkpoint is None
-    return 0.0 if loaded else _COMPILER_SECONDS
+def resuming() -> bool:
+    checkpoint = _CHECKPOINT.get()
+    return checkpoint is not None and bool(checkpoint.record.plan)
+
+
+def is_recorded(job: Job) -> bool:
+    checkpoint = _CHECKPOINT.get()
+    return checkpoint is not None and job.key in checkpoint.record.plan
 
 
 def sampled_sum(cost: Callable[[int], float], values: Sequence[int], samples: int) -> float:
@@ -88,14 +137,45 @@ def sampled_sum(cost: Callable[[int], float], values: Sequence[int], samples: in
     return stride * sum(map(cost, values[::-stride][1:]), last) - (stride - 1) * last / 2
 
 
-def execute(plan: Plan[T], title: str, identity: Any) -> T:
-    """Admit and run a plan. `identity` is all that tells this job from others in a checkpoint."""
-    admit(title, plan.size, plan.seconds, plan.memory)
+@contextmanager
+def resumable(title: str, identity: Any) -> Iterator[None]:
+    """Let the job that is planned and executed in this block use the user's checkpoint.
+
+    `identity` is all that tells this job from others.
+    """
     path = current().checkpoint
+    token = _CHECKPOINT.set(None if path is None else Checkpoint(path, title, digest(identity)))
+    try:
+        yield
+    finally:
+        _CHECKPOINT.reset(token)
+
+
+def execute(plan: Plan[T], title: str) -> T:
+    """Run the plan with a progress bar, or raise TooLargeError if it is past a limit."""
+    _admit(plan, title)
+    checkpoint = _CHECKPOINT.get()
     with ExitStack() as cleanup:
-        saved = None
-        if path is not None:
-            saved = cleanup.enter_context(checkpoint.opened(path, title, digest(identity)))
+        if checkpoint is not None:
+            cleanup.enter_context(checkpoint.held([job.key for job in plan.jobs()]))
+        # Whatever the plan executes on its way is no part of the saved job.
+        cleanup.callback(_CHECKPOINT.reset, _CHECKPOINT.set(None))
         progress = Progress(title, plan.seconds)
         cleanup.callback(progress.close)
-        return plan.run(Runner(progress, saved))
+        return plan.run(Runner(progress, checkpoint))
+
+
+def _admit(plan: Plan[Any], title: str) -> None:
+    limit, lifted = current().limit, Setting("limit", None)
+    if limit is not None and plan.seconds > limit:
+        cause = (
+            f"{title} needs {plan.size}: {duration(plan.seconds)} on one core, past the limit of "
+            f"{limit:g} seconds. To start it anyway, use "
+        )
+        raise TooLargeError(Message(cause, lifted))
+    if not fits(plan.memory):
+        cause = (
+            f"{title} needs {plan.size}: about {plan.memory / 1e9:.3g} GB of memory, and "
+            f"{free_memory() / 1e9:.3g} GB are available. "
+        )
+        raise TooLargeError(Message(cause, lifted, " lifts only the limit on time"))

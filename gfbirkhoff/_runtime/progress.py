@@ -19,10 +19,10 @@ class Progress:
 
     def __init__(self, title: str, total: float) -> None:
         asked = current().progress
-        self._wanted = _watched() if asked is None else asked
+        self._wanted = _is_open(sys.stderr) and (_watched() if asked is None else asked)
         quiet = 0 if asked else _QUIET_SECONDS
         self._start = time.monotonic() + quiet
-        self._title, self._total = title, max(total, 1e-9)
+        self.title, self._total = title, max(total, 1e-9)
         self._done = 0.0
         self._bar: Any = None
         self._guard = threading.Lock()
@@ -34,6 +34,10 @@ class Progress:
     @property
     def left(self) -> float:
         return self._total - self._done
+
+    def expect(self, work: float) -> None:
+        """Add work that the first estimate could not know."""
+        self._total += work
 
     def skip(self, work: float) -> None:
         """Count work from a checkpoint, which must not raise the rate."""
@@ -66,7 +70,7 @@ class Progress:
             warnings.simplefilter("ignore")
             from tqdm.auto import tqdm
         return tqdm(
-            desc=self._title,
+            desc=self.title,
             total=self._total,
             initial=self._done,
             bar_format=_BAR,
@@ -77,7 +81,11 @@ class Progress:
         )
 
 
+def _is_open(stream: Any) -> bool:
+    # It is None under pythonw, and a logger or an editor may put any object in its place.
+    return hasattr(stream, "write") and not getattr(stream, "closed", False)
+
+
 def _watched() -> bool:
-    stream = sys.stderr
-    in_notebook = type(stream).__module__.startswith("ipykernel")
-    return in_notebook or (stream is not None and stream.isatty())
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return in_notebook or getattr(sys.stderr, "isatty", bool)()

@@ -1,55 +1,43 @@
-"""Hands the units of a job to an executor, and gathers what comes back."""
+"""Hands the units of a job to a pool, and gathers what comes back."""
 
 from __future__ import annotations
 
-import os
-import pickle
 from collections import Counter
-from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import TypeVar
 
-from .checkpoint import Checkpoint, Tally
-from .jobs import Job, Node, Outcome, advance, advance_pickled
+from .checkpoint import Checkpoint
+from .checkpoint_format import Tally
+from .jobs import Job, Node, Outcome
+from .pools import LOCAL_SLICE, Pool, pool_for
 from .progress import Progress
-from .settings import current
 
-_LOCAL_SLICE = 0.25
-_REMOTE_SLICE = 1.0
-# A Dask scheduler handles about a thousand tasks a second; longer slices keep well below that.
-_UNITS_PER_SECOND = 200
-
-
-@dataclass(frozen=True)
-class _Pool:
-    submit: Callable[[list[Node], float], Future[Outcome]]
-    window: int
-    slice: float
-
-    def slice_for(self, work_left: float) -> float:
-        """Shorten the slices towards the end, so that no worker finishes long after the others."""
-        return max(self.slice / 8, min(self.slice, work_left / self.window / 4))
+T = TypeVar("T")
 
 
 class Runner:
     def __init__(self, progress: Progress, checkpoint: Checkpoint | None) -> None:
-        self._progress = progress
+        self.progress = progress
         self._checkpoint = checkpoint
 
     def sum(self, job: Job) -> Counter[int]:
         """Return the job's totals, starting from the checkpoint if there is one."""
         tally = Tally(job.start())
         if self._checkpoint is not None:
-            tally = self._checkpoint.tallies.setdefault(job.key, tally)
-            self._progress.skip(tally.work)
+            tally = self._checkpoint.record.tallies.setdefault(job.key, tally)
+            self.progress.skip(tally.work)
         if tally.pending:
-            with _pool(job) as pool:
-                self._drain(pool, tally)
+            self._drain(pool_for(job), tally)
         return tally.totals
 
-    def _drain(self, pool: _Pool, tally: Tally) -> None:
+    def track(self, items: Iterable[T], seconds: float) -> Iterator[T]:
+        """Yield the items of work that is no job, and report this estimate for each."""
+        for item in items:
+            yield item
+            self.progress.add(seconds)
+
+    def _drain(self, pool: Pool, tally: Tally) -> None:
         waiting = [tally.pending]
         running: dict[Future[Outcome], list[Node]] = {}
         try:
@@ -57,12 +45,12 @@ class Runner:
                 _spread(waiting, pool.window - len(running))
                 # While a worker idles, units come back after one step, to be split.
                 busy = len(waiting) + len(running) >= pool.window
-                seconds = pool.slice_for(self._progress.left) if busy else 0.0
+                seconds = pool.slice_for(self.progress.left) if busy else 0.0
                 while waiting and len(running) < pool.window:
                     unit = waiting.pop()
                     running[pool.submit(unit, seconds)] = unit
                 totals, work = tally.totals.copy(), 0.0
-                for future in wait(running, _LOCAL_SLICE, FIRST_COMPLETED).done:
+                for future in wait(running, LOCAL_SLICE, FIRST_COMPLETED).done:
                     outcome = future.result()
                     del running[future]
                     totals.update(outcome.totals)
@@ -72,7 +60,7 @@ class Runner:
                 pending = [node for unit in (*waiting, *running.values()) for node in unit]
                 # One call, so that Ctrl-C cannot leave the totals and the nodes out of step.
                 vars(tally).update(pending=pending, totals=totals, work=tally.work + work)
-                self._progress.add(work)
+                self.progress.add(work)
                 if self._checkpoint is not None and self._checkpoint.due:
                     self._checkpoint.save()
         finally:
@@ -88,49 +76,3 @@ def _spread(units: list[list[Node]], wanted: int) -> None:
             return
         longest = units.pop()
         units += [longest[::2], longest[1::2]]
-
-
-@contextmanager
-def _pool(job: Job) -> Iterator[_Pool]:
-    settings = current()
-    if settings.executor is not None:
-        yield _remote_pool(job)
-        return
-    if job.compiled:
-        # Compile here, where Ctrl-C arrives.
-        job.kernel()
-    # Plain Python holds the interpreter's lock, and would gain nothing from threads.
-    workers = (settings.workers or _usable_cores()) if job.compiled else 1
-    if workers == 1:
-        yield _Pool(partial(_run_here, job), 1, _LOCAL_SLICE)
-        return
-    with ThreadPoolExecutor(workers, thread_name_prefix="gfbirkhoff") as threads:
-        yield _Pool(lambda *unit: threads.submit(advance, job, *unit), workers, _LOCAL_SLICE)
-
-
-def _remote_pool(job: Job) -> _Pool:
-    settings = current()
-    executor = settings.executor
-    threads = getattr(executor, "_max_workers", None)
-    if hasattr(executor, "get_executor"):
-        threads = sum(executor.nthreads().values())
-        executor = executor.get_executor(pure=False)
-    threads = threads or _usable_cores()
-    return _Pool(
-        partial(executor.submit, advance_pickled, pickle.dumps(job)),
-        # A second unit queued for each thread hides the round trip.
-        settings.workers or 2 * threads,
-        max(_REMOTE_SLICE, (settings.workers or threads) / _UNITS_PER_SECOND),
-    )
-
-
-def _run_here(job: Job, unit: list[Node], seconds: float) -> Future[Outcome]:
-    future: Future[Outcome] = Future()
-    future.set_result(advance(job, unit, seconds))
-    return future
-
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -1,16 +1,21 @@
-"""The options of long runs, held for each thread and task apart."""
+"""The options of long runs, for the whole program or for a block of one thread or task."""
 
 from __future__ import annotations
 
 import enum
 import numbers
 import os
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass, replace
+import sys
+import warnings
+from collections.abc import Callable
+from contextvars import ContextVar, Token
+from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -30,11 +35,12 @@ class _Unset(enum.Enum):
 
 
 _UNCHANGED = _Unset.UNCHANGED
-_CURRENT: ContextVar[Settings | None] = ContextVar("gfbirkhoff_settings", default=None)
+_OF_PROGRAM: dict[str, Any] = {}
+_OF_BLOCKS: ContextVar[dict[str, Any]] = ContextVar("gfbirkhoff_settings")
 
 
 def current() -> Settings:
-    return _CURRENT.get() or Settings()
+    return Settings(**(_OF_PROGRAM | _OF_BLOCKS.get({})))
 
 
 def config(
@@ -44,7 +50,7 @@ def config(
     progress: bool | _Unset | None = _UNCHANGED,
     checkpoint: str | os.PathLike[str] | _Unset | None = _UNCHANGED,
     limit: float | _Unset | None = _UNCHANGED,
-) -> AbstractContextManager[None]:
+) -> _Scope:
     """Set how the computations in a ``with`` block run. Options left out keep their values.
 
     Parameters
@@ -67,28 +73,77 @@ def config(
     ...     gfb.birkhoff(3).volume()
     1/8
     """
-    given = [
-        ("workers", workers, _workers),
-        ("executor", executor, _executor),
-        ("progress", progress, _progress),
-        ("checkpoint", checkpoint, _checkpoint),
-        ("limit", limit, _limit),
-    ]
-    changes = {
+    return _Scope(_checked(workers, executor, progress, checkpoint, limit))
+
+
+def set_config(
+    *,
+    workers: int | _Unset | None = _UNCHANGED,
+    executor: Any = _UNCHANGED,
+    progress: bool | _Unset | None = _UNCHANGED,
+    checkpoint: str | os.PathLike[str] | _Unset | None = _UNCHANGED,
+    limit: float | _Unset | None = _UNCHANGED,
+) -> None:
+    """Set the options of `config` from now on, in every thread. Those left out keep their values.
+
+    Examples
+    --------
+    >>> gfb.set_config(limit=None)
+    >>> gfb.set_config(limit=3600)
+    """
+    changes = _checked(workers, executor, progress, checkpoint, limit)
+    _OF_PROGRAM.update(changes)
+    # Inside a block too, it takes effect at once.
+    _OF_BLOCKS.set({key: value for key, value in _OF_BLOCKS.get({}).items() if key not in changes})
+
+
+class _Scope:
+    """A context manager and decorator, which warns if it is dropped unused."""
+
+    def __init__(self, changes: dict[str, Any]) -> None:
+        self._changes = changes
+        self._tokens: list[Token[dict[str, Any]]] = []
+        caller = sys._getframe(2)
+        self._unused_at: tuple[str, int] | None = caller.f_code.co_filename, caller.f_lineno
+
+    def __enter__(self) -> None:
+        self._unused_at = None
+        self._tokens.append(_OF_BLOCKS.set(_OF_BLOCKS.get({}) | self._changes))
+
+    def __exit__(self, *error: object) -> None:
+        _OF_BLOCKS.reset(self._tokens.pop())
+
+    def __call__(self, function: Callable[P, T]) -> Callable[P, T]:
+        self._unused_at = None
+
+        @wraps(function)
+        def configured(*arguments: P.args, **options: P.kwargs) -> T:
+            with _Scope(self._changes):
+                return function(*arguments, **options)
+
+        return configured
+
+    def __repr__(self) -> str:
+        # A notebook keeps the value of a cell's last line, so there this must do the warning.
+        return f"<{_UNUSED}>" if self._unused_at else "<a gfb.config>"
+
+    def __del__(self) -> None:
+        if self._unused_at:
+            warnings.warn_explicit(_UNUSED, UserWarning, *self._unused_at)
+
+
+_UNUSED = (
+    "gfb.config(...) does nothing by itself: write `with gfb.config(...):`, or call "
+    "gfb.set_config(...) to keep the options"
+)
+
+
+def _checked(*values: Any) -> dict[str, Any]:
+    return {
         name: None if value is None else check(value)
-        for name, value, check in given
+        for (name, check), value in zip(_CHECKS.items(), values, strict=True)
         if value is not _UNCHANGED
     }
-    return _applied(changes)
-
-
-@contextmanager
-def _applied(changes: dict[str, Any]) -> Iterator[None]:
-    token = _CURRENT.set(replace(current(), **changes))
-    try:
-        yield
-    finally:
-        _CURRENT.reset(token)
 
 
 def _workers(value: Any) -> int:
@@ -126,3 +181,12 @@ def _limit(value: Any) -> float:
     if not float(value) > 0:
         raise ValueError(f"limit must be positive, or None for no limit, not {value}")
     return float(value)
+
+
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "workers": _workers,
+    "executor": _executor,
+    "progress": _progress,
+    "checkpoint": _checkpoint,
+    "limit": _limit,
+}

@@ -9,8 +9,6 @@ import symengine
 import sympy
 from flint import fmpq, fmpq_poly
 
-from .._geometry.network import Layout
-
 Expression = Any
 
 
@@ -27,11 +25,6 @@ def polynomial(coefficients: fmpq_poly, name: str) -> sympy.Poly:
     return sympy.Poly(
         [*map(rational, reversed(coefficients.coeffs()))] or [0], sympy.Symbol(name), domain="QQ"
     )
-
-
-def variables(layout: Layout, letter: str) -> sympy.ImmutableMatrix:
-    symbols = [sympy.Symbol(layout.name(letter, k)) for k in range(layout.size)]
-    return sympy.ImmutableMatrix(*(*layout.shape, 1)[:2], symbols)
 
 
 def to_sympy(value: Expression, originals: Iterable[sympy.Basic]) -> sympy.Expr:

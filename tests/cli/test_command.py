@@ -19,6 +19,7 @@ FILES = {
     "arcs.csv": "0,1\n0,2\n1,2\n1,3\n2,3\n",
     "named.csv": "from;to\ns;a\na;t\ns;t\n",
     "numeric-mask.csv": "1,2\n1,0\n1,1\n",
+    "thousands.csv": "1.234;5\n6;7\n",
     "numeric.csv": "0,1\n5,6\n7,9\n",
 }
 
@@ -138,6 +139,9 @@ def test_very_long_numbers(run):
         ("count --mask missing.txt", "missing.txt: No such file"),
         ("count --table numeric.csv", "numeric.csv, line 1"),
         ("count --flow named.csv --netflow 1,0,-1", "mapping"),
+        ("count --flow named.csv --netflow 1,0,-1", "as in --netflow s=2,t=-2"),
+        ("count --table numeric.csv", "pass --header; if not, --no-header"),
+        ("count --table thousands.csv", "pass --thousands .; if not"),
         ("export 3", "--format"),
         ("integrate 3", "integrand"),
         ("integrate 3 1/x_0_0", "polynomial"),

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from gfbirkhoff._counting.counts import direct_counts, interpolated
+from gfbirkhoff._counting.counts import direct_counts
+from gfbirkhoff._counting.interpolation import interpolated
 from gfbirkhoff._counting.rows.row_sum import RowSum
 from gfbirkhoff._counting.unity import residue_sum
 from gfbirkhoff._counting.unity.multiset_sum import MultisetSum, modulus_for
@@ -41,7 +42,7 @@ def test_the_kernel_equals_its_plain_twin_and_the_rows(n, t):
 @pytest.mark.parametrize(("n", "t"), [(5, 5), (7, 7), (8, 11)])
 def test_both_kernels_at_every_split(monkeypatch, n, t, expand, seconds):
     def cost(n, t, pattern):
-        return seconds * 20, expand and residue_sum.products(n, t, pattern)[1] < 1e5
+        return seconds * 1.5e10, expand and residue_sum.products(n, t, pattern)[1] < 1e5
 
     monkeypatch.setattr(residue_sum, "_cost", cost)
     assert magic(ResidueSum, n, t) == EHRHART[n](t)
@@ -52,9 +53,7 @@ def test_every_direct_count_agrees_with_the_cones(case, dilation):
     for factor in case.polytope._support.factors:
         block = factor.block
         expected = gfb.flow(block.arcs, block.supply).ehrhart_polynomial(method="cones")(dilation)
-        assert {execute(plan, "a count", None) for plan in direct_counts(block, dilation)} == {
-            expected
-        }
+        assert {execute(plan, "a count") for plan in direct_counts(block, dilation)} == {expected}
 
 
 def test_a_wrong_value_fails_the_interpolation():
@@ -76,6 +75,6 @@ def test_each_count_of_b5_is_checked_by_the_others(monkeypatch, wrong):
         return work
 
     monkeypatch.setattr(MultisetSum, "step", faulty)
-    monkeypatch.setattr("gfbirkhoff._counting.counts.LARGEST_ORDER", 0)
+    monkeypatch.setattr("gfbirkhoff._counting.unity.magic_counts.LARGEST_ORDER", 0)
     with pytest.raises(ArithmeticError):
         gfb.birkhoff(5).ehrhart_polynomial(method="count")

@@ -151,22 +151,27 @@ TOTALS = "68,20,15,103\n119,84,54,257\n26,17,14,57\n213,121,83,417\n"
 @pytest.mark.parametrize(
     ("kind", "content", "message", "option"),
     [
-        ("table", "0,1,2\n" + CLEAN, "line 1: .*names of the columns.*--header", {"header": True}),
-        ("table", "\n2019,2020,2022\n" + CLEAN, "line 2: .*--header", {"header": True}),
+        (
+            "table",
+            "0,1,2\n" + CLEAN,
+            "line 1: .*names of the columns.*header=True",
+            {"header": True},
+        ),
+        ("table", "\n2019,2020,2022\n" + CLEAN, "line 2: .*header=True", {"header": True}),
         ("table", "0,1,2+\n" + CLEAN, "line 1: .*mixes words and numbers", {"header": True}),
         (
             "table",
             text([k, *row] for k, row in enumerate(TABLE, 1)),
-            "line 1: .*--labels",
+            "line 1: .*labels=True",
             {"labels": True},
         ),
         (
             "table",
             "dose,a,b,c\n" + text([10 * k, *row] for k, row in enumerate(TABLE)),
-            "--labels",
+            "labels=True",
             {"labels": True},
         ),
-        ("table", TOTALS, "line 4: this row and column 4 .*--totals", {"totals": True}),
+        ("table", TOTALS, "line 4: this row and column 4 .*totals=True", {"totals": True}),
         ("table", CLEAN + "213,121,83", "line 4: this row may hold totals", {"totals": True}),
         (
             "table",
@@ -175,12 +180,12 @@ TOTALS = "68,20,15,103\n119,84,54,257\n26,17,14,57\n213,121,83,417\n"
             {"totals": True},
         ),
         ("table", pd.DataFrame(TABLE).assign(All=[103, 257, 57]), "column 4", {"totals": True}),
-        ("mask", "1,2,3\n" + text(MASK), "line 1: .*--header", {"header": True}),
-        ("arcs", "p,q\n" + text(ARCS).replace("3", "end"), "line 1: .*--header", None),
+        ("mask", "1,2,3\n" + text(MASK), "line 1: .*header=True", {"header": True}),
+        ("arcs", "p,q\n" + text(ARCS).replace("3", "end"), "line 1: .*header=True", None),
         (
             "arcs",
             text([k, *arc] for k, arc in enumerate(ARCS)),
-            "line 1: .*--labels",
+            "line 1: .*labels=True",
             {"labels": True},
         ),
     ],
@@ -234,7 +239,7 @@ def test_apparent_names_and_totals_can_be_kept():
     [('"1,234",5\n6,7', ","), ("1,234 5\n6 7", ","), ("1.234;5\n6;7", "."), ("1 234;5\n6;7", " ")],
 )
 def test_thousands(content, mark):
-    with pytest.raises(ValueError, match=r"line 1: .*ambiguous.*--thousands"):
+    with pytest.raises(ValueError, match=r"line 1: .*ambiguous.*thousands="):
         gfb.read_table(source(content))
     assert gfb.read_table(source(content), thousands=mark) == ((1234, 5), (6, 7))
 
@@ -271,14 +276,14 @@ def test_thousands(content, mark):
         ("table", pd.DataFrame([[5, 6], [7, None]]), "row 2: .*missing"),
         ("table", "#DIV/0!,6\n7,8\n9,9", "line 1: .*missing value"),
         ("arcs", "0,1\n#N/A,2\n1,2", "line 2: a node is missing"),
-        ("table", "region,2023,2022,2021\nN,5,3,4\nS,2,8,1", "line 1: .*--header"),
-        ("table", "sex,3,4\nF,5,3\nM,2,8", "line 1: .*--header"),
-        ("table", "2,3,4\n5,3,9\n2,8,4", "line 1: .*--header"),
-        ("table", '[["sex",2019,2020],["a",5,3],["b",2,8]]', "row 1: .*--header"),
-        ("table", "exposed,case,control\n1,20,10\n0,5,30", "line 2: .*--labels"),
-        ("table", "Observed counts\n1 3 9\n2 8 4", "line 2: .*--labels"),
-        ("table", "x,y\n1,234,5\n2,345,6", "line 1: .*--labels"),
-        ("table", '[{"year":2019,"x":5,"y":3},{"year":2020,"x":2,"y":8}]', "row 1: .*--labels"),
+        ("table", "region,2023,2022,2021\nN,5,3,4\nS,2,8,1", "line 1: .*header=True"),
+        ("table", "sex,3,4\nF,5,3\nM,2,8", "line 1: .*header=True"),
+        ("table", "2,3,4\n5,3,9\n2,8,4", "line 1: .*header=True"),
+        ("table", '[["sex",2019,2020],["a",5,3],["b",2,8]]', "row 1: .*header=True"),
+        ("table", "exposed,case,control\n1,20,10\n0,5,30", "line 2: .*labels=True"),
+        ("table", "Observed counts\n1 3 9\n2 8 4", "line 2: .*labels=True"),
+        ("table", "x,y\n1,234,5\n2,345,6", "line 1: .*labels=True"),
+        ("table", '[{"year":2019,"x":5,"y":3},{"year":2020,"x":2,"y":8}]', "row 1: .*labels=True"),
         ("table", "vs,am,Freq\n0,0,12\n1,0,7\n0,1,6\n1,1,7", "line 1: .*cross table"),
         ("table", "  yes no\nStage 1 5 3\nStage 2 2 8", "line 3: .*'Stage' comes twice"),
         ("table", ",x,y\na,<5,<5\nb,12,8\nc,14,11", "line 2: .*'<5' is not a number"),
@@ -286,8 +291,8 @@ def test_thousands(content, mark):
         ("table", "x,y,z\nNA,5,3\nNA,2,8", "line 2: .*missing value"),
         ("table", ",Both,x,y\na,8,5,3\nb,10,2,8", "column 1 of the data may hold totals"),
         ("table", ",x,y\nAll patients,7,11\na,5,3\nb,2,8", "line 2: this row may hold totals"),
-        ("arcs", "Figure 3\n1 2\n2 3\n1 3", "line 1: .*--header"),
-        ("arcs", "source,target\nsource,a\na,sink", "line 1: .*--header"),
+        ("arcs", "Figure 3\n1 2\n2 3\n1 3", "line 1: .*header=True"),
+        ("arcs", "source,target\nsource,a\na,sink", "line 1: .*header=True"),
         ("arcs", "s a 5\na b\nb t", "line 1: an arc needs"),
         ("arcs", "s,\na,b\nb,t", "line 1: "),
         ("arcs", "New York Boston\nBoston Albany\nAlbany Troy", "line 1: an arc needs"),

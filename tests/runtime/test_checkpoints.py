@@ -12,7 +12,9 @@ import pytest
 import sympy
 
 import gfbirkhoff as gfb
-from gfbirkhoff._runtime import checkpoint, runner
+from gfbirkhoff._cones import cone_sum
+from gfbirkhoff._counting.rows import row_sum
+from gfbirkhoff._runtime import checkpoint_format, costs, locks, pools
 from tests.support import DATA, known, poly, python
 
 BIRKHOFF = known("birkhoff")
@@ -27,12 +29,16 @@ JOBS = {
     "rows": lambda: gfb.cry(5).ehrhart_polynomial(method="count"),
     "moments": lambda: gfb.birkhoff(4).mean(gfb.birkhoff(4).variables.trace() ** 9),
     "weights": lambda: gfb.birkhoff(4).weight_polynomial(sympy.eye(4), 3),
+    "auto-count": gfb.transportation([9, 12, 14, 15], [10, 11, 13, 16]).count_lattice_points,
+    "auto-blocks": lambda: gfb.face(
+        ["011100000", *["111100000"] * 3, "000001111", "000010111", *["000011111"] * 3]
+    ).ehrhart_polynomial(),
 }
 
 
 def steps(monkeypatch, interrupt_at=None):
     """Make each unit a single step, count the steps, and perhaps press Ctrl-C at one."""
-    taken, advance = Counter(), runner.advance
+    taken, advance = Counter(), pools.advance
 
     def counted(job, unit, seconds):
         taken["steps"] += 1
@@ -40,7 +46,10 @@ def steps(monkeypatch, interrupt_at=None):
             raise KeyboardInterrupt
         return advance(job, unit, 0.0)
 
-    monkeypatch.setattr(runner, "advance", counted)
+    monkeypatch.setattr(pools, "advance", counted)
+    # A kernel would finish these jobs in one step.
+    monkeypatch.setattr(cone_sum, "STEP_SECONDS", 1e-4)
+    monkeypatch.setattr(cone_sum, "_STEP_SECONDS_PER_POINT", 0)
     return taken
 
 
@@ -63,17 +72,74 @@ def test_an_interrupted_run_resumes_and_a_finished_one_repeats_nothing(kind, pat
     assert not taken
 
 
-@pytest.mark.parametrize("kind", JOBS)
-def test_files_of_version_1_still_open_whole(kind, path):
-    """The files in data/checkpoints were written by the first release. Never rewrite them."""
-    shutil.copy(DATA / "checkpoints" / f"v1-{kind}.json", path)
-    before = json.loads(path.read_text())["sums"]
-    with gfb.config(checkpoint=path):
-        result = JOBS[kind]()
-    after = json.loads(path.read_text())["sums"]
-    assert result == JOBS[kind]()
+@pytest.fixture(params=["as they are", "rows", "cones", "kernels"])
+def retune(request, monkeypatch):
+    """Return a function that makes one kind of work look far dearer."""
+    dearer = {
+        "rows": ["ROW_STATE", "MULTISET_VISIT"],
+        "cones": ["MODULAR_PRODUCT", "CONE_VECTOR_PRODUCT"],
+        "kernels": ["RESIDUE_PATTERN", "KERNEL_LOAD"],
+    }
+    estimate = row_sum.Schedule.estimate
+
+    def change():
+        for name in dearer.get(request.param, ()):
+            monkeypatch.setattr(costs, name, 300 * getattr(costs, name))
+        if request.param == "rows":
+            # This moves the split of the dilations, too.
+            monkeypatch.setattr(row_sum.Schedule, "estimate", lambda s, t: estimate(s, t - 2))
+
+    return change
+
+
+def read(path):
+    return json.loads(path.read_text())
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "stored", sorted((DATA / "checkpoints").glob("*.json")), ids=lambda path: path.stem
+)
+def test_stored_files_go_on_with_their_work(stored, path, retune):
+    """The files in data/checkpoints were written by releases. Never rewrite them."""
+    job = JOBS[stored.stem.split("-", 1)[1]]
+    expected, before = job(), read(stored)["sums"]
+    shutil.copy(stored, path)
+    retune()
+    with gfb.config(checkpoint=path, limit=None):
+        assert job() == expected
     assert any(entry["pending"] for entry in before.values())
-    assert not any(after[key]["pending"] for key in before)
+    assert not any(read(path)["sums"][key]["pending"] for key in before)
+    assert read(path)["version"] == 2
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", ["auto-count", "auto-blocks", "rows", "roots", "moments"])
+def test_a_resumed_run_keeps_its_whole_plan(kind, path, retune, monkeypatch):
+    expected = JOBS[kind]()
+    with gfb.config(checkpoint=path, workers=1, limit=None):
+        steps(monkeypatch, interrupt_at=1)
+        with pytest.raises(KeyboardInterrupt):
+            JOBS[kind]()
+        plan = read(path)["plan"]
+        retune()
+        assert JOBS[kind]() == expected
+    assert read(path)["plan"] == plan == list(read(path)["sums"])
+
+
+def test_work_that_cannot_be_used_is_not_dropped_in_silence(path):
+    record = checkpoint_format.parsed((DATA / "checkpoints" / "v1-todd.json").read_bytes())
+    record.plan, record.tallies = ["unknown"], {"unknown": record.tallies.popitem()[1]}
+    path.write_text(checkpoint_format.written(record))
+    with pytest.warns(RuntimeWarning, match="starts afresh"), gfb.config(checkpoint=path):
+        assert JOBS["todd"]() == poly(BIRKHOFF["ehrhart"]["5"])
+    assert read(path)["sums"]["unknown"]["pending"]
+
+
+def test_a_refused_job_leaves_no_file(path):
+    with pytest.raises(gfb.TooLargeError), gfb.config(checkpoint=path):
+        gfb.birkhoff(30).volume()
+    assert not list(path.parent.iterdir())
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
@@ -83,10 +149,10 @@ def test_a_killed_command_resumes(path, stop, status):
     slow = """
 import signal, sys, time
 from gfbirkhoff._cli.main import main
-from gfbirkhoff._runtime import runner
+from gfbirkhoff._runtime import pools
 signal.signal(signal.SIGINT, signal.default_int_handler)
-advance = runner.advance
-runner.advance = lambda job, unit, seconds: time.sleep(0.5) or advance(job, unit, 0.0)
+advance = pools.advance
+pools.advance = lambda job, unit, seconds: time.sleep(0.5) or advance(job, unit, 0.0)
 sys.exit(main(sys.argv[1:]))
 """
     arguments = ["volume", "8", "--measure", "normalized", "--checkpoint", str(path)]
@@ -106,7 +172,7 @@ sys.exit(main(sys.argv[1:]))
         (lambda text: "", "damaged"),
         (lambda text: text[: len(text) // 2], "damaged"),
         (lambda text: text.replace('"0x', '"0x1', 1), "checksum"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "version 2"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "version 3"),
         (lambda text: "[1, 2]", "not a checkpoint"),
     ],
 )
@@ -133,10 +199,40 @@ def test_a_file_in_use(path):
     code = (
         "import sys, gfbirkhoff as g\nwith g.config(checkpoint=sys.argv[1]): g.birkhoff(3).volume()"
     )
-    with checkpoint.opened(path.resolve(), "a run", "0"):
+    with locks.locked(path.resolve()):
         with pytest.raises(gfb.CheckpointError, match="in use"), gfb.config(checkpoint=path):
             gfb.birkhoff(3).volume()
         assert "in use by another run" in python(code, path).stderr
+
+
+@pytest.fixture
+def failing_lock(monkeypatch):
+    """Make the system refuse locks with this error number, and gather the lock files."""
+    files = []
+
+    def fail(number):
+        def trylock(lock):
+            files.append(lock.lockfile)
+            raise OSError(number, os.strerror(number))
+
+        monkeypatch.setattr("fasteners.InterProcessLock.trylock", trylock)
+        return files
+
+    return fail
+
+
+def test_a_refused_lock_keeps_no_file_open(path, failing_lock):
+    files = failing_lock(errno.EAGAIN)
+    with pytest.raises(gfb.CheckpointError, match="in use"), gfb.config(checkpoint=path):
+        gfb.birkhoff(3).volume()
+    assert [file.closed for file in files] == [True]
+
+
+def test_a_file_system_without_locks(path, failing_lock):
+    failing_lock(errno.ENOLCK)
+    with pytest.warns(RuntimeWarning, match="cannot lock"), gfb.config(checkpoint=path):
+        assert gfb.birkhoff(4).volume("normalized") == 352
+    assert read(path)["sums"]
 
 
 def test_paths_that_cannot_be_checkpoints(tmp_path):

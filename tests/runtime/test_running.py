@@ -1,6 +1,5 @@
 import multiprocessing
 import os
-import signal
 import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -9,42 +8,14 @@ from functools import partial
 import numpy as np
 import pytest
 import sympy
-from distributed import Client, LocalCluster
 
 import gfbirkhoff as gfb
-from gfbirkhoff._cli.main import main
 from gfbirkhoff._cones import cone_sum
-from gfbirkhoff._runtime import progress, runner
-from gfbirkhoff._runtime.settings import current
+from gfbirkhoff._runtime import pools, progress, runner
 from tests.support import known, poly, python
 
 BIRKHOFF = known("birkhoff")
 EHRHART = {int(n): poly(coefficients) for n, coefficients in BIRKHOFF["ehrhart"].items()}
-
-
-def test_config_nests_and_restores():
-    with gfb.config(workers=3, limit=None):
-        with gfb.config(limit=5):
-            assert (current().workers, current().limit) == (3, 5)
-        assert current().limit is None
-    assert (current().workers, current().limit) == (None, 3600)
-
-
-@pytest.mark.parametrize(
-    ("options", "error"),
-    [
-        ({"workers": 0}, ValueError),
-        ({"workers": 1.5}, TypeError),
-        ({"limit": -1}, ValueError),
-        ({"limit": "1"}, TypeError),
-        ({"executor": ThreadPoolExecutor}, TypeError),
-        ({"progress": "yes"}, TypeError),
-        ({"checkpoint": 3}, TypeError),
-    ],
-)
-def test_bad_options(options, error):
-    with pytest.raises(error, match=next(iter(options))):
-        gfb.config(**options)
 
 
 @pytest.mark.parametrize(
@@ -78,37 +49,61 @@ def test_units_multiply_to_fill_many_workers(monkeypatch, n, method):
     assert max(widths) > 100
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
-def test_dask_with_a_worker_killed_in_mid_run(monkeypatch, capsys):
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
-        victims, rounds, wait = (
-            list(client.run(os.getpid).values())[:1],
-            iter(range(10**9)),
-            runner.wait,
-        )
-
-        def killing(running, *rest):
-            if len(running) > 2 and next(rounds) >= 3 and victims:
-                os.kill(victims.pop(), signal.SIGKILL)
-            return wait(running, *rest)
-
-        monkeypatch.setattr(runner, "wait", killing)
-        with gfb.config(executor=client):
-            assert gfb.birkhoff(10).volume("normalized") == int(BIRKHOFF["normalized_volume"]["10"])
-        assert not victims
-        assert (
-            main(["volume", "4", "--method", "cones", "--scheduler", cluster.scheduler_address])
-            == 0
-        )
-    assert capsys.readouterr().out == "11/11340\n"
-
-
-def test_a_failing_unit_reaches_the_caller_and_leaves_no_thread(monkeypatch):
-    monkeypatch.setattr(runner, "advance", lambda *arguments: [][0])
+def test_a_failing_unit_reaches_the_caller(monkeypatch):
+    monkeypatch.setattr(pools, "advance", lambda *arguments: [][0])
     with pytest.raises(IndexError), gfb.config(workers=3):
         gfb.birkhoff(9).volume()
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("gfbirkhoff")]
+
+
+def test_sums_reuse_their_threads(monkeypatch):
+    threads, advance = set(), pools.advance
+    monkeypatch.setattr(
+        pools, "advance", lambda *unit: threads.add(threading.current_thread()) or advance(*unit)
+    )
+    with gfb.config(workers=2):
+        for _ in range(30):
+            gfb.birkhoff(8).volume()
+    assert 0 < len(threads) < 15
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_forked_process_starts_its_own_threads():
+    code = """
+import os, gfbirkhoff as gfb
+gfb.set_config(workers=2)
+first = gfb.birkhoff(8).volume()
+if os.fork() == 0:
+    os._exit(7 * (gfb.birkhoff(8).volume() == first))
+print(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    assert python(code).stdout == "7\n"
+
+
+F = gfb.birkhoff(3).generating_function
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda: F().to_sympy(),
+        lambda: F().exponential(),
+        lambda: F().degenerate([(0, 0)]),
+        lambda: F().restrict([(0, 0), (1, 1)], sympy.eye(3)).term_count,
+        lambda: F().todd_formula(2, {divmod(k, 3): 2**k for k in range(9)}),
+        lambda: F(2).subs(F().variables, sympy.ones(3)),
+        lambda: F(1).coefficient(sympy.eye(3)),
+        lambda: F(2).expand(),
+        lambda: gfb.toric.circuits(5),
+        lambda: gfb.toric.dual_rays(4),
+    ],
+)
+def test_work_on_expressions_fills_its_bar_in_steps(job, monkeypatch):
+    steps, ends, add = [], [], progress.Progress.add
+    monkeypatch.setattr(progress.Progress, "add", lambda *a: steps.append(a[1]) or add(*a))
+    monkeypatch.setattr(progress.Progress, "close", lambda bar: ends.append(bar.left / bar._total))
+    job()
+    assert len(steps) > 5
+    assert max(ends) < 0.25
 
 
 @pytest.mark.parametrize(
@@ -169,29 +164,3 @@ def test_the_limit_can_be_lowered_and_lifted():
         gfb.birkhoff(9).generating_function().to_symengine()
     with pytest.raises(gfb.TooLargeError, match="cells"):
         gfb.birkhoff(10**9)
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on the address space")
-def test_a_cap_on_memory_is_respected():
-    code = """
-import resource
-resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
-import gfbirkhoff as gfb
-gfb.birkhoff(6).generating_function().to_symengine()
-"""
-    result = python(code, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
-    assert "TooLargeError" in result.stderr
-    assert "GB of memory" in result.stderr
-
-
-def test_kernels_compile_when_no_cache_can_be_written(monkeypatch):
-    from numba.core import caching
-
-    from gfbirkhoff._runtime.compiler import kernel
-
-    def twice(x):
-        return 2 * x
-
-    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
-    compiled = kernel("i8(i8)")(twice)
-    assert (compiled(21), compiled.stats.cache_path) == (42, None)

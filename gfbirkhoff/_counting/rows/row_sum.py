@@ -15,6 +15,7 @@ from itertools import groupby
 
 from ..._geometry.block import Block
 from ..._geometry.network import Arc
+from ..._runtime import costs
 from ..._runtime.jobs import STEP_SECONDS, Job, Node
 from ..._runtime.limits import HUGE, from_logarithm, log_binomial
 
@@ -67,7 +68,7 @@ class Schedule:
 
     @property
     def state_seconds(self) -> float:
-        return 1.5e-6 + 4e-8 * self.block.nodes
+        return (1 + self.block.nodes / 37.5) * costs.ROW_STATE
 
     def estimate(self, dilation: int) -> tuple[float, float]:
         """Return the estimated seconds and the bytes of the states at their widest."""

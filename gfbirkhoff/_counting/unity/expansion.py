@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from functools import lru_cache
 from itertools import accumulate, combinations_with_replacement
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,20 +37,25 @@ def expansion_tables(n: int, pattern: tuple[int, ...]) -> tuple[Table, ...]:
     place = {monomial: k for k, monomial in enumerate(right)}
     left = sorted(m for k in range(n + 1) for m in combinations_with_replacement(range(split), k))
     whole = [first + second for first in left for second in by_degree[n - len(first)]]
-    repeats = np.array([_repeats(monomial) for monomial in whole])
-    keys = np.array([sum((n + 1) ** variable for variable in monomial) for monomial in whole])
+    repeats = _integers([_repeats(monomial) for monomial in whole])
+    keys = _integers([sum((n + 1) ** variable for variable in monomial) for monomial in whole])
 
     sums, denominators = _products(n, pattern)
     order = np.argsort(keys)
     entries = order[np.searchsorted(keys[order], sums)].astype(np.int32)
     return (
-        np.array([(place[m[:-1]], m[-1] if m else 0) for m in right]),
-        np.array([0, *accumulate(map(len, by_degree))]),
-        np.array([(len(m), m[-1] if m else 0) for m in left]),
+        _integers([(place[m[:-1]], m[-1] if m else 0) for m in right]),
+        _integers([0, *accumulate(map(len, by_degree))]),
+        _integers([(len(m), m[-1] if m else 0) for m in left]),
         (math.factorial(n) // repeats).astype(np.float64),
         entries,
         (repeats[entries[:, 0]] // denominators).astype(np.float64),
     )
+
+
+def _integers(values: Any) -> NDArray[np.int64]:
+    # On Windows, NumPy 1 would choose 32 bits.
+    return np.array(values, np.int64)
 
 
 def _repeats(monomial: Monomial) -> int:
@@ -60,16 +66,16 @@ def _products(n: int, pattern: tuple[int, ...]) -> tuple[NDArray[np.int64], NDAr
     """List the multisets of n products ε^a·ε^b: the keys of γ, α and β, and Π count!."""
     starts = accumulate((size - 1 for size in pattern), initial=0)
     products = [
-        (n + 1) ** (start + np.array([a + b, a, b]))
+        (n + 1) ** (start + _integers([a + b, a, b]))
         for start, size in zip(starts, pattern, strict=False)
         for a in range(size - 1)
         for b in range(size - 1 - a)
     ]
-    factorials = np.array([math.factorial(k) for k in range(n + 1)])
-    keys, denominators, left = np.zeros((1, 3), np.int64), np.ones(1, np.int64), np.array([n])
+    factorials = _integers([math.factorial(k) for k in range(n + 1)])
+    keys, denominators, left = np.zeros((1, 3), np.int64), np.ones(1, np.int64), _integers([n])
     for product in products[:-1]:
-        source = np.repeat(np.arange(len(left)), left + 1)
-        counts = np.arange(len(source)) - (np.cumsum(left + 1) - left - 1)[source]
+        source = np.repeat(np.arange(len(left), dtype=np.int64), left + 1)
+        counts = np.arange(len(source), dtype=np.int64) - (np.cumsum(left + 1) - left - 1)[source]
         keys = keys[source] + counts[:, None] * product
         denominators, left = denominators[source] * factorials[counts], left[source] - counts
     return keys + left[:, None] * products[-1], denominators * factorials[left]

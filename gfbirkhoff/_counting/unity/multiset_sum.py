@@ -12,6 +12,7 @@ from functools import lru_cache
 from itertools import accumulate
 
 from ..._modular.primes import Modulus
+from ..._runtime import costs
 from ..._runtime.jobs import STEP_SECONDS, Job, Node
 from ..._runtime.limits import from_logarithm, log_binomial, saturated
 
@@ -38,7 +39,7 @@ def _visit_seconds(n: int, t: int) -> float:
     # Only the leaves among the nodes take a power.
     leaves = (t + 1) / (t + n)
     products = saturated(t) + 2 * n.bit_length() * leaves
-    return 1e-6 + 2e-8 * n + products * modulus_for(n, t).product_seconds
+    return (1 + n / 50) * costs.MULTISET_VISIT + products * modulus_for(n, t).product_seconds
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,9 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from ..._modular.primes import vectors_needed
+from ..._runtime import costs
 from ..._runtime.jobs import STEP_SECONDS, Job, Node
+from ..._runtime.processor import vector_slowdown
 from .multiset_sum import modulus_for, normalizer
 
 if TYPE_CHECKING:
@@ -30,8 +32,6 @@ LARGEST_ORDER = 30
 _LARGEST_EXPANDED_ORDER = 16
 # 30 MB of table.
 _MOST_TABLE_ENTRIES = 1_500_000
-_PRODUCT_SECONDS = 1.3e-9
-_NODE_SECONDS = 5e-5
 
 
 def patterns(n: int, t: int) -> Iterator[Pattern]:
@@ -47,7 +47,12 @@ def patterns(n: int, t: int) -> Iterator[Pattern]:
 
 
 def residue_seconds(n: int, t: int) -> float:
-    return sum(_cost(n, t, pattern)[0] for pattern in patterns(n, t))
+    product = _product_seconds()
+    return sum(costs.RESIDUE_PATTERN + _cost(n, t, p)[0] * product for p in patterns(n, t))
+
+
+def _product_seconds() -> float:
+    return costs.RESIDUE_VECTOR_PRODUCT * vector_slowdown()
 
 
 def products(n: int, t: int, pattern: Pattern) -> tuple[float, float]:
@@ -68,12 +73,12 @@ def products(n: int, t: int, pattern: Pattern) -> tuple[float, float]:
 
 @lru_cache(maxsize=4096)
 def _cost(n: int, t: int, pattern: Pattern) -> tuple[float, bool]:
-    """Return a pattern's estimated seconds, and whether the expansion is the faster way."""
+    """Return a pattern's vector products, and whether the expansion is the faster way."""
     direct, expanded = products(n, t, pattern)
     symmetries = math.prod(map(math.factorial, Counter(pattern).values()))
     placements = max(1, math.perm(t, len(pattern) - 1) / symmetries)
-    seconds = placements * min(direct, expanded) * _PRODUCT_SECONDS
-    return _NODE_SECONDS + seconds * vectors_needed(modulus_for(n, t).size), expanded < direct
+    vectors = vectors_needed(modulus_for(n, t).size)
+    return placements * min(direct, expanded) * vectors, expanded < direct
 
 
 @dataclass(frozen=True)
@@ -101,7 +106,8 @@ class ResidueSum(Job):
             stack += [(t, pattern, (0,), 1, t + 1) for pattern in patterns(self.n, t)]
             return 0.0
         pattern, prefix, low, high = rest
-        whole, expand = _cost(self.n, t, pattern)
+        needed, expand = _cost(self.n, t, pattern)
+        whole = costs.RESIDUE_PATTERN + needed * _product_seconds()
         sizes = pattern + (1,) * (self.n - sum(pattern))
         if len(prefix) > len(pattern) or (len(prefix) == len(pattern) and high - low < t):
             expand = False  # It cannot restrict the single points.

@@ -1,0 +1,200 @@
+"""Refits the times in gfbirkhoff/_runtime/costs.py to this machine, all together.
+
+Usage: python benchmarks/costs.py
+
+Each probe is timed on one core. Its estimate is linear in the constants, and varying them gives
+each one's share. The fit minimises the squared logarithms of estimate over time, with a weak pull
+towards today's values for constants that the probes cannot tell apart.
+"""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+from unittest import mock
+
+import numpy as np
+import sympy
+from machine import hardware
+
+import gfbirkhoff as gfb
+from gfbirkhoff._cones.term_count import TermCount
+from gfbirkhoff._cones.todd_sum import ToddSum
+from gfbirkhoff._counting.rows.row_counts import row_polynomial
+from gfbirkhoff._counting.unity.multiset_sum import MultisetSum, plain_seconds
+from gfbirkhoff._geometry.points import block_points
+from gfbirkhoff._geometry.walk_choice import walk_of
+from gfbirkhoff._methods.enumeration import point_seconds
+from gfbirkhoff._modular.primes import Modulus
+from gfbirkhoff._runtime import costs, plans
+
+_PULL = 0.2
+# These are no times of a unit of work, or are timed on their own.
+_APART = ("KERNEL_LOAD", "FMA_", "_BYTES")
+NAMES = [n for n in vars(costs) if n.isupper() and not any(part in n for part in _APART)]
+
+B = gfb.birkhoff
+TABLE = gfb.transportation([100, 200, 300, 400, 500], [150, 250, 350, 450, 300])
+WIDE_TABLE = gfb.transportation(
+    [1213, 2309, 3407, 4519, 5623], [2119, 2467, 2803, 3127, 3463, 3092]
+)
+
+
+def block(polytope: gfb.Polytope) -> Any:
+    return polytope._support.factors[0].block
+
+
+def run(plan: plans.Plan[Any]) -> Any:
+    return plans.execute(plan, "a probe")
+
+
+def todd_sum(polytope: gfb.Polytope, depth: int, compiled: bool) -> None:
+    job = ToddSum(walk_of(block(polytope)), Modulus(200), depth, compiled=compiled)
+    run(plans.job_plan(job, job.walk.size.terms * job.term_seconds(1), ""))
+
+
+def search(polytope: gfb.Polytope, compiled: bool) -> None:
+    job = TermCount(walk_of(block(polytope)), compiled=compiled)
+    run(plans.job_plan(job, job.walk.size.terms * job.walk.count_seconds(compiled), ""))
+
+
+def frames(polytope: gfb.Polytope, compiled: bool) -> None:
+    walk = walk_of(block(polytope))
+
+    def take(runner: Any) -> None:
+        stack = walk.start()
+        while stack:
+            walk.take(stack, 4096, compiled)
+
+    run(plans.Plan(take, walk.size.terms * walk.term_seconds(compiled)))
+
+
+def points(n: int, t: int, count: int) -> None:
+    run(plans.listing(block_points(block(B(n)), t), count, count * point_seconds(n * n), "", 0))
+
+
+def value(n: int, entry: Callable[[int], Any]) -> None:
+    f = B(n).generating_function(2)
+    f.subs({z: entry(k) for k, z in enumerate(f.variables)})
+
+
+PROBES: dict[str, Callable[[], Any]] = {
+    "arborescences": partial(frames, B(5), False),
+    "arborescences, compiled": partial(frames, B(6), True),
+    "matchings": partial(search, gfb.cry(12), False),
+    "pivots": partial(search, TABLE, False),
+    "pivots, compiled": partial(search, WIDE_TABLE, True),
+    "Todd sum": partial(todd_sum, B(5), 16, False),
+    "Todd sum, compiled": partial(todd_sum, B(6), 25, True),
+    "many primes": lambda: gfb.transportation([10**9000, 3], [10**9000 - 1, 4]).weight_polynomial(
+        sympy.eye(2)
+    ),
+    "many forms": lambda: B(3).integrate(sympy.prod(B(3).variables) ** 2),
+    "many monomials": lambda: B(2).integrate(sympy.expand((sum(B(2).variables) + 1) ** 12)),
+    "multisets": lambda: run(plans.job_plan(MultisetSum(7, (15,)), plain_seconds(7, 15), "")),
+    "multisets, small t": lambda: run(
+        plans.job_plan(MultisetSum(60, (3,)), plain_seconds(60, 3), "")
+    ),
+    "residues": lambda: B(10).ehrhart_polynomial(),
+    "patterns": lambda: B(24).count_lattice_points(8),
+    "small patterns": lambda: B(7).ehrhart_polynomial(),
+    "rows": lambda: run(row_polynomial(block(B(5).face([(0, 0)])))),
+    "points": partial(points, 4, 6, 132_724),
+    "a coefficient": lambda: B(5).generating_function(1).coefficient(sympy.eye(5)),
+    "terms": lambda: B(5).generating_function().restrict([(0, 0)]).term_count,
+    "SymEngine": lambda: B(5).generating_function().to_symengine(),
+    "SymPy": lambda: B(4).generating_function().to_sympy(),
+    "at numbers": partial(value, 5, lambda k: sympy.prime(k + 1)),
+    "at symbols": partial(value, 4, lambda k: sympy.Symbol("q") ** (k * k % 7)),
+    "symbolic": lambda: B(5).ehrhart_polynomial(method="symbolic"),
+    "Todd formula": lambda: (
+        B(4).generating_function().todd_formula(5, {divmod(k, 4): 2**k for k in range(16)})
+    ),
+    "weights": lambda: B(2).weight_polynomial(sympy.eye(2), 3000),
+    "binomials": lambda: gfb.toric.circuits(10),
+    "Todd polynomial": lambda: gfb.todd(8, sympy.symbols("x:8")),
+}
+
+
+class _Estimated(Exception):
+    pass
+
+
+def estimate(probe: Callable[[], Any]) -> float:
+    with mock.patch.object(plans, "_admit", side_effect=_Estimated) as admit, suppress(_Estimated):
+        probe()
+    return admit.call_args[0][0].seconds
+
+
+def shares(probe: Callable[[], Any]) -> list[float]:
+    """Return the seconds that each constant adds to the estimate."""
+    whole, result = estimate(probe), []
+    for name in NAMES:
+        with mock.patch.object(costs, name, getattr(costs, name) * 1.0001):
+            result.append(max(0.0, estimate(probe) - whole) / 0.0001)
+    return result
+
+
+def seconds(probe: Callable[[], Any]) -> float:
+    times = []
+    for _ in range(2):
+        sympy.core.cache.clear_cache()
+        start = time.perf_counter()
+        probe()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def fitted(parts: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """Return a factor for each constant, by damped Gauss-Newton steps on their logarithms."""
+    logarithms = np.zeros(len(NAMES))
+    for _ in range(200):
+        scaled = parts * np.exp(logarithms)
+        slopes = np.vstack([scaled / scaled.sum(1, keepdims=True), _PULL * np.eye(len(NAMES))])
+        errors = np.concatenate([np.log(scaled.sum(1) / times), _PULL * logarithms])
+        logarithms -= np.linalg.lstsq(slopes, errors, rcond=None)[0] / 4
+    return np.exp(logarithms)
+
+
+def in_new_process(statement: str, setup: str = "", **variables: str) -> float:
+    """Time a statement, in the second of two processes, so that the cache is filled."""
+    timed = f"start = time.time()\n{statement}\nprint(time.time() - start)"
+    code = f"import time, gfbirkhoff as gfb\n{setup}\n{timed}"
+    call = partial(
+        subprocess.check_output, [sys.executable, "-c", code], env=os.environ | variables
+    )
+    return float((call(), call())[1])
+
+
+def main() -> None:
+    gfb.set_config(workers=1, limit=None)
+    times = np.array([seconds(probe) for probe in PROBES.values()])
+    parts = np.array([shares(probe) for probe in PROBES.values()])
+    factors = fitted(parts, times)
+    print(f"{hardware()}\n\n| Probe | Seconds | Estimate | Refitted |\n|---|--:|--:|--:|")
+    for name, taken, row in zip(PROBES, times, parts, strict=True):
+        print(f"| {name} | {taken:.3g} | {row.sum():.3g} | {row @ factors:.3g} |")
+    print()
+    largest = (parts / parts.sum(1, keepdims=True)).max(0)
+    for name, factor, share in zip(NAMES, factors, largest, strict=True):
+        now = getattr(costs, name)
+        print(f"{name} = {now * factor:.2g}  # now {now:g}; up to {share:.0%} of a probe")
+    print(f"KERNEL_LOAD = {in_new_process('import gfbirkhoff._cones.todd_sum_kernel'):.2g}")
+    job = "gfb.birkhoff(9).count_lattice_points(24)"
+    count = partial(
+        in_new_process, job, f"import gfbirkhoff._counting.unity.residue_sum_kernel\n{job}"
+    )
+    usual = count()
+    print(f"FMA_BY_CALL = {count(NUMBA_CPU_NAME='generic') / usual:.2g}")
+    hidden = "glibc.cpu.hwcaps=-FMA,-FMA4,-AVX2"
+    print(f"FMA_IN_SOFTWARE = {count(NUMBA_CPU_NAME='generic', GLIBC_TUNABLES=hidden) / usual:.2g}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,56 @@
+"""What each unit of work costs: all the measured constants behind the estimates.
+
+Times are seconds on one core of the reference machine, an AMD Zen 4. `benchmarks/costs.py`
+refits them together. No result and no stored file depends on them. Read one as `costs.NAME`
+where it is used, so that the script can vary it.
+"""
+
+# Importing Numba and loading a kernel from its cache.
+KERNEL_LOAD = 0.7
+
+# Residues in Python: a product modulo one small prime, and a prime's setup and table entries.
+MODULAR_PRODUCT = 1e-7
+PRIME_SEARCH = 5e-5
+TABLE_ENTRY = 2e-7
+
+# The searches for cone terms.
+ARBORESCENCE_STEP = 1e-7
+COMPILED_ARBORESCENCE_STEP = 1e-9
+MATCHING_CELL = 6e-7
+PIVOT_STEP = 3e-7
+COMPILED_PIVOT_STEP = 4e-9
+
+# Sums over the terms: a product of eight residues, and a form in the expansion of an integrand.
+CONE_VECTOR_PRODUCT = 1.5e-9
+INTEGRAND_FORM = 4e-6
+
+# Counts.
+MULTISET_VISIT = 1e-6
+RESIDUE_VECTOR_PRODUCT = 1.3e-9
+RESIDUE_PATTERN = 5e-5
+ROW_STATE = 1.5e-6
+POINT_COORDINATE = 1e-6
+
+# Work on a generating function, for each ray of each term.
+RAY_LISTING = 4e-6
+RAY_READING = 2e-6
+RAY_IN_SYMENGINE = 4e-6
+RAY_IN_SYMPY = 4e-5
+RAY_AT_NUMBERS = 1e-6
+RAY_AT_SYMBOLS = 6e-4
+RAY_IN_SERIES = 1e-5
+RAY_IN_TODD_FORMULA = 1e-4
+
+# Results in SymPy.
+SYMPY_TERM = 4e-4
+SYMPY_FACTOR = 1e-5
+TODD_MONOMIAL = 2e-4
+
+# Bytes.
+RAY_BYTES = 150.0
+SYMPY_TERM_BYTES = 1500.0
+
+# How many times slower a vector product is without the instruction for a fused multiply-add:
+# where the C library's `fma` can still use it, and where that works in software.
+FMA_BY_CALL = 6.0
+FMA_IN_SOFTWARE = 300.0

@@ -1,0 +1,52 @@
+"""Error messages that name options, so that each front end can spell them its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Option:
+    """An argument with the value to give it, or with ``...`` where the user must choose one."""
+
+    name: str
+    value: Any = ...
+
+    def __str__(self) -> str:
+        return f"{self.name}={'...' if self.value is ... else repr(self.value)}"
+
+
+class Setting(Option):
+    """An option of `config`."""
+
+    def __str__(self) -> str:
+        return f"gfb.set_config({super().__str__()})"
+
+
+class Message(str):
+    """Reads as Python spells the options, and keeps its parts for other front ends."""
+
+    parts: tuple[str | Option, ...]
+
+    def __new__(cls, *parts: str | Option) -> Message:
+        message = super().__new__(cls, "".join(map(str, parts)))
+        message.parts = tuple(
+            inner
+            for part in parts
+            for inner in (part.parts if isinstance(part, Message) else [part])
+        )
+        return message
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A pickled error must name nothing private.
+        return str, (str(self),)
+
+    def worded(self, spell: Callable[[Option], str]) -> str:
+        return "".join(spell(part) if isinstance(part, Option) else part for part in self.parts)
+
+
+def message_of(error: Exception) -> Message:
+    own = error.args[0] if len(error.args) == 1 else None
+    return own if isinstance(own, Message) else Message(str(error))

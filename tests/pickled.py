@@ -1,0 +1,47 @@
+"""The objects in data/pickles, where each format version has a file. Never rewrite one."""
+
+import sympy
+
+import gfbirkhoff as gfb
+
+
+def samples():
+    square = gfb.birkhoff(3).generating_function()
+    table = gfb.transportation([2, 3, 4], [4, 1, 4], ["111", "011", "111"])
+    flow = gfb.flow([(0, 1), (0, 1), (1, 2), (0, 2), (2, 3)], [2, 0, 0, -2])
+    blocks = gfb.face(["1110000", "1110000", "1111000", "0001000", *["0000111"] * 3])
+    zeros = [(0, 0), (0, 1), (1, 2), (0, 2)]
+    careless = gfb.birkhoff(4).generating_function(2).restrict(zeros, dict.fromkeys(zeros, 1))
+    return {
+        "a polytope": table,
+        "a flow polytope": flow,
+        "B_3": square,
+        "with a root": gfb.cry(4).generating_function(2, root=1),
+        "a table": table.generating_function(2 * sympy.Symbol("n", positive=True)),
+        "a flow": flow.generating_function(1),
+        "blocks": blocks.generating_function(1),
+        "empty": gfb.face(["10", "10"]).generating_function(),
+        "a point": gfb.birkhoff(1).generating_function(3),
+        "restricted": square.restrict([(0, 0), (0, 1)]),
+        "restricted twice": blocks.generating_function(2)
+        .restrict([(0, 0), (4, 4)])
+        .restrict([(1, 1)]),
+        "restricted to nothing": square.restrict([(0, 0), (0, 1), (0, 2)]),
+        "restricted with weights": careless,
+        "and then without": careless.restrict([(2, 1)]),
+        "a term": next(iter(square)),
+        "a term of a flow": next(iter(flow.generating_function(4))),
+        "functions": [getattr(gfb, name) for name in FUNCTIONS],
+    }
+
+
+FUNCTIONS = [
+    "birkhoff",
+    "cancel",
+    "config",
+    "flow",
+    "laurent",
+    "laurent_coefficient",
+    "read_table",
+    "todd",
+]

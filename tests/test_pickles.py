@@ -1,0 +1,50 @@
+import pickle
+import pickletools
+
+import pytest
+
+import gfbirkhoff as gfb
+from tests.pickled import samples
+from tests.support import DATA, python
+
+FILES = sorted((DATA / "pickles").glob("*.pickle"))
+
+
+def content(value):
+    if isinstance(value, gfb.GeneratingFunction):
+        return value.variables, value.to_sympy(), list(value), value.term_count, repr(value)
+    return (value, value.to_sympy(), value.rays) if isinstance(value, gfb.Term) else value
+
+
+@pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
+def test_stored_pickles_open_whole(path):
+    stored, made = pickle.loads(path.read_bytes()), samples()
+    again = pickle.loads(pickle.dumps(stored))
+    for name in stored:
+        assert content(stored[name]) == content(again[name]) == content(made[name]), name
+    point = next(gfb.birkhoff(4).face([(0, 0), (0, 1), (1, 2), (0, 2)]).lattice_points(2))
+    assert stored["restricted with weights"].coefficient(point) == 1
+    assert stored["restricted"].subs("t", 1).restrict([(1, 0)]).expand() == (
+        gfb.face(["001", "011", "111"]).generating_function(1).expand()
+    )
+
+
+def test_an_old_pickle_opens_before_anything_is_imported():
+    code = "import pickle; print(pickle.loads(b'cgfbirkhoff._symbolic.todd\\ntodd\\n.')(1, [3]))"
+    assert python(code).stdout == "3/2\n"
+
+
+def test_new_pickles_name_nothing_private():
+    with pytest.raises(gfb.TooLargeError) as refusal:
+        gfb.birkhoff(30).volume()
+    operations = pickletools.genops(pickle.dumps([samples(), refusal.value], 2))
+    names = [name for operation, name, _ in operations if operation.name == "GLOBAL"]
+    ours = {name for name in names if name.startswith("gfbirkhoff")}
+    assert {"gfbirkhoff Term"} < ours <= {f"gfbirkhoff {name}" for name in gfb.__all__}
+
+
+@pytest.mark.parametrize("name", ["a polytope", "B_3", "a term"])
+def test_a_later_format_is_refused(name):
+    value = samples()[name]
+    with pytest.raises(ValueError, match="later release, in the format 99"):
+        value.__setstate__((99, *value.__getstate__()[1:]))
