@@ -90,16 +90,14 @@ PROBES: dict[str, Callable[[], Any]] = {
     "matchings": partial(search, gfb.cry(12), False),
     "pivots": partial(search, TABLE, False),
     "pivots, compiled": partial(search, WIDE_TABLE, True),
-    "Todd sum": partial(todd_sum, B(5), 16, False),
+    "Todd sum": partial(todd_sum, B(5), 3, False),
     "Todd sum, compiled": partial(todd_sum, B(6), 25, True),
-    "many primes": lambda: gfb.transportation([10**9000, 3], [10**9000 - 1, 4]).weight_polynomial(
-        sympy.eye(2)
-    ),
+    "many primes": lambda: gfb.transportation(*[[10**900, 10**900 + 1]] * 2).volume(method="cones"),
     "many forms": lambda: B(3).integrate(sympy.prod(B(3).variables) ** 2),
-    "many monomials": lambda: B(2).integrate(sympy.expand((sum(B(2).variables) + 1) ** 12)),
+    "many monomials": lambda: B(2).integrate(sympy.expand((sum(B(2).variables) + 1) ** 9)),
     "multisets": lambda: run(plans.job_plan(MultisetSum(7, (15,)), plain_seconds(7, 15), "")),
     "multisets, small t": lambda: run(
-        plans.job_plan(MultisetSum(60, (3,)), plain_seconds(60, 3), "")
+        plans.job_plan(MultisetSum(99, (2,)), plain_seconds(99, 2), "")
     ),
     "residues": lambda: B(10).ehrhart_polynomial(),
     "patterns": lambda: B(24).count_lattice_points(8),
