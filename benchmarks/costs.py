@@ -33,6 +33,7 @@ from gfbirkhoff._geometry.walk_choice import walk_of
 from gfbirkhoff._methods.enumeration import point_seconds
 from gfbirkhoff._modular.primes import Modulus
 from gfbirkhoff._runtime import costs, plans
+from gfbirkhoff._series import meter
 
 _PULL = 0.2
 # These are no times of a unit of work, or are timed on their own.
@@ -40,6 +41,7 @@ _APART = ("KERNEL_LOAD", "FMA_", "_BYTES")
 NAMES = [n for n in vars(costs) if n.isupper() and not any(part in n for part in _APART)]
 
 B = gfb.birkhoff
+X, Y, Z = sympy.symbols("x y z")
 TABLE = gfb.transportation([100, 200, 300, 400, 500], [150, 250, 350, 450, 300])
 WIDE_TABLE = gfb.transportation(
     [1213, 2309, 3407, 4519, 5623], [2119, 2467, 2803, 3127, 3463, 3092]
@@ -118,6 +120,12 @@ PROBES: dict[str, Callable[[], Any]] = {
     "binomials": lambda: gfb.toric.circuits(10),
     "Todd polynomial": lambda: gfb.todd(8, sympy.symbols("x:8")),
 }
+# The cost of these is counted while they run.
+METERED: dict[str, Callable[[], Any]] = {
+    "a long series": lambda: gfb.laurent_coefficient(X / (sympy.exp(X) - 1), X, 700),
+    "symbolic coefficients": lambda: gfb.laurent_coefficient(1 / (sympy.exp(Y * X) + X - Z), X, 24),
+}
+PROBES |= METERED
 
 
 class _Estimated(Exception):
@@ -125,6 +133,10 @@ class _Estimated(Exception):
 
 
 def estimate(probe: Callable[[], Any]) -> float:
+    if probe in METERED.values():
+        with mock.patch.object(meter, "charge") as charge:
+            probe()
+        return sum(call[0][0] for call in charge.call_args_list)
     with mock.patch.object(plans, "_admit", side_effect=_Estimated) as admit, suppress(_Estimated):
         probe()
     return admit.call_args[0][0].seconds

@@ -19,11 +19,12 @@ import sympy
 import gfbirkhoff as gfb
 
 x = gfb.birkhoff(6).variables
+X = sympy.Symbol("x")
 INTEGRAND = x[0, 0] ** 2 * x[0, 1] * x[2, 3]
 TABLE_5 = [100, 200, 300, 400, 500], [150, 250, 350, 450, 300]
 TABLE_6 = [1213, 2309, 3407, 4519, 5623, 6733], [3119, 3467, 3803, 4127, 4463, 4825]
 HAIR_AND_EYES = [220, 215, 93, 64], [108, 286, 71, 127]
-# A job is repeated for about this long, but at least once.
+# A job is repeated for about this long, unless its first call took a minute.
 _REPEAT_SECONDS, _MOST_REPEATS = 15, 12
 
 
@@ -34,6 +35,18 @@ def ehrhart(n: int, method: str = "auto", **options: Any) -> sympy.Expr:
 
 def facet(method: str) -> sympy.Poly:
     return gfb.birkhoff(6).face([(0, 0)]).ehrhart_polynomial(method=method)
+
+
+def facet_by_limit() -> int:
+    """Return the number of the facet's vertices, each of which has a summand."""
+    sympy.core.cache.clear_cache()
+    degenerate = gfb.birkhoff(5).generating_function().degenerate([(0, 0)])
+    return len(gfb.laurent_coefficient(degenerate, sympy.Symbol("s"), 0).args)
+
+
+@cache
+def series_of_b5() -> sympy.Expr:
+    return gfb.birkhoff(5).ehrhart_series()
 
 
 def tables(margins: tuple[list[int], list[int]], scale: int = 1) -> int:
@@ -65,6 +78,14 @@ JOBS: dict[str, Callable[[], Any]] = {
     "B_4": partial(ehrhart, 4),
     "B_5": partial(ehrhart, 5),
     "B_5, symbolic": partial(ehrhart, 5, "symbolic"),
+    "B_6, symbolic": partial(ehrhart, 6, "symbolic"),
+    "the limit s → 0 for a facet of B_5": facet_by_limit,
+    "x^1001 in sin(x)·cos(x)": lambda: gfb.laurent_coefficient(
+        sympy.sin(X) * sympy.cos(X), X, 1001
+    ),
+    "x^(10^18) in the Ehrhart series of B_5": lambda: gfb.laurent_coefficient(
+        series_of_b5(), X, 10**18
+    ),
     "B_5, cones": partial(ehrhart, 5, "cones"),
     "B_6, cones": partial(ehrhart, 6, "cones"),
     "B_7, cones": partial(ehrhart, 7, "cones"),
@@ -108,10 +129,10 @@ def measure(job: Callable[[], Any]) -> dict[str, Any]:
         return time.perf_counter() - start, answer
 
     first, answer = timed()
-    repeats = max(1, min(_MOST_REPEATS, int(_REPEAT_SECONDS / first)))
+    repeats = max(first < 60, min(_MOST_REPEATS, int(_REPEAT_SECONDS / first)))
     return {
         "first": first,
-        "warm": min(timed()[0] for _ in range(repeats)),
+        "warm": min((timed()[0] for _ in range(repeats)), default=first),
         "megabytes": peak_megabytes(),
         "compiled": "numba" in sys.modules,
         "answer": str(answer),

@@ -12,6 +12,7 @@ import sys
 import time
 from collections.abc import Callable
 from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,6 +24,8 @@ from machine import hardware
 import gfbirkhoff as gfb
 
 COMMAND = "gfbirkhoff ehrhart 4"
+# The unit of most targets.
+U = "Normaliz, B_5"
 
 
 def ours(name: str) -> dict[str, Any]:
@@ -54,7 +57,7 @@ PEERS: dict[str, Callable[[], peers.Result]] = {
     "LattE, the same integral": partial(peers.latte_integral, 4, jobs.INTEGRAND),
     "LattE, 4×4 table": partial(peers.latte_count, gfb.transportation(*jobs.HAIR_AND_EYES)),
     "LattE, 5×5 table": partial(peers.latte_count, gfb.transportation(*jobs.TABLE_5)),
-    "Normaliz, B_5": partial(peers.normaliz_ehrhart, 5),
+    U: partial(peers.normaliz_ehrhart, 5),
     "Normaliz, volume of B_6": partial(peers.normaliz_volume, 6),
 }
 
@@ -76,21 +79,30 @@ TARGETS = [
     Target(COMMAND, "`import sympy`", 1 / 3, clock="first"),
     Target("B_3, symbolic", "`sympy.series`, B_3", 200, same=True),
     Target("B_4", "barvinok, B_4", None, same=True),
-    Target("B_5", "Normaliz, B_5", 200, same=True, clock="first", may_compile=False),
-    Target("B_5, symbolic", "LattE, B_5", 4, same=True, megabytes=500),
-    Target("B_5, cones", "Normaliz, B_5", 100, same=True),
-    Target("B_6, cones", "Normaliz, B_5", 3, expected=partial(jobs.ehrhart, 6, "count")),
-    Target("a facet of B_6, cones", "Normaliz, B_5", 3, expected=partial(jobs.facet, "count")),
+    Target("B_5", U, 200, same=True, clock="first", may_compile=False),
+    Target("B_5, symbolic", "LattE, B_5", 8, same=True, megabytes=500),
+    Target("B_6, symbolic", U, 1 / 25, megabytes=1000, expected=partial(jobs.ehrhart, 6, "count")),
+    Target("the limit s → 0 for a facet of B_5", U, 1 / 2, expected=lambda: 120 - 24),
+    Target("x^1001 in sin(x)·cos(x)", U, 20, expected=lambda: 2**1000 / sympy.factorial(1001)),
+    Target(
+        "x^(10^18) in the Ehrhart series of B_5",
+        U,
+        100,
+        expected=lambda: gfb.birkhoff(5).count_lattice_points(10**18),
+    ),
+    Target("B_5, cones", U, 100, same=True),
+    Target("B_6, cones", U, 3, expected=partial(jobs.ehrhart, 6, "count")),
+    Target("a facet of B_6, cones", U, 3, expected=partial(jobs.facet, "count")),
     Target(
         "CRY_10, cones",
-        "Normaliz, B_5",
+        U,
         1,
         expected=lambda: math.prod(map(sympy.catalan, range(9))),
     ),
     Target("volume of B_6, cones", "Normaliz, volume of B_6", 20, same=True),
     Target(
         "B_7, cones",
-        "Normaliz, B_5",
+        U,
         1 / 30,
         megabytes=500,
         expected=partial(jobs.ehrhart, 7, "count"),
@@ -99,10 +111,10 @@ TARGETS = [
     Target("a monomial over B_4, kernel loaded", "LattE, the same integral", 1000, same=True),
     Target("mean of trace^10 over B_6", "Normaliz, volume of B_6", 1),
     Target("mean of a monomial over B_6", "Normaliz, volume of B_6", 1),
-    Target("traces of B_5 at t = 30", "Normaliz, B_5", 4),
-    Target("B_10", "Normaliz, B_5", 4),
+    Target("traces of B_5 at t = 30", U, 4),
+    Target("B_10", U, 4),
     Target("B_10, two workers", "B_10, one worker", 1.8, same=True),
-    Target("B_11", "Normaliz, B_5", 1 / 5, megabytes=500),
+    Target("B_11", U, 1 / 5, megabytes=500),
     Target("B_11, checkpoint", "B_11", 1 / 1.15, same=True),
     Target("B_11, Dask", "B_11", 1 / 1.15, same=True),
     Target("4×4 table", "LattE, 4×4 table", None, same=True, clock="first", may_compile=False),
@@ -159,9 +171,9 @@ def row(target: Target) -> list[str]:
 
 def main(texts: list[str]) -> None:
     # Fill the cache of compiled code, so that a first call is that of any later Python process.
-    for name in ("todd", "moment", "weight"):
-        __import__(f"gfbirkhoff._cones.{name}_sum_kernel")
-    __import__("gfbirkhoff._counting.unity.residue_sum_kernel")
+    package = Path(gfb.__file__).parent
+    for path in package.rglob("*_kernel.py"):
+        import_module(".".join(path.relative_to(package.parent).with_suffix("").parts))
     print(f"{hardware()}\n")
     print("| Job | First (s) | Warm (s) | MB | Peer | Peer (s) | Ratio | Target | |")
     print("|---|--:|--:|--:|---|--:|--:|---|---|")

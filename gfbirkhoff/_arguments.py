@@ -77,7 +77,7 @@ def is_boolean(value: Any) -> bool:
     return isinstance(value, bool) or getattr(value, "dtype", None) == "bool"
 
 
-def expression(value: Any, name: str) -> sympy.Expr:
+def expression(value: Any, name: str, *, with_order: bool = False) -> sympy.Expr:
     """Return a number or a SymPy or SymEngine expression in SymPy. Text is never evaluated."""
     if isinstance(value, str | bytes):
         raise TypeError(
@@ -93,17 +93,23 @@ def expression(value: Any, name: str) -> sympy.Expr:
         result = None
     if not isinstance(result, sympy.Expr) or result.is_Matrix:
         raise TypeError(f"{name} must be a number or an expression, not {type(value).__name__}")
-    if result.has(sympy.Indexed, sympy.MatrixSymbol, sympy.Order):
+    # An O(...) at infinity holds oo.
+    plain = (
+        result.replace(sympy.Order, lambda *_: sympy.Dummy())
+        if with_order and result.has(sympy.Order)
+        else result
+    )
+    if plain.has(sympy.Indexed, sympy.MatrixSymbol, sympy.Order):
         raise TypeError(
             f"{name} must be built from plain symbols, with no indexed one and no O(...)"
         )
-    if result.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
+    if plain.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise ValueError(f"{name} must be finite, and is {shown(result)}")
     return result
 
 
-def exact(value: Any, name: str) -> sympy.Expr:
-    result = expression(value, name)
+def exact(value: Any, name: str, *, with_order: bool = False) -> sympy.Expr:
+    result = expression(value, name, with_order=with_order)
     if result.has(sympy.Float):
         raise ValueError(f"{name} must be exact, and {shown(result)} holds a float: use a Rational")
     return result

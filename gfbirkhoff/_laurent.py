@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cmp_to_key, partial
 from typing import Any
 
 import symengine
@@ -10,49 +11,67 @@ import sympy
 
 from . import _arguments
 from ._generating.function import GeneratingFunction
-from ._runtime.limits import MAX_DEGREE, TooLargeError, check_size
+from ._runtime.limits import MAX_DEGREE, check_size
 from ._runtime.plans import execute
-from ._series.bridge import to_sympy
-from ._series.coefficients import Field, Swell
-from ._series.expander import Expander
+from ._series.bridge import Expression
+from ._series.expander import Place
+from ._series.extraction import Coefficients, Request, coefficients
+from ._series.lowest_terms import lowest_terms
+from ._series.meter import metered
+from ._series.noncommutative import is_commutative, ordered_coefficients
 from ._series.todd import todd_polynomial
 
-# Enough for B_3 with all its z, or all of c, left symbolic.
-_EFFORT = 3e7
+_Renaming = dict[sympy.Symbol, sympy.Expr]
 
 
-def laurent(expr: Any, x: Any, order: int) -> sympy.Expr:
-    """Return the Laurent series of `expr` at x = 0, up to ``O(x**order)``.
+def laurent(expr: Any, x: Any, order: int, *, at: Any = 0) -> sympy.Expr:
+    """Return the Laurent series of `expr` at a point or at ``oo``, as ``sympy.series`` writes it.
 
-    `expr` is a SymPy or SymEngine expression made of sums, products, powers, ``exp``, ``log``
-    and the trigonometric and hyperbolic functions. Other symbols are generic constants. An
-    essential singularity or a branch point raises ValueError. Coefficients are in lowest terms,
-    unless they have too many symbols for that.
+    `expr` is a SymPy or SymEngine expression made of sums, products, powers, ``exp``, ``log``, and
+    the trigonometric and hyperbolic functions with their inverses. It may hold an ``O(...)``.
+    Other symbols are generic constants, but one in an exponent of x is a positive integer. An
+    essential singularity or a branch point raises ValueError.
 
     Examples
     --------
     >>> x = sympy.Symbol("x")
     >>> gfb.laurent(1 / (1 - sympy.exp(x)), x, 4)
     -1/x + 1/2 - x/12 + x**3/720 + O(x**4)
+    >>> gfb.laurent(sympy.sqrt(x**2 + 1), x, 2, at=sympy.oo)
+    1/(2*x) + x + O(x**(-2), (x, oo))
     """
-    order = _arguments.integer(order, "order", None)
-    request = _Request(expr, x)
-    variable = to_sympy(request.x, request.originals)
-    terms = (value * variable**k for k, value in request.coefficients(None, order).items())
-    return sympy.Add(*terms, sympy.Order(variable**order, variable))
+    order, source = _arguments.integer(order, "order", None), _Source(expr)
+    variable, point = source.variable(x), _point(at, x)
+    local = 1 / variable if point.is_infinite else variable - point
+    found = source.coefficients(x, point, None, order)
+    number, rest = sympy.Add(*(value * local**k for k, value in found.items())).as_coeff_add()
+    # SymPy would compare each term with the error term, by taking limits.
+    terms = sorted(
+        [*rest, sympy.Order(local**order, (variable, point))], key=cmp_to_key(sympy.Basic.compare)
+    )
+    return sympy.Add(*[number] * bool(number), *terms, evaluate=False)
 
 
-def laurent_coefficient(expr: Any, x: Any, k: int) -> sympy.Expr:
-    """Return the coefficient of x^k in the Laurent series of `expr` at 0. See `laurent`.
+def laurent_coefficient(expr: Any, x: Any, k: Any, *, at: Any = 0) -> sympy.Expr:
+    """Return the coefficient of (x − at)^k, or of x^k at ``oo``. See `laurent`.
+
+    With sequences for `x` and `k`, and perhaps `at`, it takes the coefficient in the first
+    variable, then that of the result in the second, and so on. For a rational function, k may be
+    huge.
 
     Examples
     --------
     >>> f = gfb.birkhoff(3).generating_function()
     >>> gfb.laurent_coefficient(f.exponential(), sympy.Symbol("tau"), 0)
     t**4/8 + 3*t**3/4 + 15*t**2/8 + 9*t/4 + 1
+    >>> x, y = sympy.symbols("x y")
+    >>> gfb.laurent_coefficient(1 / (1 - x - y), (x, y), (2, 3))
+    10
     """
-    k = _arguments.integer(k, "k", None)
-    return _Request(expr, x).coefficients(k, k + 1).get(k, sympy.S.Zero)
+    for variable, power, point in _steps(x, k, at):
+        found = _Source(expr).coefficients(variable, point, power, power + 1)
+        expr = found.get(power, sympy.S.Zero)
+    return expr
 
 
 def cancel(expr: Any) -> sympy.Expr:
@@ -66,14 +85,12 @@ def cancel(expr: Any) -> sympy.Expr:
     >>> gfb.cancel(gfb.birkhoff(2).generating_function(2))
     z_0_0**2*z_1_1**2 + z_0_0*z_0_1*z_1_0*z_1_1 + z_0_1**2*z_1_0**2
     """
-    request = _Request(expr, sympy.Dummy())
-    try:
-        return request.extracted(0, 1, _EFFORT).get(0, sympy.S.Zero)
-    except Swell:
-        raise TooLargeError(
-            "the fractions in expr grow too large to cancel. For a generating function, use its "
-            "expand, or substitute numbers for most of its variables"
-        ) from None
+    source = _Source(expr)
+    if source.is_ordered:
+        raise ValueError("expr holds several symbols that do not commute, and has no lowest terms")
+    if isinstance(source.node, sympy.Expr) and source.node.has(sympy.Order):
+        raise TypeError("expr must be a rational function, with no O(...)")
+    return execute(metered(partial(lowest_terms, source.node, source.renaming)), "the cancellation")
 
 
 def todd(k: int, values: Iterable[Any]) -> sympy.Expr:
@@ -90,40 +107,92 @@ def todd(k: int, values: Iterable[Any]) -> sympy.Expr:
     k = _arguments.integer(k, "k")
     given = [_arguments.exact(value, "values") for value in _arguments.sequence(values, "values")]
     check_size("the degree k", k, MAX_DEGREE)
+    if not is_commutative(sympy.Tuple(*given)):
+        raise ValueError("values holds several symbols that do not commute")
     return execute(todd_polynomial(k, given), f"td_{k}")
 
 
-class _Request:
-    def __init__(self, expr: Any, x: Any) -> None:
-        # Of two symbols with one name the later is kept, and only SymPy's have assumptions.
-        self.originals = [_arguments.symbol(x, "x")]
-        self.x = symengine.sympify(x)
+class _Source:
+    """An expression in its own library, and the SymPy symbols that those of SymEngine stand for."""
+
+    def __init__(self, expr: Any) -> None:
+        self.renaming: _Renaming = {}
+        self._dummies: dict[Expression, Expression] = {}
         if isinstance(expr, GeneratingFunction):
-            self.originals.insert(0, expr._t)
-            expr = expr.to_symengine()
+            symbols = expr._t.free_symbols
+            self.renaming = {sympy.Symbol(s.name): s for s in symbols if s != sympy.Symbol(s.name)}
+            expr = expr.to_sympy() if any(s.is_Dummy for s in symbols) else expr.to_symengine()
         if not isinstance(expr, symengine.Expr):
-            converted = _arguments.exact(expr, "expr")
-            self.originals.insert(0 if isinstance(x, sympy.Symbol) else 1, converted)
-            try:
-                expr = symengine.sympify(converted)
-            except symengine.SympifyError as error:
-                raise ValueError(f"cannot expand {_arguments.shown(converted)}: {error}") from None
-        self._node = expr
+            expr = _arguments.exact(expr, "expr", with_order=True)
+            self.renaming = {}
+        self._symbols = expr.free_symbols
+        for dummy in (s for s in self._symbols if isinstance(s, symengine.Dummy)):
+            # Before 0.15, SymEngine makes a new SymPy dummy at each conversion.
+            self._dummies[dummy] = name = symengine.Symbol(f"{dummy}:{len(self._dummies)}")
+            self.renaming[sympy.Symbol(name.name)] = sympy.sympify(dummy)
+        self.node = expr.xreplace(self._dummies) if self._dummies else expr
+        self.is_ordered = isinstance(expr, sympy.Expr) and not is_commutative(expr)
 
-    def coefficients(self, start: int | None, stop: int) -> dict[int, sympy.Expr]:
-        """Return them in lowest terms, or where that is out of reach as sums of fractions."""
-        try:
-            return self.extracted(start, stop, _EFFORT)
-        except Swell:
-            return self.extracted(start, stop, None)
+    def variable(self, x: Any) -> sympy.Symbol:
+        """Return x as results hold it."""
+        own = self._own(x)
+        if isinstance(own[0], symengine.Symbol):
+            return self.renaming.get(sympy.sympify(own[0]), _arguments.symbol(x, "x"))
+        return own[0]
 
-    def extracted(
-        self, start: int | None, stop: int, effort: float | None
-    ) -> dict[int, sympy.Expr]:
-        field = Field(effort, self.originals)
-        floor, coefficients = Expander(self.x, field).coefficients(self._node, stop)
-        return {
-            k: to_sympy(field.expression(coefficient), self.originals)
-            for k, coefficient in enumerate(coefficients, floor)
-            if coefficient and (start is None or k >= start)
-        }
+    def coefficients(self, x: Any, at: sympy.Expr, start: int | None, stop: int) -> Coefficients:
+        own, *namesakes = self._own(x)
+        node = self.node.xreplace(dict.fromkeys(namesakes, own)) if namesakes else self.node
+        renaming = {old: new for old, new in self.renaming.items() if old != sympy.sympify(own)}
+        request = Request(node, Place(own, at), start, stop, renaming)
+        solve = ordered_coefficients if self.is_ordered else coefficients
+        found = execute(metered(partial(solve, request)), f"the series in {x}")
+        # The local variable at −∞ is −1/x.
+        return {k: -c if at == -sympy.oo and k % 2 else c for k, c in found.items()}
+
+    def _own(self, x: Any) -> list[Expression]:
+        """Return the expression's symbols that x names: by its name, unless it is a dummy."""
+        symbol = _arguments.symbol(x, "x")
+        if isinstance(self.node, symengine.Expr):
+            own = symengine.sympify(x)
+            return [self._dummies.get(own, own)]
+        same = (
+            s
+            for s in self._symbols
+            if not (s.is_Dummy or symbol.is_Dummy) and s.name == symbol.name
+        )
+        return sorted(same, key=lambda s: (s != symbol, sympy.srepr(s))) or [symbol]
+
+
+def _point(at: Any, *variables: Any) -> sympy.Expr:
+    if isinstance(at, float | sympy.Expr | symengine.Expr) and sympy.sympify(at) in (
+        sympy.oo,
+        -sympy.oo,
+    ):
+        return sympy.sympify(at)
+    point = _arguments.exact(at, "at")
+    if {str(_arguments.symbol(x, "x")) for x in variables} & set(map(str, point.free_symbols)):
+        raise ValueError(f"at must not hold the variable itself, and is {_arguments.shown(point)}")
+    return point
+
+
+def _steps(x: Any, k: Any, at: Any) -> list[tuple[Any, int, sympy.Expr]]:
+    """Return each variable, the power of the local variable that is wanted, and the point."""
+
+    def is_several(value: Any) -> bool:
+        return isinstance(value, Iterable | sympy.MatrixBase) and not isinstance(value, str)
+
+    xs, ks = (
+        (_arguments.sequence(x, "x"), _arguments.sequence(k, "k")) if is_several(x) else ([x], [k])
+    )
+    ats = _arguments.sequence(at, "at") if is_several(at) else [at] * len(xs)
+    if not len(xs) == len(ks) == len(ats) > 0:
+        raise ValueError(
+            f"x, k and at must have one length, at least 1, and have {len(xs)}, {len(ks)} and "
+            f"{len(ats)}"
+        )
+    if len({_arguments.symbol(each, "x") for each in xs}) < len(xs):
+        raise ValueError("x must not hold a variable twice")
+    points = [_point(each, *xs[: n + 1]) for n, each in enumerate(ats)]
+    powers = [_arguments.integer(each, "k", None) for each in ks]
+    return [(v, -n if p.is_infinite else n, p) for v, n, p in zip(xs, powers, points, strict=True)]

@@ -1,25 +1,19 @@
-"""Builds a generating function as an expression, and rewrites that expression."""
+"""Builds a generating function as an expression, with anything in the place of each monomial."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cache
 from types import ModuleType
 
-import symengine
 import sympy
 
 from .._geometry.frames import Sparse
 from .._geometry.network import Layout
 from .._runtime import costs
 from .._runtime.plans import Plan
-from .._runtime.runner import Runner
-from .._series.bridge import Expression, vanishes
-from .product import Cone, Product, batches, singular, weight_of
-
-Pieces = list[list[Expression]]
+from .._series.bridge import Expression
+from .product import Cone, Product, Sum, batches
 
 
 def variables(layout: Layout, letter: str) -> sympy.ImmutableMatrix:
@@ -32,123 +26,32 @@ class Builder:
 
     def __init__(self, library: ModuleType, layout: Layout, t: sympy.Expr) -> None:
         self._library, self._layout, self._t = library, layout, library.sympify(t)
-        self.factors: dict[Sparse, Expression] = {}
-        self.powers: dict[tuple[int, int], Expression] = {}
-        self._symbols: dict[int, Expression] = {}
-
-    def symbol(self, place: int) -> Expression:
-        if place not in self._symbols:
-            self._symbols[place] = self._library.Symbol(self._layout.name("z", place))
-        return self._symbols[place]
+        self._symbol = cache(lambda place: library.Symbol(layout.name("z", place)))
+        self._factor: Callable[[Sparse], Expression] = cache(self._new_factor)
+        self._apex = cache(lambda vertex: self._monomial(vertex, self._t))
 
     def term(self, cone: Cone) -> Expression:
         """Return z^(t·vertex) / Π (1 − z^ray)."""
-        return self._library.Mul(*map(self._power, cone.vertex), *map(self._factor, cone.rays))
+        return self._library.Mul(self._apex(cone.vertex), *map(self._factor, cone.rays))
 
-    def pieces(self, product: Product) -> Plan[Pieces]:
-        """Plan the factors of f, each as a list of summands of moderate size."""
+    def monomial(self, vector: Sparse) -> Expression:
+        return self._monomial(vector, 1)
+
+    def by_vertex(self, part: Sum) -> Iterator[Expression]:
+        """Yield a sum in pieces, which also keeps each call into SymEngine short for Ctrl-C."""
+        return (self._library.Add(*map(self.term, batch)) for _, batch in batches(part))
+
+    def whole(self, product: Product) -> Plan[Expression]:
+        def build(tracked: Product) -> Expression:
+            sums = (self._library.Add(*self.by_vertex(part)) for part in tracked.sums)
+            return self._library.Mul(self._apex(product.fixed), *sums) * int(not product.empty)
+
         seconds = costs.RAY_IN_SYMPY if self._library is sympy else costs.RAY_IN_SYMENGINE
-        return product.plan(self._pieces, seconds, costs.RAY_BYTES)
+        return product.plan(build, seconds, costs.RAY_BYTES)
 
-    def _pieces(self, product: Product) -> Pieces:
-        if product.empty:
-            return [[]]
-        sums = [
-            [self._library.Add(*map(self.term, batch)) for _, batch in batches(part)]
-            for part in product.sums
-        ]
-        return [[self.term(Cone(product.fixed, ()))], *sums]
+    def _monomial(self, vector: Sparse, scale: Expression) -> Expression:
+        """Return z^(scale·vector)."""
+        return self._library.Mul(*(self._symbol(place) ** (k * scale) for place, k in vector))
 
-    def joined(self, pieces: Pieces) -> Expression:
-        return self._library.Mul(*(self._library.Add(*summands) for summands in pieces))
-
-    def _power(self, entry: tuple[int, int]) -> Expression:
-        if entry not in self.powers:
-            self.powers[entry] = self.symbol(entry[0]) ** (entry[1] * self._t)
-        return self.powers[entry]
-
-    def _factor(self, ray: Sparse) -> Expression:
-        factor = self.factors.get(ray)
-        if factor is None:
-            monomial = self._library.Mul(*(self.symbol(place) ** entry for place, entry in ray))
-            factor = self.factors[ray] = (1 - monomial) ** -1
-        return factor
-
-
-class Built:
-    """A generating function in SymEngine, with what its rewrites need to know."""
-
-    def __init__(self, product: Product, t: sympy.Expr, builder: Builder, pieces: Pieces) -> None:
-        self._product, self._layout, self._t = product, product.layout, symengine.sympify(t)
-        self._builder, self._pieces = builder, pieces
-
-    @classmethod
-    def plan(cls, product: Product, t: sympy.Expr) -> Plan[Built]:
-        builder = Builder(symengine, product.layout, t)
-        return builder.pieces(product).then(lambda pieces: cls(product, t, builder, pieces))
-
-    @cached_property
-    def expression(self) -> Expression:
-        return self._builder.joined(self._pieces)
-
-    def exponential(self, c: Mapping[int, Expression] | None, tau: Expression) -> Plan[Expression]:
-        """Plan the expression at z = exp(τc)."""
-        rays = self._builder.factors
-        values = _small_generic(rays) if c is None else c
-        for ray in () if c is None else rays:
-            if vanishes(symengine.sympify(weight_of(ray, values))):
-                raise singular(self._layout, ray, "c")
-        return self._rewritten(
-            self._product.coordinates,
-            lambda place, exponent: symengine.exp(tau * values.get(place, 0) * exponent),
-        )
-
-    def degenerate(self, weights: Mapping[int, int], s: Expression) -> Plan[Expression]:
-        """Plan the expression at z = s^weights, on the coordinates that have a weight."""
-        check_regular(self._layout, self._builder.factors, weights)
-        return self._rewritten(weights, lambda place, exponent: s ** (weights[place] * exponent))
-
-    def _rewritten(
-        self, places: Iterable[int], image: Callable[[int, Expression], Expression]
-    ) -> Plan[Expression]:
-        chosen = set(places)
-        rules = {self._builder.symbol(place): image(place, 1) for place in chosen}
-        # SymEngine would leave exp(τc)^t as it is, so each power z^(kt) has a rule of its own.
-        for (place, amount), power in self._builder.powers.items():
-            if place in chosen and not self._t.is_Number:
-                rules[power] = image(place, amount * self._t)
-        whole = self._builder.pieces(self._product)
-        each = whole.seconds / (sum(map(len, self._pieces)) or 1)
-
-        def run(runner: Runner) -> Expression:
-            # Piece by piece, since Ctrl-C cannot stop a call into SymEngine.
-            return self._builder.joined(
-                [
-                    [piece.xreplace(rules) for piece in runner.track(part, each)]
-                    for part in self._pieces
-                ]
-            )
-
-        return replace(whole, run=run)
-
-
-def check_regular(layout: Layout, rays: Iterable[Sparse], weights: Mapping[int, int]) -> None:
-    """Refuse weights under which a ray's monomial becomes s^0."""
-    for ray in rays:
-        if all(place in weights for place, _ in ray) and not weight_of(ray, weights):
-            raise singular(layout, ray, "weights")
-
-
-def _small_generic(rays: Iterable[Sparse]) -> dict[int, int]:
-    """Give each coordinate in turn the least value that keeps the rays ending there from 0.
-
-    Small values keep the series' numbers short, and make many factors equal.
-    """
-    ending = defaultdict(list)
-    for ray in rays:
-        ending[ray[-1][0]].append(ray)
-    c: dict[int, int] = {}
-    for place in sorted(ending):
-        taken = {-weight_of(ray, c) * ray[-1][1] for ray in ending[place]}
-        c[place] = min(set(range(len(taken) + 1)) - taken)
-    return c
+    def _new_factor(self, ray: Sparse) -> Expression:
+        return (1 - self.monomial(ray)) ** -1

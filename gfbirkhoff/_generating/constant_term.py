@@ -2,35 +2,39 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import symengine
 import sympy
 from flint import fmpq, fmpq_poly
 
+from .._cones.todd_products import gains_from_kernel, load_kernel
 from .._geometry.block import Block
 from .._geometry.network import Layout, Network
 from .._geometry.support import Factor, Support
 from .._runtime import costs
 from .._runtime.plans import Plan
-from .._runtime.runner import Runner
 from .._series.bridge import fraction
-from .._series.coefficients import Field
-from .._series.expander import Expander
-from .building import Built
+from .._series.expander import Expander, Place
+from .._series.field import Field
 from .product import Product
+from .rewrites import Exponential, small_generic
 
 
 def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
-    """Plan the Ehrhart coefficients of t^d down to t^(d − depth)."""
+    """Plan the Ehrhart coefficients of t^d down to t^(d − depth), one vertex of f at a time."""
     places, d = tuple(range(len(block.arcs))), block.dimension
     network = Network(Layout((len(places),)), tuple(block.supply), places, block.arcs)
     product = Product.of(network, Support(False, {}, (Factor(block, 1, places),)))
     t, tau = sympy.Symbol("t"), symengine.Symbol("tau")
-    built = Built.plan(product, t)
 
-    def run(runner: Runner) -> list[fmpq]:
-        rewritten = built.run(runner).exponential(None, tau).run(runner)
-        expander = Expander(tau, Field())
-        constant = sympy.Poly(expander.field.expression(expander.coefficient(rewritten, 0)), t)
+    def constant_term(tracked: Product, c: dict[int, int]) -> list[fmpq]:
+        if gains_from_kernel(product.size.terms * d, d + 1):
+            load_kernel()  # No single vertex would think it worth the wait.
+        expander = Expander(Place(tau), field := Field())
+        pieces = Exponential(network.layout, t, c, tau).by_vertex(*tracked.sums)
+        total = sum(expander.new_part(piece).coefficient(0) for piece in pieces)
+        constant = sympy.Poly(field.expression(total), t)
         polynomial = fmpq_poly([*map(fraction, reversed(constant.all_coeffs()))])
         if polynomial[0] != 1 or polynomial.degree() != d:
             raise ArithmeticError(
@@ -38,5 +42,12 @@ def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
             )
         return [polynomial[d - j] for j in range(depth + 1)]
 
-    seconds = product.size.terms * (d + 2) * (1 + d**2 / 330) * costs.RAY_IN_SERIES
-    return Plan(run, seconds + built.seconds, f"an expression of {product.size}", 3 * built.memory)
+    def with_vector(c: dict[int, int]) -> Plan[list[fmpq]]:
+        seconds = costs.RAY_IN_SYMENGINE + (2 + d**2 / 200) * costs.RAY_IN_SERIES
+        # Only the distinct rays are kept, which are about one in a hundred.
+        return product.plan(
+            lambda tracked: constant_term(tracked, c), seconds, costs.RAY_BYTES / 10
+        )
+
+    plan = small_generic(product).then_run(with_vector, with_vector({}))
+    return replace(plan, size=f"an expression of {product.size}")

@@ -1,24 +1,29 @@
-"""Evaluates a generating function term by term, at numbers or expressions, even on its poles."""
+"""Evaluates a generating function term by term, at numbers or expressions, even on its poles.
+
+Each sum is a polynomial, so where terms have poles its value is their constant term in τ at
+z·exp(τc). The series of a term is the exponential of the sum of its factors' logarithms.
+"""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, reduce
 
-import symengine
 import sympy
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from .._arguments import rationalized
 from .._geometry.frames import Sparse
 from .._runtime import costs
-from .._runtime.limits import MAX_NUMBER_BITS, check_size
 from .._runtime.plans import Plan, ready
-from .._series.bridge import Expression, to_sympy, vanishes
-from .._series.coefficients import Coefficient, Field, Swell
-from .._series.expander import Expander
-from .product import Product, Sum, batches, weight_of
+from .._series import truncated
+from .._series.domain import Domain
+from .._series.field import Field
+from .._series.formulas import Formulas
+from .._series.ratio import Coefficient, Swell
+from .product import Cone, Product, Sum, batches, weight_of
 from .restriction import restricted
 
 # Cancelling is worth a short try: with few symbols it gives a polynomial or a short closed form.
@@ -26,110 +31,109 @@ _EFFORT = 2e5
 
 
 def evaluate(product: Product, t: sympy.Expr, given: Mapping[int, sympy.Expr]) -> Plan[sympy.Expr]:
-    """Plan f with these values for some of the z. A float among them gives a float result.
-
-    Each sum is a polynomial, so where terms have poles its value is their constant term in τ
-    at z·exp(τc).
-    """
-    if t == 0:
+    """Plan f with these values for some of the z. A float among them gives a float result."""
+    if t == 0 or product.empty:
         return ready(sympy.Integer(not product.empty))
-    values = {place: symengine.sympify(rationalized(entry)) for place, entry in given.items()}
-    zeros = [place for place, entry in values.items() if vanishes(entry)]
-    if product.empty:
-        return ready(sympy.S.Zero)
-    if zeros:
+    values, field = {place: rationalized(entry) for place, entry in given.items()}, Field()
+    if zeros := [place for place, entry in values.items() if field.is_zero(field.element(entry))]:
         product = restricted(product, zeros)
     if product.empty:
         return ready(sympy.KroneckerDelta(t, 0))  # The origin is left.
-
     for place in product.coordinates:
-        values.setdefault(place, symengine.Symbol(product.layout.name("z", place)))
+        values.setdefault(place, sympy.Symbol(product.layout.name("z", place)))
 
     def work(tracked: Product) -> sympy.Expr:
         try:
-            result = _Evaluator(symengine.sympify(t), values, Field(_EFFORT)).value(tracked)
+            result = _Evaluator(t, values, Field(effort=_EFFORT)).value(tracked)
         except Swell:
-            result = _Evaluator(symengine.sympify(t), values, Field(None)).value(tracked)
-        converted = to_sympy(result, [t, *given.values()])
+            result = _Evaluator(t, values, Formulas()).value(tracked)
         is_float = any(entry.has(sympy.Float) for entry in given.values())
-        return converted.evalf() if is_float else converted
+        return result.evalf() if is_float else result
 
-    if all(isinstance(value, symengine.Rational) for value in values.values()):
+    if all(value.is_Rational for value in values.values()):
         return product.plan(work, (10 + product.dimension) * costs.RAY_AT_NUMBERS)
     return product.plan(work, costs.RAY_AT_SYMBOLS, 3 * costs.RAY_BYTES)
 
 
 class _Evaluator:
-    def __init__(self, t: Expression, z: Mapping[int, Expression], field: Field) -> None:
-        self._t, self._z = t, z
-        self._tau = symengine.Dummy("tau")
-        self._expander = Expander(self._tau, field)
-        self._monomial = cache(self._new_monomial)
+    def __init__(self, t: sympy.Expr, z: Mapping[int, sympy.Expr], domain: Domain) -> None:
+        self._t, self._z, self._domain = t, z, domain
+        self._factor, self._logarithm = cache(self._new_factor), cache(self._new_logarithm)
 
-    def value(self, product: Product) -> Expression:
-        return symengine.Mul(self.power(product.fixed), *map(self.total, product.sums))
+    def value(self, product: Product) -> sympy.Expr:
+        return sympy.Mul(self._apex(product.fixed), *map(self._total, product.sums))
 
-    def power(self, vertex: Sparse) -> Expression:
+    def _apex(self, vertex: Sparse) -> sympy.Expr:
         """Return z^(t·vertex). As t is an integer, (q^w)^t may be written q^(wt)."""
-        base = symengine.Mul(*(_raised(self._z[place], symengine.S(k)) for place, k in vertex))
-        factors = base.args if isinstance(base, symengine.Mul) else [base]
-        pairs = (x.args if isinstance(x, symengine.Pow) else (x, 1) for x in factors)
-        return symengine.Mul(*(_raised(z, exponent * self._t) for z, exponent in pairs))
+        base = sympy.Mul(*(self._raised(self._z[place], sympy.Integer(k)) for place, k in vertex))
+        pairs = (factor.as_base_exp() for factor in sympy.Mul.make_args(base))
+        return sympy.Mul(*(self._raised(z, exponent * self._t) for z, exponent in pairs))
 
-    def total(self, part: Sum) -> Expression:
+    def _raised(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+        number = base.as_coeff_Mul()[0]
+        if exponent.is_Integer:
+            self._domain.power(
+                self._domain.element(number), int(exponent)
+            )  # This refuses a huge one.
+        return base**exponent
+
+    def _total(self, part: Sum) -> sympy.Expr:
+        domain = self._domain
         # Signed sums of distinct powers of 2 are never 0.
         c = {place: 2**k for k, place in enumerate(part.coordinates)}
-
-        @cache
-        def perturbed(ray: Sparse) -> Expression:
-            return 1 / (1 - self._monomial(ray) * self._exp(ray, c, 1))
-
-        @cache
-        def regular(ray: Sparse) -> Expression | None:
-            gap = 1 - self._monomial(ray)
-            return None if vanishes(gap) else 1 / gap
-
-        sums: dict[Expression, Coefficient] = defaultdict(fmpq)
-        field, loose = self._expander.field, []
+        sums: dict[sympy.Expr, Coefficient] = defaultdict(fmpq)
         for vertex, batch in batches(part):
-            plain, singular = [], []
-            for cone in batch:
-                factors = [regular(ray) for ray in cone.rays]
-                if any(factor is None for factor in factors):
-                    singular.append(symengine.Mul(*map(perturbed, cone.rays)))
-                else:
-                    plain.append(symengine.Mul(*factors))
-            power = self.power(vertex)
-            if field.effort is not None:
-                sums[power] += field.element(symengine.Add(*plain))
+            # Entry j multiplies (t·⟨c, vertex⟩)^j/j!.
+            powers = reduce(truncated.added, (self._term(cone, c) for cone in batch))
+            shift, total = domain.element(self._t * weight_of(vertex, c)), fmpq(0)
+            for j in reversed(range(len(powers))):
+                total = total * shift * fmpq(1, j + 1) + powers[j]
+            sums[self._apex(vertex)] += total
+        if self._t.is_Integer and isinstance(domain, Field):
+            return domain.expression(sum(domain.element(z) * total for z, total in sums.items()))
+        return sympy.Add(*(z * domain.expression(total) for z, total in sums.items()))
+
+    def _term(self, cone: Cone, c: Mapping[int, int]) -> list[Coefficient]:
+        """Return the coefficients of τ^0, τ^−1, ... in 1/Π (1 − z^ray·exp(τ⟨c, ray⟩))."""
+        factors = [self._factor(ray) for ray in cone.rays]
+        order = sum(factor is None for factor in factors)
+        lead = math.prod(factor for factor in factors if factor is not None)
+        if not order:
+            return [lead]
+        rays = [(ray, weight_of(ray, c)) for ray in cone.rays]
+        poles = (-beta for (_, beta), factor in zip(rays, factors, strict=True) if factor is None)
+        logarithms = (self._logarithm(*ray, order + 1) for ray in rays)
+        series = truncated.exponential(reduce(truncated.added, logarithms), order + 1)
+        lead *= fmpq(1, math.prod(poles))
+        return [lead * entry for entry in reversed(truncated.entries(series, order + 1))]
+
+    def _new_factor(self, ray: Sparse) -> Coefficient | None:
+        """Return 1/(1 − z^ray), or None at a pole."""
+        domain = self._domain
+        monomial = math.prod(domain.power(domain.element(self._z[place]), k) for place, k in ray)
+        gap = monomial * -1 + 1
+        return None if domain.is_zero(gap) else domain.inverse(gap)
+
+    def _new_logarithm(self, ray: Sparse, beta: int, length: int) -> truncated.Series:
+        """Return the logarithm of the ray's factor, divided by its leading term."""
+        factor = self._factor(ray)
+        result = [fmpq(0)]
+        for k in range(1, length):
+            if factor is None:
+                value = -fmpq.bernoulli(k) * (-1) ** k / k
             else:
-                loose.append(power * symengine.Add(*plain))
-            if singular:
-                node = self._exp(vertex, c, self._t) * symengine.Add(*singular)
-                sums[power] += self._expander.coefficient(node, 0)
-                self._expander.forget(node)
-        if self._t.is_Integer and field.effort is not None:
-            return field.expression(sum(field.element(z) * total for z, total in sums.items()))
-        return symengine.Add(*loose, *(z * field.expression(total) for z, total in sums.items()))
-
-    def _new_monomial(self, ray: Sparse) -> Expression:
-        return symengine.Mul(*(self._z[place] ** entry for place, entry in ray))
-
-    def _exp(self, vector: Sparse, c: dict[int, int], scale: Expression) -> Expression:
-        return symengine.exp(self._tau * scale * weight_of(vector, c))
+                value = reduce(
+                    lambda total, a: total * factor + a, _log_derivative(k).coeffs()[::-1]
+                )
+            result.append(value * fmpq(beta**k, math.factorial(k)))
+        return truncated.series_of(result)
 
 
-def _raised(base: Expression, exponent: Expression) -> Expression:
-    """Return the power, but refuse a number so long that computing it would abort the process."""
-    if base == 1:
-        return base
-    if isinstance(exponent, symengine.Integer):
-        if base == -1:
-            return base ** (int(exponent) % 2)
-        parts = base.args if isinstance(base, symengine.Mul | symengine.Pow) else [base]
-        if isinstance(parts[0], symengine.Rational):
-            bits = max(abs(int(parts[0].p)), int(parts[0].q)).bit_length() - 1
-            check_size(
-                "the number of bits in a power of z", bits * abs(int(exponent)), MAX_NUMBER_BITS
-            )
-    return base**exponent
+@cache
+def _log_derivative(k: int) -> fmpq_poly:
+    """Return the k-th derivative of log y, as a polynomial in y = 1/(1 − u·exp(τ)): y' = y² − y."""
+    return (
+        fmpq_poly([-1, 1])
+        if k == 1
+        else _log_derivative(k - 1).derivative() * fmpq_poly([0, -1, 1])
+    )

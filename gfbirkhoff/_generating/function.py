@@ -16,11 +16,12 @@ from .._runtime.plans import Plan, execute, together
 from .._runtime.settings import config
 from .._series.bridge import Expression
 from . import reading
-from .building import Builder, Built, variables
+from .building import Builder, variables
 from .display import Printable, shown_function
 from .evaluation import evaluate
 from .product import Product, Recipe
 from .restriction import default_weights, made_by, regularity, restricted
+from .rewrites import Degenerate, exponential
 from .term import Term
 from .todd_formula import todd_formula
 
@@ -70,7 +71,7 @@ class GeneratingFunction(Printable):
 
     def to_symengine(self) -> Expression:
         """Return the whole rational function in SymEngine."""
-        return self._built.expression
+        return self._in_symengine
 
     def to_sympy(self) -> sympy.Expr:
         """Return the whole rational function in SymPy.
@@ -80,8 +81,7 @@ class GeneratingFunction(Printable):
         >>> sympy.cancel(gfb.birkhoff(2).generating_function(1).to_sympy())
         z_0_0*z_1_1 + z_0_1*z_1_0
         """
-        builder = Builder(sympy, self._layout, self._t)
-        return execute(builder.pieces(self._product).then(builder.joined), _AS_EXPRESSION)
+        return execute(Builder(sympy, self._layout, self._t).whole(self._product), _AS_EXPRESSION)
 
     _symengine_ = to_symengine
     _sympy_ = to_sympy
@@ -99,8 +99,8 @@ class GeneratingFunction(Printable):
         """
         values = None if c is None else self._vector(c)
         variable = self._new_symbol(tau, "tau", *(values or {}).values())
-        converted = values and {place: symengine.sympify(value) for place, value in values.items()}
-        return execute(self._built.exponential(converted, variable), "the rewritten expression")
+        plan = exponential(self._product, self._t, values, variable)
+        return execute(plan, "the rewritten expression")
 
     def degenerate(self, zeros: Any, weights: Any = None, s: Any = None) -> Expression:
         """Return the SymEngine expression after z_ij = s^λ_ij on the cells `zeros`.
@@ -111,7 +111,8 @@ class GeneratingFunction(Printable):
         places = _arguments.coordinates(self._layout, zeros, "zeros")
         chosen = default_weights(places) if weights is None else self._weights(places, weights)
         variable = self._new_symbol(s, "s")
-        return execute(self._built.degenerate(chosen, variable), "the rewritten expression")
+        builder = Degenerate(self._layout, self._t, chosen, variable)
+        return execute(builder.whole(self._product), "the rewritten expression")
 
     def restrict(self, zeros: Any, weights: Any = None) -> GeneratingFunction:
         """Return the limit of `degenerate` at s = 0: the generating function of the face.
@@ -181,8 +182,9 @@ class GeneratingFunction(Printable):
         return self._product.layout
 
     @cached_property
-    def _built(self) -> Built:
-        return execute(Built.plan(self._product, self._t), _AS_EXPRESSION)
+    def _in_symengine(self) -> Expression:
+        builder = Builder(symengine, self._layout, self._t)
+        return execute(builder.whole(self._product), _AS_EXPRESSION)
 
     def _count(self) -> Plan[int]:
         counts = together(part.count() for part in self._product.sums)

@@ -10,7 +10,7 @@ from itertools import groupby, islice
 from typing import Any, NamedTuple, TypeVar
 
 from .._cones.term_count import term_count
-from .._geometry.frames import Sparse, rays_of, vertex_of
+from .._geometry.frames import ConeReader, Sparse
 from .._geometry.network import Layout, Network
 from .._geometry.points import lazy_product
 from .._geometry.support import Factor, Support
@@ -73,14 +73,9 @@ class BlockSum:
         return replace(self, tracker=tracker)
 
     def __iter__(self) -> Iterator[Cone]:
-        block, scale, place = self.factor.block, self.factor.scale, self.coordinates
-        moved = place[-1] != len(place) - 1
+        reader = ConeReader(self.factor.block, self.coordinates)
         for frame in self.tracker(self._walk.frames()):
-            rays = rays_of(block, frame)
-            if moved:
-                rays = [tuple((place[arc], entry) for arc, entry in ray) for ray in rays]
-            vertex = tuple((place[arc], scale * amount) for arc, amount in vertex_of(block, frame))
-            yield Cone(vertex, tuple(rays))
+            yield Cone(reader.vertex(frame, self.factor.scale), reader.rays(frame))
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ def expanded(product: Product, t: int) -> Plan[sympy.Expr]:
     monomials: list[sympy.Expr] = []
 
     def keep(point: Sparse) -> None:
-        monomials.append(builder.term(Cone(point, ())))
+        monomials.append(builder.monomial(point))
 
     plan = certified(product, t, keep, 8 * point_seconds(size), 500 + 20 * size)
     return plan.then(lambda count: sympy.Add(*monomials))

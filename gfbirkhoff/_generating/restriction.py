@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from .._geometry.support import support_of
 from .._runtime import costs
 from .._runtime.plans import Plan, ready
-from .building import check_regular
 from .product import LimitSum, Product, Recipe
+from .rewrites import check_regular
 
 
 def default_weights(places: Iterable[int]) -> dict[int, int]:

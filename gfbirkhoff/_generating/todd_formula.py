@@ -6,15 +6,13 @@ import math
 from collections.abc import Mapping
 from functools import cache
 
-import symengine
 import sympy
 
-from .._geometry.frames import Sparse
 from .._runtime import costs
 from .._runtime.plans import Plan
-from .._series.bridge import vanishes
 from .._series.todd import in_power_sums
-from .product import Product, singular
+from .product import Product, weight_of
+from .rewrites import regular_weights
 
 
 def todd_formula(product: Product, k: int, c: Mapping[int, sympy.Expr]) -> Plan[sympy.Expr]:
@@ -25,21 +23,17 @@ def todd_formula(product: Product, k: int, c: Mapping[int, sympy.Expr]) -> Plan[
 
 
 def _formula(product: Product, k: int, c: Mapping[int, sympy.Expr]) -> sympy.Expr:
-    def weight(vector: Sparse) -> sympy.Expr:
-        return sympy.Add(*(entry * c.get(place, 0) for place, entry in vector))
-
-    @cache
-    def beta(ray: Sparse) -> sympy.Expr:
-        if vanishes(symengine.sympify(weight(ray))):
-            raise singular(product.layout, ray, "c")
-        return weight(ray)
-
+    beta = cache(regular_weights(product.layout, c))
     terms, scale = [], sympy.Rational((-1) ** k, math.factorial(k))
     for vertex, rays in product:
-        betas = [beta(ray) for ray in rays]
+        betas = [sympy.sympify(beta(ray)) for ray in rays]
         if k <= len(betas):
             formula, names = in_power_sums(len(betas) - k)
             sums = {name: sympy.Add(*(beta**j for beta in betas)) for j, name in names.items()}
-            factors = (weight(vertex) ** k, formula.xreplace(sums), *(1 / beta for beta in betas))
+            factors = (
+                weight_of(vertex, c) ** k,
+                formula.xreplace(sums),
+                *(1 / beta for beta in betas),
+            )
             terms.append(sympy.Mul(scale, *factors))
     return sympy.Add(*terms)

@@ -12,6 +12,11 @@ from .searches import hang, unlink, zeros
 # Pairs of a position and its non-zero entry, in the order of the positions.
 Sparse = tuple[tuple[int, int], ...]
 
+# In a larger block the codes are long, and few rays recur.
+_MOST_CODED_ARCS = 128
+# About 60 MB.
+_MOST_KEPT_RAYS = 300_000
+
 
 def frame_of(block: Block, tree: Sequence[int]) -> list[int]:
     frame: list[int] = zeros(len(block.arcs))
@@ -61,6 +66,37 @@ def weigh(block: Block, frame: Sequence[int], weights: Sequence[int]) -> tuple[i
         weights[arc] - potential[tails[arc]] + potential[heads[arc]]
         for arc in frame[block.nodes - 1 :]
     ]
+
+
+class ConeReader:
+    """Reads vertices and rays with the arcs at these `places`, and builds each ray only once.
+
+    A ray's entries are the digits of its weight under the powers of 3, which potentials give.
+    """
+
+    def __init__(self, block: Block, places: Sequence[int]) -> None:
+        self._block, self._places = block, places
+        self._digits = [3**k for k in range(len(places))] if len(places) <= _MOST_CODED_ARCS else []
+        self._known: dict[int, Sparse] = {}
+        self._entries = [{sign: (place, sign) for sign in (1, -1)} for place in places]
+
+    def vertex(self, frame: Sequence[int], scale: int) -> Sparse:
+        return tuple((self._places[arc], scale * k) for arc, k in vertex_of(self._block, frame))
+
+    def rays(self, frame: Sequence[int]) -> tuple[Sparse, ...]:
+        if not self._digits:
+            return self._built(frame)
+        codes = weigh(self._block, frame, self._digits)[1]
+        try:
+            return tuple(map(self._known.__getitem__, codes))
+        except KeyError:
+            if len(self._known) > _MOST_KEPT_RAYS:
+                self._known.clear()
+            return tuple(map(self._known.setdefault, codes, self._built(frame)))
+
+    def _built(self, frame: Sequence[int]) -> tuple[Sparse, ...]:
+        rays = rays_of(self._block, frame)
+        return tuple(tuple(self._entries[arc][sign] for arc, sign in ray) for ray in rays)
 
 
 def spanning_tree_count(block: Block) -> int:

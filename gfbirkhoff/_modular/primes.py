@@ -35,6 +35,10 @@ class Modulus:
     bits: int
     order: int = 1
 
+    @classmethod
+    def of_size(cls, primes: int) -> Modulus:
+        return cls(math.floor((primes - 1) * _SURE_BITS) - 1)
+
     @property
     def size(self) -> int:
         return primes_needed(self.bits)

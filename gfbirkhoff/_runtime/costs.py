@@ -38,8 +38,12 @@ RAY_IN_SYMENGINE = 4e-6
 RAY_IN_SYMPY = 4e-5
 RAY_AT_NUMBERS = 1e-6
 RAY_AT_SYMBOLS = 6e-4
-RAY_IN_SERIES = 1e-5
+RAY_IN_SERIES = 1e-6
 RAY_IN_TODD_FORMULA = 1e-4
+
+# Series: a bit of rational ones in a product, and a product of two monomials in their coefficients.
+SERIES_BIT = 1e-9
+SERIES_MONOMIAL_PRODUCT = 3e-8
 
 # Results in SymPy.
 SYMPY_TERM = 4e-4

@@ -51,10 +51,18 @@ class Plan(Generic[T]):
         def run(runner: Runner) -> U:
             plan = following(self.run(runner))
             _admit(plan, runner.progress.title)
-            runner.progress.expect(plan.seconds)
+            runner.progress.expect(runner.progress.left + plan.seconds)
             return plan.run(runner)
 
         return replace(self, run=run)  # type: ignore[arg-type, return-value]
+
+    def then_run(self, following: Callable[[T], Plan[U]], like: Plan[U]) -> Plan[U]:
+        """Go on with work that needs this plan's result, and costs what `like` does."""
+        return replace(
+            like,
+            run=lambda runner: following(self.run(runner)).run(runner),
+            seconds=self.seconds + like.seconds,
+        )
 
 
 def ready(value: T) -> Plan[T]:
@@ -163,6 +171,12 @@ def execute(plan: Plan[T], title: str) -> T:
         progress = Progress(title, plan.seconds)
         cleanup.callback(progress.close)
         return plan.run(Runner(progress, checkpoint))
+
+
+def revise(runner: Runner, seconds: float, size: str) -> None:
+    """Say how much work is now seen to be left, and stop if the whole is past the limit."""
+    _admit(Plan(ready(None).run, runner.progress.done + seconds, size), runner.progress.title)
+    runner.progress.expect(max(seconds, runner.progress.left))
 
 
 def _admit(plan: Plan[Any], title: str) -> None:

@@ -23,7 +23,7 @@ class Progress:
         quiet = 0 if asked else _QUIET_SECONDS
         self._start = time.monotonic() + quiet
         self.title, self._total = title, max(total, 1e-9)
-        self._done = 0.0
+        self.done = 0.0
         self._bar: Any = None
         self._guard = threading.Lock()
         # No work is reported while a kernel compiles, and the user should still see a sign of life.
@@ -33,24 +33,24 @@ class Progress:
 
     @property
     def left(self) -> float:
-        return self._total - self._done
+        return self._total - self.done
 
-    def expect(self, work: float) -> None:
-        """Add work that the first estimate could not know."""
-        self._total += work
+    def expect(self, left: float) -> None:
+        """Correct the first estimate."""
+        self._total = self.done + left
 
     def skip(self, work: float) -> None:
         """Count work from a checkpoint, which must not raise the rate."""
-        self._done += work
+        self.done += work
         if self._bar is not None:
             self._bar.initial += work
             self._bar.n += work
 
     def add(self, work: float) -> None:
         with self._guard:
-            self._done += work
+            self.done += work
             # An estimate that proves too low must not show a finished bar.
-            self._total = max(self._total, self._done * 1.001)
+            self._total = max(self._total, self.done * 1.001)
             if self._bar is not None:
                 self._bar.total = self._total
                 self._bar.update(work)
@@ -72,7 +72,7 @@ class Progress:
         return tqdm(
             desc=self.title,
             total=self._total,
-            initial=self._done,
+            initial=self.done,
             bar_format=_BAR,
             smoothing=0,
             miniters=0,

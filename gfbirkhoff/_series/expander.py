@@ -1,215 +1,307 @@
-"""Expands a SymEngine expression at x = 0, working out from the top what precision each part needs.
-
-Each subexpression has a *floor*, below which its coefficients are zero, and is expanded to a
-given number of coefficients from there. Only a divisor needs its true valuation.
-"""
+"""Reads an expression as parts, and finds what keeps it from having a Laurent series."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
-import symengine
 import sympy
-from flint import fmpq, fmpq_poly
+from flint import fmpq
+from sympy.core.function import AppliedUndef
 
 from .._arguments import shown
-from .._runtime.limits import MAX_SERIES_TERMS, check_size
-from .bridge import Expression, vanishes
-from .coefficients import Coefficient, Field
-from .truncated import (
-    Series,
-    added,
-    entries,
-    exponential,
-    logarithm,
-    multiplied,
-    raised,
-    series_of,
-    shifted,
-)
+from .._runtime.limits import MAX_SERIES_TERMS, TooLargeError
+from .balls import is_positive
+from .bridge import ADD, INTEGER, MUL, POW, Expression
+from .domain import Domain
+from .field import is_identically_zero
+from .functions import Antiderivative, Exponential, Logarithm, Power, Wave, value_of
+from .nonzero import avoids_cut
+from .parts import Constant, IntegerPower, Monomial, Part, Sum, Unknown
 
-# A divisor with so many vanishing coefficients is tested for being zero before the search goes on.
-_SUSPICIOUS_TERMS = 32
-_THROUGH_EXP = (
-    sympy.functions.elementary.trigonometric.TrigonometricFunction,
-    sympy.functions.elementary.hyperbolic.HyperbolicFunction,
-)
+# Each is a quotient of these, where None is 1.
+_QUOTIENTS = {
+    "tan": ("sin", "cos"),
+    "cot": ("cos", "sin"),
+    "sec": (None, "cos"),
+    "csc": (None, "sin"),
+    "tanh": ("sinh", "cosh"),
+    "coth": ("cosh", "sinh"),
+    "sech": (None, "cosh"),
+    "csch": (None, "sinh"),
+}
+_WAVES = ("sin", "cos", "sinh", "cosh")
+# The derivative at g is sign·Π (a + b·g^k)^exponent. The cuts are where some a + b·g^k is negative.
+_HALF = sympy.S.Half
+_INVERSES = {
+    "asin": (1, -_HALF, [(1, -1, 2)]),
+    "acos": (-1, -_HALF, [(1, -1, 2)]),
+    "atan": (1, -1, [(1, 1, 2)]),
+    "asinh": (1, -_HALF, [(1, 1, 2)]),
+    "acosh": (1, -_HALF, [(-1, 1, 1), (1, 1, 1)]),
+    "atanh": (1, -1, [(1, -1, 2)]),
+}
+# Each is another function at 1/g.
+_OF_RECIPROCAL = {
+    "acsc": "asin",
+    "asec": "acos",
+    "acot": "atan",
+    "acsch": "asinh",
+    "asech": "acosh",
+    "acoth": "atanh",
+}
+_KNOWN = {"exp", "log", *_QUOTIENTS, *_WAVES, *_INVERSES, *_OF_RECIPROCAL}
 
 
-@dataclass(slots=True, eq=False)
-class _Part:
-    """A subexpression that may recur, with the longest expansion found so far."""
+@dataclass(frozen=True)
+class Place:
+    """x = at + u^ramification, or ±1/u^ramification at infinity, for the local variable u.
 
-    node: Expression
-    floor: int
-    symbolic: bool
-    divides: bool = False
-    length: int = 0
-    series: Series = None
+    `least` holds the lowest value of each symbol that may stand in an exponent of u.
+    """
+
+    x: Expression
+    at: sympy.Expr = sympy.S.Zero
+    ramification: int = 1
+    least: Mapping[sympy.Symbol, int] = field(default_factory=dict)
+
+    @property
+    def is_one_sided(self) -> bool:
+        """Infinity is approached along the real axis, and any other point from all sides."""
+        return bool(self.at.is_infinite)
+
+    def error(self, node: Expression, cause: str) -> ValueError:
+        return ValueError(f"cannot expand {shown(node)}: {cause.format(f'{self.x} = {self.at}')}")
+
+    def branch_point(self, node: Expression) -> ValueError:
+        return self.error(node, "it has a branch point at {}")
+
+
+class Ramifies(Exception):
+    """This radical needs a root of the local variable, of this degree."""
+
+    def __init__(self, node: Expression, degree: int) -> None:
+        self.node, self.degree = node, degree
+
+
+class NeedsCases(Exception):
+    """These symbols stand in an exponent of the local variable."""
+
+    def __init__(self, symbols: set[sympy.Symbol]) -> None:
+        self.symbols = symbols
 
 
 class Expander:
-    def __init__(self, x: Expression, field: Field) -> None:
-        self._x = x
-        self.field = field
-        self._parts: dict[Expression, _Part] = {}
-        self._summands: dict[Expression, list[tuple[int, list[_Part]]]] = {}
+    def __init__(self, place: Place, domain: Domain) -> None:
+        self._place, self.domain = place, domain
+        self._parts: dict[Expression, Part] = {}
+        self.unknowns = 0
+        # The radicals and logarithms that branch at the point, with their arguments' valuations.
+        # Their parts take any one branch, which the caller must show not to matter.
+        self.branching: dict[Expression, int] = {}
 
-    def coefficients(self, node: Expression, stop: int) -> tuple[int, list[Coefficient]]:
-        """Return a power of x below which all is zero, and the coefficients from it to `stop`."""
-        part = self._part(node)
-        length = max(0, stop - part.floor)
-        # One coefficient at least, so that what cannot be expanded is never passed over.
-        return part.floor, entries(self._series(part, max(1, length)), length)
-
-    def coefficient(self, node: Expression, k: int) -> Coefficient:
-        floor, coefficients = self.coefficients(node, k + 1)
-        return coefficients[-1] if floor <= k else fmpq(0)
-
-    def forget(self, node: Expression) -> None:
-        """Free an expression and the sums that it multiplies, but keep their factors for later."""
-        for done in {node, *(node.args if isinstance(node, symengine.Mul) else ())}:
-            if self._summands.pop(done, None):
-                del self._parts[done]
-
-    def _part(self, node: Expression) -> _Part:
+    def part(self, node: Expression) -> Part:
         part = self._parts.get(node)
         if part is None:
-            part = self._parts[node] = self._new_part(node)
+            before = self.unknowns
+            part = self.new_part(node)
+            # Two equal O(...) are different functions.
+            if before == self.unknowns:
+                self._parts[node] = part
         return part
 
-    def _new_part(self, node: Expression) -> _Part:
-        if isinstance(node, symengine.Add | symengine.Mul):
-            summands = []
-            for summand in node.args if isinstance(node, symengine.Add) else [node]:
-                factors = [
-                    *map(
-                        self._part,
-                        summand.args if isinstance(summand, symengine.Mul) else [summand],
-                    )
-                ]
-                summands.append((sum(factor.floor for factor in factors), factors))
-            self._summands[node] = summands
-            symbolic = any(factor.symbolic for _, factors in summands for factor in factors)
-            return _Part(node, min(floor for floor, _ in summands), symbolic)
-        if node == self._x:
-            return _Part(node, 1, False)
-        if isinstance(node, symengine.Pow) and isinstance(node.args[1], symengine.Integer):
-            base, exponent = self._part(node.args[0]), int(node.args[1])
-            floor = base.floor if exponent > 0 else self._valuation(base)
-            return _Part(node, exponent * floor, base.symbolic, exponent < 0)
-        if self._x in node.free_symbols and not isinstance(node, symengine.Pow | symengine.log):
-            return self._part(self._through_exp(node))
-        part = _Part(node, 0, False)
-        # Expanding at once finds an essential singularity even where no coefficient is needed.
-        part.symbolic = isinstance(self._series(part, 2), list)
-        return part
-
-    def _through_exp(self, node: Expression) -> Expression:
-        function = sympy.sympify(node)
-        if not isinstance(function, _THROUGH_EXP):
-            raise ValueError(
-                f"cannot expand {shown(node)}: only sums, products, powers, exp, log, and the "
-                "trigonometric and hyperbolic functions are known"
+    def new_part(self, node: Expression) -> Part:
+        """Do as `part`, but keep only the node's factors for later, and not the node itself."""
+        if isinstance(node, ADD + MUL):
+            known = self._parts.get
+            return Sum(
+                self.domain,
+                [
+                    [known(each) or self.part(each) for each in _operands(summand, MUL)]
+                    for summand in _operands(node, ADD)
+                ],
             )
-        return symengine.sympify(function.rewrite(sympy.exp))
-
-    def _series(self, part: _Part, length: int) -> Series:
-        """Return the coefficients from the floor on. Any past `length` are to be ignored."""
-        if part.length < length:
-            check_size("the number of coefficients that the series needs", length, MAX_SERIES_TERMS)
-            part.series, part.length = self._expanded(part, length), length
-        return part.series
-
-    def _expanded(self, part: _Part, length: int) -> Series:
-        node = part.node
-        if node in self._summands:
-            return self._sum(self._summands[node], part.floor, length)
-        if node == self._x:
-            return fmpq_poly([1])
-        if self._x not in node.free_symbols:
-            return series_of([self.field.element(node)])
-        if isinstance(node, symengine.log):
-            constant, rest = self._logarithm(node, node.args[0], length)
-            return added(series_of([self.field.element(symengine.log(constant))]), rest)
-        base, exponent = node.args
-        if not isinstance(exponent, symengine.Integer):
-            return self._general_power(node, length)
-        inner = self._part(base)
-        skip = part.floor // int(exponent) - inner.floor
-        return raised(shifted(self._series(inner, length + skip), -skip), int(exponent), length)
-
-    def _sum(self, summands: list[tuple[int, list[_Part]]], floor: int, length: int) -> Series:
-        """Add first the summands with the same symbolic numerator, and multiply by it once.
-
-        In a generating function these are the terms of one vertex, whose denominators cancel.
-        """
-        groups: dict[frozenset[_Part], Series] = defaultdict(fmpq_poly)
-        for own_floor, factors in summands:
-            needed = length - (own_floor - floor)
-            if needed > 0:
-                key = frozenset(part for part in factors if part.symbolic and not part.divides)
-                rest = self._product([part for part in factors if part not in key], needed)
-                groups[key] = added(groups[key], shifted(rest, own_floor - floor))
-        total = fmpq_poly()
-        for key, rest in groups.items():
-            total = added(total, multiplied(rest, self._product(key, length), length))
-        return total
-
-    def _product(self, factors: Iterable[_Part], length: int) -> Series:
-        result = fmpq_poly([1])
-        for factor in factors:
-            result = multiplied(result, self._series(factor, length), length)
-        return result
-
-    def _general_power(self, node: Expression, length: int) -> Series:
-        """Expand b^e as b(0)^e(0) · exp(e·log b − e(0)·log b(0))."""
-        base, exponent = node.args
-        floor, known = self.coefficients(exponent, length)
-        if not all(map(self.field.is_zero, known[: max(0, -floor)])):
-            raise ValueError(
-                f"cannot expand {shown(node)}: its exponent has a pole at {self._x} = 0, which as "
-                "a "
-                "rule makes an essential singularity"
+        if isinstance(node, sympy.Order):
+            return self._order(node)
+        if node == self._place.x:
+            return self._variable()
+        if self._is_constant(node):
+            part = Constant(self.domain, self.domain.element(node))
+            # A constant divisor belongs to its own term, and makes no group of them.
+            part.is_numerator &= not (isinstance(node, POW) and node.args[1].is_negative)
+            return part
+        if isinstance(node, POW):
+            return self._power(node, *node.args)
+        name = type(node).__name__
+        if name not in _KNOWN or len(node.args) != 1 or isinstance(node, AppliedUndef):
+            raise self._place.error(
+                node,
+                "only sums, products, powers, exp, log, and the trigonometric and hyperbolic "
+                "functions with their inverses are known",
             )
-        power = series_of(known[-floor:] if floor < 0 else [fmpq(0)] * min(floor, length) + known)
-        constant, rest = self._logarithm(node, base, length)
-        argument = multiplied(power, rest, length)
-        if any(entries(power, length)[1:]):
-            slope = series_of([self.field.element(symengine.log(constant))])
-            argument = added(argument, multiplied(power, slope, length))
-        first = self.field.element(constant ** self.field.expression(power[0]))
-        return multiplied(exponential(argument, length), series_of([first]), length)
+        return self._function(node, name, self.part(node.args[0]))
 
-    def _logarithm(
-        self, node: Expression, base: Expression, length: int
-    ) -> tuple[Expression, Series]:
-        """Return b(0) and log(b / b(0))."""
-        if self._x not in base.free_symbols:
-            self.field.element(base)  # Refuses a float.
-            if vanishes(base, self.field.originals):
-                raise ValueError(f"cannot expand {shown(node)}: its base is zero")
-            return base, fmpq_poly()
-        part = self._part(base)
-        if self._valuation(part):
-            raise ValueError(f"cannot expand {shown(node)}: it has a branch point at {self._x} = 0")
-        series = shifted(self._series(part, length - part.floor), part.floor)
-        constant = self.field.expression(series[0])
-        # A real series stays on the cut, where the principal value is still continuous.
-        if isinstance(series, list) and sympy.sympify(constant).is_negative:
-            raise ValueError(f"cannot expand {shown(node)}: {self._x} = 0 lies on its branch cut")
-        return constant, logarithm(series, length)
+    def _is_constant(self, node: Expression) -> bool:
+        has_order = isinstance(node, sympy.Basic) and node.has(sympy.Order)
+        return self._place.x not in node.free_symbols and not has_order
 
-    def _valuation(self, part: _Part) -> int:
-        checked, length = 0, 2
-        while True:
-            for k, entry in enumerate(
-                entries(self._series(part, length), length)[checked:], checked
-            ):
-                if not self.field.is_zero(entry):
-                    return part.floor + k
-            if length == _SUSPICIOUS_TERMS and vanishes(part.node, self.field.originals):
-                raise ValueError(f"the expression divides by {shown(part.node)}, which is zero")
-            checked, length = length, 2 * length
+    def _number(self, value: Any) -> Part:
+        return Constant(self.domain, self.domain.element(sympy.S(value)))
+
+    def _variable(self) -> Part:
+        at, power = self._place.at, self._place.ramification
+        if self._place.is_one_sided:
+            return Sum(self.domain, [[self._number(sympy.sign(at)), Monomial(self.domain, -power)]])
+        local = Monomial(self.domain, power)
+        return Sum(self.domain, [[self._number(at)], [local]]) if at != 0 else local
+
+    def _order(self, node: sympy.Order) -> Part:
+        place = self._place
+        if node.variables and (node.variables, node.point) != ((place.x,), (place.at,)):
+            raise place.error(node, "it is no error term at {}")
+        self.unknowns += 1
+        return Unknown(self.domain, self._valuation(node.expr, self.part(node.expr)))
+
+    def _valuation(self, node: Expression, part: Part) -> int:
+        def check_nonzero() -> None:
+            if not self.unknowns and is_identically_zero(self.domain.in_sympy(node)):
+                raise ValueError(
+                    f"the expression divides by, or takes a root or a logarithm of, {shown(node)}, "
+                    "which is zero"
+                )
+
+        valuation = part.valuation(check_nonzero)
+        if valuation is None:
+            raise TooLargeError(
+                f"{shown(node)} may be zero: all its coefficients are, up to the limit of "
+                f"{MAX_SERIES_TERMS:,}"
+            )
+        return valuation
+
+    def _reciprocal(self, node: Expression, part: Part) -> Part:
+        return IntegerPower(part, -1, self._valuation(node, part))
+
+    def _power(self, node: Expression, base: Expression, exponent: Expression) -> Part:
+        if type(base).__name__ == "Exp1":
+            return self._function(node, "exp", self.part(exponent))
+        if not self._is_constant(exponent):
+            return self._varying_power(node, base, self.part(exponent))
+        part = self.part(base)
+        if not isinstance(exponent, INTEGER):
+            self.domain.element(exponent)  # This refuses a float.
+            exponent = self.domain.in_sympy(exponent)
+        if isinstance(exponent, INTEGER):
+            k = int(exponent)
+            if k == 0:
+                return self._number(1)
+            return IntegerPower(part, k, part.floor if k > 0 else self._valuation(base, part))
+        valuation = self._valuation(base, part)
+        if valuation and exponent.free_symbols:
+            return Unknown(self.domain, self._least(node, valuation, exponent), part.is_real)
+        if valuation and not exponent.is_Rational:
+            raise self._place.branch_point(node)
+        if not (power := valuation * exponent).is_Integer:
+            raise Ramifies(node, power.q)
+        one_sided = self._place.is_one_sided
+        if valuation and (power % self._place.ramification or not one_sided):
+            self.branching[node] = valuation
+        if (one_sided or not valuation) and not exponent.is_integer:
+            self._check_cut(node, part, valuation)
+        return Power(part, valuation, exponent, real=one_sided or not valuation)
+
+    def _least(self, node: Expression, valuation: int, exponent: sympy.Expr) -> int:
+        """Return the lowest power of the local variable that this symbolic one may be."""
+        least = self._place.least
+        if fresh := exponent.free_symbols - least.keys():
+            raise NeedsCases(fresh)
+        shifted = exponent.xreplace({symbol: symbol + low for symbol, low in least.items()})
+        powers = shifted.as_poly(*least)
+        if powers is None or not powers.domain.is_ZZ:
+            raise self._place.error(node, "its exponent may be no integer, and {} a branch point")
+        if any(valuation * c < 0 for monomial, c in powers.terms() if any(monomial)):
+            raise self._place.error(node, "the order of its pole at {} has no bound")
+        return valuation * int(powers.coeff_monomial(1))
+
+    def _varying_power(self, node: Expression, base: Expression, exponent: Part) -> Part:
+        part = self.part(base)
+        if self._is_constant(base) and self.domain.is_zero(self.domain.element(base)):
+            raise self._place.error(node, "its base is zero")
+        if self._valuation(base, part):
+            raise self._place.branch_point(node)
+        if not self._is_constant(base):
+            self._check_cut(node, part, 0)
+        argument = Sum(self.domain, [[exponent, Logarithm(part, 0)]])
+        self._check_regular(node, argument)
+        value = None if exponent.has_pole() else value_of(part) ** value_of(exponent)
+        return Exponential(argument, value)
+
+    def _function(self, node: Expression, name: str, argument: Part) -> Part:
+        if name in _QUOTIENTS:
+            above, below = _QUOTIENTS[name]
+            divisor = getattr(sympy, below)(self.domain.in_sympy(node.args[0]))
+            factors = [self._reciprocal(divisor, self._function(node, below, argument))]
+            factors += [self._function(node, above, argument)] if above else []
+            return Sum(self.domain, [factors])
+        if name == "log":
+            if valuation := self._valuation(node.args[0], argument):
+                if not self._place.is_one_sided:
+                    raise self._place.branch_point(node)
+                self.branching[node] = valuation
+            self._check_cut(node, argument, valuation)
+            return Logarithm(argument, valuation)
+        if name in _OF_RECIPROCAL:
+            value = None if argument.has_pole() else getattr(sympy, name)(value_of(argument))
+            reciprocal = self._reciprocal(node.args[0], argument)
+            return self._inverse(node, _OF_RECIPROCAL[name], reciprocal, value)
+        if name in _INVERSES:
+            return self._inverse(node, name, argument)
+        self._check_regular(node, argument)
+        return Exponential(argument) if name == "exp" else Wave(argument, getattr(sympy, name))
+
+    def _inverse(
+        self, node: Expression, name: str, argument: Part, value: sympy.Expr | None = None
+    ) -> Part:
+        if argument.has_pole():
+            return self._inverse_at_infinity(node, name, argument)
+        sign, exponent, shapes = _INVERSES[name]
+        rate = [self._number(sign)]
+        for a, b, k in shapes:
+            inner = Sum(self.domain, [[self._number(a)], [self._number(b), *[argument] * k]])
+            if self.domain.is_zero(inner.coefficient(0)):
+                raise self._place.branch_point(node)
+            self._check_cut(node, inner, 0)
+            rate.append(IntegerPower(inner, -1, 0) if exponent == -1 else Power(inner, 0, exponent))
+        if value is None:
+            value = getattr(sympy, name)(value_of(argument))
+        return Antiderivative(argument, value, Sum(self.domain, [rate]))
+
+    def _inverse_at_infinity(self, node: Expression, name: str, argument: Part) -> Part:
+        """atan g = ±π/2 − atan(1/g), by the sign of g, which must be the same on all sides."""
+        valuation = self._valuation(node, argument)
+        lead = value_of(argument, valuation)
+        sign = is_positive(lead) - is_positive(-lead)
+        if name != "atan" or not sign or not self._place.is_one_sided:
+            raise self._place.error(node, "it has a branch point or a branch cut at {}")
+        rest = self._inverse(node, name, IntegerPower(argument, -1, valuation))
+        return Sum(self.domain, [[self._number(sign * sympy.pi / 2)], [self._number(-1), rest]])
+
+    def _check_regular(self, node: Expression, argument: Part) -> None:
+        if argument.has_pole():
+            raise self._place.error(
+                node,
+                "its argument has a pole at {}, which as a rule makes an essential singularity",
+            )
+
+    def _check_cut(self, node: Expression, argument: Part, valuation: int) -> None:
+        """Refuse an argument that may cross the negative axis. One that moves along it is safe."""
+        lead = argument.coefficient(valuation)
+        if isinstance(lead, fmpq) and lead > 0:
+            return
+        stays = argument.is_real() if valuation else argument.varies_along_reals()
+        if not stays and not avoids_cut(self.domain.expression(lead)):
+            raise self._place.error(node, "{} lies, or may lie, on its branch cut")
+
+
+def _operands(node: Expression, kinds: Any) -> Any:
+    return node.args if isinstance(node, kinds) else (node,)

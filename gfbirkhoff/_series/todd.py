@@ -2,33 +2,35 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cache
 
-import symengine
 import sympy
 
 from .._cones.todd_sum import todd_constants, todd_series
 from .._runtime import costs
 from .._runtime.limits import from_logarithm, log_binomial
 from .._runtime.plans import Plan
-from .._runtime.runner import Runner
-from .bridge import rational, to_sympy
-from .coefficients import Field
-from .expander import Expander
+from .bridge import rational
+from .expander import Expander, Place
+from .field import Field
+from .meter import metered
 
 
 def todd_polynomial(k: int, values: Sequence[sympy.Expr]) -> Plan[sympy.Expr]:
-    def run(runner: Runner) -> sympy.Expr:
-        field = Field()
-        elements = [field.element(symengine.sympify(value)) for value in values]
-        series = todd_series(elements, 0, k, todd_constants(k), lambda x: x)
-        return to_sympy(field.expression(series[k]), values)
+    def work() -> sympy.Expr:
+        field = Field(effort=math.inf)
+        elements = list(map(field.element, values))
+        return field.expression(todd_series(elements, 0, k, todd_constants(k), lambda x: x)[k])
 
     unknowns = sum(not value.is_Rational for value in values)
     monomials = from_logarithm(log_binomial(k, max(0, unknowns - 1)))
     return Plan(
-        run, monomials * costs.TODD_MONOMIAL, "its monomials", monomials * costs.SYMPY_TERM_BYTES
+        metered(work).run,
+        monomials * costs.TODD_MONOMIAL,
+        "its monomials",
+        monomials * costs.SYMPY_TERM_BYTES,
     )
 
 
@@ -38,6 +40,6 @@ def in_power_sums(m: int) -> tuple[sympy.Expr, dict[int, sympy.Symbol]]:
     constants, tau = todd_constants(m), sympy.Symbol("tau")
     names = {j: sympy.Symbol(f"p{j}") for j in range(1, m + 1) if j == 1 or j % 2 == 0}
     logarithm = sum(rational(constants[2 * j + 1] / j) * name * tau**j for j, name in names.items())
-    expander = Expander(symengine.sympify(tau), Field())
-    coefficient = expander.coefficient(symengine.exp(logarithm), m)
-    return sympy.sympify(expander.field.expression(coefficient)), names
+    field = Field(effort=math.inf)
+    series = Expander(Place(tau), field).part(sympy.exp(logarithm))
+    return field.expression(series.coefficient(m)), names

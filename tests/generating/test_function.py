@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cones import todd_sum
-from gfbirkhoff._generating import product
+from gfbirkhoff._geometry.frames import ConeReader
 from tests.support import cases, flat, s, t, tau
 
 B3 = gfb.birkhoff(3)
@@ -201,9 +201,9 @@ def test_bad_arguments(call, message):
 
 @pytest.mark.parametrize("damage", [lambda rays: rays[1:], lambda rays: [rays[1], *rays[1:]]])
 def test_verify_fails_when_one_term_is_damaged(monkeypatch, damage):
-    calls, rays_of = iter(range(10**6)), product.rays_of
+    calls, rays = iter(range(10**6)), ConeReader.rays
     monkeypatch.setattr(
-        product, "rays_of", lambda *args: (damage if next(calls) == 7 else list)(rays_of(*args))
+        ConeReader, "rays", lambda *args: (damage if next(calls) == 7 else list)(rays(*args))
     )
     with pytest.raises(ArithmeticError, match=r"generating function differs.* 21 lattice points"):
         B3.verify(2)

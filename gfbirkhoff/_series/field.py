@@ -1,0 +1,264 @@
+"""Coefficients in lowest terms: rational functions of symbols and of other *atoms*.
+
+An atom is what is no sum, product or integer power, such as exp(a) or √2. Symbols, i and the square
+roots of primes have no relations but those that we apply, so there a normal form decides what is
+zero. Other atoms may be dependent in ways unknown, and need a proof either way.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import reduce
+from operator import add
+
+import sympy
+from flint import fmpq, fmpq_mpoly, fmpz
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
+
+from .._arguments import shown
+from .._runtime.limits import TooLargeError
+from . import printing
+from .bridge import Expression
+from .domain import Domain, TooShort
+from .nonzero import is_nonzero
+from .ratio import Coefficient, Ratio, Ring, Swell
+
+# About a second for one operation: enough for B_3 with all its z, or all of c, left symbolic.
+EFFORT = 3e7
+# A difference this small is taken for one that we cannot decide.
+_MOST_BITS = 8192
+_LARGEST_FACTORED_BITS = 64
+# SymPy's minimal polynomials are quick up to this degree.
+_LARGEST_ALGEBRAIC_DEGREE = 32
+
+
+class Field(Domain):
+    """`denominators` says which root of each power to take as its atom, as `finer` finds them."""
+
+    def __init__(
+        self,
+        values: Mapping[sympy.Symbol, sympy.Expr] | None = None,
+        effort: float = EFFORT,
+        denominators: Mapping[tuple[sympy.Expr, sympy.Expr], int] | None = None,
+    ) -> None:
+        super().__init__(values or {})
+        self.ring, self._effort = Ring(effort), effort
+        # An unknown has None.
+        self.atoms: list[Expression] = []
+        self._variables: dict[sympy.Expr, Ratio] = {}
+        self._denominators = dict(denominators or {})
+        # Where a symbol's roots are known in advance, the symbol is a power of one of them.
+        self._rooted = {
+            b: n for (b, unit), n in self._denominators.items() if unit == 1 and b.is_Symbol
+        }
+        self._quadratic: list[int] = []
+        self._independent: set[int] = set()
+        self._decided: dict[sympy.Expr, bool] = {}
+
+    def finer(self) -> Field:
+        """Return a field in which exp(a/2) and exp(a/3), if both were read here, share an atom."""
+        return Field(self.values, self._effort, self._denominators)
+
+    def unknown(self) -> Ratio:
+        self.atoms.append(None)
+        return self.ring.new_variable()
+
+    def leaf(self, node: Expression) -> Coefficient:
+        value = self.in_sympy(node)
+        if value.has(sympy.Float, sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
+            raise ValueError(f"the expression must be exact and finite, and holds {shown(value)}")
+        if value.is_Symbol:
+            degree = self._rooted.get(value, 1)
+            root = self._atom(value ** sympy.Rational(1, degree), independent=True)
+            return fmpq(0) if value.is_zero else root**degree
+        base, exponent = value.as_base_exp()
+        if (
+            value.is_Rational
+            or value.is_Add
+            or value.is_Mul
+            or (value.is_Pow and exponent.is_Integer)
+        ):
+            # Its symbols are replaced already, and no replacement holds one of them.
+            return self.element(value)
+        if value == sympy.I:
+            base, exponent = sympy.S.NegativeOne, sympy.S.Half
+        if exponent == 1 and base != sympy.E:
+            return self._atom(value)
+        # b^(2t + 1) is (b^t)²·b, so that related powers share an atom.
+        parts = sympy.Add.make_args(sympy.expand_mul(exponent))
+        return math.prod(self._power(base, *part.as_coeff_Mul(rational=True)) for part in parts)
+
+    def inverse(self, value: Coefficient) -> Coefficient:
+        if not isinstance(value, Ratio):
+            return 1 / value
+        below, above = value.parts()
+        used = self.ring.used(below)
+        if not self._independent.issuperset(used):
+            return Ratio(self.ring, above, below)
+        # With rational denominators, equal functions have equal forms.
+        for index in self._quadratic:
+            place = self.ring.place(index)
+            if below.degrees()[place]:
+                conjugate = below - 2 * below.derivative(place) * self.ring.context.gen(place)
+                above = self.ring.remainder(self.ring.product(above, conjugate))
+                below = self.ring.remainder(self.ring.product(below, conjugate))
+        common = self.ring.gcd(above, below) if set(self._quadratic) & set(used) else 1
+        return Ratio(self.ring, above / common, below / common)
+
+    def is_zero(self, value: Coefficient) -> bool:
+        if not (isinstance(value, Ratio) and value):
+            return not value
+        numerator = value.parts()[0]
+        if self._independent.issuperset(self.ring.used(numerator)):
+            return False
+        self._check_known(numerator)
+        expression = printing.factored(numerator, self.atoms)
+        if expression not in self._decided:
+            self._decided[expression] = vanishes(expression)
+        return self._decided[expression]
+
+    def expression(self, value: Coefficient) -> sympy.Expr:
+        if isinstance(value, Ratio):
+            self._check_known(*value.parts())
+        return printing.expression(value, self.atoms)
+
+    def _check_known(self, *polynomials: fmpq_mpoly) -> None:
+        if any(self.atoms[k] is None for each in polynomials for k in self.ring.used(each)):
+            raise TooShort
+
+    def _power(self, base: sympy.Expr, times: sympy.Rational, unit: sympy.Expr) -> Coefficient:
+        """Return base^(times·unit)."""
+        if base == sympy.E and (turns := unit / sympy.I / sympy.pi).is_integer:
+            base, unit = sympy.S.NegativeOne, turns
+        if unit == 1 and times.is_Integer and base != sympy.E:
+            return self.element(sympy.Pow(base, times, evaluate=False))
+        if base.is_Rational and (len(primes := _primes(base)) > 1 or primes[0][1] != 1):
+            return math.prod(self._power(prime, times * k, unit) for prime, k in primes)
+        finest = math.lcm(times.q, self._denominators.get((base, unit), 1))
+        self._denominators[base, unit] = finest
+        if times < 0 and base != sympy.E and self.is_zero(self.element(base)):
+            raise ValueError(f"the expression divides by a power of {shown(base)}, which is zero")
+        return self.power(self._root(base, unit, finest), int(times * finest))
+
+    def _root(self, base: sympy.Expr, unit: sympy.Expr, degree: int) -> Coefficient:
+        """Return base^(unit/degree), and record its relation if it has one."""
+        atom = base ** (unit / degree)
+        if unit == 1 and base in self._rooted:
+            self.element(base)
+        if atom in self._variables:
+            return self._variables[atom]
+        if unit != 1 or base == sympy.E:
+            root = self._atom(atom)
+            if base == -1 and unit.is_integer:
+                self.ring.relations.append(root ** (2 * degree) + -1)
+            return root
+        radicand = self.element(base)
+        if isinstance(radicand, Ratio):
+            # The relation must lead with the atom, so that is the root times the denominator.
+            below = Ratio(self.ring, radicand.parts()[1], self.ring.context.constant(1))
+            root = self._atom(atom * self.expression(below))
+            self.ring.relations.append(root**degree + radicand * below**degree * -1)
+            self._variables[atom] = root * self.inverse(below)
+            return self._variables[atom]
+        is_quadratic = degree == 2 and base.is_Integer and (base == -1 or sympy.isprime(base))
+        root = self._atom(atom, independent=is_quadratic)
+        if is_quadratic:
+            self._quadratic.append(len(self.atoms) - 1)
+        if base == -1 and degree <= _LARGEST_ALGEBRAIC_DEGREE**2:
+            cyclotomic = sympy.cyclotomic_poly(2 * degree, polys=True).terms()
+            self.ring.relations.append(reduce(add, (root**k * int(c) for (k,), c in cyclotomic)))
+        else:
+            self.ring.relations.append(root**degree + -radicand)
+        return root
+
+    def _atom(self, value: sympy.Expr, independent: bool = False) -> Ratio:
+        if value not in self._variables:
+            if independent:
+                self._independent.add(len(self.atoms))
+            self.atoms.append(value)
+            self._variables[value] = self.ring.new_variable()
+        return self._variables[value]
+
+
+def _primes(number: sympy.Rational) -> list[tuple[sympy.Expr, int]]:
+    """Split a rational into −1 and powers of primes, if it is short enough to factor."""
+    if number in (0, 1, -1) or max(abs(number.p), number.q).bit_length() > _LARGEST_FACTORED_BITS:
+        return [(number, 1)]
+    return [(sympy.S.NegativeOne, 1)] * (number.p < 0) + [
+        (sympy.Integer(int(prime)), sign * int(k))
+        for part, sign in ((number.p, 1), (number.q, -1))
+        for prime, k in fmpz(part).factor()
+    ]
+
+
+def vanishes(expression: sympy.Expr) -> bool:
+    """Tell whether this is zero for all values of its symbols or for almost none, or raise."""
+    if is_nonzero(expression):
+        return False
+    if is_identically_zero(expression):
+        return True
+    if is_nonzero(expression, _MOST_BITS):
+        return False
+    raise ValueError(
+        f"cannot decide whether {shown(expression)} is zero. Simplify it first; or if that "
+        "depends on the values of its symbols, give them assumptions, such as positive=True"
+    )
+
+
+def is_identically_zero(expression: sympy.Expr) -> bool:
+    """Return True with a proof, and False for want of one."""
+    unfolded = sympy.expand_log(sympy.expand_func(expression), factor=True).replace(
+        lambda node: isinstance(node, TrigonometricFunction | HyperbolicFunction),
+        lambda node: node.rewrite(sympy.exp, deep=False),
+    )
+    unfolded = unfolded.replace(
+        lambda node: node.is_Function or (node.is_Pow and not node.exp.is_Integer),
+        lambda node: node.func(*map(_in_normal_form, node.args)),
+    )
+    try:
+        first = Field()
+        first.element(unfolded)
+        field = first.finer()
+        value = field.element(unfolded)
+    except (Swell, TooLargeError):
+        return False
+    if not (isinstance(value, Ratio) and value):
+        return not value
+    # Nested radicals of numbers have relations of which the field knows nothing.
+    numerator = printing.expanded(value.parts()[0], field.atoms)
+    numbers: dict[sympy.Expr, sympy.Expr] = {}
+    for term in sympy.Add.make_args(numerator):
+        algebraic, rest = sympy.sift(sympy.Mul.make_args(term), _is_algebraic, binary=True)
+        numbers[sympy.Mul(*rest)] = numbers.get(sympy.Mul(*rest), 0) + sympy.Mul(*algebraic)
+    return all(map(_is_zero_number, numbers.values()))
+
+
+def _in_normal_form(argument: sympy.Basic) -> sympy.Basic:
+    if not isinstance(argument, sympy.Expr) or argument.is_Atom:
+        return argument
+    field = Field()
+    try:
+        value = field.element(argument)
+    except Swell:
+        return argument
+    if not isinstance(value, Ratio):
+        return field.expression(value)
+    above, below = (printing.factored(part, field.atoms) for part in value.parts())
+    return above / below
+
+
+def _is_algebraic(value: sympy.Expr) -> bool:
+    if value.is_Pow:
+        return bool(value.exp.is_Rational) and _is_algebraic(value.base)
+    if value.is_Add or value.is_Mul:
+        return all(map(_is_algebraic, value.args))
+    return bool(value.is_Rational) or value in (sympy.I, sympy.GoldenRatio)
+
+
+def _is_zero_number(number: sympy.Expr) -> bool:
+    degree = math.prod(int(power.exp.q) for power in number.atoms(sympy.Pow))
+    if degree > _LARGEST_ALGEBRAIC_DEGREE or is_nonzero(number):
+        return False
+    return bool(sympy.minimal_polynomial(number, polys=True).is_monomial)

@@ -1,0 +1,201 @@
+"""An oracle for series: Cauchy's integral in mpmath, on random expression trees.
+
+`python -m tests.cauchy COUNT [SEED]` tries so many, and prints how they ended.
+"""
+
+import sys
+import time
+from collections import Counter
+from functools import cache
+
+import mpmath
+import sympy
+from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis import strategies as st
+from sympy import I, Rational, oo
+
+import gfbirkhoff as gfb
+
+x, a = sympy.symbols("x a")
+p, r = sympy.Symbol("p", positive=True), sympy.Symbol("r", real=True)
+NAMES = (
+    "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch "
+    "asin acos atan acot asec acsc asinh acosh atanh acoth asech acsch"
+)
+FUNCTIONS = [getattr(sympy, name) for name in NAMES.split()]
+POINTS, RADIUS, DIGITS = 24, mpmath.mpf(2) ** -40, 400
+
+LEAVES = st.sampled_from(
+    [
+        *(
+            x,
+            x,
+            x,
+            -x,
+            x**2,
+            1 + x,
+            x - 2,
+            x / 3 + Rational(1, 2),
+            I * x,
+            a + x,
+            p * x,
+            r + x,
+            1 / x,
+        ),
+        *(a, p, r, I, sympy.pi / 2, sympy.sqrt(2), sympy.S(-1), sympy.S(2), sympy.sqrt(x)),
+    ]
+)
+EXPONENTS = st.sampled_from([-1, -1, 2, -2, 3, Rational(1, 2), Rational(-1, 2), Rational(2, 3)])
+
+
+def _less_its_value(expression):
+    """This makes the cancellations that break series code."""
+    return expression - expression.xreplace({x: sympy.S.Zero})
+
+
+TREES = st.recursive(
+    LEAVES,
+    lambda inner: st.one_of(
+        st.builds(lambda f, g: f(g), st.sampled_from(FUNCTIONS), inner),
+        st.builds(lambda f, g: f(g), st.sampled_from(FUNCTIONS[:4]), inner),
+        st.builds(sympy.Add, inner, inner),
+        st.builds(sympy.Mul, inner, inner),
+        st.builds(sympy.Pow, inner, EXPONENTS),
+        st.builds(sympy.Pow, inner, LEAVES),
+        st.builds(lambda f, g: f / _less_its_value(g), inner, inner),
+    ),
+    max_leaves=5,
+).filter(lambda e: e.has(x) and not e.has(sympy.nan, sympy.zoo, oo, -oo, sympy.AccumBounds))
+
+
+@st.composite
+def jobs(draw):
+    chooser = draw(st.randoms(use_true_random=True))
+    real, imaginary, other, positive = (Rational(chooser.randint(9, 2999), 1009) for _ in range(4))
+    signs = [chooser.choice([1, -1]) for _ in range(3)]
+    values = {a: signs[0] * real + signs[1] * imaginary * I, r: signs[2] * other, p: positive}
+    at = draw(st.sampled_from([0, 0, 0, 0, 0, 0, 1, -2, I, oo, -oo]))
+    tree = draw(TREES)
+    # A symbol in an exponent of x stands for a positive integer.
+    exponents = [power.exp for power in tree.atoms(sympy.Pow) if power.base.has(x)]
+    for symbol in (a, p, r):
+        if any(e.has(symbol) and not e.has(x) for e in exponents):
+            values[symbol] = sympy.Integer(chooser.randint(1, 4))
+    return tree, sympy.S(at), draw(st.sampled_from([3, 2, 1, 4])), values
+
+
+def value(expression, point):
+    if expression in point:
+        return point[expression]
+    if expression.is_Rational:
+        return mpmath.mpf(expression.p) / expression.q
+    if expression.is_Atom:
+        return {I: mpmath.j, sympy.pi: +mpmath.pi, sympy.E: +mpmath.e}[expression]
+    names = {"Add": "fsum", "Mul": "fprod", "Pow": "power", "Abs": "fabs", "conjugate": "conj"}
+    function = getattr(mpmath, names.get(type(expression).__name__, type(expression).__name__))
+    arguments = [value(each, point) for each in expression.args]
+    if max(map(mpmath.mag, arguments)) > 5000 or (
+        expression.func not in (sympy.Add, sympy.Mul) and mpmath.mag(arguments[-1]) > 2000
+    ):
+        raise OverflowError
+    result = function(arguments) if expression.is_Add or expression.is_Mul else function(*arguments)
+    # Rounding must not push a number off the axis that holds a cut.
+    noise = abs(result) * mpmath.mpf(10) ** (20 - DIGITS)
+    if abs(result.imag) < noise:
+        return result.real
+    return mpmath.mpc(0, result.imag) if abs(result.real) < noise else result
+
+
+@cache
+def _circle():
+    return [mpmath.expjpi(mpmath.mpf(j) / POINTS) for j in range(2 * POINTS)]
+
+
+def by_cauchy(function, order):
+    """Return the coefficients below the order, or None if the function is not meromorphic."""
+    circle = _circle()
+    values = [function(RADIUS * z) for z in circle[1::2]]
+
+    def scaled(k):
+        powers = (circle[-k * j % len(circle)] for j in range(1, len(circle), 2))
+        return mpmath.fdot(values, powers) / POINTS
+
+    # A jump on the circle would show in every coefficient.
+    if abs(scaled(POINTS // 2)) + abs(scaled(POINTS // 2 - 1)) > max(map(abs, values)) * RADIUS**4:
+        return None
+    return {k: scaled(k) / RADIUS**k for k in range(1 - POINTS // 2, order)}
+
+
+def outcome(expression, at, order, values):
+    try:
+        series = gfb.laurent(expression, x, order, at=at)
+    except ValueError as error:
+        causes = (
+            "cannot decide",
+            "branch cut",
+            "branch point",
+            "essential",
+            "no bound",
+            "zero",
+            "",
+        )
+        return "refused: " + (next(cause for cause in causes if cause in str(error)) or str(error))
+    with mpmath.workdps(DIGITS):
+        point = {symbol: value(number, {}) for symbol, number in values.items()}
+
+        def near(node, h):
+            place = int(sympy.sign(at)) / h if at.is_infinite else value(at, {}) + h
+            return value(node, point | {x: place})
+
+        terms = series.removeO()
+        terms = terms.xreplace({case: case.subs(values) for case in terms.atoms(sympy.Piecewise)})
+        theirs = by_cauchy(lambda h: near(expression, h), order)
+        if theirs is not None:
+            ours = by_cauchy(lambda h: near(terms, h), order) or {}
+            if all(mpmath.almosteq(ours.get(k, 0), c, 1e-25, 1e-25) for k, c in theirs.items()):
+                return "agreed"
+
+        # On a cut the series holds for real steps, and at infinity on one side.
+        def shrinks(h):
+            far, close = (abs(near(expression, k) - near(terms, k)) for k in (h, h / 10**10))
+            return close <= far / 10 ** (10 * order - 5) + mpmath.mpf(10) ** -200
+
+        step = mpmath.mpf(10) ** -20
+        holds = shrinks(step) and (at.is_infinite or shrinks(-step))
+        return "agreed along the real axis" if holds and theirs is None else "WRONG"
+
+
+def main(count, first):
+    seen, tally = set(), Counter()
+
+    @seed(first)
+    @settings(
+        max_examples=10 * count,
+        deadline=None,
+        database=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(jobs())
+    def run(job):
+        if job[:2] not in seen:
+            seen.add(job[:2])
+            start = time.perf_counter()
+            try:
+                result = outcome(*job)
+            except Exception as error:
+                result = f"FAILED: {error!r}"
+            tally[result] += 1
+            if result[0].isupper() or time.perf_counter() - start > 5:
+                print(result, *job, sep=" | ", flush=True)
+            if len(seen) == count:
+                raise KeyboardInterrupt
+
+    try:
+        run()
+    except KeyboardInterrupt:
+        print(*(f"{number:6} {result}" for result, number in sorted(tally.items())), sep="\n")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0)

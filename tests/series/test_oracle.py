@@ -1,0 +1,42 @@
+import mpmath
+import pytest
+import sympy
+from hypothesis import Phase, given, settings
+from sympy import I, Rational
+
+import gfbirkhoff as gfb
+from gfbirkhoff._series.balls import constant_ball
+from tests import cauchy
+from tests.cauchy import FUNCTIONS, x
+
+
+@settings(phases=[Phase.generate])
+@given(cauchy.jobs())
+def test_random_trees_agree_with_cauchys_integral(job):
+    assert cauchy.outcome(*job).startswith(("agreed", "refused"))
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=str)
+def test_each_function_on_and_off_its_cuts(function):
+    half = Rational(1, 2)
+    for start in (half, -2, 2, -half - I) if function.__name__[0] in "al" else (-half - I,):
+        assert cauchy.outcome(function(start + x + x**2), sympy.S.Zero, 3, {}).startswith("agreed")
+    for start in (half * I, -2 * I) if function.__name__[0] == "a" else ():
+        assert cauchy.outcome(function(start + I * x), sympy.S.Zero, 3, {}) != "WRONG"
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=str)
+def test_balls_take_sympys_side_of_each_cut(function):
+    for point in (
+        sign * size * unit for sign in (1, -1) for size in (2, Rational(1, 2)) for unit in (1, I)
+    ):
+        ball = constant_ball(function(point, evaluate=False))
+        assert complex(ball) == pytest.approx(complex(function(point).evalf()))
+
+
+@pytest.mark.parametrize("expression", [sympy.exp(x), sympy.sqrt(x - 1)])
+def test_the_oracle_notices_a_wrong_coefficient(expression, monkeypatch):
+    wrong = gfb.laurent(expression, x, 3) + x**2 / 10**6
+    monkeypatch.setattr(gfb, "laurent", lambda *_, at: wrong)
+    assert cauchy.outcome(expression, sympy.S.Zero, 3, {}) == "WRONG"
+    assert mpmath.mp.dps == 15
