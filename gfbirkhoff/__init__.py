@@ -7,6 +7,7 @@ transportation polytopes, flow polytopes and their faces.
 """
 
 from . import _pickles, plot, toric
+from ._chamber import Chamber
 from ._constructors import birkhoff, cry, face, flow, transportation
 from ._generating.function import GeneratingFunction
 from ._generating.term import Term
@@ -20,6 +21,7 @@ from ._runtime.settings import config, set_config
 __version__ = "0.1.0"
 
 __all__ = [
+    "Chamber",
     "CheckpointError",
     "GeneratingFunction",
     "Polytope",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Callable, Collection, Iterable, Mapping, Set
 from decimal import Decimal
@@ -138,6 +139,20 @@ def substitution(value: Any) -> dict[str, sympy.Expr]:
 def rationalized(value: sympy.Expr) -> sympy.Expr:
     """Replace each float by its exact value, so that a sum with cancellation rounds only once."""
     return value.xreplace({number: sympy.Rational(number) for number in value.atoms(sympy.Float)})
+
+
+def float_digits(*values: sympy.Expr) -> int:
+    """Return the digits of the most precise float in these, or 0 if they hold none."""
+    bits = (number._prec for value in values for number in value.atoms(sympy.Float))
+    return max((round(each * math.log10(2)) - 1 for each in bits), default=0)
+
+
+def new_symbol(value: Any, name: str, *taken: sympy.Expr) -> sympy.Symbol:
+    """Return the symbol, by default that of this name, which must be none of those taken."""
+    variable = sympy.Symbol(name) if value is None else symbol(value, name)
+    if variable.name in {each.name for expression in taken for each in expression.free_symbols}:
+        raise ValueError(f"{name} must be a new symbol, and the symbol {variable} is in use")
+    return variable
 
 
 def symbol(value: Any, name: str) -> sympy.Symbol:

@@ -104,7 +104,7 @@ def flow(arcs: Any, netflow: Any) -> Polytope:
     if sum(given.values()):
         raise ValueError(f"netflow must sum to 0, and sums to {shown(sum(given.values()))}")
     _check_acyclic(pairs)
-    # Labels are forgotten, so that equal networks make equal polytopes.
+    # Nodes are numbered by the arcs alone, so that equal networks make equal polytopes.
     used = [
         *(label for pair in pairs for label in pair),
         *(label for label in given if given[label]),
@@ -112,7 +112,11 @@ def flow(arcs: Any, netflow: Any) -> Polytope:
     number = {label: k for k, label in enumerate(dict.fromkeys(used))}
     supply = tuple(given.get(label, 0) for label in number)
     ends = tuple((number[tail], number[head]) for tail, head in pairs)
-    return Polytope(Network(Layout((len(ends),)), supply, range(len(ends)), ends))
+    listed: list[Any] = [label for label in dict.fromkeys([*labels, *number]) if label in number]
+    names = tuple(
+        (number[each], str(each)) for each in (sorted(listed) if _are_numbers(listed) else listed)
+    )
+    return Polytope(Network(Layout((len(ends),)), supply, range(len(ends)), ends, names))
 
 
 def _order(n: Any) -> int:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+import re
+import warnings
 from collections import defaultdict
 from fractions import Fraction
 
 import sympy
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
-from ._arguments import rationalized, shown
+from ._arguments import float_digits, rationalized, shown
 from ._geometry.network import Layout
-from ._methods.integrals import Form, Monomial
+from ._methods.polarization import Form, Monomial, degree_of
 from ._runtime.limits import MAX_DEGREE, MAX_MONOMIALS, check_size
 from ._series.bridge import rational
 
@@ -24,9 +26,7 @@ _PRODUCTS_PER_MONOMIAL = 2
 
 class Integrand:
     def __init__(self, layout: Layout, polynomial: sympy.Expr) -> None:
-        self._digits = max(
-            (int(x._prec * math.log10(2)) for x in polynomial.atoms(sympy.Float)), default=0
-        )
+        self._digits = float_digits(polynomial)
         # Symbols of one name are one symbol.
         symbols = sorted((s for s in polynomial.free_symbols if not s.is_Dummy), key=sympy.srepr)
         by_name = {symbol.name: symbol for symbol in symbols}
@@ -44,12 +44,40 @@ class Integrand:
         total = sympy.Add(*(known[monomial] * number * rest for (monomial, rest), number in terms))
         return (total * unit).evalf(self._digits) if self._digits else total * unit
 
+    def in_dilation(self, values: list[fmpq_poly], t: sympy.Expr) -> sympy.Expr:
+        """Do as `value`, for values that are polynomials in t."""
+        powers = range(max((each.length() for each in values), default=0))
+        return sympy.Add(
+            *(self.value([each[k] for each in values], sympy.S.One) * t**k for k in powers)
+        )
+
+
+def _warn_of_slip(layout: Layout, symbol: sympy.Symbol) -> None:
+    """A misspelt variable would pass for a parameter."""
+    if not (slip := re.fullmatch(r"[xXzZ][_\[{(]*(\d+(?:[_, \][]+\d+)*)[\]})]*", symbol.name)):
+        return
+    index = re.findall(r"\d+", slip[1])
+    index = list(index[0]) if layout.is_matrix and len(index) == 1 else index
+    if len(index) == len(layout.shape) and layout.size:
+        meant = "_".join(["x", *index])
+        inside = all(int(k) < size for k, size in zip(index, layout.shape, strict=True))
+        advice = (
+            f"is {meant} meant?"
+            if inside
+            else f"the last one is {layout.name('x', layout.size - 1)}"
+        )
+        warnings.warn(
+            f"{symbol} counts as a parameter, and not as a variable: {advice}", stacklevel=6
+        )
+
 
 class _Reader:
     def __init__(self, layout: Layout, polynomial: sympy.Expr) -> None:
         places = {s: layout.coordinate_named("x", str(s)) for s in polynomial.free_symbols}
         self._places = {symbol: place for symbol, place in places.items() if place is not None}
         self._products = 0
+        for symbol in sorted(places.keys() - self._places.keys(), key=str):
+            _warn_of_slip(layout, symbol)
 
     def read(self, node: sympy.Expr) -> Polynomial:
         if node.free_symbols.isdisjoint(self._places):
@@ -82,7 +110,8 @@ class _Reader:
             MAX_MONOMIALS,
         )
         degree = sum(
-            max((_degree(monomial) for monomial, _ in part), default=0) for part in (first, second)
+            max((degree_of(monomial) for monomial, _ in part), default=0)
+            for part in (first, second)
         )
         check_size("the integrand's degree", degree, MAX_DEGREE)
         result: Polynomial = defaultdict(Fraction)
@@ -95,17 +124,13 @@ class _Reader:
         return result
 
 
-def _degree(monomial: Monomial) -> int:
-    return sum(exponent for _, exponent in monomial)
-
-
 def _gathered(summands: list[Polynomial]) -> Polynomial:
     """Add, and join the affine summands with the same parameter into one form."""
     result: Polynomial = defaultdict(Fraction)
     affine: dict[sympy.Expr, dict[int, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
     for summand in summands:
         for (monomial, parameter), number in summand.items():
-            if _degree(monomial) > 1:
+            if degree_of(monomial) > 1:
                 result[monomial, parameter] += number
                 continue
             form = monomial[0][0] if monomial else Form((), 1)

@@ -119,9 +119,15 @@ class _Source:
         self.renaming: _Renaming = {}
         self._dummies: dict[Expression, Expression] = {}
         if isinstance(expr, GeneratingFunction):
-            symbols = expr._t.free_symbols
+            symbols = expr._combination.parameters
             self.renaming = {sympy.Symbol(s.name): s for s in symbols if s != sympy.Symbol(s.name)}
-            expr = expr.to_sympy() if any(s.is_Dummy for s in symbols) else expr.to_symengine()
+            # SymEngine would merge dummies, and may rewrite a coefficient.
+            is_plain = all(each.coefficient.is_rational_function() for each in expr._summands)
+            expr = (
+                expr.to_sympy()
+                if not is_plain or len({s.name for s in symbols if not s.is_Dummy}) < len(symbols)
+                else expr.to_symengine()
+            )
         if not isinstance(expr, symengine.Expr):
             expr = _arguments.exact(expr, "expr", with_order=True)
             self.renaming = {}

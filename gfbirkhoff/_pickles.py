@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 State = tuple[Any, ...]
 
-VERSIONS = {"Polytope": 1, "GeneratingFunction": 2, "Term": 2}
+VERSIONS = {"Polytope": 2, "GeneratingFunction": 2, "Term": 2, "Chamber": 1}
 
 
 def stamped(kind: str, *values: Any) -> State:
@@ -26,9 +26,10 @@ def stamped(kind: str, *values: Any) -> State:
 def values_in(kind: str, state: Any) -> State:
     """Return the values of a state in today's format."""
     if kind == "Term" and isinstance(state, dict):
-        return state["_layout"].shape, state["_t"], *state["_cone"]
-    if state[0] != VERSIONS[kind]:
+        return state["_layout"].shape, state["_t"], *state["_cone"], 1
+    if state[0] > VERSIONS[kind]:
         raise ValueError(f"this {kind} was pickled by a later release, in the format {state[0]}")
+    # Format 1 of a polytope lacks only the labels, which come last and have a default.
     return tuple(state[1:])
 
 
@@ -53,7 +54,7 @@ class OldProduct:
                 weights = tuple(limit.weights[place] for place in zeros)
                 restrictions.append((zeros, None if self.simplicial else weights))
         network = face.layout.shape, face.supply, tuple(sorted(allowed)), face.ends
-        return 2, network, root, tuple(restrictions), t
+        return 2, face.layout.shape, [(network, root, False, tuple(restrictions), t)]
 
 
 class _OldSum:

@@ -11,20 +11,21 @@ import sympy
 from flint import fmpq, fmpq_poly
 
 from . import _arguments, _pickles
+from ._chamber import Chamber, chamber
 from ._cones.todd_sum import top_coefficients
 from ._generating import reading
-from ._generating.building import variables
+from ._generating.building import multigraded_series, variables
+from ._generating.closed_form import closed_form
 from ._generating.constant_term import symbolic_coefficients
-from ._generating.evaluation import evaluate
 from ._generating.function import GeneratingFunction
 from ._generating.product import Product
 from ._geometry import points
 from ._geometry.frames import spanning_tree_count
 from ._geometry.network import Layout, Network
-from ._geometry.support import Support, support_of
+from ._geometry.support import Support, identity_of, support_of
 from ._integrand import Integrand
 from ._io import description, export
-from ._methods import ehrhart, integrals
+from ._methods import ehrhart, integrals, lattice_sums
 from ._methods.weights import weight_counts
 from ._runtime.plans import Plan, execute, resumable
 from ._series import bridge
@@ -92,8 +93,10 @@ class Polytope:
         t = _arguments.integer(t, "t")
         return map(self._layout.shaped, points.lattice_points(self._support, self._layout.size, t))
 
-    def count_lattice_points(self, t: int = 1, *, interior: bool = False) -> int:
+    def count_lattice_points(self, t: Any = 1, *, interior: bool = False) -> Any:
         """Return the number of lattice points of tP, or of its relative interior.
+
+        It is an `int`, or for a symbolic `t` an expression, which for the interior needs t ≥ 1.
 
         Examples
         --------
@@ -102,15 +105,21 @@ class Polytope:
         >>> gfb.birkhoff(4).count_lattice_points(4, interior=True)
         1
         """
-        t, interior = _arguments.integer(t, "t"), _arguments.flag(interior, "interior")
+        t, interior = _arguments.dilation(t), _arguments.flag(interior, "interior")
+        if not t.is_Integer:
+            return self.sum(1, t, interior=interior)
+        t = int(t)
         plan = partial(ehrhart.count, self._support, t, interior)
         return self._execute(plan, "the number of lattice points of", "count", t, interior)
 
-    def generating_function(self, t: Any = None, *, root: int | None = None) -> GeneratingFunction:
+    def generating_function(
+        self, t: Any = None, *, root: int | None = None, interior: bool = False
+    ) -> GeneratingFunction:
         """Return f(tP, z), lazily. `t` is an integer or an expression, by default ``Symbol("t")``.
 
         ``root=k`` gives the paper's terms, with that root at every vertex. It needs a face of
         B_n with a single block. By default each vertex takes the root with the fewest terms.
+        With `interior`, the sum is over the relative interior, for t ≥ 1.
 
         Examples
         --------
@@ -120,7 +129,13 @@ class Polytope:
         t = sympy.Symbol("t") if t is None else _arguments.dilation(t)
         if root is not None:
             root = self._checked_root(root)
-        return GeneratingFunction(Product.of(self._network, self._support, root), t)
+        interior = _arguments.flag(interior, "interior")
+        return GeneratingFunction(Product.of(self._network, self._support, root, interior), t)
+
+    def multigraded_series(self) -> sympy.Expr:
+        """Return Σ x^t·f(tP, z) over all t, as a sum of rational terms in ``Symbol("x")`` and z."""
+        plan = multigraded_series(self._product, sympy.Symbol("x"))
+        return execute(plan, self._title("the multigraded series of"))
 
     def ehrhart_polynomial(self, *, method: str = "auto") -> sympy.Poly:
         """Return e(P, t), the number of lattice points of tP, as a polynomial in ``Symbol("t")``.
@@ -149,8 +164,12 @@ class Polytope:
         known = self._known(method)
         return ehrhart.h_star(self._ehrhart(method) if known is None else known)
 
-    def ehrhart_series(self, *, method: str = "auto") -> sympy.Expr:
+    def ehrhart_series(
+        self, *, method: str = "auto", weights: Any = None, q: Any = None
+    ) -> sympy.Expr:
         """Return Σ e(P, t)·x^t as a rational function in ``Symbol("x")``.
+
+        With `weights`, the `weight_polynomial` in q takes the place of e(P, t).
 
         Examples
         --------
@@ -158,6 +177,16 @@ class Polytope:
         (x**2 + x + 1)/(1 - x)**5
         """
         x = sympy.Symbol("x")
+        if weights is not None:
+            if method != "auto":
+                raise ValueError("method has no meaning with weights: leave it out")
+            q, form = (
+                _arguments.new_symbol(q, "q", x),
+                closed_form(self._product, self._weights(weights)),
+            )
+            return execute(form.then(lambda each: each.series(q, x)), self._title("the series of"))
+        if q is not None:
+            raise ValueError("q has a meaning only with weights")
         numerator = sympy.Add(*(h * x**k for k, h in enumerate(self.h_star_vector(method=method))))
         return numerator / (1 - x) ** (self.dimension + 1)
 
@@ -203,8 +232,47 @@ class Polytope:
             raise ValueError("the empty polytope has no mean: its volume is 0")
         return self._integral(polynomial, None)
 
-    def weight_polynomial(self, weights: Any, t: Any = 1) -> sympy.Expr:
-        """Return Σ q^⟨weights, M⟩ over the lattice points M of tP, in ``Symbol("q")``.
+    def sum(self, polynomial: Any, t: Any = None, *, interior: bool = False) -> sympy.Expr:
+        """Return the sum of a polynomial in `variables` over the lattice points of tP.
+
+        `t` is an integer or an expression, by default ``Symbol("t")``. With `interior`, the sum is
+        over the relative interior, and a formula holds for t ≥ 1.
+
+        Examples
+        --------
+        >>> P = gfb.birkhoff(2)
+        >>> P.sum(P.variables[0, 0] ** 2)
+        t**3/3 + t**2/2 + t/6
+        >>> P.sum(P.variables[0, 0] ** 2, 3)
+        14
+        """
+        t = sympy.Symbol("t") if t is None else _arguments.dilation(t)
+        integrand = Integrand(self._layout, _arguments.expression(polynomial, "polynomial"))
+        monomials, interior = integrand.monomials, _arguments.flag(interior, "interior")
+        plan = partial(lattice_sums.sums, self._support, monomials, interior)
+        if t.is_Integer:
+            plan = partial(lattice_sums.sums_at, self._support, monomials, int(t), interior)
+        request = "sum", monomials, int(t) if t.is_Integer else None, interior
+        return integrand.in_dilation(self._execute(plan, "the sum over", *request), t)
+
+    def chamber(self) -> Chamber:
+        """Return the number of lattice points as a polynomial in the margins, and where it holds.
+
+        The symbols are ``r_i`` and ``c_j``, or ``b_LABEL`` for a flow, without the last one of
+        each connected component. On a wall between chambers, it is one of them.
+
+        Examples
+        --------
+        >>> chamber = gfb.transportation([2, 7], [4, 5]).chamber()
+        >>> chamber.polynomial.as_expr(), chamber.point
+        (r_0 + 1, {r_0: 2, r_1: 7, c_0: 4})
+        """
+        if self._support.empty:
+            raise ValueError("the empty polytope has no chamber: no point has these margins")
+        return execute(chamber(self._network), self._title("the chamber of"))
+
+    def weight_polynomial(self, weights: Any, t: Any = 1, *, q: Any = None) -> sympy.Expr:
+        """Return Σ q^⟨weights, M⟩ over the lattice points M of tP, by default in ``Symbol("q")``.
 
         The integer `weights` are shaped like a lattice point, or are a mapping in which cells
         left out are 0. A symbolic `t` gives a closed form in q, q^t and t, for q no root of unity.
@@ -214,14 +282,13 @@ class Polytope:
         >>> gfb.birkhoff(3).weight_polynomial(sympy.eye(3), 1)
         q**3 + 3*q + 2
         """
-        given = _arguments.assignment(self._layout, weights, "weights", _arguments.datum)
-        t, q = _arguments.dilation(t), sympy.Symbol("q")
+        given, t = self._weights(weights), _arguments.dilation(t)
+        q = _arguments.new_symbol(q, "q", t)
         if not t.is_Integer:
-            if "q" in map(str, t.free_symbols):
-                raise ValueError("t must not hold the symbol q, which is that of the result")
-            powers = {place: q ** given.get(place, 0) for place in self._support.free}
-            closed = evaluate(Product.of(self._network, self._support), t, powers)
-            return execute(closed, self._title("the weight polynomial of"))
+            z = self._layout.name
+            powers = {z("z", place): q ** given.get(place, 0) for place in self._support.free}
+            function = GeneratingFunction(self._product, t)
+            return function.subs(powers) if powers else function.to_sympy()
         plan = partial(weight_counts, self._support, given, int(t))
         entries = sorted(pair for pair in given.items() if pair[1])
         counts = self._execute(plan, "the weight polynomial of", "weights", int(t), entries)
@@ -238,7 +305,7 @@ class Polytope:
         True
         """
         t = _arguments.integer(t, "t")
-        plan = reading.certified(Product.of(self._network, self._support), t)
+        plan = reading.certified(self._product, t)
         found = execute(plan, "the verification")
         value = self._ehrhart("cones")(t)
         if value != found:
@@ -295,8 +362,14 @@ class Polytope:
 
     @cached_property
     def _identity(self) -> tuple[Any, ...]:
-        network = self._network
-        return network.layout.shape, network.supply, network.ends, sorted(self._support.free)
+        return identity_of(self._network, self._support)
+
+    @property
+    def _product(self) -> Product:
+        return Product.of(self._network, self._support)
+
+    def _weights(self, weights: Any) -> dict[int, int]:
+        return _arguments.assignment(self._layout, weights, "weights", _arguments.datum)
 
     def _title(self, what: str) -> str:
         return f"{what} {description.name(self._network)}"

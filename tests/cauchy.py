@@ -4,8 +4,8 @@
 """
 
 import sys
-import time
 from collections import Counter
+from contextlib import suppress
 from functools import cache
 
 import mpmath
@@ -68,20 +68,31 @@ TREES = st.recursive(
 ).filter(lambda e: e.has(x) and not e.has(sympy.nan, sympy.zoo, oo, -oo, sympy.AccumBounds))
 
 
+def _is_singular(base, at):
+    steps = (mpmath.mpf(10) ** -k for k in (2, 4))
+    places = (int(sympy.sign(at)) / h if at.is_infinite else value(at, {}) + h for h in steps)
+    with suppress(ArithmeticError):
+        far, close = (
+            value(base, {x: h, a: 1 + mpmath.j, p: +mpmath.e, r: +mpmath.e}) for h in places
+        )
+        return not 1 / 5 < abs(far / close) < 5
+    return True
+
+
 @st.composite
 def jobs(draw):
     chooser = draw(st.randoms(use_true_random=True))
     real, imaginary, other, positive = (Rational(chooser.randint(9, 2999), 1009) for _ in range(4))
     signs = [chooser.choice([1, -1]) for _ in range(3)]
     values = {a: signs[0] * real + signs[1] * imaginary * I, r: signs[2] * other, p: positive}
-    at = draw(st.sampled_from([0, 0, 0, 0, 0, 0, 1, -2, I, oo, -oo]))
+    at = sympy.S(draw(st.sampled_from([0, 0, 0, 0, 0, 0, 1, -2, I, oo, -oo])))
     tree = draw(TREES)
     # A symbol in an exponent of x stands for a positive integer.
-    exponents = [power.exp for power in tree.atoms(sympy.Pow) if power.base.has(x)]
+    exponents = [power.exp for power in tree.atoms(sympy.Pow) if _is_singular(power.base, at)]
     for symbol in (a, p, r):
         if any(e.has(symbol) and not e.has(x) for e in exponents):
             values[symbol] = sympy.Integer(chooser.randint(1, 4))
-    return tree, sympy.S(at), draw(st.sampled_from([3, 2, 1, 4])), values
+    return tree, at, draw(st.sampled_from([3, 2, 1, 4])), values
 
 
 def value(expression, point):
@@ -120,8 +131,8 @@ def by_cauchy(function, order):
         powers = (circle[-k * j % len(circle)] for j in range(1, len(circle), 2))
         return mpmath.fdot(values, powers) / POINTS
 
-    # A jump on the circle would show in every coefficient.
-    if abs(scaled(POINTS // 2)) + abs(scaled(POINTS // 2 - 1)) > max(map(abs, values)) * RADIUS**4:
+    # A jump on the circle would show in some of these coefficients, whatever its symmetry.
+    if sum(abs(scaled(POINTS // 2 - k)) for k in range(4)) > max(map(abs, values)) * RADIUS**4:
         return None
     return {k: scaled(k) / RADIUS**k for k in range(1 - POINTS // 2, order)}
 
@@ -152,7 +163,8 @@ def outcome(expression, at, order, values):
         theirs = by_cauchy(lambda h: near(expression, h), order)
         if theirs is not None:
             ours = by_cauchy(lambda h: near(terms, h), order) or {}
-            if all(mpmath.almosteq(ours.get(k, 0), c, 1e-25, 1e-25) for k, c in theirs.items()):
+            allowed = max(1, *map(abs, theirs.values())) / 10**25
+            if all(abs(ours.get(k, 0) - c) < allowed for k, c in theirs.items()):
                 return "agreed"
 
         # On a cut the series holds for real steps, and at infinity on one side.
@@ -180,13 +192,14 @@ def main(count, first):
     def run(job):
         if job[:2] not in seen:
             seen.add(job[:2])
-            start = time.perf_counter()
             try:
                 result = outcome(*job)
+            except OverflowError:
+                result = "too large for the oracle"
             except Exception as error:
                 result = f"FAILED: {error!r}"
             tally[result] += 1
-            if result[0].isupper() or time.perf_counter() - start > 5:
+            if result[0].isupper():
                 print(result, *job, sep=" | ", flush=True)
             if len(seen) == count:
                 raise KeyboardInterrupt

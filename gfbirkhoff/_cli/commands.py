@@ -23,6 +23,8 @@ class Command:
     summary: str
     options: tuple[str, ...]
     examples: tuple[str, ...]
+    # The name of the formula that ends its arguments, if one does.
+    last: str = ""
 
 
 def _envelope(polytope: Polytope, args: Namespace) -> dict[str, Any]:
@@ -108,6 +110,12 @@ def _integrate(polytope: Polytope, args: Namespace) -> Output:
     )
 
 
+def _sum(polytope: Polytope, args: Namespace) -> Output:
+    total = polytope.sum(args.integrand, args.t, interior=args.interior)
+    fields = {"t": "t" if args.t is None else str(args.t), "interior": args.interior}
+    return _result(polytope, args, total, summand=str(args.integrand), **fields, sum=str(total))
+
+
 def _verify(polytope: Polytope, args: Namespace) -> Output:
     verified = polytope.verify(args.t)
     return _result(polytope, args, verified, t=str(args.t), verified=verified)
@@ -151,6 +159,14 @@ COMMANDS = {
         "the integral of a polynomial in x_i_j",
         ("measure", "mean"),
         ('integrate 3 "x_0_0**2"', 'integrate 3 --mean "(x_0_0 + x_1_1 + x_2_2)^4"'),
+        last="INTEGRAND",
+    ),
+    "sum": Command(
+        _sum,
+        "the sum of a polynomial in x_i_j over the lattice points",
+        ("symbolic t", "interior"),
+        ('sum 3 "x_0_0*x_1_1"', 'sum --rows 3,4 --columns 2,5 -t 1 "x_0_0^2"'),
+        last="POLYNOMIAL",
     ),
     "verify": Command(_verify, "a check against direct enumeration", ("t",), ("verify 4 -t 2",)),
     "export": Command(

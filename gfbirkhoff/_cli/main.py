@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
@@ -23,7 +24,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:
-        _run(parse(sys.argv[1:] if arguments is None else arguments))
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *place: _tell(f"warning: {message}")
+            _run(parse(sys.argv[1:] if arguments is None else arguments))
     except BrokenPipeError:
         # Python would complain when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -69,6 +72,10 @@ def _write(text: str, flush: bool = False) -> None:
 
 
 def _fail(message: str, status: int) -> int:
+    _tell(message)
+    return status
+
+
+def _tell(message: str) -> None:
     with suppress(AttributeError, OSError, ValueError):  # The stream may be None, or closed.
         sys.stderr.write(f"gfbirkhoff: {' '.join(message.split())}\n")
-    return status

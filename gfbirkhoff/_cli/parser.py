@@ -25,7 +25,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
         "--measure",
         {"choices": MEASURES, "default": "relative", "help": "(default: relative)"},
     ),
-    "interior": ("--interior", {"action": "store_true", "help": "count only the interior points"}),
+    "interior": ("--interior", {"action": "store_true", "help": "take only the interior points"}),
     "mean": ("--mean", {"action": "store_true", "help": "divide by the volume"}),
 }
 
@@ -50,9 +50,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     named = any(
         value is not None for value in (args.cry, args.mask, args.rows, args.table, args.flow)
     )
-    if args.command == "integrate":
+    if last := COMMANDS[args.command].last:
         if len(words) < 2 - named:
-            parser.error("integrate needs a polytope, and then the integrand")
+            parser.error(f"{args.command} needs a polytope, and then the {last.lower()}")
         args.integrand = parse_integrand(words.pop())
     if len(words) > 1:
         parser.error(f"there is one argument too many: {words[-1]} (commas join a list of numbers)")
@@ -64,8 +64,10 @@ def _unambiguous(arguments: Sequence[str]) -> list[str]:
     """Mark what argparse would take for an option, and give each value of --zero its own flag."""
     is_flow = any(argument.partition("=")[0] == "--flow" for argument in arguments)
     zero = re.compile(r"-?\d+" if is_flow else r"\(?-?\d+, ?-?\d+\)?")
-    # The last word of `integrate` is its integrand, even if that is a number.
-    end = len(arguments) - (is_flow and "integrate" in arguments[:1])
+    # The last word of `integrate` or `sum` is its formula, even if that is a number.
+    end = len(arguments) - (
+        is_flow and any(name in COMMANDS and COMMANDS[name].last for name in arguments[:1])
+    )
     result: list[str] = []
     for k, argument in enumerate(arguments):
         if result[-1:] == ["--zero"]:
@@ -96,7 +98,7 @@ def _parser() -> _Parser:
         own = commands.add_parser(
             name,
             help=command.summary,
-            usage=f"gfbirkhoff {name} POLYTOPE [options]" + " INTEGRAND" * (name == "integrate"),
+            usage=f"gfbirkhoff {name} POLYTOPE [options] {command.last}".rstrip(),
             description=f"Print {command.summary}.",
             epilog=_examples(command.examples),
         )

@@ -19,7 +19,7 @@ from flint import fmpq, fmpq_poly, fmpz
 from .._modular.primes import LANES, PRIME_BITS, Modulus, primes_needed, vectors_needed
 from .._runtime import costs
 from .._runtime.processor import vector_slowdown
-from .todd_sum import modular_todd_constants
+from .todd_sum import modular_todd_constants, todd_products
 
 if TYPE_CHECKING:
     from .._modular.lanes import Lanes, Vectors
@@ -110,7 +110,7 @@ def _sums(rows: Sequence[_Row], length: int, charge: Callable[[float], None]) ->
     bits = (denominator * len(rows) // min(products)).bit_length() + 1
     bits += (length - 1) * int(abs(table).sum(1).max() + 2).bit_length()
     vectors, d = vectors_needed(primes_needed(bits)), len(rows[0]) - 1
-    products_each = d * (2 + length / 2) + length * (12 + length / 8)
+    products_each = todd_products(d, length)
     charge(
         len(rows) * (vectors * products_each * costs.CONE_VECTOR_PRODUCT + d * costs.RAY_IN_SERIES)
     )

@@ -56,6 +56,11 @@ def todd_series(
     return series
 
 
+def todd_products(d: int, depth: int) -> float:
+    """Return about how many modular products a term's Todd series takes."""
+    return d * (2 + depth / 2) + depth * (12 + depth / 8)
+
+
 def modular_todd_constants(depth: int, modulus: Modulus) -> list[int]:
     return [
         int(constant.p) * modulus.inverse(int(constant.q)) % modulus.value
@@ -78,8 +83,7 @@ class ToddSum(ConeSum):
 
     @property
     def products(self) -> float:
-        block, depth = self.walk.block, self.depth
-        return 3 * block.nodes + block.dimension * (2 + depth / 2) + depth * (12 + depth / 8)
+        return 3 * self.walk.block.nodes + todd_products(self.walk.block.dimension, self.depth)
 
     def term(self, frame: list[int], point: int) -> tuple[list[int], int]:
         modulus = self.modulus.value

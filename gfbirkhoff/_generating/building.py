@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, reduce
+from operator import add
 from types import ModuleType
+from typing import Any
 
 import sympy
 
@@ -12,7 +14,9 @@ from .._geometry.frames import Sparse
 from .._geometry.network import Layout
 from .._runtime import costs
 from .._runtime.plans import Plan
+from .._series import meter
 from .._series.bridge import Expression
+from .combination import Summand
 from .product import Cone, Product, Sum, batches
 
 
@@ -41,10 +45,17 @@ class Builder:
         """Yield a sum in pieces, which also keeps each call into SymEngine short for Ctrl-C."""
         return (self._library.Add(*map(self.term, batch)) for _, batch in batches(part))
 
-    def whole(self, product: Product) -> Plan[Expression]:
+    def summand(self, summand: Summand) -> Plan[Expression]:
+        product = summand.product
+
         def build(tracked: Product) -> Expression:
+            scale = self._library.sympify(
+                summand.coefficient * product.sign * int(not product.empty)
+            )
             sums = (self._library.Add(*self.by_vertex(part)) for part in tracked.sums)
-            return self._library.Mul(self._apex(product.fixed), *sums) * int(not product.empty)
+            return self._library.Mul(
+                scale, self.monomial(summand.shift), self._apex(product.fixed), *sums
+            )
 
         seconds = costs.RAY_IN_SYMPY if self._library is sympy else costs.RAY_IN_SYMENGINE
         return product.plan(build, seconds, costs.RAY_BYTES)
@@ -55,3 +66,37 @@ class Builder:
 
     def _new_factor(self, ray: Sparse) -> Expression:
         return (1 - self.monomial(ray)) ** -1
+
+
+def multigraded_series(product: Product, x: sympy.Symbol) -> Plan[sympy.Expr]:
+    """Plan Σ_t x^t·f(tP, z), in which each z^(t·vertex) becomes 1/(1 − x·z^vertex)."""
+    builder = Builder(sympy, product.layout, sympy.S.One)
+
+    def build(tracked: Product) -> sympy.Expr:
+        terms = (
+            builder.term(Cone((), rays)) / (1 - x * builder.monomial(v)) for v, rays in tracked
+        )
+        return sympy.Add(*terms)
+
+    return product.plan(build, 2 * costs.RAY_IN_SYMPY, costs.RAY_BYTES, flat=True)
+
+
+def derivative(
+    expression: sympy.Expr, symbols: Sequence[Any], options: Mapping[str, Any]
+) -> Plan[sympy.Expr]:
+    """Plan it term by term, to show progress."""
+
+    def work() -> sympy.Expr:
+        if not (expression.is_Add and symbols and options.get("evaluate", True)):
+            return expression.diff(*symbols, **options)
+        parts = []
+        for term in meter.over(expression.args):
+            meter.charge(len(term.args) * costs.RAY_AT_SYMBOLS)
+            parts.append(term.diff(*symbols, **options))
+        return (
+            sympy.Add(*parts)
+            if isinstance(parts[0], sympy.Expr) and not parts[0].is_Matrix
+            else reduce(add, parts)
+        )
+
+    return meter.metered(work)

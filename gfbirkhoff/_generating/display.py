@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
@@ -9,8 +10,10 @@ import sympy
 from sympy.printing.pretty.stringpict import prettyForm
 
 from .._geometry.network import Layout
+from .._geometry.walk import Size
 from .building import Builder
-from .product import Cone, LimitSum, Product
+from .combination import Summand
+from .product import Cone, LimitSum
 
 # The 18 terms of B_3 are shown in full.
 _WHOLE_RAYS = 100
@@ -38,18 +41,21 @@ class Printable:
 
     def _sympystr(self, printer: Any) -> str:
         summands, remark = self._shown(sympy.Symbol("..."))
-        return " + ".join(map(printer._print, summands)) + (f"  ({remark})" if remark else "")
+        return _joined(printer, summands) + (f"  ({remark})" if remark else "")
 
     def _latex(self, printer: Any) -> str:
         summands, remark = self._shown(sympy.Symbol(r"\cdots"))
-        return " + ".join(map(printer._print, summands)) + (
-            rf"\quad\text{{({remark})}}" if remark else ""
-        )
+        return _joined(printer, summands) + (rf"\quad\text{{({remark})}}" if remark else "")
 
     def _pretty(self, printer: Any) -> Any:
         summands, remark = self._shown(sympy.Symbol("..."))
         pieces = [piece for summand in summands for piece in (" + ", printer._print(summand))][1:]
         return prettyForm(*prettyForm.next(*pieces, f"  ({remark})" if remark else ""))
+
+
+def _joined(printer: Any, summands: list[sympy.Expr]) -> str:
+    first, *rest = map(printer._print, summands)
+    return "".join([first, *(f" - {s[1:].lstrip()}" if s[0] == "-" else f" + {s}" for s in rest)])
 
 
 def shown_term(layout: Layout, t: sympy.Expr, cone: Cone, dots: sympy.Symbol) -> sympy.Expr:
@@ -58,16 +64,31 @@ def shown_term(layout: Layout, t: sympy.Expr, cone: Cone, dots: sympy.Symbol) ->
 
 
 def shown_function(
-    product: Product, t: sympy.Expr, count: int | None, dots: sympy.Symbol
+    summands: Sequence[Summand], count: int | None, dots: sympy.Symbol
 ) -> tuple[list[sympy.Expr], str]:
     """Return the whole function, or its first terms and its count, estimated if it is not known."""
-    if product.empty:
+    summands = [each for each in summands if not each.product.empty]
+    if not summands:
         return [sympy.S.Zero], ""
-    size = f"{count:,} terms" if count is not None and count < 1e100 else str(product.size)
-    search = sum(part.seconds for part in product.sums if isinstance(part, LimitSum))
-    if product.dimension > _LARGEST_DIMENSION or search > _LONGEST_SEARCH:
+    sizes = [each.product.size for each in summands]
+    estimate = Size(sum(size.terms for size in sizes), accuracy=max(s.accuracy for s in sizes))
+    size = f"{count:,} terms" if count is not None and count < 1e100 else str(estimate)
+    sums = [part for each in summands for part in each.product.sums]
+    dimension = max(each.product.dimension for each in summands)
+    search = sum(part.seconds for part in sums if isinstance(part, LimitSum))
+    if dimension > _LARGEST_DIMENSION or search > _LONGEST_SEARCH:
         return [dots], size
-    if count is not None and count * product.dimension <= _WHOLE_RAYS:
-        return [Builder(sympy, product.layout, t).term(cone) for cone in product], ""
-    first = [shown_term(product.layout, t, cone, dots) for cone in islice(product, _FIRST_TERMS)]
-    return first + [dots] * (count is None or count > len(first)), size
+    layout, is_whole = (
+        summands[0].product.layout,
+        count is not None and count * dimension <= _WHOLE_RAYS,
+    )
+    shown = []
+    for each in summands if is_whole else summands[:_FIRST_TERMS]:
+        if is_whole:
+            shown += [each.factor * Builder(sympy, layout, each.t).term(c) for c in each.product]
+        else:
+            first = islice(each.product, max(1, _FIRST_TERMS // len(summands)))
+            shown += [each.factor * shown_term(layout, each.t, cone, dots) for cone in first]
+    if is_whole:
+        return shown, ""
+    return shown + [dots] * (count is None or count > len(shown)), size

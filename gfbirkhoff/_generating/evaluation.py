@@ -14,41 +14,28 @@ from functools import cache, reduce
 import sympy
 from flint import fmpq, fmpq_poly
 
-from .._arguments import rationalized
 from .._geometry.frames import Sparse
 from .._runtime import costs
-from .._runtime.plans import Plan, ready
+from .._runtime.plans import Plan
 from .._series import truncated
 from .._series.domain import Domain
 from .._series.field import Field
 from .._series.formulas import Formulas
 from .._series.ratio import Coefficient, Swell
 from .product import Cone, Product, Sum, batches, weight_of
-from .restriction import restricted
 
 # Cancelling is worth a short try: with few symbols it gives a polynomial or a short closed form.
 _EFFORT = 2e5
 
 
-def evaluate(product: Product, t: sympy.Expr, given: Mapping[int, sympy.Expr]) -> Plan[sympy.Expr]:
-    """Plan f with these values for some of the z. A float among them gives a float result."""
-    if t == 0 or product.empty:
-        return ready(sympy.Integer(not product.empty))
-    values, field = {place: rationalized(entry) for place, entry in given.items()}, Field()
-    if zeros := [place for place, entry in values.items() if field.is_zero(field.element(entry))]:
-        product = restricted(product, zeros)
-    if product.empty:
-        return ready(sympy.KroneckerDelta(t, 0))  # The origin is left.
-    for place in product.coordinates:
-        values.setdefault(place, sympy.Symbol(product.layout.name("z", place)))
+def by_terms(product: Product, t: sympy.Expr, values: Mapping[int, sympy.Expr]) -> Plan[sympy.Expr]:
+    """Plan the sum of the terms, with an exact value other than 0 for each z."""
 
     def work(tracked: Product) -> sympy.Expr:
         try:
-            result = _Evaluator(t, values, Field(effort=_EFFORT)).value(tracked)
+            return _Evaluator(t, values, Field.holding(values.values(), _EFFORT)).value(tracked)
         except Swell:
-            result = _Evaluator(t, values, Formulas()).value(tracked)
-        is_float = any(entry.has(sympy.Float) for entry in given.values())
-        return result.evalf() if is_float else result
+            return _Evaluator(t, values, Formulas()).value(tracked)
 
     if all(value.is_Rational for value in values.values()):
         return product.plan(work, (10 + product.dimension) * costs.RAY_AT_NUMBERS)
@@ -120,20 +107,23 @@ class _Evaluator:
         result = [fmpq(0)]
         for k in range(1, length):
             if factor is None:
-                value = -fmpq.bernoulli(k) * (-1) ** k / k
+                value = pole_log_derivative(k)
             else:
                 value = reduce(
-                    lambda total, a: total * factor + a, _log_derivative(k).coeffs()[::-1]
+                    lambda total, a: total * factor + a, log_derivative(k).coeffs()[::-1]
                 )
             result.append(value * fmpq(beta**k, math.factorial(k)))
         return truncated.series_of(result)
 
 
+def pole_log_derivative(k: int) -> fmpq:
+    """Return the k-th derivative at 0 of log(τ/(exp(τ) − 1))."""
+    return -fmpq.bernoulli(k) * (-1) ** k / k
+
+
 @cache
-def _log_derivative(k: int) -> fmpq_poly:
+def log_derivative(k: int) -> fmpq_poly:
     """Return the k-th derivative of log y, as a polynomial in y = 1/(1 − u·exp(τ)): y' = y² − y."""
     return (
-        fmpq_poly([-1, 1])
-        if k == 1
-        else _log_derivative(k - 1).derivative() * fmpq_poly([0, -1, 1])
+        fmpq_poly([-1, 1]) if k == 1 else log_derivative(k - 1).derivative() * fmpq_poly([0, -1, 1])
     )

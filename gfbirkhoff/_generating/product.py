@@ -13,7 +13,7 @@ from .._cones.term_count import term_count
 from .._geometry.frames import ConeReader, Sparse
 from .._geometry.network import Layout, Network
 from .._geometry.points import lazy_product
-from .._geometry.support import Factor, Support
+from .._geometry.support import Factor, Support, identity_of
 from .._geometry.walk import Size, Walk
 from .._geometry.walk_choice import walk_of
 from .._runtime import costs
@@ -42,6 +42,8 @@ class BlockSum:
 
     factor: Factor
     root: int | None = None
+    # By reciprocity the opposite rays give the interior points, up to the sign (−1)^d.
+    mirrored: bool = False
     tracker: Tracker = field(default=iter, compare=False)
 
     @cached_property
@@ -75,7 +77,10 @@ class BlockSum:
     def __iter__(self) -> Iterator[Cone]:
         reader = ConeReader(self.factor.block, self.coordinates)
         for frame in self.tracker(self._walk.frames()):
-            yield Cone(reader.vertex(frame, self.factor.scale), reader.rays(frame))
+            rays = reader.rays(frame)
+            if self.mirrored:
+                rays = tuple(tuple((place, -entry) for place, entry in ray) for ray in rays)
+            yield Cone(reader.vertex(frame, self.factor.scale), rays)
 
 
 @dataclass(frozen=True)
@@ -135,6 +140,7 @@ class Recipe(NamedTuple):
 
     network: Network
     root: int | None
+    interior: bool
     restrictions: tuple[Restriction, ...] = ()
 
 
@@ -143,20 +149,36 @@ class Product:
     """z^(t·fixed) times the sums: the function of the polytope of `network` and `support`."""
 
     recipe: Recipe
+    # What tells the recipe's polytope from others.
+    origin: tuple[Any, ...]
     network: Network
     support: Support
     fixed: Sparse
     sums: tuple[Sum, ...]
 
     @classmethod
-    def of(cls, network: Network, support: Support, root: int | None = None) -> Product:
-        sums = tuple(BlockSum(factor, root) for factor in support.factors)
+    def of(
+        cls, network: Network, support: Support, root: int | None = None, interior: bool = False
+    ) -> Product:
+        sums = tuple(BlockSum(factor, root, interior) for factor in support.factors)
         fixed = tuple(sorted(support.fixed.items()))
-        return cls(Recipe(network, root), network, support, fixed, sums)
+        return cls(
+            Recipe(network, root, interior),
+            identity_of(network, support),
+            network,
+            support,
+            fixed,
+            sums,
+        )
 
     @property
     def empty(self) -> bool:
         return self.support.empty
+
+    @property
+    def sign(self) -> int:
+        """What multiplies the terms."""
+        return -1 if self.recipe.interior and self.dimension % 2 else 1
 
     @property
     def simplicial(self) -> bool:
@@ -228,6 +250,13 @@ def dense(layout: Layout, vector: Sparse) -> tuple[object, ...]:
     for place, entry in vector:
         flat[place] = entry
     return layout.shaped(flat)
+
+
+def check_regular(layout: Layout, rays: Iterable[Sparse], weights: Mapping[int, int]) -> None:
+    """Refuse weights under which a ray's monomial becomes s^0."""
+    for ray in rays:
+        if all(place in weights for place, _ in ray) and not weight_of(ray, weights):
+            raise singular(layout, ray, "weights")
 
 
 def singular(layout: Layout, ray: Sparse, name: str) -> ValueError:

@@ -6,7 +6,7 @@ import math
 import random
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache, partial
+from functools import partial
 
 import sympy
 
@@ -15,18 +15,23 @@ from .._methods.enumeration import over_points, point_seconds
 from .._runtime import costs
 from .._runtime.plans import Plan, together
 from .building import Builder
+from .combination import Summand
 from .product import Cone, Product
+from .residues import RandomPoint
 
 # Two different functions agree at a random point modulo this prime with a chance of at most
 # their degree over it.
 _PRIME = 2**127 - 1
 
 
-def coefficient(product: Product, t: int, point: Mapping[int, int]) -> Plan[int]:
+def coefficient(summand: Summand, point: Mapping[int, int]) -> Plan[sympy.Expr]:
     """Plan the coefficient of z^point, with each factor expanded in one lexicographic order."""
+    product, rest = summand.product, Counter(point)
+    rest.subtract(dict(summand.shift))
     if not product.simplicial:
         product = Product.of(product.network, product.support)
-    return product.plan(partial(_coefficient, t=t, point=point), costs.RAY_READING)
+    plan = product.plan(partial(_coefficient, t=int(summand.t), point=rest), costs.RAY_READING)
+    return plan.then(lambda count: count * product.sign * summand.coefficient)
 
 
 def _coefficient(product: Product, t: int, point: Mapping[int, int]) -> int:
@@ -61,13 +66,15 @@ def _contribution(cone: Cone, t: int, point: Mapping[int, int]) -> int:
     return 0 if any(target.values()) else sign
 
 
-def expanded(product: Product, t: int) -> Plan[sympy.Expr]:
+def expanded(summand: Summand) -> Plan[sympy.Expr]:
     """Plan Σ z^M. Enumeration proposes the monomials, and the terms certify them."""
+    summand = summand.closed()
+    product, t, factor = summand.product, int(summand.t), summand.factor
     builder, size = Builder(sympy, product.layout, sympy.S.One), product.layout.size
     monomials: list[sympy.Expr] = []
 
     def keep(point: Sparse) -> None:
-        monomials.append(builder.monomial(point))
+        monomials.append(factor * builder.monomial(point))
 
     plan = certified(product, t, keep, 8 * point_seconds(size), 500 + 20 * size)
     return plan.then(lambda count: sympy.Add(*monomials))
@@ -85,9 +92,9 @@ def certified(
     Each point is passed to `visit`, which takes this time and memory.
     """
     size = product.layout.size
-    z = _RandomPoint(size, t)
+    z = RandomPoint(_PRIME, random.Random(t))
 
-    def summed(points: Iterable[Sequence[int]]) -> tuple[int, int]:
+    def summed(points: Iterable[Sequence[int]]) -> tuple[int, ...]:
         count = total = 0
         for point in points:
             sparse = tuple((place, entry) for place, entry in enumerate(point) if entry)
@@ -95,9 +102,9 @@ def certified(
             visit(sparse)
         return count, total
 
-    def compared(results: list[tuple[int, int]]) -> int:
-        (count, total), (above, below) = results
-        if not below or (above - total * below) % _PRIME:
+    def compared(results: list[tuple[int, ...]]) -> int:
+        (count, total), (expected,) = results
+        if (expected - total) % _PRIME:
             raise ArithmeticError(
                 f"at t = {t} the generating function differs from the sum of z^M over the "
                 f"{count:,} lattice points that enumeration finds"
@@ -107,33 +114,7 @@ def certified(
     points = over_points(
         product.support, size, t, summed, seconds + 2 * point_seconds(size), memory
     )
-    value = product.plan(lambda tracked: z.value(tracked, t), costs.RAY_READING)
+    value: Plan[tuple[int, ...]] = product.plan(
+        lambda tracked: (z.value(tracked, t),), costs.RAY_READING
+    )
     return together([points, value]).then(compared)
-
-
-class _RandomPoint:
-    def __init__(self, size: int, seed: int) -> None:
-        chooser = random.Random(seed)
-        z = [chooser.randrange(1, _PRIME) for _ in range(size)]
-        self._raised = cache(lambda place, exponent: pow(z[place], exponent, _PRIME))
-        self._gap = cache(lambda ray: 1 - self.power(ray))
-
-    def power(self, vector: Sparse, scale: int = 1) -> int:
-        result = 1
-        for place, entry in vector:
-            result = result * self._raised(place, scale * entry) % _PRIME
-        return result
-
-    def value(self, product: Product, t: int) -> tuple[int, int]:
-        """Return f as a numerator and a denominator."""
-        above, below = self.power(product.fixed, t) * (not product.empty), 1
-        for part in product.sums:
-            total, common = 0, 1
-            for vertex, rays in part:
-                denominator = 1
-                for ray in rays:
-                    denominator = denominator * self._gap(ray) % _PRIME
-                total = (total * denominator + self.power(vertex, t) * common) % _PRIME
-                common = common * denominator % _PRIME
-            above, below = above * total % _PRIME, below * common % _PRIME
-        return above, below

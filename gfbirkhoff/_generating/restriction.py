@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
-from .._geometry.support import support_of
+from .._geometry.support import Support, support_of
 from .._runtime import costs
 from .._runtime.plans import Plan, ready
-from .product import LimitSum, Product, Recipe
-from .rewrites import check_regular
+from .product import LimitSum, Product, Recipe, check_regular
 
 
 def default_weights(places: Iterable[int]) -> dict[int, int]:
@@ -39,9 +39,12 @@ def restricted(
     earlier = product.recipe.restrictions
     step = tuple(zeros), None if chosen is None else tuple(chosen)
     recipe = product.recipe._replace(restrictions=(*earlier, step))
-    if support.empty:
-        # The limit would miss this at t = 0, where f is 1.
-        return Product(recipe, network, support, (), ())
+    face = replace(product, recipe=recipe, network=network, support=support)
+    if support.empty or (recipe.interior and not product.support.free.isdisjoint(zeros)):
+        # The limit would miss the first at t = 0, where f is 1. No interior point has a free zero.
+        return replace(face, support=Support(True, {}, ()), fixed=(), sums=())
+    if recipe.interior:
+        return face
     if chosen is None:
         present = {place for part in product.sums for place in part.coordinates}
         weights = default_weights(present - support.free)
@@ -51,11 +54,11 @@ def restricted(
         LimitSum(part, weights) if weights.keys() & set(part.coordinates) else part
         for part in product.sums
     )
-    return Product(recipe, network, support, product.fixed, sums)
+    return replace(face, sums=sums)
 
 
 def made_by(recipe: Recipe) -> Product:
-    product = Product.of(recipe.network, support_of(recipe.network), recipe.root)
+    product = Product.of(recipe.network, support_of(recipe.network), recipe.root, recipe.interior)
     for restriction in recipe.restrictions:
         product = restricted(product, *restriction)
     return product

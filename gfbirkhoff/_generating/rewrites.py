@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 
 import symengine
@@ -11,11 +11,11 @@ import sympy
 
 from .._geometry.frames import Sparse
 from .._geometry.network import Layout
-from .._runtime.plans import Plan
+from .._runtime.plans import Plan, together
 from .._series.bridge import Expression
 from .._series.field import Field
 from .building import Builder
-from .product import Product, singular, weight_of
+from .product import Product, check_regular, singular, weight_of
 
 
 class Exponential(Builder):
@@ -70,23 +70,17 @@ def regular_weights(layout: Layout, c: Mapping[int, Expression]) -> Callable[[Sp
     return weight
 
 
-def check_regular(layout: Layout, rays: Iterable[Sparse], weights: Mapping[int, int]) -> None:
-    """Refuse weights under which a ray's monomial becomes s^0."""
-    for ray in rays:
-        if all(place in weights for place, _ in ray) and not weight_of(ray, weights):
-            raise singular(layout, ray, "weights")
-
-
-def small_generic(product: Product) -> Plan[dict[int, int]]:
+def small_generic(*products: Product) -> Plan[dict[int, int]]:
     """Plan a c that gives each coordinate in turn the least value that keeps its rays from 0.
 
     Small values keep the series' numbers short, and make many factors equal.
     """
 
-    def choose(tracked: Product) -> dict[int, int]:
-        rays, ending = set[Sparse](), defaultdict(list)
-        for cone in (cone for part in tracked.sums for cone in part):
-            rays.update(cone.rays)
+    def gather(tracked: Product) -> set[Sparse]:
+        return {ray for part in tracked.sums for cone in part for ray in cone.rays}
+
+    def choose(found: list[set[Sparse]]) -> dict[int, int]:
+        rays, ending = set[Sparse]().union(*found), defaultdict(list)
         for ray in rays:
             ending[ray[-1][0]].append(ray)
         c: dict[int, int] = {}
@@ -95,17 +89,4 @@ def small_generic(product: Product) -> Plan[dict[int, int]]:
             c[place] = min(set(range(len(taken) + 1)) - taken)
         return c
 
-    return product.plan(choose, 0.0)
-
-
-def exponential(
-    product: Product, t: sympy.Expr, c: Mapping[int, Expression] | None, tau: Expression
-) -> Plan[Expression]:
-    def with_vector(chosen: Mapping[int, Expression]) -> Plan[Expression]:
-        return Exponential(product.layout, t, chosen, tau).whole(product)
-
-    return (
-        with_vector(c)
-        if c is not None
-        else small_generic(product).then_run(with_vector, with_vector({}))
-    )
+    return together(product.plan(gather, 0.0) for product in products).then(choose)

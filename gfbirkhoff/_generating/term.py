@@ -18,11 +18,12 @@ _MOST_RAYS_SHOWN = 50
 
 @dataclass(frozen=True, repr=False)
 class Term(Printable):
-    """One term z^(t·vertex) / Π (1 − z^ray) of a generating function."""
+    """One term factor · z^(t·vertex) / Π (1 − z^ray) of a generating function."""
 
     _layout: Layout
     _t: sympy.Expr = field(compare=False)
     _cone: Cone
+    _factor: sympy.Expr = sympy.S.One
 
     @property
     def vertex(self) -> tuple[Any, ...]:
@@ -34,21 +35,30 @@ class Term(Printable):
         """The rays, each shaped like a lattice point."""
         return tuple(dense(self._layout, ray) for ray in self._cone.rays)
 
+    @property
+    def factor(self) -> sympy.Expr:
+        """1, but for the sign of interior points, and the coefficient in a combination."""
+        return self._factor
+
     def to_sympy(self) -> sympy.Expr:
         """Return the term as a SymPy expression."""
-        return Builder(sympy, self._layout, self._t).term(self._cone)
+        return self._factor * Builder(sympy, self._layout, self._t).term(self._cone)
 
     _sympy_ = to_sympy
 
     def __getstate__(self) -> _pickles.State:
-        return _pickles.stamped("Term", self._layout.shape, self._t, *self._cone)
+        return _pickles.stamped("Term", self._layout.shape, self._t, *self._cone, self._factor)
 
     def __setstate__(self, state: Any) -> None:
-        shape, t, vertex, rays = _pickles.values_in("Term", state)
-        vars(self).update(_layout=Layout(shape), _t=t, _cone=Cone(vertex, rays))
+        shape, t, vertex, rays, factor = _pickles.values_in("Term", state)
+        vars(self).update(
+            _layout=Layout(shape), _t=t, _cone=Cone(vertex, rays), _factor=sympy.S(factor)
+        )
 
     def _shown(self, dots: sympy.Symbol) -> tuple[list[sympy.Expr], str]:
         rays = len(self._cone.rays)
         if rays <= _MOST_RAYS_SHOWN:
             return [self.to_sympy()], ""
-        return [shown_term(self._layout, self._t, self._cone, dots)], f"{rays:,} rays"
+        return [
+            self._factor * shown_term(self._layout, self._t, self._cone, dots)
+        ], f"{rays:,} rays"

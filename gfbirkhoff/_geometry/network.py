@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -27,6 +27,9 @@ class Layout:
     def index(self, coordinate: int) -> tuple[int, ...]:
         return divmod(coordinate, self.shape[1]) if self.is_matrix else (coordinate,)
 
+    def coordinate(self, index: Sequence[int]) -> int:
+        return index[0] * self.shape[1] + index[1] if self.is_matrix else index[0]
+
     def label(self, coordinate: int) -> str:
         return f"the cell {self.index(coordinate)}" if self.is_matrix else f"the arc {coordinate}"
 
@@ -42,7 +45,7 @@ class Layout:
         if len(index) == len(self.shape) and all(
             i < n for i, n in zip(index, self.shape, strict=True)
         ):
-            coordinate = index[0] * self.shape[1] + index[1] if self.is_matrix else index[0]
+            coordinate = self.coordinate(index)
             if self.name(letter, coordinate) == name:
                 return coordinate
         if not self.size:
@@ -67,11 +70,13 @@ class Network:
     supply: tuple[int, ...]
     allowed: Sequence[int]
     ends: tuple[Arc, ...] = ()
+    # A flow's nodes in the user's order, with their labels. They only name the margins.
+    labels: tuple[tuple[int, str], ...] = ()
 
     @property
     def state(self) -> tuple[Any, ...]:
         """Plain values, for pickles."""
-        return self.layout.shape, self.supply, self.allowed, self.ends
+        return self.layout.shape, self.supply, self.allowed, self.ends, self.labels
 
     @classmethod
     def from_state(cls, state: Sequence[Any]) -> Network:
@@ -91,6 +96,36 @@ class Network:
     @property
     def has_unit_margins(self) -> bool:
         return self.layout.is_matrix and all(abs(margin) == 1 for margin in self.supply)
+
+    def margins(self) -> dict[int, tuple[str, int]]:
+        """Return, in order, each node's margin: its name, and the sign that makes it the supply."""
+        if not self.layout.is_matrix:
+            labels = self.labels or ((node, str(node)) for node in range(len(self.supply)))
+            return {node: (f"b_{label}", 1) for node, label in labels}
+        rows, columns = self.layout.shape
+        named = [*((f"r_{i}", 1) for i in range(rows)), *((f"c_{j}", -1) for j in range(columns))]
+        return dict(enumerate(named))
+
+    def less(self, dilation: int, flow: Mapping[int, int]) -> Network:
+        """Return the network of what is left to send in the dilation, after this flow."""
+        supply = [dilation * amount for amount in self.supply]
+        for place, amount in flow.items():
+            tail, head = self.arc(place)
+            supply[tail] -= amount
+            supply[head] += amount
+        return replace(self, supply=tuple(supply))
+
+    def within(self, layout: Layout) -> Network:
+        """Return the same polytope in a larger layout, whose new coordinates are zero."""
+        allowed = tuple(layout.coordinate(self.layout.index(place)) for place in self.allowed)
+        if not layout.is_matrix:
+            nodes, spare = len(self.supply), layout.size - self.layout.size
+            return Network(
+                layout, (*self.supply, 0, 0), allowed, self.ends + ((nodes, nodes + 1),) * spare
+            )
+        rows, columns = self.layout.shape
+        below, right = [0] * (layout.shape[0] - rows), [0] * (layout.shape[1] - columns)
+        return Network(layout, (*self.supply[:rows], *below, *self.supply[rows:], *right), allowed)
 
     def without(self, zeros: Collection[int]) -> Network:
         dropped = set(zeros)

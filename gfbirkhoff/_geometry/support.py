@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from .block import Block
 from .network import Arc, Network
@@ -17,6 +18,12 @@ class Factor:
     block: Block
     scale: int
     coordinates: tuple[int, ...]
+
+    @property
+    def largest(self) -> dict[int, int]:
+        """A bound on each of its coordinates."""
+        bounds = (self.scale * self.block.throughput[tail] for tail in self.block.tails)
+        return dict(zip(self.coordinates, bounds, strict=True))
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,20 @@ def support_of(network: Network) -> Support:
         if len(group) > 1
     )
     return Support(False, fixed, factors)
+
+
+def identity_of(network: Network, support: Support) -> tuple[Any, ...]:
+    """Return what tells a polytope from others. Checkpoints hold a digest of it."""
+    return network.layout.shape, network.supply, network.ends, tuple(sorted(support.free))
+
+
+def components(network: Network) -> dict[int, int]:
+    """Number each node by its connected component."""
+    import networkx as nx
+
+    graph: nx.Graph[int] = nx.empty_graph(len(network.supply))
+    graph.add_edges_from(map(network.arc, network.allowed))
+    return {node: k for k, nodes in enumerate(nx.connected_components(graph)) for node in nodes}
 
 
 def _greedy_vertex(arcs: Sequence[Arc], supply: Sequence[int]) -> list[int] | None:

@@ -1,21 +1,12 @@
-"""The integrals of products of powers of affine forms.
-
-For any c, and m = |α|,
-
-    Π ℓ_i^α_i = 1/m! · Σ_(q ≤ α) (−1)^(m−|q|) · Π C(α_i, q_i) · (c + Σ q_i·ℓ_i)^m.
-
-A generic c makes every one of these forms generic, so Brion's formula integrates its power.
-"""
+"""The integrals of products of affine forms, by Brion's formula for the powers of generic ones."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
-from itertools import chain, product
-from typing import NamedTuple
+from itertools import chain
 
 from flint import fmpq, fmpz_poly
 
@@ -23,7 +14,6 @@ from .._cones.bounds import factorial_bits, volume_bits
 from .._cones.cone_sum import cone_plan
 from .._cones.moment_sum import MomentSum
 from .._geometry.block import Block
-from .._geometry.frames import Sparse
 from .._geometry.support import Support
 from .._geometry.walk_choice import walk_of
 from .._modular.primes import Modulus
@@ -31,14 +21,7 @@ from .._runtime import costs
 from .._runtime.limits import saturated
 from .._runtime.plans import Plan, ready, together
 from .ehrhart import cheapest_coefficients
-
-
-class Form(NamedTuple):
-    entries: Sparse
-    constant: int
-
-
-Monomial = tuple[tuple[Form, int], ...]
+from .polarization import Form, Monomial, Polarization, degree_of
 
 
 def integrals(support: Support, monomials: Sequence[Monomial], *, mean: bool) -> Plan[list[fmpq]]:
@@ -106,10 +89,8 @@ class _Group:
     def __init__(self, support: Support, blocks: frozenset[int], monomials: list[Monomial]) -> None:
         self._factors = [support.factors[k] for k in sorted(blocks)]
         self._monomials = monomials
-        self._forms = {
-            form: k for k, form in enumerate(sorted({f for m in monomials for f, _ in m}))
-        }
-        degrees = [sum(exponent for _, exponent in monomial) for monomial in monomials]
+        self._polarization = Polarization(monomials)
+        degrees = list(map(degree_of, monomials))
         # The moments of a sum over several blocks need all the lower ones of each.
         self._degrees = range(min(degrees) if len(blocks) == 1 else 0, max(degrees) + 1)
         self._dimension = sum(factor.block.dimension for factor in self._factors)
@@ -117,10 +98,7 @@ class _Group:
 
     def plan(self) -> Plan[list[fmpq]]:
         """Plan the integrals, each over the blocks before they are dilated."""
-        uses = sum(
-            math.prod(exponent + 1 for _, exponent in monomial) for monomial in self._monomials
-        )
-        count = min(uses, math.comb(len(self._forms) + self._degrees[-1], len(self._forms)))
+        uses, count = self._polarization.uses, self._polarization.most
 
         def sums(k: int) -> Plan[list[int]]:
             job = MomentSum(walk_of(self._factors[k].block), self._modulus, self._degrees)
@@ -136,17 +114,13 @@ class _Group:
 
     def _bits(self) -> int:
         """Bound (m + d)! times each integral, which is an integer."""
-        largest = {
-            place: factor.scale * factor.block.throughput[tail]
-            for factor in self._factors
-            for place, tail in zip(factor.coordinates, factor.block.tails, strict=True)
-        }
+        largest = {place: most for f in self._factors for place, most in f.largest.items()}
         bits = {
             form: math.log2(
                 abs(form.constant)
                 + sum(abs(entry) * largest[place] for place, entry in form.entries)
             )
-            for form in self._forms
+            for form in self._polarization.forms
         }
         volume = sum(
             volume_bits(f.block) - factorial_bits(f.block.dimension) for f in self._factors
@@ -157,45 +131,17 @@ class _Group:
         )
         return math.ceil(volume + values + factorial_bits(self._degrees[-1] + self._dimension)) + 1
 
-    def _expansion(self, monomial: Monomial) -> Iterator[tuple[Sparse, int]]:
-        """Yield each q, by the numbers of the forms, with its signed product of binomials."""
-        options = [
-            [
-                (self._forms[form], q, (-1) ** (alpha - q) * math.comb(alpha, q))
-                for q in range(alpha + 1)
-            ]
-            for form, alpha in monomial
-        ]
-        for choice in product(*options):
-            yield (
-                tuple((k, q) for k, q, _ in choice if q),
-                math.prod(weight for _, _, weight in choice),
-            )
-
-    @cached_property
-    def _combinations(self) -> dict[Sparse, int]:
-        distinct = {q: None for monomial in self._monomials for q, _ in self._expansion(monomial)}
-        return {q: k for k, q in enumerate(distinct)}
-
     def _points(self, k: int) -> list[tuple[int, ...]]:
         """Write each combination on block k. The constants go to the first block."""
-        factor, forms = self._factors[k], list(self._forms)
-        arc_at = {place: arc for arc, place in enumerate(factor.coordinates)}
-        points = []
-        for combination in self._combinations:
-            row = [0] * (len(arc_at) + 1)
-            for number, q in combination:
-                row[-1] += q * forms[number].constant * (k == 0)
-                for place, entry in forms[number].entries:
-                    if place in arc_at:
-                        row[arc_at[place]] += q * entry * factor.scale
-            points.append(tuple(row))
-        return points
+        polarization, factor = self._polarization, self._factors[k]
+        constants = polarization.combined([form.constant * (k == 0) for form in polarization.forms])
+        rows = zip(polarization.on_block(factor), constants, strict=True)
+        return [(*(entry * factor.scale for entry in row), constant) for row, constant in rows]
 
     def _integrals(self, sums: list[list[int]]) -> list[fmpq]:
         modulus, width = self._modulus, len(self._degrees)
         # For each combination ℓ, the integrals of ℓ^p/p!, which convolve over the blocks.
-        series = [fmpz_poly([1])] * len(self._combinations)
+        series = [fmpz_poly([1])] * (len(sums[0]) // width)
         for factor, totals in zip(self._factors, sums, strict=True):
             d = factor.block.dimension
             scales = [(-1) ** d * modulus.inverse(math.factorial(p + d)) for p in self._degrees]
@@ -206,10 +152,10 @@ class _Group:
                 )
         results = []
         for monomial in self._monomials:
-            degree = sum(exponent for _, exponent in monomial)
+            degree = degree_of(monomial)
             total = sum(
-                weight * series[self._combinations[q]][degree - self._degrees.start]
-                for q, weight in self._expansion(monomial)
+                weight * series[q][degree - self._degrees.start]
+                for q, weight in self._polarization.expansion(monomial)
             )
             denominator = math.factorial(degree + self._dimension)
             results.append(fmpq(modulus.lift(int(total) * denominator), denominator))

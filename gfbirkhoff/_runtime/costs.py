@@ -40,6 +40,11 @@ RAY_AT_NUMBERS = 1e-6
 RAY_AT_SYMBOLS = 6e-4
 RAY_IN_SERIES = 1e-6
 RAY_IN_TODD_FORMULA = 1e-4
+RAY_IN_CLOSED_FORM = 1.5e-6
+
+# A chamber's polynomial: one term's share of a monomial, and writing a monomial.
+CHAMBER_PRODUCT = 1e-7
+CHAMBER_MONOMIAL = 2e-5
 
 # Series: a bit of rational ones in a product, and a product of two monomials in their coefficients.
 SERIES_BIT = 1e-9

@@ -1,19 +1,21 @@
 """Coefficients in lowest terms: rational functions of symbols and of other *atoms*.
 
-An atom is what is no sum, product or integer power, such as exp(a) or √2. Symbols, i and the square
-roots of primes have no relations but those that we apply, so there a normal form decides what is
-zero. Other atoms may be dependent in ways unknown, and need a proof either way.
+An atom is what is no sum, product or integer power, such as exp(a) or √2. Symbols, with square
+roots of primes or with one root of unity, have no relations but those that we apply. So there a
+normal form decides what is zero.
+
+Other atoms may be dependent in ways unknown, and need a proof either way.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 from operator import add
 
 import sympy
-from flint import fmpq, fmpq_mpoly, fmpz
+from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
@@ -35,7 +37,7 @@ _LARGEST_ALGEBRAIC_DEGREE = 32
 
 
 class Field(Domain):
-    """`denominators` says which root of each power to take as its atom, as `finer` finds them."""
+    """`denominators` says which root of each power to take as its atom, as `holding` finds them."""
 
     def __init__(
         self,
@@ -53,13 +55,37 @@ class Field(Domain):
         self._rooted = {
             b: n for (b, unit), n in self._denominators.items() if unit == 1 and b.is_Symbol
         }
-        self._quadratic: list[int] = []
-        self._independent: set[int] = set()
+        self._symbols: set[int] = set()
+        # The order of each root of unity, or 0 for i and the square root of a prime.
+        self._algebraic: dict[int, int] = {}
         self._decided: dict[sympy.Expr, bool] = {}
 
-    def finer(self) -> Field:
-        """Return a field in which exp(a/2) and exp(a/3), if both were read here, share an atom."""
-        return Field(self.values, self._effort, self._denominators)
+    @classmethod
+    def holding(
+        cls,
+        nodes: Iterable[Expression],
+        effort: float = EFFORT,
+        values: Mapping[sympy.Symbol, sympy.Expr] | None = None,
+    ) -> Field:
+        """Return a field in which powers such as exp(a/2) and exp(a/3) in these share an atom."""
+        first = cls(values, effort)
+        for node in nodes:
+            first.element(node)
+        is_fine = all(degree == 1 for degree in first._denominators.values())
+        return first if is_fine else cls(values, effort, first._denominators)
+
+    def quotient(self, above: fmpq_poly, below: fmpq_poly, symbol: sympy.Symbol) -> Coefficient:
+        """Return the quotient of two polynomials in a symbol."""
+        unit, common = self.element(symbol).parts()[0].monomial(0), above.gcd(below)
+        parts = (
+            {
+                tuple(k * entry for entry in unit): a
+                for k, a in enumerate((each // common).coeffs())
+                if a
+            }
+            for each in (above, below)
+        )
+        return Ratio(self.ring, *map(self.ring.context.from_dict, parts))
 
     def unknown(self) -> Ratio:
         self.atoms.append(None)
@@ -71,7 +97,7 @@ class Field(Domain):
             raise ValueError(f"the expression must be exact and finite, and holds {shown(value)}")
         if value.is_Symbol:
             degree = self._rooted.get(value, 1)
-            root = self._atom(value ** sympy.Rational(1, degree), independent=True)
+            root = self._atom(value ** sympy.Rational(1, degree), is_symbol=True)
             return fmpq(0) if value.is_zero else root**degree
         base, exponent = value.as_base_exp()
         if (
@@ -95,23 +121,34 @@ class Field(Domain):
             return 1 / value
         below, above = value.parts()
         used = self.ring.used(below)
-        if not self._independent.issuperset(used):
+        if not self._has_normal_form(used) or self._algebraic.keys().isdisjoint(used):
             return Ratio(self.ring, above, below)
         # With rational denominators, equal functions have equal forms.
-        for index in self._quadratic:
-            place = self.ring.place(index)
-            if below.degrees()[place]:
-                conjugate = below - 2 * below.derivative(place) * self.ring.context.gen(place)
+        for index in self._algebraic.keys() & set(used):
+            for conjugate in list(self._conjugates(below, index)):
                 above = self.ring.remainder(self.ring.product(above, conjugate))
                 below = self.ring.remainder(self.ring.product(below, conjugate))
-        common = self.ring.gcd(above, below) if set(self._quadratic) & set(used) else 1
+        common = self.ring.gcd(above, below)
         return Ratio(self.ring, above / common, below / common)
+
+    def _has_normal_form(self, used: list[int]) -> bool:
+        """Tell whether these atoms are symbols, and either square roots or one root of unity."""
+        numbers = [self._algebraic[k] for k in used if k in self._algebraic]
+        is_known = all(k in self._symbols or k in self._algebraic for k in used)
+        return is_known and (len(numbers) < 2 or not any(numbers))
+
+    def _conjugates(self, polynomial: fmpq_mpoly, index: int) -> Iterator[fmpq_mpoly]:
+        place, order = self.ring.place(index), self._algebraic[index]
+        atoms = list(self.ring.context.gens())
+        images = [atoms[place] ** k for k in range(2, order) if math.gcd(k, order) == 1]
+        for atoms[place] in images or [-atoms[place]]:  # noqa: B020
+            yield self.ring.remainder(polynomial.compose(*atoms))
 
     def is_zero(self, value: Coefficient) -> bool:
         if not (isinstance(value, Ratio) and value):
             return not value
         numerator = value.parts()[0]
-        if self._independent.issuperset(self.ring.used(numerator)):
+        if self._has_normal_form(self.ring.used(numerator)):
             return False
         self._check_known(numerator)
         expression = printing.factored(numerator, self.atoms)
@@ -119,10 +156,15 @@ class Field(Domain):
             self._decided[expression] = vanishes(expression)
         return self._decided[expression]
 
-    def expression(self, value: Coefficient) -> sympy.Expr:
+    def expression(
+        self, value: Coefficient, names: Mapping[sympy.Expr, sympy.Expr] | None = None
+    ) -> sympy.Expr:
+        """`names` gives what to write for some of the atoms."""
         if isinstance(value, Ratio):
             self._check_known(*value.parts())
-        return printing.expression(value, self.atoms)
+        return printing.expression(
+            value, [names.get(a, a) for a in self.atoms] if names else self.atoms
+        )
 
     def _check_known(self, *polynomials: fmpq_mpoly) -> None:
         if any(self.atoms[k] is None for each in polynomials for k in self.ring.used(each)):
@@ -144,7 +186,10 @@ class Field(Domain):
 
     def _root(self, base: sympy.Expr, unit: sympy.Expr, degree: int) -> Coefficient:
         """Return base^(unit/degree), and record its relation if it has one."""
-        atom = base ** (unit / degree)
+        is_unity = (base, unit) == (-1, 1)
+        atom = sympy.exp(sympy.I * sympy.pi / degree) if is_unity else base ** (unit / degree)
+        if atom.is_Rational:
+            return self.element(atom)
         if unit == 1 and base in self._rooted:
             self.element(base)
         if atom in self._variables:
@@ -162,21 +207,21 @@ class Field(Domain):
             self.ring.relations.append(root**degree + radicand * below**degree * -1)
             self._variables[atom] = root * self.inverse(below)
             return self._variables[atom]
-        is_quadratic = degree == 2 and base.is_Integer and (base == -1 or sympy.isprime(base))
-        root = self._atom(atom, independent=is_quadratic)
-        if is_quadratic:
-            self._quadratic.append(len(self.atoms) - 1)
-        if base == -1 and degree <= _LARGEST_ALGEBRAIC_DEGREE**2:
+        root = self._atom(atom)
+        if degree == 2 and base.is_Integer and (is_unity or sympy.isprime(base)):
+            self._algebraic[len(self.atoms) - 1] = 0
+        if is_unity and 2 < degree <= _LARGEST_ALGEBRAIC_DEGREE**2:
+            self._algebraic[len(self.atoms) - 1] = 2 * degree
             cyclotomic = sympy.cyclotomic_poly(2 * degree, polys=True).terms()
             self.ring.relations.append(reduce(add, (root**k * int(c) for (k,), c in cyclotomic)))
         else:
             self.ring.relations.append(root**degree + -radicand)
         return root
 
-    def _atom(self, value: sympy.Expr, independent: bool = False) -> Ratio:
+    def _atom(self, value: sympy.Expr, is_symbol: bool = False) -> Ratio:
         if value not in self._variables:
-            if independent:
-                self._independent.add(len(self.atoms))
+            if is_symbol:
+                self._symbols.add(len(self.atoms))
             self.atoms.append(value)
             self._variables[value] = self.ring.new_variable()
         return self._variables[value]
@@ -218,9 +263,7 @@ def is_identically_zero(expression: sympy.Expr) -> bool:
         lambda node: node.func(*map(_in_normal_form, node.args)),
     )
     try:
-        first = Field()
-        first.element(unfolded)
-        field = first.finer()
+        field = Field.holding([unfolded])
         value = field.element(unfolded)
     except (Swell, TooLargeError):
         return False
@@ -230,7 +273,7 @@ def is_identically_zero(expression: sympy.Expr) -> bool:
     numerator = printing.expanded(value.parts()[0], field.atoms)
     numbers: dict[sympy.Expr, sympy.Expr] = {}
     for term in sympy.Add.make_args(numerator):
-        algebraic, rest = sympy.sift(sympy.Mul.make_args(term), _is_algebraic, binary=True)
+        algebraic, rest = sympy.sift(sympy.Mul.make_args(term), is_algebraic, binary=True)
         numbers[sympy.Mul(*rest)] = numbers.get(sympy.Mul(*rest), 0) + sympy.Mul(*algebraic)
     return all(map(_is_zero_number, numbers.values()))
 
@@ -249,16 +292,19 @@ def _in_normal_form(argument: sympy.Basic) -> sympy.Basic:
     return above / below
 
 
-def _is_algebraic(value: sympy.Expr) -> bool:
+def is_algebraic(value: sympy.Expr) -> bool:
     if value.is_Pow:
-        return bool(value.exp.is_Rational) and _is_algebraic(value.base)
+        return bool(value.exp.is_Rational) and is_algebraic(value.base)
+    if isinstance(value, sympy.exp):
+        return bool((value.exp / sympy.I / sympy.pi).is_Rational)
     if value.is_Add or value.is_Mul:
-        return all(map(_is_algebraic, value.args))
+        return all(map(is_algebraic, value.args))
     return bool(value.is_Rational) or value in (sympy.I, sympy.GoldenRatio)
 
 
 def _is_zero_number(number: sympy.Expr) -> bool:
     degree = math.prod(int(power.exp.q) for power in number.atoms(sympy.Pow))
+    degree *= math.prod(int(power.exp.as_coeff_Mul()[0].q) for power in number.atoms(sympy.exp))
     if degree > _LARGEST_ALGEBRAIC_DEGREE or is_nonzero(number):
         return False
     return bool(sympy.minimal_polynomial(number, polys=True).is_monomial)

@@ -8,7 +8,7 @@ import sympy
 
 from .._runtime.limits import TooLargeError
 from .bridge import Expression
-from .field import Field
+from .field import Field, is_algebraic
 from .ratio import Ratio, Swell
 
 # SymPy's gcd over algebraic numbers takes about a second at this many terms.
@@ -17,11 +17,8 @@ _MOST_ALGEBRAIC_TERMS = 400
 
 def lowest_terms(node: Expression, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
     try:
-        field = Field(values)
+        field = Field.holding([node], values=values)
         value = field.element(node)
-        if any(not atom.is_Symbol for atom in field.atoms):
-            field = field.finer()
-            value = field.element(node)
         result = field.expression(value)
     except Swell:
         raise TooLargeError(
@@ -32,10 +29,7 @@ def lowest_terms(node: Expression, values: Mapping[sympy.Symbol, sympy.Expr]) ->
         return result
     # The field's gcd takes an algebraic number for one more variable.
     atoms = [field.atoms[k] for part in value.parts() for k in field.ring.used(part)]
-    if not any(
-        atom == sympy.I or (atom.is_Pow and atom.is_number and atom.exp.is_Rational)
-        for atom in atoms
-    ):
+    if not any(is_algebraic(atom) for atom in atoms):
         return result
     degree = max(part.total_degree() for part in value.parts())
     if max(degree, *map(len, value.parts())) > _MOST_ALGEBRAIC_TERMS:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -99,6 +100,16 @@ def check_power(base: fmpq, exponent: int) -> None:
     """Refuse a number so long that computing it would abort the process."""
     bits = base.height_bits() - 1
     check_size("the number of bits in a power", bits * abs(exponent), MAX_NUMBER_BITS)
+
+
+def balanced_sum(values: Iterable[Coefficient]) -> Coefficient:
+    """Add in pairs of like length, since each addition copies both polynomials."""
+    partial: list[Coefficient] = []
+    for count, value in enumerate(values, 1):
+        partial.append(value)
+        for _ in range((count & -count).bit_length() - 1):
+            partial.append(partial.pop() + partial.pop())
+    return sum(reversed(partial), fmpq(0))
 
 
 def _context(size: int) -> fmpq_mpoly_ctx:
