@@ -28,6 +28,7 @@ from gfbirkhoff._cones.term_count import TermCount
 from gfbirkhoff._cones.todd_sum import ToddSum
 from gfbirkhoff._counting.rows.row_counts import row_polynomial
 from gfbirkhoff._counting.unity.multiset_sum import MultisetSum, plain_seconds
+from gfbirkhoff._generating.evaluation import by_terms
 from gfbirkhoff._geometry.points import block_points
 from gfbirkhoff._geometry.walk_choice import walk_of
 from gfbirkhoff._methods.enumeration import point_seconds
@@ -82,8 +83,7 @@ def points(n: int, t: int, count: int) -> None:
 
 
 def value(n: int, entry: Callable[[int], Any]) -> None:
-    f = B(n).generating_function(2)
-    f.subs({z: entry(k) for k, z in enumerate(f.variables)})
+    run(by_terms(B(n)._product, sympy.S(2), {k: sympy.S(entry(k)) for k in range(n * n)}))
 
 
 PROBES: dict[str, Callable[[], Any]] = {
@@ -116,6 +116,11 @@ PROBES: dict[str, Callable[[], Any]] = {
     "Todd formula": lambda: (
         B(4).generating_function().todd_formula(5, {divmod(k, 4): 2**k for k in range(16)})
     ),
+    "a closed form": lambda: B(4).weight_polynomial(sympy.eye(4), X),
+    "a chamber": lambda: gfb.transportation([220, 215, 93, 64], [108, 286, 71, 127]).chamber(),
+    "a chamber with few terms": lambda: gfb.transportation(
+        [1, 999], [45, *range(91, 101)]
+    ).chamber(),
     "weights": lambda: B(2).weight_polynomial(sympy.eye(2), 3000),
     "binomials": lambda: gfb.toric.circuits(10),
     "Todd polynomial": lambda: gfb.todd(8, sympy.symbols("x:8")),

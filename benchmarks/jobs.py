@@ -21,9 +21,11 @@ import gfbirkhoff as gfb
 x = gfb.birkhoff(6).variables
 X = sympy.Symbol("x")
 INTEGRAND = x[0, 0] ** 2 * x[0, 1] * x[2, 3]
+SUMMAND = x[0, 0] ** 2 * x[0, 1] * x[2, 1]
 TABLE_5 = [100, 200, 300, 400, 500], [150, 250, 350, 450, 300]
 TABLE_6 = [1213, 2309, 3407, 4519, 5623, 6733], [3119, 3467, 3803, 4127, 4463, 4825]
 HAIR_AND_EYES = [220, 215, 93, 64], [108, 286, 71, 127]
+CIRCULANT = sympy.Matrix(5, 5, lambda i, j: sympy.Symbol(f"a{(j - i) % 5}"))
 # A job is repeated for about this long, unless its first call took a minute.
 _REPEAT_SECONDS, _MOST_REPEATS = 15, 12
 
@@ -47,6 +49,25 @@ def facet_by_limit() -> int:
 @cache
 def series_of_b5() -> sympy.Expr:
     return gfb.birkhoff(5).ehrhart_series()
+
+
+def function(n: int, t: Any = None, **options: Any) -> gfb.GeneratingFunction:
+    return gfb.birkhoff(n).generating_function(t, **options)
+
+
+def lazy_algebra() -> bool:
+    f, g = function(12), function(12, root=0)
+    return f != g and hash(f - g) == hash(-(g - f))
+
+
+def permanent() -> sympy.Expr:
+    sympy.core.cache.clear_cache()
+    return function(5, 1).subs(function(5).variables, CIRCULANT)
+
+
+def chamber() -> sympy.Integer:
+    found = gfb.transportation(*HAIR_AND_EYES).chamber()
+    return found.polynomial(*found.point.values())
 
 
 def tables(margins: tuple[list[int], list[int]], scale: int = 1) -> int:
@@ -86,6 +107,18 @@ JOBS: dict[str, Callable[[], Any]] = {
     "x^(10^18) in the Ehrhart series of B_5": lambda: gfb.laurent_coefficient(
         series_of_b5(), X, 10**18
     ),
+    "==, hash and − for B_12": lazy_algebra,
+    "equals for two roots of B_5": lambda: function(5, root=0).equals(function(5, root=1)),
+    "equals by evaluation, B_5": lambda: function(5, interior=True).equals(
+        function(5, sympy.Symbol("t") - 5) * sympy.prod(function(5).variables)
+    ),
+    "the permanent of a 5×5 circulant": permanent,
+    "traces of B_5, symbolic t": lambda: (
+        gfb.birkhoff(5).weight_polynomial(sympy.eye(5), sympy.Symbol("t")).subs({"t": 3, "q": 2})
+    ),
+    "a sum over B_4": lambda: sympy.LC(gfb.birkhoff(4).sum(SUMMAND)),
+    "a sum over B_6": lambda: sympy.LC(gfb.birkhoff(6).sum(SUMMAND)),
+    "the chamber of a 4×4 table": chamber,
     "B_5, cones": partial(ehrhart, 5, "cones"),
     "B_6, cones": partial(ehrhart, 6, "cones"),
     "B_7, cones": partial(ehrhart, 7, "cones"),

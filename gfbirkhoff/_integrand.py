@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 import re
+import sys
+import traceback
 import warnings
 from collections import defaultdict
 from fractions import Fraction
+from itertools import takewhile
 
 import sympy
 from flint import fmpq, fmpq_poly
@@ -39,17 +42,30 @@ class Integrand:
 
     def value(self, values: list[fmpq], unit: sympy.Expr) -> sympy.Expr:
         """Return `unit` times the linear function that has these values on the monomials."""
-        known = dict(zip(self.monomials, map(rational, values), strict=True))
-        terms = self._terms.items()
-        total = sympy.Add(*(known[monomial] * number * rest for (monomial, rest), number in terms))
-        return (total * unit).evalf(self._digits) if self._digits else total * unit
+        return self._rounded(self._exact(values) * unit)
 
     def in_dilation(self, values: list[fmpq_poly], t: sympy.Expr) -> sympy.Expr:
-        """Do as `value`, for values that are polynomials in t."""
+        """Do as `value`, for values that are polynomials in t. A formula in t is never rounded."""
         powers = range(max((each.length() for each in values), default=0))
-        return sympy.Add(
-            *(self.value([each[k] for each in values], sympy.S.One) * t**k for k in powers)
-        )
+        total = sympy.Add(*(self._exact([each[k] for each in values]) * t**k for k in powers))
+        return self._rounded(total) if t.is_Integer else total
+
+    def _exact(self, values: list[fmpq]) -> sympy.Expr:
+        known = dict(zip(self.monomials, map(rational, values), strict=True))
+        terms = self._terms.items()
+        return sympy.Add(*(known[monomial] * number * rest for (monomial, rest), number in terms))
+
+    def _rounded(self, total: sympy.Expr) -> sympy.Expr:
+        return total.evalf(self._digits) if self._digits else total
+
+
+def _callers_level() -> int:
+    """Return the `stacklevel` of the first frame outside the package."""
+    names = (
+        frame.f_globals.get("__package__") or ""
+        for frame, _ in traceback.walk_stack(sys._getframe(1))
+    )
+    return 1 + sum(1 for _ in takewhile(lambda name: name.startswith("gfbirkhoff"), names))
 
 
 def _warn_of_slip(layout: Layout, symbol: sympy.Symbol) -> None:
@@ -67,7 +83,8 @@ def _warn_of_slip(layout: Layout, symbol: sympy.Symbol) -> None:
             else f"the last one is {layout.name('x', layout.size - 1)}"
         )
         warnings.warn(
-            f"{symbol} counts as a parameter, and not as a variable: {advice}", stacklevel=6
+            f"{symbol} counts as a parameter, and not as a variable: {advice}",
+            stacklevel=_callers_level(),
         )
 
 

@@ -62,11 +62,24 @@ class Case:
             partial = longer
         return sorted(tuple(point) for point, left in partial if not any(left))
 
+    def chosen_points(self, dilation, interior=False):
+        """The empty polytope has no point even at 0. An interior one has no needless zero."""
+        vertices = self.points()
+        used = [any(entries) for entries in zip(*vertices, strict=True)]
+        points = self.points(dilation) if vertices else []
+        return [point for point in points if not interior or list(map(bool, point)) == used]
+
     @property
     def cells(self):
         shape = self.polytope.variables.shape
         is_flow = bool(self.arcs) and str(self.polytope.variables[0]) == "x_0"
         return [k if is_flow else divmod(k, shape[1]) for k in range(len(self.arcs))]
+
+
+def enumerated(case, dilation, interior=False):
+    """Return the sum of z^M."""
+    z = case.polytope.generating_function().variables
+    return sympy.Add(*(sympy.Mul(*map(pow, z, p)) for p in case.chosen_points(dilation, interior)))
 
 
 def table_case(rows, columns, mask):

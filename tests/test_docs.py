@@ -69,6 +69,7 @@ def test_the_reference_names_all_that_is_public():
         *gfb.plot.__all__,
         *dir(gfb.Polytope),
         *dir(gfb.GeneratingFunction),
+        *dir(gfb.Term),
     ]
     assert [
         name for name in names if name[0] != "_" and not re.search(rf"`(gfb\.)?{name}\b", text)

@@ -40,6 +40,11 @@ def count_bits(block: Block, dilation: int) -> int:
     return max(0, math.ceil(bits)) + 1
 
 
+def most_points(block: Block, dilation: int) -> int:
+    """Bound e(dilation) for a dilation that is not negative, more tightly than `count_bits`."""
+    return math.prod(math.comb(dilation * side + k, k) for side, k in _simplices(block))
+
+
 def factorial_bits(n: int) -> float:
     return math.lgamma(n + 1) / math.log(2)
 

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, reduce
-from operator import add
+from collections.abc import Callable, Iterator
+from functools import cache
 from types import ModuleType
-from typing import Any
 
 import sympy
 
@@ -14,7 +12,6 @@ from .._geometry.frames import Sparse
 from .._geometry.network import Layout
 from .._runtime import costs
 from .._runtime.plans import Plan
-from .._series import meter
 from .._series.bridge import Expression
 from .combination import Summand
 from .product import Cone, Product, Sum, batches
@@ -79,24 +76,3 @@ def multigraded_series(product: Product, x: sympy.Symbol) -> Plan[sympy.Expr]:
         return sympy.Add(*terms)
 
     return product.plan(build, 2 * costs.RAY_IN_SYMPY, costs.RAY_BYTES, flat=True)
-
-
-def derivative(
-    expression: sympy.Expr, symbols: Sequence[Any], options: Mapping[str, Any]
-) -> Plan[sympy.Expr]:
-    """Plan it term by term, to show progress."""
-
-    def work() -> sympy.Expr:
-        if not (expression.is_Add and symbols and options.get("evaluate", True)):
-            return expression.diff(*symbols, **options)
-        parts = []
-        for term in meter.over(expression.args):
-            meter.charge(len(term.args) * costs.RAY_AT_SYMBOLS)
-            parts.append(term.diff(*symbols, **options))
-        return (
-            sympy.Add(*parts)
-            if isinstance(parts[0], sympy.Expr) and not parts[0].is_Matrix
-            else reduce(add, parts)
-        )
-
-    return meter.metered(work)

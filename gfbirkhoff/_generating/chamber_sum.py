@@ -19,8 +19,9 @@ from .._cones.todd_sum import todd_constants, todd_series
 from .._geometry.network import Network
 from .._geometry.support import support_of
 from .._runtime import costs
-from .._runtime.limits import amount, from_logarithm, log_binomial
-from .._runtime.plans import Plan
+from .._runtime.limits import amount, fits, from_logarithm, log_binomial
+from .._runtime.plans import Plan, ready
+from .._runtime.settings import current
 from .product import Cone, Product, weight_of
 from .rewrites import small_generic
 
@@ -43,24 +44,28 @@ def chamber_sum(network: Network, nodes: Sequence[int]) -> Plan[ChamberSum]:
     """Plan it in the supplies of these nodes, which are all but one of each component."""
     d = len(network.allowed) - len(nodes)
     monomials = from_logarithm(log_binomial(d, len(nodes)))
-    seconds, size = monomials * costs.CHAMBER_MONOMIAL, f"up to {amount(monomials)} monomials"
+    result = Plan(
+        ready(None).run,
+        monomials * costs.CHAMBER_MONOMIAL,
+        f"up to {amount(monomials)} monomials",
+        monomials * costs.SYMPY_TERM_BYTES / 2,
+    )
+    if result.seconds > (current().limit or math.inf) or not fits(result.memory):
+        # The refusal is certain, and a look at the terms would only delay it.
+        return result.then_plan(lambda _: _of_terms(network, nodes, monomials))
+    terms = _of_terms(network, nodes, monomials)
+    return replace(terms, seconds=terms.seconds + result.seconds, memory=result.memory)
 
-    def with_terms(_: None) -> Plan[ChamberSum]:
-        nearby = _generic(network)
-        product = Product.of(nearby, support_of(nearby))
 
-        def with_vector(c: Mapping[int, int]) -> Plan[ChamberSum]:
-            each = monomials * costs.CHAMBER_PRODUCT / (d + 2) + costs.RAY_IN_TODD_FORMULA
-            return product.plan(
-                lambda tracked: _summed(tracked, nodes, c, monomials), each, flat=True
-            )
+def _of_terms(network: Network, nodes: Sequence[int], monomials: float) -> Plan[ChamberSum]:
+    nearby = _generic(network)
+    product = Product.of(nearby, support_of(nearby))
+    each = monomials * costs.CHAMBER_PRODUCT / (product.dimension + 2) + costs.RAY_IN_TODD_FORMULA
 
-        return small_generic(product).then_run(with_vector, with_vector({}))
+    def with_vector(c: Mapping[int, int]) -> Plan[ChamberSum]:
+        return product.plan(lambda tracked: _summed(tracked, nodes, c, monomials), each, flat=True)
 
-    # The size of the result alone may refuse the job, before any term is looked at.
-    return Plan(
-        lambda runner: None, seconds, size, monomials * costs.SYMPY_TERM_BYTES / 2
-    ).then_plan(with_terms)
+    return small_generic(product).then_run(with_vector, with_vector({}))
 
 
 def _generic(network: Network) -> Network:

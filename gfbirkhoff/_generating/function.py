@@ -15,12 +15,13 @@ import sympy
 
 from .. import _arguments, _pickles
 from .._geometry.network import Layout
+from .._runtime import costs
 from .._runtime.plans import Plan, execute, together
 from .._runtime.settings import config
 from .._series.bridge import Expression
 from . import reading, rewrites
 from .arithmetic import Arithmetic
-from .building import Builder, derivative, variables
+from .building import Builder, variables
 from .combination import Combination, Summand, monomial_in
 from .display import Printable, shown_function
 from .identity import are_equal
@@ -150,7 +151,13 @@ class GeneratingFunction(Arithmetic, Printable):
             entry = sympy.sympify(entry, strict=True)
             return own.get(entry.name, entry) if type(entry) is sympy.Symbol else entry
 
-        plan = derivative(self.to_sympy(), list(map(matched, symbols)), options)
+        wanted = list(map(matched, symbols))
+        # SymPy takes about as long for each factor's derivative as for building the term.
+        cost = together(
+            each.product.plan(bool, each.product.dimension * costs.RAY_IN_SYMPY)
+            for each in self._summands
+        )
+        plan = replace(cost, run=lambda runner: self.to_sympy().diff(*wanted, **options))
         return execute(plan, "the derivative")
 
     def coeff(self, z: Any, k: int = 1) -> GeneratingFunction:

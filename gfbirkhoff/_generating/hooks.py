@@ -25,10 +25,10 @@ def purpose(frame: FrameType) -> Purpose:
     while _module(frame) == "sympy.core.sympify" and frame.f_back is not None:
         frame = frame.f_back
     module, name = _module(frame), frame.f_code.co_name
-    if module == "sympy.polys.polytools" or (module, name) == ("sympy.core.function", "expand"):
-        return Purpose.POLYNOMIAL
     if module.startswith("sympy."):
-        is_operator = module.startswith("sympy.core.") and name in _OPERATORS
+        is_operator = name in _OPERATORS
+        if not is_operator and (module == "sympy.polys.polytools" or name == "expand"):
+            return Purpose.POLYNOMIAL
     else:
         # SymEngine is compiled, so the frame is that of the operator's own line.
         code = frame.f_code.co_code[frame.f_lasti]

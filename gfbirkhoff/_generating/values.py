@@ -52,14 +52,22 @@ def value(
     def joined(values: list[sympy.Expr]) -> sympy.Expr:
         factors = [each.factor.xreplace(z) * rationalized(scale) for each, scale in kept]
         total = sympy.Add(*(a * b for a, b in zip(factors, values, strict=True)))
-        if factors != [1] and all(each.t.is_Integer for each in summands):
-            with suppress(Swell):
-                own = Field.holding([total], effort=1e6)
-                total = own.expression(own.element(total))
+        if (factors != [1] or total.is_Mul) and all(each.t.is_Integer for each in summands):
+            total = _multiplied_out(total)
         digits = float_digits(*given.values(), *(scale for _, scale in scaled))
         return total.evalf(digits) if digits and total.is_number else total
 
     return together(_of_summand(each, exact, zeros) for each in summands).then(joined)
+
+
+def _multiplied_out(total: sympy.Expr) -> sympy.Expr:
+    """Return a Laurent polynomial as a sum of monomials, unless that would take long."""
+    with suppress(Swell):
+        field = Field.holding([total], effort=1e6)
+        total = field.expression(field.element(total))
+    sums, rest = sympy.sift(sympy.Mul.make_args(total), lambda each: each.is_Add, binary=True)
+    is_monomial = not any(each.as_base_exp()[0].is_Add for each in rest)
+    return sympy.expand_mul(total, deep=False) if len(sums) == 1 and is_monomial else total
 
 
 def _of_summand(summand: Summand, given: Values, zeros: list[int]) -> Plan[sympy.Expr]:

@@ -13,7 +13,7 @@ from itertools import chain
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from .._cones.bounds import count_bits, factorial_bits
+from .._cones.bounds import count_bits, factorial_bits, most_points
 from .._cones.cone_sum import cone_plan
 from .._cones.power_sum import PowerSum
 from .._geometry.points import lattice_points
@@ -75,7 +75,7 @@ def _by_points(
 ) -> Plan[list[fmpq_poly]]:
     free = support.free
     size, forms = max(free, default=0) + 1, {form for m in monomials for form, _ in m}
-    most = saturated(math.prod(2 ** count_bits(f.block, t * f.scale) for f in support.factors))
+    most = saturated(math.prod(most_points(f.block, t * f.scale) for f in support.factors))
     each = point_seconds(size + sum(len(form.entries) for form in forms) + sum(map(len, monomials)))
 
     def run(runner: Runner) -> list[fmpq_poly]:

@@ -10,7 +10,7 @@ from operator import mul
 
 from flint import fmpz_mpoly_ctx
 
-from .._cones.bounds import count_bits
+from .._cones.bounds import most_points
 from .._cones.weight_sum import distribution
 from .._geometry.block import Block
 from .._geometry.frames import frame_of, weigh
@@ -86,7 +86,7 @@ def _block_counts(
     by_cones = distribution(block, reduced, dilation, range(low, high + 1)).then(
         lambda counts: {start + stride * k: count for k, count in enumerate(counts, low) if count}
     )
-    points = 2 ** count_bits(block, dilation)
+    points = most_points(block, dilation)
     if high - low < points:
         return by_cones, (high - low + 1, stride)
     # Weights so far apart leave most coefficients 0, and interpolation would compute them all.

@@ -55,6 +55,9 @@ def run(capsys, tmp_path, monkeypatch):
         ("integrate 3 --measure normalized -x_0_0", "-1"),
         ("integrate --cry 2 --mean 'a*x_0_0^2/2'", "a/6"),
         ("integrate --flow arcs.csv --netflow 1,0,0,-1 --zero 0 7", "7"),
+        ("sum 2 x_0_0", "t**2/2 + t/2"),
+        ("sum 2 -t 3 --interior x_0_0^2", "5"),
+        ("sum --flow arcs.csv --netflow 1,0,0,-1 -t 1 --zero 0 7", "7"),
         ("verify 3 -t 2 --workers 1 --limit none --checkpoint run.json", "True"),
     ],
 )
@@ -97,12 +100,20 @@ def test_the_printed_function_reads_back(run):
         (f"points 1 -t {2**53}", "points", [[[str(2**53)]]]),
         ("gf 3", "term_count", "18"),
         ("integrate 3 x_0_0", "integral", "1/24"),
+        ("sum 3 -t 1 x_0_0", "sum", "2"),
         ("verify 2", "verified", True),
     ],
 )
 def test_json(run, line, field, value):
     result = json.loads(run(f"{line} --format json")[1])
     assert (result["version"], result["command"], result[field]) == (1, line.split()[0], value)
+
+
+@pytest.mark.filterwarnings("always")
+def test_a_warning_takes_one_line(run):
+    status, out, err = run("integrate 3 z_0_0")
+    assert (status, out, err.count("\n")) == (0, "z_0_0/8\n", 1)
+    assert err.startswith("gfbirkhoff: warning: z_0_0")
 
 
 def test_very_long_numbers(run):

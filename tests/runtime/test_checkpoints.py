@@ -29,6 +29,7 @@ JOBS = {
     "rows": lambda: gfb.cry(5).ehrhart_polynomial(method="count"),
     "moments": lambda: gfb.birkhoff(4).mean(gfb.birkhoff(4).variables.trace() ** 9),
     "weights": lambda: gfb.birkhoff(4).weight_polynomial(sympy.eye(4), 3),
+    "powers": lambda: gfb.birkhoff(4).sum(gfb.birkhoff(4).variables[0, 0] ** 2),
     "auto-count": gfb.transportation([9, 12, 14, 15], [10, 11, 13, 16]).count_lattice_points,
     "auto-blocks": lambda: gfb.face(
         ["011100000", *["111100000"] * 3, "000001111", "000010111", *["000011111"] * 3]
