@@ -62,7 +62,8 @@ def test_commands_in_the_manual(text, capsys):
 
 
 def test_the_reference_names_all_that_is_public():
-    text = (ROOT / "docs" / "python.md").read_text("utf-8")
+    pages = ("python.md", "generating-functions.md")
+    text = "".join((ROOT / "docs" / page).read_text("utf-8") for page in pages)
     names = [
         *gfb.__all__,
         *gfb.toric.__all__,
@@ -107,7 +108,7 @@ def test_the_notebook():
     NotebookClient(notebook, timeout=300).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = [kind for output in outputs for kind in output.get("data", {})]
-    assert (kinds.count("image/png"), kinds.count("text/latex")) == (4, 5)
+    assert (kinds.count("image/png"), kinds.count("text/latex")) == (4, 8)
     assert "the volume of B_6" in str(notebook.cells[-1].outputs)
 
 

@@ -19,7 +19,7 @@ from .limits import HUGE, TooLargeError, duration, fits
 from .memory import free_memory
 from .messages import Message, Setting
 from .progress import Progress
-from .runner import Runner
+from .runner import PLAIN_SECONDS, Runner
 from .settings import current
 
 T = TypeVar("T")
@@ -77,7 +77,13 @@ def job_plan(job: Job, seconds: float, size: str, memory: float = 0.0) -> Plan[C
 
 
 def kernel_delay(job: Job) -> float:
-    return costs.KERNEL_LOAD if job.compiled and job.kernel_module not in sys.modules else 0.0
+    """Return the wait for a job's kernel, less the time that its plain twin has cost so far.
+
+    So a long run of small jobs loads the kernel once that would have paid for itself.
+    """
+    if not job.compiled or job.kernel_module in sys.modules:
+        return 0.0
+    return max(0.0, costs.KERNEL_LOAD - PLAIN_SECONDS[job.kind])
 
 
 def listing(

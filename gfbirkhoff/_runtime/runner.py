@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import TypeVar
@@ -14,6 +14,9 @@ from .pools import LOCAL_SLICE, Pool, pool_for
 from .progress import Progress
 
 T = TypeVar("T")
+
+# The estimated time that this process has spent on each kind of job without a kernel.
+PLAIN_SECONDS: dict[str, float] = defaultdict(float)
 
 
 class Runner:
@@ -28,7 +31,9 @@ class Runner:
             tally = self._checkpoint.record.tallies.setdefault(job.key, tally)
             self.progress.skip(tally.work)
         if tally.pending:
+            before = tally.work
             self._drain(pool_for(job), tally)
+            PLAIN_SECONDS[job.kind] += 0.0 if job.compiled else tally.work - before
         return tally.totals
 
     def track(self, items: Iterable[T], seconds: float) -> Iterator[T]:

@@ -79,6 +79,18 @@ print(os.waitstatus_to_exitcode(os.wait()[1]))
     assert python(code).stdout == "7\n"
 
 
+def test_small_jobs_load_a_kernel_only_once_they_add_up():
+    code = """
+import sys, gfbirkhoff as gfb
+P = gfb.birkhoff(4)
+x = P.variables
+for _ in range(6):
+    print(P.sum(x[0, 0] ** 2 * x[0, 1] * x[2, 1], 50), "numba" in sys.modules)
+"""
+    lines = [line.split() for line in python(code).stdout.splitlines()]
+    assert (len({total for total, _ in lines}), lines[0][1], lines[-1][1]) == (1, "False", "True")
+
+
 F = gfb.birkhoff(3).generating_function
 
 
