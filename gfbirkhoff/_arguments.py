@@ -123,15 +123,20 @@ def exact_datum(value: Any, name: str) -> sympy.Expr:
     )
 
 
-def substitution(value: Any) -> dict[str, sympy.Expr]:
-    """Return the values by the names of their symbols, from a mapping or from pairs."""
+def key_of(variable: sympy.Symbol) -> Any:
+    """Return what a symbol is matched by: its name, unless it is a dummy."""
+    return variable if variable.is_Dummy else variable.name
+
+
+def substitution(value: Any) -> dict[Any, sympy.Expr]:
+    """Return the values by the keys of their symbols, from a mapping or from pairs."""
     rules = {}
     for pair in value.items() if isinstance(value, Mapping) else sequence(value, "a substitution"):
         if not isinstance(pair, tuple | list | sympy.Tuple) or len(pair) != 2:
             raise TypeError(
                 f"a substitution must hold pairs of a symbol and a value, not {shown(pair)}"
             )
-        key = pair[0] if isinstance(pair[0], str) else symbol(pair[0], "each key of subs").name
+        key = pair[0] if isinstance(pair[0], str) else key_of(symbol(pair[0], "each key of subs"))
         rules[key] = expression(pair[1], f"the value for {key}")
     return rules
 
@@ -167,7 +172,7 @@ def dilation(value: Any) -> sympy.Expr:
         t = exact(value, "t")
         if t.is_negative or t.is_integer is False:
             raise ValueError(f"t must be able to be a non-negative integer, and is {shown(t)}")
-        return t
+        return sympy.S.Zero if t.is_zero else t
     return sympy.Integer(integer(value, "t"))
 
 

@@ -69,8 +69,7 @@ def laurent_coefficient(expr: Any, x: Any, k: Any, *, at: Any = 0) -> sympy.Expr
     10
     """
     for variable, power, point in _steps(x, k, at):
-        found = _Source(expr).coefficients(variable, point, power, power + 1)
-        expr = found.get(power, sympy.S.Zero)
+        expr = _coefficient(expr, variable, point, power)
     return expr
 
 
@@ -162,12 +161,17 @@ class _Source:
         if isinstance(self.node, symengine.Expr):
             own = symengine.sympify(x)
             return [self._dummies.get(own, own)]
-        same = (
-            s
-            for s in self._symbols
-            if not (s.is_Dummy or symbol.is_Dummy) and s.name == symbol.name
-        )
+        same = (s for s in self._symbols if _arguments.key_of(s) == _arguments.key_of(symbol))
         return sorted(same, key=lambda s: (s != symbol, sympy.srepr(s))) or [symbol]
+
+
+def _coefficient(expr: Any, x: Any, at: sympy.Expr, k: int) -> sympy.Expr:
+    if isinstance(expr, sympy.Piecewise):
+        conditions = sympy.Tuple(*(condition for _, condition in expr.args))
+        if _Source(expr).variable(x) not in conditions.free_symbols:
+            pieces = ((_coefficient(value, x, at, k), condition) for value, condition in expr.args)
+            return sympy.piecewise_fold(sympy.Piecewise(*pieces))
+    return _Source(expr).coefficients(x, at, k, k + 1).get(k, sympy.S.Zero)
 
 
 def _point(at: Any, *variables: Any) -> sympy.Expr:

@@ -89,7 +89,9 @@ class Arithmetic(ABC):
             return self._eager(operator.truediv, other)
         if divisor.is_zero:
             raise ZeroDivisionError("a generating function cannot be divided by zero")
-        return self * (1 / divisor)
+        quotient = self * (1 / _arguments.rationalized(divisor))
+        digits = _arguments.float_digits(divisor)
+        return quotient * sympy.Float(1, digits) if digits else quotient
 
     def __rtruediv__(self, other: Any) -> Any:
         return self._eager(lambda own, value: value / own, other)
@@ -137,12 +139,12 @@ class Arithmetic(ABC):
 
 
 def _operand(value: Any) -> Any:
-    """Return another function or a matrix as it is, a scalar in SymPy and exact, and else None."""
+    """Return another function or a matrix as it is, a scalar in SymPy, and else None."""
     if isinstance(value, Arithmetic | sympy.MatrixBase):
         return value
     if isinstance(value, sympy.Expr) and value.has(sympy.Order, sympy.Indexed):
         return value
     try:
-        return _arguments.rationalized(_arguments.expression(value, "the other operand"))
+        return _arguments.expression(value, "the other operand")
     except TypeError:
         return None

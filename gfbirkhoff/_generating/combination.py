@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from typing import Any
 
 import sympy
 
+from .._arguments import float_digits, rationalized
 from .._geometry.frames import Sparse
 from .._geometry.network import Layout, Network
 from .._geometry.support import support_of
@@ -25,6 +27,8 @@ class Summand:
     t: sympy.Expr
     shift: Sparse = ()
     coefficient: sympy.Expr = sympy.S.One
+    # The precision of the floats that went into the coefficient, which holds them exactly.
+    digits: int = 0
 
     def __post_init__(self) -> None:
         if self.product.recipe.interior and self.t == 0:
@@ -64,7 +68,7 @@ class Summand:
 
     def _of(self, network: Network, shift: Sparse) -> Summand:
         product = Product.of(network, support_of(network))
-        return Summand(product, sympy.S.One, shift, self.coefficient)
+        return Summand(product, sympy.S.One, shift, self.coefficient, self.digits)
 
     def within(self, layout: Layout) -> Summand:
         """Return the same function, with the coordinates of a layout that is at least as large."""
@@ -92,8 +96,13 @@ class Combination:
         """Join the summands that were made alike, and drop those that are missing or cancel."""
         joined: dict[Any, Summand] = {}
         for each in filter(None, summands):
-            before = joined[each.key].coefficient if each.key in joined else 0
-            joined[each.key] = replace(each, coefficient=before + each.coefficient)
+            if before := joined.get(each.key):
+                total, digits = (
+                    before.coefficient + each.coefficient,
+                    max(before.digits, each.digits),
+                )
+                each = replace(each, coefficient=total, digits=digits)
+            joined[each.key] = each
         return cls(layout, tuple(each for each in joined.values() if each.coefficient != 0))
 
     @cached_property
@@ -105,7 +114,7 @@ class Combination:
         """Plain values, for pickles."""
         recipes = ((each.product.recipe, each) for each in self.summands)
         return self.layout.shape, tuple(
-            (recipe.network.state, *recipe[1:], each.t, each.shift, each.coefficient)
+            (recipe.network.state, *recipe[1:], each.t, each.shift, each.coefficient, each.digits)
             for recipe, each in recipes
         )
 
@@ -134,18 +143,18 @@ class Combination:
 
     def times(self, factor: sympy.Expr) -> Combination | None:
         """Return the product, or None unless the factor is a monomial times what is free of z."""
-        if (parts := monomial_in(self.layout, factor)) is None:
+        layout = _holding(self.layout, factor)
+        if (parts := monomial_in(layout, rationalized(factor))) is None:
             return None
-        number, powers = parts
-        return self.of(
-            self.layout,
-            (
-                replace(
-                    s, shift=_added(s.shift, powers.items()), coefficient=s.coefficient * number
-                )
-                for s in self.summands
-            ),
-        )
+
+        def scaled(own: Summand) -> Summand:
+            shift, digits = (
+                _added(own.shift, parts[1].items()),
+                max(own.digits, float_digits(factor)),
+            )
+            return Summand(own.product, own.t, shift, own.coefficient * parts[0], digits)
+
+        return self.of(layout, (scaled(each.within(layout)) for each in self.summands))
 
     def restricted(self, zeros: Sequence[int], weights: Sequence[int] | None) -> Combination:
         kept = (each for each in self.summands if survives(each, zeros))
@@ -173,7 +182,7 @@ def monomial_in(layout: Layout, factor: sympy.Expr) -> tuple[sympy.Expr, dict[in
     try:
         places = {s: layout.coordinate_named("z", name) for s, name in named.items()}
     except ValueError:
-        return None  # It holds a variable of some larger polytope.
+        return None  # It holds a variable of another kind of polytope.
     z = {symbol: place for symbol, place in places.items() if place is not None}
     number, rest = factor.as_independent(*z, as_Add=False) if z else (factor, sympy.S.One)
     powers = Counter[int]()
@@ -182,6 +191,16 @@ def monomial_in(layout: Layout, factor: sympy.Expr) -> tuple[sympy.Expr, dict[in
             return None
         powers[z[base]] += int(exponent)
     return (number, dict(powers)) if number.is_commutative and not number.has(sympy.Order) else None
+
+
+def _holding(layout: Layout, factor: sympy.Expr) -> Layout:
+    """Return the layout, enlarged for any z of the factor that belong to a larger polytope."""
+    shape = layout.shape
+    for symbol in factor.free_symbols:
+        if re.fullmatch("z" + r"_(0|[1-9]\d{0,2})" * len(shape), str(symbol)):
+            index = map(int, symbol.name.split("_")[1:])
+            shape = tuple(max(size, k + 1) for size, k in zip(shape, index, strict=True))
+    return Layout(shape)
 
 
 def _added(first: Sparse, second: Iterable[tuple[int, int]]) -> Sparse:

@@ -45,6 +45,7 @@ def by_terms(product: Product, t: sympy.Expr, values: Mapping[int, sympy.Expr]) 
 class _Evaluator:
     def __init__(self, t: sympy.Expr, z: Mapping[int, sympy.Expr], domain: Domain) -> None:
         self._t, self._z, self._domain = t, z, domain
+        self._inverses = {place: domain.element(1 / value) for place, value in z.items()}
         self._factor, self._logarithm = cache(self._new_factor), cache(self._new_logarithm)
 
     def value(self, product: Product) -> sympy.Expr:
@@ -97,7 +98,9 @@ class _Evaluator:
     def _new_factor(self, ray: Sparse) -> Coefficient | None:
         """Return 1/(1 − z^ray), or None at a pole."""
         domain = self._domain
-        monomial = math.prod(domain.power(domain.element(self._z[place]), k) for place, k in ray)
+        monomial = math.prod(
+            domain.element(self._z[place]) if k > 0 else self._inverses[place] for place, k in ray
+        )
         gap = monomial * -1 + 1
         return None if domain.is_zero(gap) else domain.inverse(gap)
 

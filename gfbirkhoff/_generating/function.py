@@ -174,6 +174,9 @@ class GeneratingFunction(Arithmetic, Printable):
         number, powers = monomial_in(self._layout, monomial) or (0, {})
         if number != 1 or not powers:
             raise ValueError(f"z must be a monomial in the variables, and is {_arguments.shown(z)}")
+        if k == 0 and not monomial.is_Symbol:
+            # As in SymPy, these are the terms in which just this monomial does not stand.
+            return self - monomial * self.coeff(monomial)  # type: ignore[no-any-return]
         wanted = {place: k * exponent for place, exponent in powers.items()}
         return self._of(Combination.of(self._layout, (s.sliced(wanted) for s in self._summands)))
 
@@ -275,12 +278,12 @@ class GeneratingFunction(Arithmetic, Printable):
             point = _arguments.assignment(self._layout, new, "the point", _arguments.expression)
             old, new = {old[place]: entry for place, entry in point.items()}, None
         rules = _arguments.substitution(old if new is None else [(old, new)])
-        places = {self._layout.coordinate_named("z", name): entry for name, entry in rules.items()}
+        places = {self._layout.coordinate_named("z", str(key)): each for key, each in rules.items()}
         values = {place: entry for place, entry in places.items() if place is not None}
 
         def put(expression: sympy.Expr) -> sympy.Expr:
-            named = (symbol for symbol in expression.free_symbols if symbol.name in rules)
-            return expression.xreplace({symbol: rules[symbol.name] for symbol in named})
+            keys = {symbol: _arguments.key_of(symbol) for symbol in expression.free_symbols}
+            return expression.xreplace({s: rules[key] for s, key in keys.items() if key in rules})
 
         scales = [
             _arguments.expression(put(each.coefficient), "a coefficient") for each in self._summands

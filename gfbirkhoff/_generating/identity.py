@@ -87,7 +87,9 @@ class _Reader:
     def named(self, expression: sympy.Expr) -> sympy.Expr:
         """A symbol is matched by its name."""
         plain = (s for s in expression.free_symbols if not s.is_Dummy)
-        return expression.xreplace({s: sympy.Symbol(s.name) for s in plain})
+        return expression.xreplace(
+            {s: sympy.S.Zero if s.is_zero else sympy.Symbol(s.name) for s in plain}
+        )
 
     def note_exponent(self, exponent: sympy.Expr) -> None:
         polynomial = exponent.as_poly(*exponent.free_symbols, sympy.Dummy())
@@ -106,9 +108,15 @@ class _Reader:
         if (parts := monomial_in(self._layout, base)) and parts[0] == 1 and parts[1]:
             self.note_exponent(exponent)
             return point.power(tuple(parts[1].items()), self.named(exponent))
-        if exponent.is_Integer and exponent != 1:
-            value = self.residue(base)
-            return pow(point.inverse(value) if exponent < 0 else value, abs(int(exponent)), prime)
-        if not node.is_Symbol:
-            self.doubtful.append(node)
-        return point.values[self.named(node)]
+        if node.is_Symbol:
+            return 0 if node.is_zero else point.values[self.named(node)]
+        result = 1
+        for part in sympy.Add.make_args(sympy.expand_mul(exponent)):
+            number, unit = part.as_coeff_Mul(rational=True)
+            if part.is_Integer and (node.is_Pow or base == sympy.E != node):
+                value = self.residue(base)
+            else:
+                self.doubtful.append(node)
+                value = point.values[self.named(base), self.named(unit), number.q]
+            result *= pow(point.inverse(value) if number < 0 else value, abs(number.p), prime)
+        return result % prime

@@ -35,7 +35,7 @@ def restricted(
 ) -> Product:
     """Return the limit for the `chosen` weights of the zeros, which must be regular."""
     network = product.network.without(zeros)
-    support = support_of(network)
+    support = product.support if product.empty else support_of(network)
     earlier = product.recipe.restrictions
     step = tuple(zeros), None if chosen is None else tuple(chosen)
     recipe = product.recipe._replace(restrictions=(*earlier, step))

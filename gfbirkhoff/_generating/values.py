@@ -43,7 +43,7 @@ def value(
     Floats count as exact, and only a number is rounded.
     """
     exact, field = {place: rationalized(entry) for place, entry in given.items()}, Field()
-    zeros = [place for place, entry in exact.items() if field.is_zero(field.element(entry))]
+    zeros = [place for place, entry in exact.items() if _is_surely_zero(field, entry)]
     closed = ((each.closed() if each.t.is_Integer else each, scale) for each, scale in scaled)
     kept = [(each, scale) for each, scale in closed if survives(each, zeros)]
     summands = [each for each, _ in kept]
@@ -55,9 +55,18 @@ def value(
         if (factors != [1] or total.is_Mul) and all(each.t.is_Integer for each in summands):
             total = _multiplied_out(total)
         digits = float_digits(*given.values(), *(scale for _, scale in scaled))
+        digits = max([digits, *(each.digits for each, _ in scaled)])
         return total.evalf(digits) if digits and total.is_number else total
 
     return together(_of_summand(each, exact, zeros) for each in summands).then(joined)
+
+
+def _is_surely_zero(field: Field, entry: sympy.Expr) -> bool:
+    element = field.element(entry)
+    # A doubt matters only to a way that divides by the value, and that raises it again.
+    with suppress(ValueError):
+        return field.is_zero(element)
+    return False
 
 
 def _multiplied_out(total: sympy.Expr) -> sympy.Expr:

@@ -20,9 +20,20 @@ MEROMORPHIC: dict[Any, Callable[..., acb]] = {
         for name in ("sin", "cos", "tan", "cot", "sec", "csc")
         for h in ("", "h")
     },
-    **{getattr(sympy, name): getattr(acb, name) for name in ("exp", "erf", "gamma", "zeta")},
+    **{
+        getattr(sympy, name): getattr(acb, name) for name in ("exp", "erf", "erfc", "erfi", "gamma")
+    },
+    sympy.zeta: acb.zeta,
+    sympy.Si: acb.si,
+    sympy.airyai: acb.airy_ai,
     sympy.factorial: lambda z: (z + 1).gamma(),
     sympy.binomial: lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
+}
+# So are these, for an integer as their first argument.
+OF_INTEGER_ORDER: dict[Any, Callable[..., acb]] = {
+    sympy.besselj: lambda order, z: z.bessel_j(order),
+    sympy.besseli: lambda order, z: z.bessel_i(order),
+    sympy.polygamma: lambda order, z: z.polygamma(order) if order.real >= 0 else acb("nan"),
 }
 # These are analytic in the real and the imaginary part.
 REAL_ANALYTIC: dict[Any, Callable[..., acb]] = {
@@ -43,6 +54,13 @@ _FUNCTIONS: dict[Any, Callable[..., acb]] = {
     sympy.acoth: lambda z: (1 / z).atanh(),
     sympy.asech: lambda z: (1 / z).acosh(),
     sympy.acsch: lambda z: (1 / z).asinh(),
+    sympy.LambertW: lambda z, k=0: z.lambertw(int(acb(k).unique_fmpz())),
+    sympy.Ei: acb.ei,
+    sympy.li: acb.li,
+    sympy.loggamma: acb.lgamma,
+    sympy.elliptic_k: acb.elliptic_k,
+    sympy.polylog: lambda order, z: z.polylog(order),
+    **OF_INTEGER_ORDER,
     sympy.Abs: lambda z: acb(abs(z)),
     sympy.Add: lambda *terms: sum(terms),
     sympy.Mul: lambda *factors: math.prod(factors),

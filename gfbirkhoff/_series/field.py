@@ -247,8 +247,8 @@ def vanishes(expression: sympy.Expr) -> bool:
     if is_nonzero(expression, _MOST_BITS):
         return False
     raise ValueError(
-        f"cannot decide whether {shown(expression)} is zero. Simplify it first; or if that "
-        "depends on the values of its symbols, give them assumptions, such as positive=True"
+        f"cannot decide whether {shown(expression)} is zero. Simplify it first, give its "
+        "symbols assumptions such as positive=True, or put a new symbol in its place"
     )
 
 

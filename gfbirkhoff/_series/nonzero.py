@@ -13,12 +13,13 @@ from functools import partial
 from itertools import count, islice, product
 
 import sympy
-from flint import acb, fmpq
+from flint import acb, arb, fmpq
 from sympy.core.function import AppliedUndef
 
 from .balls import (
     BITS,
     MEROMORPHIC,
+    OF_INTEGER_ORDER,
     REAL_ANALYTIC,
     ball,
     constant_ball,
@@ -68,15 +69,17 @@ def _with_generic_functions(expression: sympy.Expr) -> sympy.Expr:
     calls = sorted(expression.atoms(AppliedUndef), key=sympy.default_sort_key)
 
     def is_plain(call: sympy.Expr) -> bool:
-        return all(entry.is_Symbol or entry.is_Rational for entry in call.args)
+        return all(_is_rational(a) and a.is_polynomial() and a == a.expand() for a in call.args)
 
-    return expression.xreplace(
-        {
-            call: sympy.Dummy(**call.assumptions0)
-            for call in calls
-            if all(c == call or is_plain(c) & is_plain(call) for c in calls if c.func == call.func)
-        }
-    )
+    free = [
+        call
+        for call in calls
+        if all(c == call or is_plain(c) & is_plain(call) for c in calls if c.func == call.func)
+    ]
+    # Its derivatives at a point are as free as its value.
+    slopes = (each for each in expression.atoms(sympy.Derivative) if each.expr in free)
+    names = {each: sympy.Dummy() for each in sorted(slopes, key=sympy.default_sort_key)}
+    return expression.xreplace(names | {call: sympy.Dummy(**call.assumptions0) for call in free})
 
 
 def _is_nonzero(expression: sympy.Expr, derivatives: int) -> bool:
@@ -130,8 +133,12 @@ def _sheets(node: sympy.Expr) -> int:
     argument = node.args[0]
     if node.func in MEROMORPHIC or (node.is_Pow and node.exp.is_Integer) or is_real(node):
         return 1
-    if node.is_Pow and not argument.free_symbols:
+    if (node.is_Pow and not argument.free_symbols) or (
+        node.func in OF_INTEGER_ORDER and argument.is_Integer
+    ):
         return 1
+    if node.func == sympy.log and is_real(argument):
+        return 2
     if node.is_Pow and (node.exp.is_Rational or is_positive(argument)):
         return 1 if is_positive(argument) else int(node.exp.q)
     if node.func in (*REAL_ANALYTIC, sympy.Abs):
@@ -146,6 +153,8 @@ def _on_sheet(
 ) -> acb | None:
     if node.func == sympy.Abs and sympy.Tuple(node) in chosen:
         return acb(abs(arguments[0])) * (-1) ** chosen[sympy.Tuple(node)][0]
+    if node.func == sympy.log and sympy.Tuple(node) in chosen:
+        return acb(abs(arguments[0]).log(), arb.pi() * chosen[sympy.Tuple(node)][0])
     if not (node.is_Pow and node.exp.is_Rational and node.base in chosen) or node.exp.is_Integer:
         return None
     turn, number = chosen[node.base]

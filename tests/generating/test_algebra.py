@@ -35,7 +35,7 @@ def combinations(draw):
         dilation, interior = draw(st.sampled_from([(2, False), (1, False), (3, True)]))
         own = case.polytope.generating_function(dilation, interior=interior)
         polynomial = enumerated(case, dilation, interior)
-        for cell in draw(st.lists(st.sampled_from(case.cells), max_size=1)):
+        for cell in draw(st.lists(st.sampled_from(case.cells), max_size=2)):
             own = own.restrict([cell])
             polynomial = polynomial.subs(variables[case.cells.index(cell)], 0)
         factor = draw(st.sampled_from([1, -1, q, Rational(2, 3), I]))
@@ -130,11 +130,37 @@ def test_equals_by_evaluation():
         f.equals((sympy.sin(x) ** 2 + sympy.cos(x) ** 2) * f.to_sympy())
 
 
+def test_an_emptied_interior_stays_empty():
+    assert (
+        B3.generating_function(6, interior=True).restrict([(0, 0)]).restrict([(1, 1)]).expand() == 0
+    )
+
+
+def test_the_symbols_of_coefficients():
+    g, ones = B3.generating_function(2), sympy.ones(3)
+    first, second, zero = sympy.Dummy("q"), sympy.Dummy("q"), sympy.Symbol("c", zero=True)
+    assert ((first + second + q) * g).subs({first: 1, second: 2}).subs(z, ones) == 21 * (q + 3)
+    assert g.subs(sympy.Dummy("z_0_0"), 0) == g
+    assert (zero * g + g).equals(g.expand() + zero)
+    assert B3.generating_function(zero).equals(1)
+    assert (q ** (t + 1) * sympy.exp(2 * x) * g).equals(q * q**t * sympy.exp(x) ** 2 * g.to_sympy())
+    for scaled in (0.5 * g, g / 2.0, (q * g).subs(q, 0.5)):
+        assert scaled.subs(z, ones) == sympy.Float(10.5)
+    assert g.subs(z[0, 0], sympy.floor(q)) == g.expand().subs(z[0, 0], sympy.floor(q))
+
+
+def test_the_terms_without_a_monomial():
+    g = B3.generating_function(2)
+    for monomial in (z[0, 0] * z[1, 1], z[0, 0] ** 2):
+        assert g.coeff(monomial, 0).expand() == g.expand().coeff(monomial, 0)
+
+
 def test_functions_of_different_shapes():
     small, large = (gfb.birkhoff(n).generating_function(1).restrict([(0, 1)]) for n in (2, 3))
     flows = [gfb.flow([(0, 1)] * k, [1, -1]).generating_function(2) for k in (2, 3)]
     for first, second in ((small * z[1, 0], large), flows):
         assert (first + second).expand() == first.expand() + second.expand()
+    assert (z[2, 2] * small).expand() == z[2, 2] * small.expand()
     assert small + flows[0] == small.to_sympy() + flows[0].to_sympy()
     assert not small.equals(flows[0])
 

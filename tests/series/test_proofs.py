@@ -60,6 +60,10 @@ def test_a_hidden_zero_is_found(zero):
         sympy.asin(a) + 1,
         g(a) - g(b) + sympy.gamma(a),
         sympy.Abs(a) + 1,
+        sympy.LambertW(1) + sympy.polygamma(1, 2) + sympy.Ei(1),
+        sympy.besselj(0, a),
+        log(n) + 1,
+        g(a + 1) - g(a) + g(a).diff(a),
     ],
     ids=lambda value: str(value)[:30],
 )
@@ -77,6 +81,7 @@ def test_what_is_not_zero_is_divided_by(value):
         sqrt(1 + 1 / r**2) + sqrt(r**2 + 1) / r,
         log(a * b) - log(a) - log(b) + 2 * pi * I,
         log(exp(a)) - a,
+        log(r) - log(-r) - pi * I,
         sympy.atan(r) + sympy.atan(1 / r) + pi / 2,
         sympy.asin(sin(r)) + r - pi,
         (-1) ** n + 1,

@@ -174,6 +174,11 @@ def test_a_symbolic_exponent_is_right_at_each_value(expression):
         assert sympy.expand(series.subs(values) - expected) == 0
 
 
+def test_cases_carry_over_to_the_next_variable():
+    both = gfb.laurent_coefficient(x**t * y**t / (1 - x) / (1 - y), (x, y), (3, 2))
+    assert [both.subs(t, k) for k in (1, 2, 3, 4)] == [1, 1, 0, 0]
+
+
 def test_the_cases_of_an_exponent_are_short():
     assert gfb.laurent_coefficient(x**t / (1 - x), x, 100) == Piecewise((1, t <= 100), (0, True))
     assert gfb.laurent_coefficient(x**t + 1, x, 0) == 1
