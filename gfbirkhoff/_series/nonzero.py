@@ -94,11 +94,17 @@ def _is_nonzero(expression: sympy.Expr, derivatives: int) -> bool:
     try:
         return all(value.is_finite() and not value.contains(0) for value in _values(expression))
     except _Unprovable:
+        # The zeros of sin, say, are isolated, so an argument that varies is almost never one.
+        inner = (
+            expression.args[0]
+            if expression.func in MEROMORPHIC and len(expression.args) == 1
+            else expression
+        )
         return (
             derivatives > 0
             and not expression.has(*_NOT_ANALYTIC)
             and any(
-                _is_nonzero(sympy.factor_terms(expression.diff(symbol)), derivatives - 1)
+                _is_nonzero(sympy.factor_terms(inner.diff(symbol)), derivatives - 1)
                 for symbol in _symbols(expression)
                 if not symbol.is_integer
             )

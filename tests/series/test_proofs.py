@@ -63,6 +63,7 @@ def test_a_hidden_zero_is_found(zero):
         sympy.LambertW(1) + sympy.polygamma(1, 2) + sympy.Ei(1),
         sympy.besselj(0, a),
         log(n) + 1,
+        cos(log(a)),
         g(a + 1) - g(a) + g(a).diff(a),
     ],
     ids=lambda value: str(value)[:30],
