@@ -13,7 +13,7 @@ from itertools import chain
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from .._cones.bounds import count_bits, factorial_bits, most_points
+from .._cones.bounds import factorial_bits, most_points
 from .._cones.cone_sum import cone_plan
 from .._cones.power_sum import PowerSum
 from .._geometry.points import lattice_points
@@ -131,14 +131,19 @@ class _Group:
         for factor in self._factors:
             largest |= factor.largest
 
-        def form_bits(form: Form) -> float:
-            size = sum(abs(entry) * largest.get(place, 0) for place, entry in form.entries)
-            return math.log2(1 + abs(form.constant) + h * size)
+        def size(form: Form, t: int) -> int:
+            return abs(form.constant) + t * sum(abs(k) * largest.get(p, 0) for p, k in form.entries)
 
-        values = max(sum(form_bits(form) * k for form, k in m) for m in self._monomials)
-        points = sum(count_bits(factor.block, h * factor.scale) for factor in self._factors)
-        # The coefficients of each of the 2h + 1 Lagrange polynomials sum to at most (h + 1)².
-        return math.ceil(factorial_bits(degree) + values + points + 3 * math.log2(h + 1)) + 1
+        def bits(t: int) -> float:
+            """Bound the sum at ±t, times the sum of its Lagrange polynomial's |coefficients|."""
+            sizes = {form: math.log2(size(form, t) or 1) for form in self._polarization.forms}
+            values = max(sum(sizes[form] * k for form, k in m) for m in self._monomials)
+            points = sum(math.log2(most_points(f.block, t * f.scale)) for f in self._factors)
+            lagrange = 2 * factorial_bits(h + 1) - factorial_bits(h + t) - factorial_bits(h - t)
+            return values + points + lagrange - math.log2(t + 1)
+
+        highest = max(map(bits, range(h + 1)))
+        return math.ceil(factorial_bits(degree) + highest + math.log2(2 * h + 1)) + 1
 
     def _points(self, k: int) -> list[tuple[int, ...]]:
         """Write each combination on block k. What is the same at all points goes to the first."""
