@@ -16,7 +16,8 @@ from nbclient import NotebookClient
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cli.main import main
-from gfbirkhoff._counting.counts import direct_counts
+from gfbirkhoff._counting.counts import value_plans
+from gfbirkhoff._counting.problem import Problem
 from gfbirkhoff._runtime.plans import execute
 from tests.support import ROOT, known, poly
 
@@ -113,7 +114,7 @@ def test_the_notebook():
 
 
 @pytest.mark.parametrize(
-    "path", sorted((ROOT / "docs" / "results").glob("*.json")), ids=lambda path: path.stem
+    "path", sorted((ROOT / "docs" / "results").glob("birkhoff_*.json")), ids=lambda path: path.stem
 )
 def test_the_published_results(path):
     record = json.loads(path.read_text())
@@ -137,5 +138,5 @@ def test_the_published_results(path):
     )
     # The row-by-row count shares nothing with the roots of unity.
     block = gfb.birkhoff(n)._support.factors[0].block
-    assert execute(list(direct_counts(block, 4))[-1], "a count") == ehrhart(4)
+    assert execute(list(value_plans(Problem(block), 4))[-1], "a count") == ehrhart(4)
     assert 1.09 < record["canfield_mckay_ratio"] < 1.12

@@ -1,27 +1,52 @@
-"""Which ways to count apply to a block."""
+"""The table of the ways to count, and the plans that they give for a problem."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from flint import fmpq_poly
 
-from .._geometry.block import Block
-from .._runtime.plans import Plan, cheapest
-from .rows.row_counts import row_count, row_polynomial
+from .._runtime.plans import Plan
+from . import values
+from .partitions.moves import route_of
+from .partitions.partition_sum import PartitionSum
+from .problem import CountJob, Problem
+from .rows.row_sum import RowSum
 from .unity.magic_counts import magic_count, magic_polynomial
 
 
-def direct_counts(block: Block, dilation: int) -> Iterator[Plan[int]]:
-    """Yield plans for e(dilation), of either sign, that need no interpolation."""
-    if block.is_birkhoff:
-        yield from magic_count(block.matching_order, dilation)
-    for oriented in (block, block.reversed):
-        yield row_count(oriented, dilation)
+def _by_partitions(problem: Problem) -> Iterator[CountJob]:
+    if not problem.repeats and route_of(problem.block):
+        yield from (PartitionSum(problem, compiled=compiled) for compiled in (False, True))
 
 
-def counted_polynomial(block: Block) -> Plan[fmpq_poly]:
-    """Plan the Ehrhart polynomial from as few counts as determine it, and one more as a check."""
-    if block.is_birkhoff:
-        return magic_polynomial(block.matching_order)
-    return cheapest(row_polynomial(oriented) for oriented in (block, block.reversed))
+def _by_rows(problem: Problem) -> Iterator[CountJob]:
+    if not problem.repeats:
+        yield from (RowSum(block) for block in (problem.block, problem.block.reversed))
+
+
+WAYS: dict[str, Callable[[Problem], Iterator[CountJob]]] = {
+    "partitions": _by_partitions,
+    "rows": _by_rows,
+}
+
+
+def value_plans(problem: Problem, dilation: int) -> Iterator[Plan[int]]:
+    """Yield plans for the value at a dilation of either sign, which need no interpolation."""
+    if _is_magic(problem):
+        yield from magic_count(problem.block.matching_order, dilation)
+    for ways in WAYS.values():
+        yield from (values.value(problem, way, dilation) for way in ways(problem))
+
+
+def polynomial_plans(problem: Problem) -> Iterator[Plan[fmpq_poly]]:
+    if _is_magic(problem):
+        # Its symmetry halves the values, and no other way comes near.
+        yield magic_polynomial(problem.block.matching_order)
+        return
+    for ways in WAYS.values():
+        yield from (values.polynomial(problem, way) for way in ways(problem))
+
+
+def _is_magic(problem: Problem) -> bool:
+    return problem.block.is_birkhoff and not problem.repeats

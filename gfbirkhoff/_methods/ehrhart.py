@@ -9,7 +9,8 @@ from typing import TypeVar
 from flint import fmpq, fmpq_poly
 
 from .._cones.todd_sum import ehrhart_value, top_coefficients
-from .._counting.counts import counted_polynomial, direct_counts
+from .._counting.counts import polynomial_plans, value_plans
+from .._counting.problem import Problem
 from .._geometry.block import Block
 from .._geometry.support import Factor, Support
 from .._runtime.plans import Plan, cheapest, ready, together
@@ -23,7 +24,8 @@ Method = Callable[[Block, int], Plan[list[fmpq]]]
 
 def counted_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
     d = block.dimension
-    return counted_polynomial(block).then(lambda whole: [whole[d - j] for j in range(depth + 1)])
+    whole = cheapest(polynomial_plans(Problem(block)))
+    return whole.then(lambda found: [found[d - j] for j in range(depth + 1)])
 
 
 def cheapest_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
@@ -89,10 +91,16 @@ def count(support: Support, dilation: int, interior: bool = False) -> Plan[int]:
     return values.then(lambda parts: abs(math.prod(parts)))
 
 
+def counted_values(problem: Problem, dilation: int) -> Iterator[Plan[int]]:
+    """Yield the plans that count a value itself, and those that take it from the polynomial."""
+    yield from value_plans(problem, dilation)
+    for plan in polynomial_plans(problem):
+        yield plan.then(lambda whole: int(whole(dilation).p))
+
+
 def block_value(block: Block, dilation: int) -> Plan[int]:
     def plans() -> Iterator[Plan[int]]:
-        yield from direct_counts(block, dilation)
-        yield counted_polynomial(block).then(lambda whole: int(whole(dilation).p))
+        yield from counted_values(Problem(block), dilation)
         yield ehrhart_value(block, dilation)
         yield top_coefficients(block, block.dimension).then(
             lambda top: int(fmpq_poly(top[::-1])(dilation).p)

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import hashlib
 import pickle
+import threading
 import time
 from abc import ABC, abstractmethod
 from collections import Counter
+from concurrent.futures import CancelledError
+from contextvars import ContextVar
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cached_property, lru_cache
 from importlib import import_module
@@ -18,6 +21,8 @@ Node = tuple[Any, ...]
 
 # Long enough to hide Python's overhead, short enough for Ctrl-C and for even units.
 STEP_SECONDS = 0.02
+
+_ABANDONED: ContextVar[threading.Event | None] = ContextVar("gfbirkhoff_abandoned", default=None)
 
 
 class PicklesFields:
@@ -50,6 +55,11 @@ class Job(PicklesFields, ABC):
 
         Return the share of the job's estimated seconds that this was.
         """
+
+    @property
+    def unit_memory(self) -> float:
+        """The bytes that each worker needs, where that may limit their number."""
+        return 0.0
 
     def kernel(self) -> ModuleType:
         """Return the compiled code, which the first call loads or compiles."""
@@ -89,6 +99,21 @@ def advance(job: Job, unit: list[Node], seconds: float) -> Outcome:
         if time.monotonic() >= deadline:
             break
     return Outcome(totals, work, stack)
+
+
+def advance_until(
+    abandoned: threading.Event, job: Job, unit: list[Node], seconds: float
+) -> Outcome:
+    """Do as `advance` in a thread, which Ctrl-C reaches only through this event."""
+    _ABANDONED.set(abandoned)
+    return advance(job, unit, seconds)
+
+
+def carry_on() -> None:
+    """Let a step that cannot be short stop here, if nobody waits for it any more."""
+    abandoned = _ABANDONED.get()
+    if abandoned is not None and abandoned.is_set():
+        raise CancelledError
 
 
 def advance_pickled(job: bytes, unit: list[Node], seconds: float) -> Outcome:

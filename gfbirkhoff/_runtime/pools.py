@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 import pickle
+import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Any
 
-from .jobs import Job, Node, Outcome, advance, advance_pickled
+from .jobs import Job, Node, Outcome, advance, advance_pickled, advance_until
+from .memory import free_memory
 from .processor import usable_cores
 from .settings import current
 
@@ -29,6 +31,7 @@ class Pool:
     submit: Callable[[list[Node], float], Future[Outcome]]
     window: int
     slice: float
+    abandoned: threading.Event = field(default_factory=threading.Event)
 
     def slice_for(self, work_left: float) -> float:
         """Shorten the slices towards the end, so that no worker finishes long after the others."""
@@ -44,10 +47,13 @@ def pool_for(job: Job) -> Pool:
         job.kernel()
     # Plain Python holds the interpreter's lock, and would gain nothing from threads.
     workers = (settings.workers or usable_cores()) if job.compiled else 1
-    if workers == 1:
+    if workers > 1 and job.unit_memory:
+        workers = min(workers, int(free_memory() // job.unit_memory))
+    if workers <= 1:
         return Pool(partial(_run_here, job), 1, LOCAL_SLICE)
-    threads = _threads(os.getpid())
-    return Pool(lambda *unit: threads.submit(advance, job, *unit), workers, LOCAL_SLICE)
+    abandoned = threading.Event()
+    submit = partial(_threads(os.getpid()).submit, advance_until, abandoned, job)
+    return Pool(submit, workers, LOCAL_SLICE, abandoned)
 
 
 @cache

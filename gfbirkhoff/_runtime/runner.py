@@ -69,6 +69,7 @@ class Runner:
                 if self._checkpoint is not None and self._checkpoint.due:
                     self._checkpoint.save()
         finally:
+            pool.abandoned.set()
             for future in running:
                 future.cancel()
 

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from gfbirkhoff._counting.counts import direct_counts
+from gfbirkhoff._counting.counts import value_plans
 from gfbirkhoff._counting.interpolation import interpolated
+from gfbirkhoff._counting.problem import Problem
 from gfbirkhoff._counting.rows.row_sum import RowSum
 from gfbirkhoff._counting.unity import residue_sum
 from gfbirkhoff._counting.unity.multiset_sum import MultisetSum, modulus_for
@@ -53,7 +54,9 @@ def test_every_direct_count_agrees_with_the_cones(case, dilation):
     for factor in case.polytope._support.factors:
         block = factor.block
         expected = gfb.flow(block.arcs, block.supply).ehrhart_polynomial(method="cones")(dilation)
-        assert {execute(plan, "a count") for plan in direct_counts(block, dilation)} == {expected}
+        assert {execute(plan, "a count") for plan in value_plans(Problem(block), dilation)} == {
+            expected
+        }
 
 
 def test_a_wrong_value_fails_the_interpolation():

@@ -16,8 +16,9 @@ from itertools import groupby
 from ..._geometry.block import Block
 from ..._geometry.network import Arc
 from ..._runtime import costs
-from ..._runtime.jobs import STEP_SECONDS, Job, Node
+from ..._runtime.jobs import STEP_SECONDS, Node
 from ..._runtime.limits import HUGE, from_logarithm, log_binomial
+from ..problem import Cost, CountJob
 
 States = dict[tuple[int, ...], int]
 
@@ -133,16 +134,20 @@ def schedule_of(block: Block) -> Schedule:
 
 
 @dataclass(frozen=True)
-class RowSum(Job):
+class RowSum(CountJob):
     """Slot t sums to the points of the block dilated by t, or for t < 0 to the interior ones.
 
     A node holds t, the number of arcs done, and the pairs of a state and its count.
     """
 
     kind = "rows"
+    method = "row-by-row counts"
 
     block: Block
-    dilations: tuple[int, ...]
+    dilations: tuple[int, ...] = ()
+
+    def cost(self, dilation: int) -> Cost:
+        return Cost(*self._schedule.estimate(dilation))
 
     @cached_property
     def _schedule(self) -> Schedule:
