@@ -21,12 +21,12 @@ from unittest import mock
 
 import numpy as np
 import sympy
+from gfbirkhoff._counting.rows.row_counts import row_polynomial
 from machine import hardware
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cones.term_count import TermCount
 from gfbirkhoff._cones.todd_sum import ToddSum
-from gfbirkhoff._counting.rows.row_counts import row_polynomial
 from gfbirkhoff._counting.unity.multiset_sum import MultisetSum, plain_seconds
 from gfbirkhoff._generating.evaluation import by_terms
 from gfbirkhoff._geometry.points import block_points

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from flint import fmpz_poly
-
 from .._geometry.block import Block
 from .._geometry.frames import weigh
 from .._geometry.walk_choice import walk_of
+from .._modular.abscissas import Abscissas
 from .._modular.primes import Modulus
 from .._runtime.plans import Plan
 from .bounds import count_bits
@@ -23,10 +22,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class WeightSum(ConeSum):
-    """The point j is q = g·ω^j, for a root of unity ω, and a generic g that keeps q^k from 1.
-
-    Its output is Σ q^(⟨weights, M⟩ − least) over the lattice points M of the dilated block.
-    """
+    """Point j gives Σ q^(⟨weights, M⟩ − least) over the dilated block, at the j-th abscissa."""
 
     kind = "weights"
     kernel_module = f"{__name__}_kernel"
@@ -85,9 +81,8 @@ class WeightSum(ConeSum):
 
     @cached_property
     def _values(self) -> list[int]:
-        start, omega = _first_value(self.modulus), self.modulus.root_of_unity
-        modulus = self.modulus.value
-        return [start * pow(omega, j, modulus) % modulus for j in self.points]
+        abscissas = Abscissas(self.modulus, self.modulus.order)
+        return [abscissas[j] for j in self.points]
 
     @cached_property
     def _constants(self) -> list[int]:
@@ -102,42 +97,4 @@ def distribution(
     order = span.stop - span.start + 1
     modulus = Modulus(count_bits(block, dilation), order)
     job = WeightSum(walk_of(block), modulus, weights, dilation, span.start)
-
-    def finish(values: list[int]) -> list[int]:
-        *counts, spare = (modulus.lift(residue) for residue in _interpolated(values, modulus))
-        if spare:
-            raise ArithmeticError("a weighted count failed its check by a spare value")
-        return counts
-
-    return cone_plan(job, order, lambda: range(order)).then(finish)
-
-
-def _first_value(modulus: Modulus) -> int:
-    return modulus.draw(-1, 1)[0]
-
-
-def _interpolated(values: list[int], modulus: Modulus) -> list[int]:
-    """Return the coefficients of the polynomial with these values at g·ω^j.
-
-    This is Bluestein's inverse transform: jk = C(j + k, 2) − C(j, 2) − C(k, 2).
-    """
-    size, value = len(values), modulus.value
-
-    def chirp(base: int, length: int) -> list[int]:
-        powers, step = [1], 1
-        while len(powers) < length:
-            powers.append(powers[-1] * step % value)
-            step = step * base % value
-        return powers
-
-    forward = chirp(modulus.root_of_unity, size)
-    scaled = [entry * factor % value for entry, factor in zip(values, forward, strict=True)]
-    convolution = fmpz_poly(scaled[::-1]) * fmpz_poly(
-        chirp(modulus.inverse(modulus.root_of_unity), 2 * size - 1)
-    )
-    scale, shrink = modulus.inverse(size), modulus.inverse(_first_value(modulus))
-    coefficients = []
-    for k in range(size):
-        coefficients.append(int(convolution[size - 1 + k]) * forward[k] * scale % value)
-        scale = scale * shrink % value
-    return coefficients
+    return cone_plan(job, order, lambda: range(order)).then(Abscissas(modulus, order).counts)

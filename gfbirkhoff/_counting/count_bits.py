@@ -5,13 +5,31 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from .._geometry.network import Arc
+from .._modular.primes import LANES, Modulus, primes_needed, vectors_needed
 from .._runtime.limits import log_binomial
+from .problem import Problem
 
 _NEWTON_STEPS = 40
 # Doubles hold the potentials well enough up to this supply.
 _LARGEST_SUPPLY = 10**6
+# Past this, a Newton step takes too long.
+_MOST_NODES = 300
+
+
+@lru_cache(maxsize=4096)
+def value_bits(problem: Problem, dilation: int) -> int:
+    """Bound a value. Past one vector of primes, the bound fills its last vector."""
+    arcs, supply = problem.arcs, problem.supply(dilation)
+    last = len(supply) - 1
+    backward = [(last - head, last - tail) for tail, head in arcs], [-b for b in supply[::-1]]
+    bits = math.ceil(min(composition_bits(arcs, supply), composition_bits(*backward)))
+    if primes_needed(bits) <= LANES:
+        return bits
+    primes = primes_needed(min(bits, entropy_bits(arcs, supply)))
+    return Modulus.of_size(LANES * vectors_needed(primes)).bits
 
 
 def composition_bits(arcs: Sequence[Arc], supply: Sequence[int]) -> float:
@@ -32,7 +50,7 @@ def entropy_bits(arcs: Sequence[Arc], supply: Sequence[int]) -> float:
 
     That holds for any potential u that grows along the arcs. Newton's method only sharpens it.
     """
-    if max(map(abs, supply)) > _LARGEST_SUPPLY:
+    if max(map(abs, supply)) > _LARGEST_SUPPLY or len(supply) > _MOST_NODES:
         return math.inf
     import numpy as np
 

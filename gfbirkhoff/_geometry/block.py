@@ -60,6 +60,11 @@ class Block(PicklesFields):
         return bounds
 
     @cached_property
+    def is_bipartite(self) -> bool:
+        """Whether no node both sends and takes. Then the block is a table."""
+        return set(self.tails).isdisjoint(self.heads)
+
+    @cached_property
     def matching_order(self) -> int:
         """n if this is a face of B_n, with the rows as the nodes below n; else 0."""
         n = self.nodes // 2

@@ -84,11 +84,15 @@ def count(support: Support, dilation: int, interior: bool = False) -> Plan[int]:
     """Plan the number of lattice points; in the relative interior, (−1)^d·e(−t) by reciprocity."""
     if support.empty or (interior and dilation == 0 and support.dimension > 0):
         return ready(0)
-    t = -dilation if interior else dilation
+    return value(support, -dilation if interior else dilation).then(abs)
+
+
+def value(support: Support, t: int) -> Plan[int]:
+    """Plan e(t) for either sign, for a polytope that is not empty."""
     values = for_each(
         support, lambda factor: (factor.block, t * factor.scale), lambda key: block_value(*key)
     )
-    return values.then(lambda parts: abs(math.prod(parts)))
+    return values.then(math.prod)
 
 
 def counted_values(problem: Problem, dilation: int) -> Iterator[Plan[int]]:

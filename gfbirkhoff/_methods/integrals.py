@@ -1,4 +1,4 @@
-"""The integrals of products of affine forms, by Brion's formula for the powers of generic ones."""
+"""The integrals of products of affine forms, by counting or by Brion's formula for their powers."""
 
 from __future__ import annotations
 
@@ -19,8 +19,9 @@ from .._geometry.walk_choice import walk_of
 from .._modular.primes import Modulus
 from .._runtime import costs
 from .._runtime.limits import saturated
-from .._runtime.plans import Plan, ready, together
+from .._runtime.plans import Plan, cheapest, ready, together
 from .ehrhart import cheapest_coefficients
+from .moments import counted_integrals
 from .polarization import Form, Monomial, Polarization, degree_of
 
 
@@ -98,6 +99,11 @@ class _Group:
 
     def plan(self) -> Plan[list[fmpq]]:
         """Plan the integrals, each over the blocks before they are dilated."""
+        by_cones = self._by_cones()
+        counted = counted_integrals(self._factors, self._monomials, by_cones.seconds)
+        return cheapest(chain([by_cones], counted))
+
+    def _by_cones(self) -> Plan[list[fmpq]]:
         uses, count = self._polarization.uses, self._polarization.most
 
         def sums(k: int) -> Plan[list[int]]:

@@ -26,6 +26,7 @@ from .._runtime.plans import Plan, cheapest, ready, together
 from .._runtime.runner import Runner
 from . import ehrhart
 from .enumeration import point_seconds
+from .moments import counted_sums
 from .polarization import Form, Monomial, Polarization, degree_of
 
 
@@ -38,21 +39,24 @@ def sums_at(
 
     def plans() -> Iterator[Plan[list[fmpq_poly]]]:
         yield _by_points(support, monomials, t, interior)
-        polynomials = sums(support, monomials, interior)
+        polynomials = sums(support, monomials, interior, t)
         yield polynomials.then(lambda results: [fmpq_poly([each(t)]) for each in results])
 
     return cheapest(plans())
 
 
-def sums(support: Support, monomials: Sequence[Monomial], interior: bool) -> Plan[list[fmpq_poly]]:
-    """Plan each monomial's sum, as a polynomial in t."""
+def sums(
+    support: Support, monomials: Sequence[Monomial], interior: bool, at: int | None = None
+) -> Plan[list[fmpq_poly]]:
+    """Plan each monomial's sum, as a polynomial in t. With `at`, it may hold only for that t."""
     if support.empty:
         return ready([fmpq_poly()] * len(monomials))
     if interior:
         # By reciprocity, this is (−1)^d times the sum of the monomial at −M, for the dilation −t.
         mirrored = [tuple((_mirrored(form), k) for form, k in monomial) for monomial in monomials]
         sign, minus = (-1) ** support.dimension, fmpq_poly([0, -1])
-        return sums(support, mirrored, False).then(lambda all: [sign * each(minus) for each in all])
+        plan = sums(support, mirrored, False, at and -at)
+        return plan.then(lambda all: [sign * each(minus) for each in all])
     owner = {place: k for k, factor in enumerate(support.factors) for place in factor.coordinates}
     groups: dict[frozenset[int], list[Monomial]] = defaultdict(list)
     for monomial in monomials:
@@ -63,7 +67,7 @@ def sums(support: Support, monomials: Sequence[Monomial], interior: bool) -> Pla
         known = dict(zip(chain(*groups.values()), chain(*results), strict=True))
         return [known[monomial] for monomial in monomials]
 
-    return together(_Group(support, *group).plan() for group in groups.items()).then(in_order)
+    return together(_Group(support, *group).plan(at) for group in groups.items()).then(in_order)
 
 
 def _mirrored(form: Form) -> Form:
@@ -107,17 +111,24 @@ class _Group:
         self._dimension = sum(factor.block.dimension for factor in self._factors)
         self._modulus = Modulus(self._bits())
 
-    def plan(self) -> Plan[list[fmpq_poly]]:
+    def plan(self, at: int | None) -> Plan[list[fmpq_poly]]:
+        by_cones, fixed = self._by_cones(), self._rest.fixed
+        counted = counted_sums(self._factors, fixed, self._monomials, at, by_cones.seconds)
+        if at is None:
+            rest = ehrhart.polynomial(self._rest, ehrhart.cheapest_coefficients)
+        else:
+            rest = ehrhart.value(self._rest, at).then(lambda count: fmpq_poly([count]))
+        both = together([cheapest(chain([by_cones], counted)), rest.then(lambda e: [e])])
+        return both.then(lambda both: [each * both[1][0] for each in both[0]])
+
+    def _by_cones(self) -> Plan[list[fmpq_poly]]:
         def of_block(k: int) -> Plan[list[int]]:
             job = PowerSum(walk_of(self._factors[k].block), self._modulus, self._degrees)
             return cone_plan(job, self._polarization.most, lambda: self._points(k))
 
         own = together(map(of_block, range(len(self._factors)))).then(self._polynomials)
-        own = replace(
-            own, seconds=own.seconds + saturated(self._polarization.uses) * costs.INTEGRAND_FORM
-        )
-        counts = ehrhart.polynomial(self._rest, ehrhart.cheapest_coefficients).then(lambda e: [e])
-        return together([own, counts]).then(lambda both: [each * both[1][0] for each in both[0]])
+        listing = saturated(self._polarization.uses) * costs.INTEGRAND_FORM
+        return replace(own, seconds=own.seconds + listing)
 
     def _affine(self, form: Form) -> fmpq_poly:
         """Return the part of a form that is the same at all points of tP."""

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from operator import mul
 
 from flint import fmpz_mpoly_ctx
 
 from .._cones.bounds import most_points
 from .._cones.weight_sum import distribution
+from .._counting.counts import weighted_plans
 from .._geometry.block import Block
 from .._geometry.frames import frame_of, weigh
 from .._geometry.points import block_points
@@ -83,15 +85,44 @@ def _block_counts(
     reduced = tuple(on_chords.get(arc, 0) // stride for arc in range(len(block.arcs)))
     low = dilation * least_weight(block, reduced)
     high = -dilation * least_weight(block, [-weight for weight in reduced])
-    by_cones = distribution(block, reduced, dilation, range(low, high + 1)).then(
-        lambda counts: {start + stride * k: count for k, count in enumerate(counts, low) if count}
-    )
-    points = most_points(block, dilation)
-    if high - low < points:
-        return by_cones, (high - low + 1, stride)
-    # Weights so far apart leave most coefficients 0, and interpolation would compute them all.
+    span, points = range(low, high + 1), most_points(block, dilation)
+
+    def plans() -> Iterator[Plan[Distribution]]:
+        by_cones = distribution(block, reduced, dilation, span)
+        yield by_cones.then(partial(_placed, start + stride * low, stride))
+        ends = start + stride * low, start + stride * high
+        yield from _by_counting(block, weights, dilation, *ends)
+        # Weights so far apart leave most coefficients 0, and interpolation would compute them all.
+        if high - low >= points:
+            yield _by_points(block, weights, dilation, points)
+
+    return cheapest(plans()), (min(high - low + 1, points), stride)
+
+
+def _placed(least: int, stride: int, counts: list[int]) -> Distribution:
+    return {least + stride * k: count for k, count in enumerate(counts) if count}
+
+
+def _by_counting(
+    block: Block, weights: tuple[int, ...], dilation: int, least: int, most: int
+) -> Iterator[Plan[Distribution]]:
+    """Simplify the weights only in ways that keep their symmetry."""
+    if not block.is_bipartite:
+        return
+    floors = {tail: min(weights[arc] for arc in block.incident[tail]) for tail in set(block.tails)}
+    raised = [weight - floors[tail] for weight, tail in zip(weights, block.tails, strict=True)]
+    stride = math.gcd(*raised)
+    start = dilation * sum(floor * block.supply[tail] for tail, floor in floors.items())
+    span = range((least - start) // stride, (most - start) // stride + 1)
+    for plan in weighted_plans(block, [weight // stride for weight in raised], dilation, span):
+        yield plan.then(partial(_placed, least, stride))
+
+
+def _by_points(
+    block: Block, weights: tuple[int, ...], dilation: int, points: int
+) -> Plan[Distribution]:
     seconds = point_seconds(len(block.arcs))
-    by_points: Plan[Distribution] = Plan(
+    return Plan(
         lambda runner: Counter(
             sum(map(mul, weights, flow))
             for flow in runner.track(block_points(block, dilation), seconds)
@@ -99,4 +130,3 @@ def _block_counts(
         saturated(points) * seconds,
         f"up to {amount(saturated(points))} lattice points",
     )
-    return cheapest([by_cones, by_points]), (points, stride)

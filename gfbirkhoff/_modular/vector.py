@@ -18,7 +18,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from .._runtime.compiler import allocator, helper
-from .primes import LANES
+from .primes import LANES, PRIME_BITS
 
 # These name values that exist only in compiled code.
 Vector = Any
@@ -173,6 +173,19 @@ def power(base: Vector, exponent: int, prime: Prime) -> Vector:
             result = mul(result, base, prime)
         base = mul(base, base, prime)
         exponent >>= 1
+    return result
+
+
+@helper
+def inverse(x: Vector, prime: Prime) -> Vector:
+    """Return x^(p − 2). Each lane has an exponent of its own, whose bits are taken in doubles."""
+    one, two = splat(1.0), splat(2.0)
+    result, exponent = one, prime[0] - two
+    for _ in range(PRIME_BITS):
+        signed = reduce(exponent, (two, one / two))
+        bit = mul(signed, signed, prime)
+        result = mul(result, mul(bit, x - one, prime) + one, prime)
+        x, exponent = mul(x, x, prime), (exponent - bit) / two
     return result
 
 

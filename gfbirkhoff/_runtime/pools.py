@@ -52,7 +52,7 @@ def pool_for(job: Job) -> Pool:
     if workers <= 1:
         return Pool(partial(_run_here, job), 1, LOCAL_SLICE)
     abandoned = threading.Event()
-    submit = partial(_threads(os.getpid()).submit, advance_until, abandoned, job)
+    submit = partial(_threads(os.getpid()).submit, partial(advance_until, abandoned, job))
     return Pool(submit, workers, LOCAL_SLICE, abandoned)
 
 

@@ -13,7 +13,7 @@ from ..._runtime import costs
 from ..._runtime.jobs import Node, carry_on
 from ..._runtime.limits import HUGE, from_logarithm, saturated
 from ..._runtime.processor import vector_slowdown
-from ..count_bits import composition_bits, entropy_bits
+from ..count_bits import value_bits
 from ..problem import Cost, CountJob, Problem
 from .moves import Move, moves_for, needed, route_of
 
@@ -130,13 +130,8 @@ def _moves(problem: Problem, dilation: int) -> list[Move] | None:
     return moves_for(route_of(problem.block) or (), problem.supply(dilation))
 
 
-@lru_cache(maxsize=1024)
 def _vectors(problem: Problem, dilation: int) -> int:
-    supply = problem.supply(dilation)
-    bits = composition_bits(problem.arcs, supply)
-    if primes_needed(bits) > LANES:
-        bits = min(bits, entropy_bits(problem.arcs, supply))
-    return vectors_needed(primes_needed(math.ceil(bits)))
+    return vectors_needed(primes_needed(value_bits(problem, dilation)))
 
 
 def _work(moves: list[Move]) -> tuple[float, float]:
