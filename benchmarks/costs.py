@@ -14,20 +14,24 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 from unittest import mock
 
+import estimates
+import jobs
 import numpy as np
 import sympy
-from gfbirkhoff._counting.rows.row_counts import row_polynomial
 from machine import hardware
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cones.term_count import TermCount
 from gfbirkhoff._cones.todd_sum import ToddSum
+from gfbirkhoff._counting import values
+from gfbirkhoff._counting.partitions.partition_sum import PartitionSum
+from gfbirkhoff._counting.problem import Problem
 from gfbirkhoff._counting.unity.multiset_sum import MultisetSum, plain_seconds
+from gfbirkhoff._counting.unity.table_sum import TableSum
 from gfbirkhoff._generating.evaluation import by_terms
 from gfbirkhoff._geometry.points import block_points
 from gfbirkhoff._geometry.walk_choice import walk_of
@@ -38,7 +42,7 @@ from gfbirkhoff._series import meter
 
 _PULL = 0.2
 # These are no times of a unit of work, or are timed on their own.
-_APART = ("KERNEL_LOAD", "FMA_", "_BYTES")
+_APART = ("KERNEL_LOAD", "PLANNING", "FMA_", "_BYTES")
 NAMES = [n for n in vars(costs) if n.isupper() and not any(part in n for part in _APART)]
 
 B = gfb.birkhoff
@@ -82,6 +86,16 @@ def points(n: int, t: int, count: int) -> None:
     run(plans.listing(block_points(block(B(n)), t), count, count * point_seconds(n * n), "", 0))
 
 
+def strips(polytope: gfb.Polytope, compiled: bool) -> None:
+    problem = Problem(block(polytope))
+    run(values.polynomial(problem, PartitionSum(problem, compiled=compiled)))
+
+
+def table_calls() -> None:
+    problem = Problem(block(jobs.facet_of(5)))
+    run(values.polynomial(problem, TableSum(problem, False, compiled=True)))
+
+
 def value(n: int, entry: Callable[[int], Any]) -> None:
     run(by_terms(B(n)._product, sympy.S(2), {k: sympy.S(entry(k)) for k in range(n * n)}))
 
@@ -104,7 +118,15 @@ PROBES: dict[str, Callable[[], Any]] = {
     "residues": lambda: B(10).ehrhart_polynomial(),
     "patterns": lambda: B(24).count_lattice_points(8),
     "small patterns": lambda: B(7).ehrhart_polynomial(),
-    "rows": lambda: run(row_polynomial(block(B(5).face([(0, 0)])))),
+    "tables": lambda: jobs.without_diagonal(8, 2).ehrhart_polynomial(),
+    "thin tables": estimates.JOBS["3×60 table"],
+    "many small tables": table_calls,
+    "strips": partial(strips, gfb.cry(10), False),
+    "strips, compiled": partial(strips, gfb.cry(20), True),
+    "small strips, compiled": partial(strips, gfb.cry(12), True),
+    "levels": partial(estimates.by_rows, gfb.cry(8), False),
+    "small levels": partial(estimates.by_rows, gfb.cry(4), False),
+    "levels, compiled": estimates.JOBS["margins 1 to 13"],
     "points": partial(points, 4, 6, 132_724),
     "a coefficient": lambda: B(5).generating_function(1).coefficient(sympy.eye(5)),
     "terms": lambda: B(5).generating_function().restrict([(0, 0)]).term_count,
@@ -133,18 +155,12 @@ METERED: dict[str, Callable[[], Any]] = {
 PROBES |= METERED
 
 
-class _Estimated(Exception):
-    pass
-
-
 def estimate(probe: Callable[[], Any]) -> float:
     if probe in METERED.values():
         with mock.patch.object(meter, "charge") as charge:
             probe()
         return sum(call[0][0] for call in charge.call_args_list)
-    with mock.patch.object(plans, "_admit", side_effect=_Estimated) as admit, suppress(_Estimated):
-        probe()
-    return admit.call_args[0][0].seconds
+    return estimates.estimate(probe)
 
 
 def shares(probe: Callable[[], Any]) -> list[float]:
@@ -188,6 +204,7 @@ def in_new_process(statement: str, setup: str = "", **variables: str) -> float:
 
 
 def main() -> None:
+    jobs.load_kernels()
     gfb.set_config(workers=1, limit=None)
     times = np.array([seconds(probe) for probe in PROBES.values()])
     parts = np.array([shares(probe) for probe in PROBES.values()])

@@ -2,7 +2,7 @@
 
 Usage: python benchmarks/families.py {cry,facets,kostant,tesler} FIRST LAST [FOLDER FOR CHECKPOINTS]
 
-A polynomial is stored as its h*-vector, which is a twentieth as long as its coefficients.
+A polynomial is stored as its h*-vector, which is shorter than its coefficients.
 """
 
 from __future__ import annotations
@@ -12,11 +12,11 @@ import math
 import sys
 import time
 from collections.abc import Callable
-from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import sympy
+from jobs import complete
 from machine import hardware
 
 import gfbirkhoff as gfb
@@ -49,8 +49,7 @@ def facet(n: int) -> dict[str, Any]:
 
 
 def flows(netflow: list[int]) -> dict[str, Any]:
-    arcs = list(combinations(range(len(netflow)), 2))
-    return {"count": str(gfb.flow(arcs, netflow).count_lattice_points())}
+    return {"count": str(complete(netflow).count_lattice_points())}
 
 
 class Family(NamedTuple):

@@ -8,9 +8,10 @@ import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from importlib import import_module
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -35,8 +36,45 @@ def ehrhart(n: int, method: str = "auto", **options: Any) -> sympy.Expr:
         return gfb.birkhoff(n).ehrhart_polynomial(method=method).as_expr()
 
 
+def load_kernels() -> None:
+    package = Path(gfb.__file__).parent
+    for path in package.rglob("*_kernel.py"):
+        import_module(".".join(path.relative_to(package.parent).with_suffix("").parts))
+
+
+def without_diagonal(n: int, cells: int) -> gfb.Polytope:
+    return gfb.birkhoff(n).face([(k, k) for k in range(cells)])
+
+
+def facet_of(n: int) -> gfb.Polytope:
+    return without_diagonal(n, 1)
+
+
+def complete(netflow: Sequence[int]) -> gfb.Polytope:
+    return gfb.flow(list(combinations(range(len(netflow)), 2)), list(netflow))
+
+
+def volume_by_polynomial(polytope: Callable[..., gfb.Polytope], *arguments: int) -> sympy.Expr:
+    """Compute the whole Ehrhart polynomial, and return the normalized volume as its check."""
+    polynomial = polytope(*arguments).ehrhart_polynomial()
+    return polynomial.LC() * sympy.factorial(polynomial.degree())
+
+
+def traces(n: int, t: int) -> sympy.Expr:
+    """Compute the distribution, and return the number of all points as its check."""
+    return gfb.birkhoff(n).weight_polynomial(sympy.eye(n), t).subs("q", 1)
+
+
+def refused(polytope: Callable[[int], gfb.Polytope], n: int) -> bool:
+    try:
+        polytope(n).ehrhart_polynomial()
+    except gfb.TooLargeError:
+        return True
+    return False
+
+
 def facet(method: str) -> sympy.Poly:
-    return gfb.birkhoff(6).face([(0, 0)]).ehrhart_polynomial(method=method)
+    return facet_of(6).ehrhart_polynomial(method=method)
 
 
 def facet_by_limit() -> int:
@@ -134,6 +172,20 @@ JOBS: dict[str, Callable[[], Any]] = {
         x[0, 0] * x[1, 1] * x[2, 3] * x[4, 4]
     ),
     "traces of B_5 at t = 30": lambda: gfb.birkhoff(5).weight_polynomial(sympy.eye(5), 30),
+    "CRY_9": partial(volume_by_polynomial, gfb.cry, 9),
+    "CRY_15": partial(volume_by_polynomial, gfb.cry, 15),
+    "CRY_20": partial(volume_by_polynomial, gfb.cry, 20),
+    "the netflow (1, …, 1, −40)": lambda: complete([1] * 40 + [-40]).count_lattice_points(),
+    "2ρ of A_14": lambda: complete(range(14, -15, -2)).count_lattice_points(),
+    "a facet of B_9": partial(volume_by_polynomial, facet_of, 9),
+    "a facet of B_10": partial(volume_by_polynomial, facet_of, 10),
+    "B_8 with two zeros": partial(volume_by_polynomial, without_diagonal, 8, 2),
+    "mean of x_0_0²·x_0_1·x_2_1 over B_8": lambda: gfb.birkhoff(8).mean(SUMMAND),
+    "mean of x_0_0³ over B_9": lambda: gfb.birkhoff(9).mean(x[0, 0] ** 3),
+    "traces of B_7 at t = 10": partial(traces, 7, 10),
+    "traces of B_10 at t = 4": partial(traces, 10, 4),
+    "refusing CRY_60": partial(refused, gfb.cry, 60),
+    "refusing a facet of B_20": partial(refused, facet_of, 20),
     "B_10": partial(ehrhart, 10),
     "B_10, one worker": partial(ehrhart, 10, workers=1),
     "B_10, two workers": partial(ehrhart, 10, workers=2),

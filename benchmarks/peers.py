@@ -23,26 +23,38 @@ Result = tuple[float, str] | None
 t = sympy.Symbol("t")
 
 
-def _run(command: list[str], files: dict[str, str], result: str | None = None) -> tuple[float, str]:
+def _run(
+    command: list[str], files: dict[str, str], result: str | None = None, most: float | None = None
+) -> tuple[float, str]:
     # LattE litters its working folder.
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():
             Path(folder, name).write_text(text)
         start = time.perf_counter()
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+        done = subprocess.run(
+            command, cwd=folder, capture_output=True, text=True, check=True, timeout=most
+        )
         seconds = time.perf_counter() - start
         return seconds, Path(folder, result).read_text() if result else done.stdout
 
 
-def _normaliz(n: int, goal: str) -> Result:
+def _normaliz(polytope: gfb.Polytope, goal: str, most: float | None = None) -> Result:
     if not shutil.which("normaliz"):
         return None
-    text = gfb.birkhoff(n).to_normaliz().replace("HilbertSeries", goal)
-    return _run(["normaliz", f"-x={os.cpu_count()}", "job"], {"job.in": text}, "job.out")
+    text = polytope.to_normaliz().replace("HilbertSeries", goal)
+    return _run(["normaliz", f"-x={os.cpu_count()}", "job"], {"job.in": text}, "job.out", most)
+
+
+def normaliz_at_most(polytope: gfb.Polytope, seconds: float) -> Result:
+    """Time the Ehrhart series, but stop after so many seconds."""
+    try:
+        return _normaliz(polytope, "HilbertSeries", seconds)
+    except subprocess.TimeoutExpired:
+        return seconds, ""
 
 
 def normaliz_ehrhart(n: int) -> Result:
-    if (result := _normaliz(n, "HilbertSeries")) is None:
+    if (result := _normaliz(gfb.birkhoff(n), "HilbertSeries")) is None:
         return None
     found = re.search(r"Hilbert polynomial:\n(.*)\nwith common denominator = (\d+)", result[1])
     terms = (sympy.Rational(c, found[2]) * t**k for k, c in enumerate(found[1].split()))
@@ -50,7 +62,7 @@ def normaliz_ehrhart(n: int) -> Result:
 
 
 def normaliz_volume(n: int) -> Result:
-    result = _normaliz(n, "Multiplicity")
+    result = _normaliz(gfb.birkhoff(n), "Multiplicity")
     return result and (result[0], re.search(r"multiplicity = (\d+)", result[1])[1])
 
 

@@ -12,7 +12,6 @@ import sys
 import time
 from collections.abc import Callable
 from functools import cache, partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -59,6 +58,8 @@ PEERS: dict[str, Callable[[], peers.Result]] = {
     "LattE, 4×4 table": partial(peers.latte_count, gfb.transportation(*jobs.HAIR_AND_EYES)),
     "LattE, 5×5 table": partial(peers.latte_count, gfb.transportation(*jobs.TABLE_5)),
     U: partial(peers.normaliz_ehrhart, 5),
+    "Normaliz, CRY_9, stopped at 120 s": partial(peers.normaliz_at_most, gfb.cry(9), 120),
+    "two seconds": lambda: (2.0, "True"),
     "Normaliz, volume of B_6": partial(peers.normaliz_volume, 6),
 }
 
@@ -74,6 +75,18 @@ class Target(NamedTuple):
     megabytes: float = math.inf
     may_compile: bool = True
     expected: Callable[[], Any] | None = None
+
+
+def cry_volume(n: int) -> int:
+    return math.prod(map(sympy.catalan, range(n - 1)))
+
+
+def facet_volume(n: int) -> sympy.Expr:
+    return gfb.birkhoff(n).volume("normalized") / n
+
+
+def magic(n: int, t: int) -> int:
+    return gfb.birkhoff(n).count_lattice_points(t)
 
 
 TARGETS = [
@@ -112,12 +125,7 @@ TARGETS = [
     Target("B_5, cones", U, 100, same=True),
     Target("B_6, cones", U, 3, expected=partial(jobs.ehrhart, 6, "count")),
     Target("a facet of B_6, cones", U, 3, expected=partial(jobs.facet, "count")),
-    Target(
-        "CRY_10, cones",
-        U,
-        1,
-        expected=lambda: math.prod(map(sympy.catalan, range(9))),
-    ),
+    Target("CRY_10, cones", U, 1, expected=partial(cry_volume, 10)),
     Target("volume of B_6, cones", "Normaliz, volume of B_6", 20, same=True),
     Target(
         "B_7, cones",
@@ -131,6 +139,20 @@ TARGETS = [
     Target("mean of trace^10 over B_6", "Normaliz, volume of B_6", 1),
     Target("mean of a monomial over B_6", "Normaliz, volume of B_6", 1),
     Target("traces of B_5 at t = 30", U, 4),
+    Target("CRY_9", "Normaliz, CRY_9, stopped at 120 s", 1000, expected=partial(cry_volume, 9)),
+    Target("CRY_15", U, 10, expected=partial(cry_volume, 15)),
+    Target("CRY_20", U, 1 / 2, megabytes=2000, expected=partial(cry_volume, 20)),
+    Target("the netflow (1, …, 1, −40)", U, 10),
+    Target("2ρ of A_14", U, 4),
+    Target("a facet of B_9", U, 1, expected=partial(facet_volume, 9)),
+    Target("a facet of B_10", U, 1 / 20, expected=partial(facet_volume, 10)),
+    Target("B_8 with two zeros", U, 2),
+    Target("mean of x_0_0²·x_0_1·x_2_1 over B_8", U, 1),
+    Target("mean of x_0_0³ over B_9", U, 1 / 2),
+    Target("traces of B_7 at t = 10", U, 10, expected=partial(magic, 7, 10)),
+    Target("traces of B_10 at t = 4", U, 10, expected=partial(magic, 10, 4)),
+    Target("refusing CRY_60", "two seconds", 1, same=True, clock="first"),
+    Target("refusing a facet of B_20", "two seconds", 1, same=True, clock="first"),
     Target("B_10", U, 4),
     Target("B_10, two workers", "B_10, one worker", 1.8, same=True),
     Target("B_11", U, 1 / 5, megabytes=500),
@@ -190,9 +212,7 @@ def row(target: Target) -> list[str]:
 
 def main(texts: list[str]) -> None:
     # Fill the cache of compiled code, so that a first call is that of any later Python process.
-    package = Path(gfb.__file__).parent
-    for path in package.rglob("*_kernel.py"):
-        import_module(".".join(path.relative_to(package.parent).with_suffix("").parts))
+    jobs.load_kernels()
     print(f"{hardware()}\n")
     print("| Job | First (s) | Warm (s) | MB | Peer | Peer (s) | Ratio | Target | |")
     print("|---|--:|--:|--:|---|--:|--:|---|---|")

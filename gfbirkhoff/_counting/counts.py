@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
 from flint import fmpq_poly
 
 from .._geometry.block import Block
-from .._runtime.plans import Plan
+from .._runtime.limits import fits
+from .._runtime.plans import Plan, cheapest, resuming
 from . import values
 from .partitions.moves import route_of
 from .partitions.partition_sum import PartitionSum
 from .problem import CountJob, Problem
+from .rows.level_sum import LevelSum
 from .rows.row_sum import RowSum
 from .unity.magic_counts import magic_count, magic_polynomial
 from .unity.table import table_of
 from .unity.table_sum import TableSum, distribution
+
+Ways = Callable[[Problem], Iterator[CountJob]]
 
 
 def _by_partitions(problem: Problem) -> Iterator[CountJob]:
@@ -31,36 +36,46 @@ def _by_unity(problem: Problem, weights: tuple[int, ...] = ()) -> Iterator[Table
 
 
 def _by_rows(problem: Problem) -> Iterator[CountJob]:
-    if not problem.repeats:
+    for compiled, transposed in product((False, True), repeat=2):
+        yield LevelSum(problem, transposed, compiled=compiled)
+    if resuming() and not problem.repeats:
         yield from (RowSum(block) for block in (problem.block, problem.block.reversed))
 
 
-WAYS: dict[str, Callable[[Problem], Iterator[CountJob]]] = {
+WAYS: dict[str, Ways] = {
     "partitions": _by_partitions,
     "unity": _by_unity,
     "rows": _by_rows,
 }
 
 
-def value_plans(problem: Problem, dilation: int) -> Iterator[Plan[int]]:
-    """Yield plans for the value at a dilation of either sign, which need no interpolation."""
-    if _is_magic(problem):
-        yield from magic_count(problem.block.matching_order, dilation)
-    for ways in WAYS.values():
-        yield from (values.value(problem, way, dilation) for way in ways(problem))
+def counted_value(problem: Problem, dilation: int) -> Plan[int]:
+    """Plan the value at a dilation of either sign: by itself, or from the polynomial."""
+
+    def direct(ways: Ways) -> Iterator[Plan[int]]:
+        return (values.value(problem, way, dilation) for way in ways(problem))
+
+    def interpolating() -> Iterator[Plan[int]]:
+        if abs(dilation) > 1 or resuming():
+            yield counted_polynomial(problem).then(lambda whole: int(whole(dilation).p))
+
+    magic = magic_count(problem.block.matching_order, dilation) if _is_magic(problem) else ()
+    return cheapest(magic, *map(direct, WAYS.values()), interpolating())
 
 
-def polynomial_plans(problem: Problem) -> Iterator[Plan[fmpq_poly]]:
+def counted_polynomial(problem: Problem) -> Plan[fmpq_poly]:
     if _is_magic(problem):
         # Its symmetry halves the values, and no other way comes near.
-        yield magic_polynomial(problem.block.matching_order)
-        return
-    for ways in WAYS.values():
-        yield from (values.polynomial(problem, way) for way in ways(problem))
+        return magic_polynomial(problem.block.matching_order)
+    rivals = [math.inf]
 
+    def plans(ways: Ways) -> Iterator[Plan[fmpq_poly]]:
+        for way in ways(problem):
+            if plan := values.polynomial(problem, way, min(rivals)):
+                rivals.append(plan.seconds + plan.delay if fits(plan.memory) else math.inf)
+                yield plan
 
-def is_countable(problem: Problem) -> bool:
-    return any(any(ways(problem)) for ways in WAYS.values())
+    return cheapest(*map(plans, WAYS.values()))
 
 
 def weighted_plans(

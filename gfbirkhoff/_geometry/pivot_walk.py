@@ -44,8 +44,11 @@ class PivotWalk(Walk):
     @cached_property
     def size(self) -> Size:
         block, stack = self.block, self.start()
-        seconds = _EXACT_SECONDS if block.nodes <= _FEW_NODES else _LONG_EXACT_SECONDS
-        budget = int(seconds / self.term_seconds(compiled=False))
+        seconds, each = _EXACT_SECONDS, self.term_seconds(compiled=False)
+        if block.nodes > _FEW_NODES:
+            # Near the start tree of a long table, each pivot that is tried scans all the chords.
+            seconds, each = _LONG_EXACT_SECONDS, each + block.dimension**2 * costs.PIVOT_STEP
+        budget = int(seconds / each)
         found = self.count(stack, budget, compiled=False) if budget else 0
         if not stack:
             return Size(found, accuracy="")

@@ -9,7 +9,7 @@ from typing import TypeVar
 from flint import fmpq, fmpq_poly
 
 from .._cones.todd_sum import ehrhart_value, top_coefficients
-from .._counting.counts import polynomial_plans, value_plans
+from .._counting.counts import counted_polynomial, counted_value
 from .._counting.problem import Problem
 from .._geometry.block import Block
 from .._geometry.support import Factor, Support
@@ -24,12 +24,12 @@ Method = Callable[[Block, int], Plan[list[fmpq]]]
 
 def counted_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
     d = block.dimension
-    whole = cheapest(polynomial_plans(Problem(block)))
+    whole = counted_polynomial(Problem(block))
     return whole.then(lambda found: [found[d - j] for j in range(depth + 1)])
 
 
 def cheapest_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
-    return cheapest(method(block, depth) for method in (counted_coefficients, top_coefficients))
+    return cheapest([counted_coefficients(block, depth)], map(top_coefficients, [block], [depth]))
 
 
 def for_each(
@@ -95,22 +95,14 @@ def value(support: Support, t: int) -> Plan[int]:
     return values.then(math.prod)
 
 
-def counted_values(problem: Problem, dilation: int) -> Iterator[Plan[int]]:
-    """Yield the plans that count a value itself, and those that take it from the polynomial."""
-    yield from value_plans(problem, dilation)
-    for plan in polynomial_plans(problem):
-        yield plan.then(lambda whole: int(whole(dilation).p))
-
-
 def block_value(block: Block, dilation: int) -> Plan[int]:
-    def plans() -> Iterator[Plan[int]]:
-        yield from counted_values(Problem(block), dilation)
+    def by_cones() -> Iterator[Plan[int]]:
         yield ehrhart_value(block, dilation)
         yield top_coefficients(block, block.dimension).then(
             lambda top: int(fmpq_poly(top[::-1])(dilation).p)
         )
 
-    return cheapest(plans()) if dilation else ready(1)
+    return cheapest([counted_value(Problem(block), dilation)], by_cones()) if dilation else ready(1)
 
 
 def h_star(ehrhart: fmpq_poly) -> tuple[int, ...]:

@@ -101,7 +101,7 @@ class _Group:
         """Plan the integrals, each over the blocks before they are dilated."""
         by_cones = self._by_cones()
         counted = counted_integrals(self._factors, self._monomials, by_cones.seconds)
-        return cheapest(chain([by_cones], counted))
+        return cheapest([by_cones], counted)
 
     def _by_cones(self) -> Plan[list[fmpq]]:
         uses, count = self._polarization.uses, self._polarization.most

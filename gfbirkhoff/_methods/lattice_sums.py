@@ -118,7 +118,7 @@ class _Group:
             rest = ehrhart.polynomial(self._rest, ehrhart.cheapest_coefficients)
         else:
             rest = ehrhart.value(self._rest, at).then(lambda count: fmpq_poly([count]))
-        both = together([cheapest(chain([by_cones], counted)), rest.then(lambda e: [e])])
+        both = together([cheapest([by_cones], counted), rest.then(lambda e: [e])])
         return both.then(lambda both: [each * both[1][0] for each in both[0]])
 
     def _by_cones(self) -> Plan[list[fmpq_poly]]:

@@ -1,4 +1,4 @@
-"""Sums and integrals of polynomials by counting, for blocks that are tables.
+"""Sums and integrals of polynomials by counting.
 
 Σ Π C(x_e, α_e) over the points of tP is a count, with α_e more copies of each arc e. Powers are
 sums of such binomials, and the leading coefficient in t, times Π α_e!, is the integral of x^α.
@@ -13,12 +13,12 @@ from itertools import product
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mpoly_ctx
 
-from .._counting.counts import is_countable, polynomial_plans
+from .._counting.counts import counted_polynomial, counted_value
 from .._counting.problem import Problem
 from .._geometry.support import Factor
 from .._geometry.twins import Twins
 from .._runtime import costs
-from .._runtime.plans import Plan, cheapest, resuming, together
+from .._runtime.plans import Plan, resuming, together
 from . import ehrhart
 from .polarization import Monomial, degree_of
 
@@ -40,7 +40,7 @@ def counted_integrals(
     def leading(problem: Problem, scale: int) -> Plan[fmpq_poly]:
         if not problem.repeats:
             return ehrhart.cheapest_coefficients(problem.block, 0).then(fmpq_poly)
-        return cheapest(polynomial_plans(problem)).then(
+        return counted_polynomial(problem).then(
             lambda whole: fmpq_poly([whole[problem.degree] * scale ** len(problem.repeats)])
         )
 
@@ -62,9 +62,9 @@ def counted_sums(
 
     def summed(problem: Problem, scale: int) -> Plan[fmpq_poly]:
         if at is None:
-            whole = cheapest(polynomial_plans(problem))
+            whole = counted_polynomial(problem)
             return whole.then(lambda polynomial: polynomial(fmpq_poly([0, scale])))
-        return cheapest(ehrhart.counted_values(problem, at * scale)).then(lambda n: fmpq_poly([n]))
+        return counted_value(problem, at * scale).then(lambda n: fmpq_poly([n]))
 
     return _plans(factors, fixed, monomials, basis, summed, rival)
 
@@ -78,16 +78,15 @@ def _plans(
     rival: float,
 ) -> Iterator[Plan[list[fmpq_poly]]]:
     # A checkpoint's plan must stay on offer, whatever it is thought to cost.
-    affordable = math.inf if resuming() else rival / costs.COUNT_PLANNING
-    if affordable < 1 or not factors or not all(f.block.is_bipartite for f in factors):
+    affordable = math.inf if resuming() else rival / (3 * costs.PLANNING)
+    if affordable < 1 or not factors:
         return
     expansions = _expansions(factors, fixed, monomials, basis, min(affordable, _MOST_PROBLEMS))
-    scales = [factor.scale for factor in factors]
-    keys = dict.fromkeys(
-        key for each in expansions or () for term in each for key in zip(term, scales, strict=True)
-    )
-    if expansions is None or not all(is_countable(problem) for problem, _ in keys):
+    if expansions is None:
         return
+    scales = [factor.scale for factor in factors]
+    terms = (term for each in expansions for term in each)
+    keys = dict.fromkeys(key for term in terms for key in zip(term, scales, strict=True))
 
     def joined(results: list[fmpq_poly]) -> list[fmpq_poly]:
         known = dict(zip(keys, results, strict=True))

@@ -7,6 +7,8 @@ where it is used, so that the script can vary it.
 
 # Importing Numba and loading a kernel from its cache.
 KERNEL_LOAD = 0.7
+# The estimates for one way to do a job that is not small.
+PLANNING = 0.05
 
 # Residues in Python: a product modulo one small prime, and a prime's setup and table entries.
 MODULAR_PRODUCT = 1e-7
@@ -24,8 +26,7 @@ COMPILED_PIVOT_STEP = 4e-9
 CONE_VECTOR_PRODUCT = 1.5e-9
 INTEGRAND_FORM = 4e-6
 
-# Counts. The first is the estimates for one polynomial, by all ways.
-COUNT_PLANNING = 1e-2
+# Counts.
 MULTISET_VISIT = 1e-6
 RESIDUE_VECTOR_PRODUCT = 1.3e-9
 RESIDUE_PATTERN = 5e-5
@@ -34,7 +35,9 @@ TABLE_CALL = 1e-4
 STRIP_STEP = 5e-7
 COMPILED_STRIP_STEP = 1.5e-9
 STRIP_MOVE = 2e-5
-ROW_STATE = 1.5e-6
+LEVEL_PASS = 2e-5
+LEVEL_STATE = 1.5e-6
+COMPILED_LEVEL_STATE = 4e-8
 POINT_COORDINATE = 1e-6
 
 # Work on a generating function, for each ray of each term.

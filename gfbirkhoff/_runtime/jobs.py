@@ -61,6 +61,11 @@ class Job(PicklesFields, ABC):
         """The bytes that each worker needs, where that may limit their number."""
         return 0.0
 
+    @property
+    def is_threaded(self) -> bool:
+        """Whether this is a single unit, which runs in the caller's process and starts threads."""
+        return False
+
     def kernel(self) -> ModuleType:
         """Return the compiled code, which the first call loads or compiles."""
         return import_module(self.kernel_module)

@@ -68,5 +68,14 @@ def check_size(what: str, size: int, most: int) -> None:
         raise TooLargeError(f"{what} is {amount(saturated(size))}, past the limit of {most:,}")
 
 
+def require_memory(memory: float, what: str) -> None:
+    """Stop running work that is about to take more memory than there is."""
+    if not fits(memory):
+        raise TooLargeError(
+            f"{what} outgrew its estimate: it needs {memory / 1e9:.3g} GB more memory, and "
+            f"{free_memory() / 1e9:.3g} GB are available"
+        )
+
+
 def fits(memory: float) -> bool:
     return memory < _SMALL_MEMORY or memory <= free_memory()

@@ -116,19 +116,23 @@ def together(plans: Iterable[Plan[T]]) -> Plan[list[T]]:
     )
 
 
-def cheapest(plans: Iterable[Plan[T]]) -> Plan[T]:
+def cheapest(*groups: Iterable[Plan[T]]) -> Plan[T]:
     """Return the fastest plan that fits in memory, or the first that takes next to no time.
 
-    A run that resumes keeps to the plans in its checkpoint, whatever they are thought to cost.
+    A later group is estimated only if that may still pay. A run that resumes keeps to the plans in
+    its checkpoint, whatever they are thought to cost.
     """
     if resuming():
-        plans = list(plans)
-        plans = [plan for plan in plans if any(map(is_recorded, plan.jobs()))] or plans
-    seen = []
-    for plan in plans:
-        if plan.seconds + plan.delay < _NEGLIGIBLE_SECONDS:
-            return plan
-        seen.append(plan)
+        plans = list(chain(*groups))
+        groups = ([plan for plan in plans if any(map(is_recorded, plan.jobs()))] or plans,)
+    seen: list[Plan[T]] = []
+    for group in groups:
+        if any(plan.seconds + plan.delay < costs.PLANNING for plan in seen):
+            break
+        for plan in group:
+            if plan.seconds + plan.delay < _NEGLIGIBLE_SECONDS:
+                return plan
+            seen.append(plan)
     return min(seen, key=lambda plan: (not fits(plan.memory), plan.seconds + plan.delay))
 
 

@@ -9,12 +9,14 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeVar
 
 from .jobs import Job, Node, Outcome, advance, advance_pickled, advance_until
 from .memory import free_memory
 from .processor import usable_cores
 from .settings import current
+
+T = TypeVar("T")
 
 LOCAL_SLICE = 0.25
 _REMOTE_SLICE = 1.0
@@ -40,13 +42,13 @@ class Pool:
 
 def pool_for(job: Job) -> Pool:
     settings = current()
-    if settings.executor is not None:
+    if settings.executor is not None and not job.is_threaded:
         return _remote_pool(job, settings.executor, settings.workers)
     if job.compiled:
         # Compile here, where Ctrl-C arrives.
         job.kernel()
     # Plain Python holds the interpreter's lock, and would gain nothing from threads.
-    workers = (settings.workers or usable_cores()) if job.compiled else 1
+    workers = local_workers() if job.compiled and not job.is_threaded else 1
     if workers > 1 and job.unit_memory:
         workers = min(workers, int(free_memory() // job.unit_memory))
     if workers <= 1:
@@ -54,6 +56,18 @@ def pool_for(job: Job) -> Pool:
     abandoned = threading.Event()
     submit = partial(_threads(os.getpid()).submit, partial(advance_until, abandoned, job))
     return Pool(submit, workers, LOCAL_SLICE, abandoned)
+
+
+def local_workers() -> int:
+    """With an executor, `workers` is no number of this machine's."""
+    settings = current()
+    return (settings.workers if settings.executor is None else None) or usable_cores()
+
+
+def in_threads(part: Callable[[int], T], count: int) -> list[T]:
+    """Run the numbered parts of one step at once, the first in the calling thread."""
+    others = [_threads(os.getpid()).submit(part, number) for number in range(1, count)]
+    return [part(0), *(future.result() for future in others)]
 
 
 @cache

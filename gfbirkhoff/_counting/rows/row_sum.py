@@ -1,4 +1,4 @@
-"""Counts the integer flows of any block node by node, which for a table is row by row.
+"""The count arc by arc, which only goes on with checkpoints that hold its states.
 
 A state is what each node has left to send. Sinks with the same remaining arcs are
 interchangeable, so their entries are kept sorted.
@@ -6,26 +6,19 @@ interchangeable, so their entries are kept sorted.
 
 from __future__ import annotations
 
-import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from itertools import groupby
+from functools import cached_property
 
 from ..._geometry.block import Block
 from ..._geometry.network import Arc
 from ..._runtime import costs
 from ..._runtime.jobs import STEP_SECONDS, Node
-from ..._runtime.limits import HUGE, from_logarithm, log_binomial
-from ..problem import Cost, CountJob
+from ..problem import Cost, CountJob, Problem
+from .level_sum import LevelSum
 
 States = dict[tuple[int, ...], int]
-
-# The estimate stops at some years of work, so that a hopeless job is refused at once.
-_HOPELESS_VISITS = 1e14
-# Fitted on dense faces and tables, whose classes of columns split up within a row.
-_SPREAD = 2.2
 
 
 class Schedule:
@@ -67,71 +60,6 @@ class Schedule:
             supply[head] += 1
         return None if any(supply[sink] > 0 for sink in self.arrivals) else supply
 
-    @property
-    def state_seconds(self) -> float:
-        return (1 + self.block.nodes / 37.5) * costs.ROW_STATE
-
-    def estimate(self, dilation: int) -> tuple[float, float]:
-        """Return the estimated seconds and the bytes of the states at their widest."""
-        supply = self.supply(dilation)
-        if supply is None:
-            return 0.0, 0.0
-        # The most that each open node can have received, and what they have received together.
-        inflow: dict[int, int] = {}
-        afloat, position = 0, -1
-        visits = widest = before = 0.0
-        for tail, arcs in groupby(self.arcs, key=lambda arc: arc[0]):
-            heads = [head for _, head in arcs]
-            position += len(heads)
-            afloat += supply[tail]
-            outflow = min(afloat, supply[tail] + inflow.pop(tail, 0))
-            if outflow < 0:
-                break
-            if visits > _HOPELESS_VISITS:
-                return HUGE, 0.0
-            for head in set(heads):
-                inflow[head] = inflow.get(head, 0) + outflow
-                if head in self.arrivals and not self.future(head, position):
-                    afloat += supply[head]
-                    del inflow[head]
-            after = self._log_states(inflow, supply, position, max(0, afloat))
-            # Within a row, what the tail has left is one more variable.
-            free = len(heads) > 1 and any(head in inflow for head in heads)
-            states = from_logarithm(max(before, after) + free * math.log(outflow + 1))
-            visits += len(heads) * (_SPREAD * states + 1)
-            widest, before = max(widest, states), after
-        return min(HUGE, visits * self.state_seconds), 2 * widest * (200 + 8 * self.block.nodes)
-
-    def _log_states(
-        self, inflow: dict[int, int], supply: list[int], position: int, afloat: int
-    ) -> float:
-        """Estimate the logarithm of the number of states between two rows."""
-        if len(inflow) < 2:
-            return 0.0
-        classes = defaultdict(list)
-        for node, most in inflow.items():
-            room = -supply[node] if node in self.arrivals else afloat
-            key = self.future(node, position) if node in self.arrivals else ~node
-            classes[key].append((min(most, room, afloat), room))
-        logarithm = widest = 0.0
-        for members in classes.values():
-            ranges = [math.log(most + 1) for most, _ in members]
-            rooms = [room for _, room in members]
-            span = max(rooms) - min(rooms) + max(most for most, _ in members)
-            span = min(span, (max(rooms) + sum(rooms) // len(rooms)) // 2)
-            logarithm += min(sum(ranges), log_binomial(span, len(members)))
-            widest = max(widest, *ranges)
-        # The sum is fixed. That costs a degree of freedom, and makes a state a composition of
-        # what is afloat, or of the room that is left.
-        spare = sum(room for members in classes.values() for _, room in members) - afloat
-        compositions = log_binomial(max(0, min(afloat, spare)), len(inflow) - 1)
-        return max(0.0, min(logarithm - widest - math.log(len(inflow)) / 2, compositions))
-
-
-@lru_cache(maxsize=8)
-def schedule_of(block: Block) -> Schedule:
-    return Schedule(block)
-
 
 @dataclass(frozen=True)
 class RowSum(CountJob):
@@ -147,11 +75,13 @@ class RowSum(CountJob):
     dilations: tuple[int, ...] = ()
 
     def cost(self, dilation: int) -> Cost:
-        return Cost(*self._schedule.estimate(dilation))
+        """It visits about twice the states of its successor, so no new job prefers it."""
+        seconds, memory = LevelSum(Problem(self.block), False).cost(dilation)
+        return Cost(2 * seconds, memory)
 
     @cached_property
     def _schedule(self) -> Schedule:
-        return schedule_of(self.block)
+        return Schedule(self.block)
 
     def start(self) -> list[Node]:
         starts = ((t, self._schedule.supply(t)) for t in self.dilations)
@@ -163,7 +93,7 @@ class RowSum(CountJob):
         while states and position < len(arcs) and seconds < STEP_SECONDS:
             states = self._sent(states, position, arcs[position])
             position += 1
-            seconds += (len(states) + 1) * self._schedule.state_seconds
+            seconds += (len(states) + 1) * costs.LEVEL_STATE
         if position < len(arcs) and states:
             stack.append((t, position, tuple(states.items())))
         else:

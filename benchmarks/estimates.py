@@ -1,0 +1,143 @@
+"""Sets the estimate of each of many jobs beside its time on one core, and prints a table.
+
+Usage: python benchmarks/estimates.py [TEXT ...], for only the jobs whose names hold a text.
+
+Nine in ten must be within a factor of 3, and all within 10. Only jobs of 0.3 to 30 seconds count.
+"""
+
+from __future__ import annotations
+
+import random
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+from unittest import mock
+
+import sympy
+from jobs import TABLE_6, complete, facet_of, load_kernels, without_diagonal
+from machine import hardware
+
+import gfbirkhoff as gfb
+from gfbirkhoff._counting import values
+from gfbirkhoff._counting.problem import Problem
+from gfbirkhoff._counting.rows.level_sum import LevelSum
+from gfbirkhoff._runtime import plans
+
+B, T = gfb.birkhoff, gfb.transportation
+x = B(12).variables
+
+
+class _Estimated(Exception):
+    pass
+
+
+def estimate(job: Callable[[], Any]) -> float:
+    with mock.patch.object(plans, "_admit", side_effect=_Estimated) as admit, suppress(_Estimated):
+        job()
+    return admit.call_args[0][0].seconds
+
+
+def by_rows(polytope: gfb.Polytope, compiled: bool) -> Any:
+    problem = Problem(polytope._support.factors[0].block)
+    plan = values.polynomial(problem, LevelSum(problem, False, compiled=compiled))
+    return plans.execute(plan, "a polynomial by rows")
+
+
+def random_face(n: int, share: float) -> gfb.Polytope:
+    draw = random.Random(n).random
+    return gfb.face([[i == j or draw() < share for j in range(n)] for i in range(n)])
+
+
+def random_flow(nodes: int, share: float, most: int) -> gfb.Polytope:
+    draw, netflow = random.Random(nodes), [0] * nodes
+    arcs = [(i, j) for j in range(nodes) for i in range(j) if j == i + 1 or draw.random() < share]
+    for tail, head in arcs:
+        amount = draw.randint(0, most)
+        netflow[tail] += amount
+        netflow[head] -= amount
+    return gfb.flow(arcs, netflow)
+
+
+def grid(n: int) -> gfb.Polytope:
+    arcs = [(k, k + 1) for k in range(n * n) if (k + 1) % n]
+    return gfb.flow(arcs + [(k, k + n) for k in range(n * n - n)], {0: 1, n * n - 1: -1})
+
+
+def band(n: int, width: int) -> gfb.Polytope:
+    return gfb.face([[abs(i - j) <= width for j in range(n)] for i in range(n)])
+
+
+def staircase(n: int, width: int) -> gfb.Polytope:
+    return gfb.face([[j <= i + width for j in range(n)] for i in range(n)])
+
+
+def count(rows: Any, columns: Any, **bounds: Any) -> int:
+    return T(rows, columns, **bounds).count_lattice_points()
+
+
+JOBS: dict[str, Callable[[], Any]] = {
+    "B_10": lambda: B(10).ehrhart_polynomial(),
+    "B_14 at t = 20": lambda: B(14).count_lattice_points(20),
+    "B_24 at t = 8": lambda: B(24).count_lattice_points(8),
+    "B_6, cones": lambda: B(6).ehrhart_polynomial(method="cones"),
+    "B_5, symbolic": lambda: B(5).ehrhart_polynomial(method="symbolic"),
+    "CRY_10, cones": lambda: gfb.cry(10).ehrhart_polynomial(method="cones"),
+    "6×6 table": lambda: count(*TABLE_6),
+    "mean of trace^10 over B_6": lambda: B(6).mean(x[:6, :6].trace() ** 10),
+    "CRY_19": lambda: gfb.cry(19).ehrhart_polynomial(),
+    "CRY_21": lambda: gfb.cry(21).ehrhart_polynomial(),
+    "the netflow (1, …, 1, −64)": lambda: complete([1] * 64 + [-64]).count_lattice_points(),
+    "2ρ of A_17": lambda: complete(range(17, -18, -2)).count_lattice_points(),
+    "a wider staircase of order 14": lambda: staircase(14, 2).ehrhart_polynomial(),
+    "a facet of B_9": lambda: facet_of(9).ehrhart_polynomial(),
+    "B_8 with two zeros": lambda: without_diagonal(8, 2).ehrhart_polynomial(),
+    "B_8 with three zeros": lambda: without_diagonal(8, 3).ehrhart_polynomial(),
+    "a facet of B_14 at t = 14": lambda: facet_of(14).count_lattice_points(14),
+    "a mean over B_8": lambda: B(8).mean(x[0, 0] ** 2 * x[0, 1] * x[2, 1]),
+    "the sum of x_0_0² over B_8": lambda: B(8).sum(x[0, 0] ** 2),
+    "traces of B_8 at t = 14": lambda: B(8).weight_polynomial(sympy.eye(8), 14),
+    "traces of B_14 at t = 6": lambda: B(14).weight_polynomial(sympy.eye(14), 6),
+    "4×20 table": lambda: count([290, 300, 310, 300], [*range(50, 60), *range(61, 71)]),
+    "3×60 table": lambda: count([1700, 1800, 1870], range(60, 120)),
+    "a trend in a 2×30 table": lambda: T([600, 735], range(30, 60)).weight_polynomial(
+        [list(range(30)), [0] * 30]
+    ),
+    "CRY_8, plain rows": lambda: by_rows(gfb.cry(8), compiled=False),
+    "CRY_10, rows": lambda: by_rows(gfb.cry(10), compiled=True),
+    "CRY_11, rows": lambda: by_rows(gfb.cry(11), compiled=True),
+    "margins 1 to 12": lambda: count(range(1, 13), range(1, 13)),
+    "margins 1 to 13": lambda: count(range(1, 14), range(1, 14)),
+    "margins 1 to 14": lambda: count(range(1, 15), range(1, 15)),
+    "derangements of 24": lambda: without_diagonal(24, 24).count_lattice_points(),
+    "a random face of B_8 at t = 10": lambda: random_face(8, 0.7).count_lattice_points(10),
+    "a random face of B_24": lambda: random_face(24, 0.3).count_lattice_points(),
+    "a band of order 30 at t = 9": lambda: band(30, 3).count_lattice_points(9),
+    "a 12×12 grid at t = 9": lambda: grid(12).count_lattice_points(9),
+    "a random flow on 13 nodes": lambda: random_flow(13, 0.5, 3).count_lattice_points(),
+    "a random flow on 24 nodes": lambda: random_flow(24, 0.15, 2).count_lattice_points(),
+}
+
+
+def main(texts: list[str]) -> None:
+    load_kernels()
+    gfb.set_config(workers=1)
+    print(f"{hardware()}\n\n| Job | Estimate (s) | Time (s) | Ratio |\n|---|--:|--:|--:|")
+    factors = []
+    for name, job in JOBS.items():
+        if texts and not any(text in name for text in texts):
+            continue
+        expected, start = estimate(job), time.perf_counter()
+        job()
+        taken = time.perf_counter() - start
+        factors += [max(expected / taken, taken / expected)] * (0.3 <= taken <= 30)
+        print(f"| {name} | {expected:.3g} | {taken:.3g} | {expected / taken:.2f} |", flush=True)
+    print(
+        f"\nOf {len(factors)} jobs of 0.3 to 30 seconds, {sum(f <= 3 for f in factors)} are within "
+        f"a factor of 3. The worst is off by {max(factors, default=1):.1f}."
+    )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

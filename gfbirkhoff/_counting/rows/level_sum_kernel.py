@@ -1,0 +1,306 @@
+"""The compiled part of `LevelSum`.
+
+A pass changes two fields by the same amount, so it moves each state along a *line*: the states
+that agree in all other fields. A hash table finds the lines, and each gets a contiguous run of the
+next layer. Threads share the lines by their hash.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from itertools import accumulate
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..._geometry.searches import Integers
+from ..._modular.lanes import Lanes
+from ..._modular.primes import LANES, Modulus
+from ..._modular.vector import Array, load, mul, prefetch, prime_at, reduce, splat, store
+from ..._runtime.compiler import ROW, helper, kernel
+from ..._runtime.limits import check_size, require_memory
+from ..._runtime.pools import in_threads
+from .level_sum import MOST_STATES, state_bytes
+from .passes import NO_FIELD, WORD, Field, Pass, Transfer
+
+# Fewer states than this do not pay for a thread, and each thread reads all states.
+_STATES_PER_THREAD = 4096
+_MOST_THREADS = 8
+# A move takes a state to those from FIRST to LAST, by the amounts from LEAST up, of N sinks.
+SOURCE, LINE, FIRST, LAST, LEAST, N = range(6)
+# After its words a line has the lowest and highest value of `left`, and its field's excess.
+LOW, HIGH, EXCESS = -3, -2, -1
+# Memory is asked for so many moves before it is used.
+_AHEAD = 12
+_GOLDEN = 0x9E3779B97F4A7C15 - 2**64
+_TABLE, _FLOATS = "i8[:, ::1]", "f8[::1]"
+# Offsets may wrap in 32 bits on their way to a state's number.
+_MOVES = "i4[:, ::1]"
+
+T = TypeVar("T")
+
+
+class Part(NamedTuple):
+    """One thread's moves, whose targets are the states from `start` to `stop`."""
+
+    moves: Array
+    start: int
+    stop: int
+
+
+class States:
+    """A layer's states, one to a row."""
+
+    def __init__(self, threads: int, vectors: int = 0) -> None:
+        self.states = np.zeros((1, 1), np.int64)
+        self._threads, self._vectors, self._turn = min(threads, _MOST_THREADS), vectors, 0
+        self._buffers: dict[tuple[str, int], Array] = {}
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def move(self, transfers: list[Transfer], step: Pass, use: Callable[[Part], T]) -> list[T]:
+        """Go to the next layer, and let each thread use its moves."""
+        fields = [step.left, step.field, *step.above, NO_FIELD]
+        states = self._transferred(transfers, fields)
+        size, words = states.shape
+        later = [0, 0, *(step.later or ()), *[0] * len(fields)]
+        table = np.array([(*_cut(field), later[k]) for k, field in enumerate(fields)], np.int64)
+        kept = np.full(words, -1, np.int64)
+        for word, shift, mask in map(_cut, fields[:2]):
+            kept[word] &= ~(mask << shift)
+        limits = np.array([step.most_left, step.most, step.capacity, step.later is not None])
+        threads = max(1, min(self._threads, size // _STATES_PER_THREAD))
+
+        def find(thread: int) -> tuple[Array, Array, int]:
+            places = self._room("places", thread, np.int32, 1 << (2 * size).bit_length())
+            lines = self._room("lines", thread, np.int64, size, words + 3)
+            moves = self._room("moves", thread, np.int32, size, N + 1)
+            own = _share(states, kept, thread, threads, moves)
+            found, moved, made = _find(states, kept, table, limits, places, lines, moves[:own])
+            return lines[:found], moves[:moved], made
+
+        def lay_out(thread: int) -> T:
+            lines, moves, _ = parts[thread]
+            _lay_out(self.states, starts[thread], table, lines, moves)
+            return use(Part(moves, *starts[thread : thread + 2]))
+
+        parts = in_threads(find, threads)
+        starts = list(accumulate((made for _, _, made in parts), initial=0))
+        self._turn = 1 - self._turn
+        self._make_room(starts[-1], words)
+        return in_threads(lay_out, threads)
+
+    def _transferred(self, transfers: list[Transfer], fields: list[Field]) -> Array:
+        states, targets = self.states, (transfer.target for transfer in transfers)
+        words = max(field.shift for field in (*fields, *targets)) // WORD + 1
+        if words > states.shape[1]:
+            states = np.pad(states, ((0, 0), (0, words - states.shape[1])))
+        if transfers:
+            rows = [(*_cut(a), floor, most, *_cut(b), k) for a, floor, most, b, k in transfers]
+            _transfer(states, np.array(rows, np.int64))
+        return states
+
+    def _make_room(self, size: int, words: int) -> None:
+        check_size("the number of states in a row-by-row count", size, MOST_STATES)
+        require_memory(size * state_bytes(words, self._vectors) // 2, "a row-by-row count")
+        self.states = self._room("states", self._turn, np.int64, size, words)
+
+    def _room(self, name: str, number: int, dtype: type, *shape: int) -> Array:
+        """Reuse memory, since new pages cost more than the work on them."""
+        size, held = math.prod(shape), self._buffers.get((name, number))
+        if held is None or len(held) < size:
+            self._buffers[name, number] = held = np.empty(2 * size, dtype)
+        return held[:size].reshape(shape)
+
+
+class Layer(States):
+    """Does as `PlainLayer`, with vectors of residues for the counts."""
+
+    def __init__(self, modulus: Modulus, threads: int) -> None:
+        self._modulus, self._lanes = modulus, Lanes(modulus)
+        self._primes = [primes.ravel() for primes in self._lanes.primes]
+        self._counts = self._binomials = [np.ones(LANES) for _ in self._primes]
+        super().__init__(threads, len(self._primes))
+
+    def advance(self, transfers: list[Transfer], step: Pass) -> None:
+        before, n = self._counts, len(step.links)
+        if len(self._binomials[0]) < LANES * (n + 1) * (n + 2) // 2:
+            self._binomials = [_pascal(n, primes) for primes in self._primes]
+
+        def spread(part: Part) -> None:
+            for arrays in zip(before, self._counts, self._primes, self._binomials, strict=True):
+                _spread(*arrays, step.level > 0, *part)
+
+        self.move(transfers, step, spread)
+
+    def total(self) -> int:
+        """At the end every field is 0, so there is one state at most."""
+        if not len(self):
+            return 0
+        fractions = np.array([(counts[:LANES], np.ones(LANES)) for counts in self._counts])
+        return self._modulus.lift(self._lanes.quotients(fractions)[0])
+
+    def _make_room(self, size: int, words: int) -> None:
+        super()._make_room(size, words)
+        rooms = (
+            self._room(f"counts {k}", self._turn, np.float64, (size + 1) * LANES)
+            for k in range(self._vectors)
+        )
+        self._counts = [room[-room.ctypes.data // 8 % LANES :] for room in rooms]
+
+
+def _cut(field: Field) -> tuple[int, int, int]:
+    return *divmod(field.shift, WORD), field.mask
+
+
+@helper
+def _read(states: Array, state: int, fields: Array, field: int) -> int:
+    return states[state, fields[field, 0]] >> fields[field, 1] & fields[field, 2]  # type: ignore[no-any-return]
+
+
+@kernel(f"none({_TABLE}, {_TABLE})")
+def _transfer(states: Array, transfers: Array) -> None:
+    for state in range(len(states)):
+        for k in range(len(transfers)):
+            amount = _read(states, state, transfers, k) - transfers[k, 3]
+            amount = min(max(amount, 0), transfers[k, 4]) * transfers[k, 8]
+            states[state, transfers[k, 5]] += amount << transfers[k, 6]
+
+
+@helper
+def _is_on(lines: Array, line: int, states: Array, state: int, kept: Integers) -> bool:
+    word = 0
+    while word < len(kept) and lines[line, word] == states[state, word] & kept[word]:
+        word += 1
+    return word == len(kept)
+
+
+@kernel(f"i8({_TABLE}, {ROW}, i8, i8, {_MOVES})")
+def _share(states: Array, kept: Integers, thread: int, threads: int, moves: Array) -> int:
+    """List this thread's states, each with the hash of its line. Return their number."""
+    own = 0
+    for state in range(len(states)):
+        code = 0
+        for word in range(len(kept)):
+            code = (code ^ code >> 29 ^ states[state, word] & kept[word]) * _GOLDEN
+        code = (code ^ code >> 32) * _GOLDEN
+        moves[own, SOURCE], moves[own, LINE] = state, code >> 32
+        own += (code >> 16 & 0xFFFF) * threads >> 16 == thread
+    return own
+
+
+@kernel(f"UniTuple(i8, 3)({_TABLE}, {ROW}, {_TABLE}, {ROW}, i4[::1], {_TABLE}, {_MOVES})")
+def _find(
+    states: Array,
+    kept: Integers,
+    fields: Array,
+    limits: Integers,
+    places: Array,
+    lines: Array,
+    moves: Array,
+) -> tuple[int, int, int]:
+    """Do as `Pass.amounts` for the listed states. Return the numbers of lines, moves and targets.
+
+    Until the layer is laid out, a move's targets count from the state with nothing left.
+    """
+    most_left, most_held, capacity, is_binary = limits[0], limits[1], limits[2], limits[3]
+    own, mask, found, moved, made = len(moves), len(places) - 1, 0, 0, 0
+    while mask > 4 * own + 1:
+        mask >>= 1
+    places[: mask + 1] = -1
+    for k in range(own):
+        if k + 2 * _AHEAD < own:
+            prefetch(places, moves[k + 2 * _AHEAD, LINE] & mask)
+            prefetch(lines, places[moves[k + _AHEAD, LINE] & mask] * lines.shape[1])
+        state, place = moves[k, SOURCE], moves[k, LINE] & mask
+        left, held = _read(states, state, fields, 0), _read(states, state, fields, 1)
+        above = _read(states, state, fields, 2)
+        least = max(0, held - most_held, left - most_left - above * is_binary)
+        most = min(left, held - above, capacity)
+        higher = 0
+        for field in range(len(fields) - 2, 1 if is_binary else len(fields), -1):
+            higher += _read(states, state, fields, field)
+            most = min(most, left - higher + fields[field, 3])
+        if least > most:
+            continue
+        while places[place] >= 0 and not _is_on(lines, places[place], states, state, kept):
+            place = (place + 1) & mask
+        line = places[place]
+        if line < 0:
+            places[place] = line = found
+            found += 1
+            for word in range(len(kept)):
+                lines[line, word] = states[state, word] & kept[word]
+            lines[line, LOW], lines[line, HIGH] = left - most, left - least
+            lines[line, EXCESS] = held - left
+        lines[line, LOW] = min(lines[line, LOW], left - most)
+        lines[line, HIGH] = max(lines[line, HIGH], left - least)
+        moves[moved, SOURCE], moves[moved, LINE] = state, line
+        moves[moved, FIRST], moves[moved, LAST] = least - left, most - left
+        moves[moved, LEAST], moves[moved, N] = least, held - above
+        moved += 1
+    for line in range(found):
+        made += lines[line, HIGH] - lines[line, LOW] + 1
+    return found, moved, made
+
+
+@kernel(f"none({_TABLE}, i8, {_TABLE}, {_TABLE}, {_MOVES})")
+def _lay_out(states: Array, start: int, fields: Array, lines: Array, moves: Array) -> None:
+    """Write each line's states from `start` on, with `left` falling, and aim the moves at them."""
+    for line in range(len(lines)):
+        for left in range(lines[line, HIGH], lines[line, LOW] - 1, -1):
+            for word in range(states.shape[1]):
+                states[start, word] = lines[line, word]
+            states[start, fields[0, 0]] += left << fields[0, 1]
+            states[start, fields[1, 0]] += left + lines[line, EXCESS] << fields[1, 1]
+            start += 1
+        # From here on this is where the state with nothing left would stand.
+        lines[line, LOW] += start - 1
+    for k in range(len(moves)):
+        moves[k, FIRST] += lines[moves[k, LINE], LOW]
+        moves[k, LAST] += lines[moves[k, LINE], LOW]
+
+
+@kernel(f"{_FLOATS}(i8, {_FLOATS})")
+def _pascal(size: int, primes: Array) -> Array:
+    """Return C(n, s) at the place n(n + 1)/2 + s, for n up to this size."""
+    triangle, prime = np.ones(LANES * (size + 1) * (size + 2) // 2), prime_at(primes, 0)
+    for n in range(2, size + 1):
+        for at in range(n * (n + 1) // 2 + 1, n * (n + 3) // 2):
+            store(triangle, at, reduce(load(triangle, at - n - 1) + load(triangle, at - n), prime))
+    return triangle
+
+
+@kernel(f"none({_FLOATS}, {_FLOATS}, {_FLOATS}, {_FLOATS}, b1, {_MOVES}, i8, i8)")
+def _spread(
+    before: Array,
+    after: Array,
+    primes: Array,
+    binomials: Array,
+    is_pool: bool,
+    moves: Array,
+    start: int,
+    stop: int,
+) -> None:
+    """Add each count to its targets: times binomials, or else as two steps of a running sum."""
+    prime, running = prime_at(primes, 0), splat(0.0)
+    after[start * LANES : stop * LANES] = 0.0
+    for k in range(len(moves)):
+        ahead = min(k + _AHEAD, len(moves) - 1)
+        prefetch(after, moves[ahead, FIRST] * LANES)
+        prefetch(before, moves[ahead, SOURCE] * LANES)
+        count, first, last = load(before, moves[k, SOURCE]), moves[k, FIRST], moves[k, LAST]
+        if is_pool:
+            row = moves[k, N] * (moves[k, N] + 1) // 2 + moves[k, LEAST] - first
+            for to in range(first, last + 1):
+                ways = mul(count, load(binomials, row + to), prime)
+                store(after, to, reduce(load(after, to) + ways, prime))
+            continue
+        store(after, first, reduce(load(after, first) + count, prime))
+        if last + 1 < stop:
+            store(after, last + 1, reduce(load(after, last + 1) - count, prime))
+    for to in range(start, start if is_pool else stop):
+        running = reduce(running + load(after, to), prime)
+        store(after, to, running)
