@@ -27,7 +27,7 @@ from machine import hardware
 import gfbirkhoff as gfb
 from gfbirkhoff._cones.term_count import TermCount
 from gfbirkhoff._cones.todd_sum import ToddSum
-from gfbirkhoff._counting import values
+from gfbirkhoff._counting import dilations
 from gfbirkhoff._counting.partitions.partition_sum import PartitionSum
 from gfbirkhoff._counting.problem import Problem
 from gfbirkhoff._counting.unity.multiset_sum import MultisetSum, plain_seconds
@@ -42,7 +42,7 @@ from gfbirkhoff._series import meter
 
 _PULL = 0.2
 # These are no times of a unit of work, or are timed on their own.
-_APART = ("KERNEL_LOAD", "PLANNING", "FMA_", "_BYTES")
+_APART = ("KERNEL_LOAD", "PLANNING", "NEW_BYTE", "FMA_", "_BYTES")
 NAMES = [n for n in vars(costs) if n.isupper() and not any(part in n for part in _APART)]
 
 B = gfb.birkhoff
@@ -88,12 +88,12 @@ def points(n: int, t: int, count: int) -> None:
 
 def strips(polytope: gfb.Polytope, compiled: bool) -> None:
     problem = Problem(block(polytope))
-    run(values.polynomial(problem, PartitionSum(problem, compiled=compiled)))
+    run(dilations.polynomial(problem, PartitionSum(problem, compiled=compiled)))
 
 
 def table_calls() -> None:
     problem = Problem(block(jobs.facet_of(5)))
-    run(values.polynomial(problem, TableSum(problem, False, compiled=True)))
+    run(dilations.polynomial(problem, TableSum(problem, False, compiled=True)))
 
 
 def value(n: int, entry: Callable[[int], Any]) -> None:

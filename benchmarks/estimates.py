@@ -20,7 +20,7 @@ from jobs import TABLE_6, complete, facet_of, load_kernels, without_diagonal
 from machine import hardware
 
 import gfbirkhoff as gfb
-from gfbirkhoff._counting import values
+from gfbirkhoff._counting import dilations
 from gfbirkhoff._counting.problem import Problem
 from gfbirkhoff._counting.rows.level_sum import LevelSum
 from gfbirkhoff._runtime import plans
@@ -41,7 +41,7 @@ def estimate(job: Callable[[], Any]) -> float:
 
 def by_rows(polytope: gfb.Polytope, compiled: bool) -> Any:
     problem = Problem(polytope._support.factors[0].block)
-    plan = values.polynomial(problem, LevelSum(problem, False, compiled=compiled))
+    plan = dilations.polynomial(problem, LevelSum(problem, False, compiled=compiled))
     return plans.execute(plan, "a polynomial by rows")
 
 
@@ -90,7 +90,7 @@ JOBS: dict[str, Callable[[], Any]] = {
     "CRY_21": lambda: gfb.cry(21).ehrhart_polynomial(),
     "the netflow (1, …, 1, −64)": lambda: complete([1] * 64 + [-64]).count_lattice_points(),
     "2ρ of A_17": lambda: complete(range(17, -18, -2)).count_lattice_points(),
-    "a wider staircase of order 14": lambda: staircase(14, 2).ehrhart_polynomial(),
+    "a wider staircase of order 11": lambda: staircase(11, 2).ehrhart_polynomial(),
     "a facet of B_9": lambda: facet_of(9).ehrhart_polynomial(),
     "B_8 with two zeros": lambda: without_diagonal(8, 2).ehrhart_polynomial(),
     "B_8 with three zeros": lambda: without_diagonal(8, 3).ehrhart_polynomial(),
@@ -104,19 +104,19 @@ JOBS: dict[str, Callable[[], Any]] = {
     "a trend in a 2×30 table": lambda: T([600, 735], range(30, 60)).weight_polynomial(
         [list(range(30)), [0] * 30]
     ),
-    "CRY_8, plain rows": lambda: by_rows(gfb.cry(8), compiled=False),
-    "CRY_10, rows": lambda: by_rows(gfb.cry(10), compiled=True),
+    "CRY_10, plain rows": lambda: by_rows(gfb.cry(10), compiled=False),
     "CRY_11, rows": lambda: by_rows(gfb.cry(11), compiled=True),
+    "CRY_12, rows": lambda: by_rows(gfb.cry(12), compiled=True),
     "margins 1 to 12": lambda: count(range(1, 13), range(1, 13)),
     "margins 1 to 13": lambda: count(range(1, 14), range(1, 14)),
     "margins 1 to 14": lambda: count(range(1, 15), range(1, 15)),
-    "derangements of 24": lambda: without_diagonal(24, 24).count_lattice_points(),
+    "a zero diagonal of 10 at t = 10": lambda: without_diagonal(10, 10).count_lattice_points(10),
     "a random face of B_8 at t = 10": lambda: random_face(8, 0.7).count_lattice_points(10),
     "a random face of B_24": lambda: random_face(24, 0.3).count_lattice_points(),
     "a band of order 30 at t = 9": lambda: band(30, 3).count_lattice_points(9),
     "a 12×12 grid at t = 9": lambda: grid(12).count_lattice_points(9),
     "a random flow on 13 nodes": lambda: random_flow(13, 0.5, 3).count_lattice_points(),
-    "a random flow on 24 nodes": lambda: random_flow(24, 0.15, 2).count_lattice_points(),
+    "a random flow on 22 nodes": lambda: random_flow(22, 0.15, 2).count_lattice_points(),
 }
 
 

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from gfbirkhoff._cones import cone_sum
+from gfbirkhoff._methods import integrals, lattice_sums, weights
 
 matplotlib.use("Agg")
 
@@ -17,7 +18,15 @@ settings.register_profile("thorough", settings.get_profile("quick"), max_example
 settings.load_profile("quick")
 
 
+@pytest.fixture
+def by_cones(monkeypatch):
+    """Take integrals, sums and weights from the cone terms, though counting may cost less."""
+    monkeypatch.setattr(integrals, "counted_integrals", lambda *arguments: [])
+    monkeypatch.setattr(lattice_sums, "counted_sums", lambda *arguments: [])
+    monkeypatch.setattr(weights, "weighted_plans", lambda *arguments: [])
+
+
 @pytest.fixture(params=["plain", "compiled"])
-def each_form(request, monkeypatch):
+def each_form(request, monkeypatch, by_cones):
     """Run the cone sums in plain Python, and then in the kernels, whatever they cost."""
     monkeypatch.setattr(cone_sum, "cheapest", lambda plans: plans[request.param == "compiled"])

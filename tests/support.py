@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 
 import sympy
@@ -23,6 +24,10 @@ def known(name):
 
 def poly(coefficients):
     return sympy.Poly([sympy.Rational(c) for c in reversed(coefficients)], t, domain="QQ")
+
+
+def complete(netflow):
+    return gfb.flow(list(combinations(range(len(netflow)), 2)), list(netflow))
 
 
 def flat(point):

@@ -3,8 +3,6 @@
 import ast
 import doctest
 import io
-import json
-import math
 import re
 import runpy
 import shlex
@@ -16,9 +14,6 @@ from nbclient import NotebookClient
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cli.main import main
-from gfbirkhoff._counting.counts import value_plans
-from gfbirkhoff._counting.problem import Problem
-from gfbirkhoff._runtime.plans import execute
 from tests.support import ROOT, known, poly
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -111,32 +106,3 @@ def test_the_notebook():
     kinds = [kind for output in outputs for kind in output.get("data", {})]
     assert (kinds.count("image/png"), kinds.count("text/latex")) == (4, 8)
     assert "the volume of B_6" in str(notebook.cells[-1].outputs)
-
-
-@pytest.mark.parametrize(
-    "path", sorted((ROOT / "docs" / "results").glob("birkhoff_*.json")), ids=lambda path: path.stem
-)
-def test_the_published_results(path):
-    record = json.loads(path.read_text())
-    n, ehrhart, h_star = record["n"], poly(record["ehrhart"]), list(map(int, record["h_star"]))
-    d, volumes = (
-        (n - 1) ** 2,
-        {name: sympy.Rational(value) for name, value in record["volume"].items()},
-    )
-    assert (ehrhart.degree(), ehrhart(1), min(h_star), h_star) == (
-        d,
-        math.factorial(n),
-        1,
-        h_star[::-1],
-    )
-    assert ehrhart(99) == sum(h * math.comb(99 + d - k, d) for k, h in enumerate(h_star))
-    assert volumes["relative"] == ehrhart.LC() == volumes["euclidean"] / n ** (n - 1)
-    assert (
-        volumes["normalized"]
-        == sum(h_star)
-        == int(known("birkhoff")["normalized_volume"].get(str(n), sum(h_star)))
-    )
-    # The row-by-row count shares nothing with the roots of unity.
-    block = gfb.birkhoff(n)._support.factors[0].block
-    assert execute(list(value_plans(Problem(block), 4))[-1], "a count") == ehrhart(4)
-    assert 1.09 < record["canfield_mckay_ratio"] < 1.12

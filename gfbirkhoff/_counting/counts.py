@@ -11,7 +11,7 @@ from flint import fmpq_poly
 from .._geometry.block import Block
 from .._runtime.limits import fits
 from .._runtime.plans import Plan, cheapest, resuming
-from . import values
+from . import dilations
 from .partitions.moves import route_of
 from .partitions.partition_sum import PartitionSum
 from .problem import CountJob, Problem
@@ -53,7 +53,7 @@ def counted_value(problem: Problem, dilation: int) -> Plan[int]:
     """Plan the value at a dilation of either sign: by itself, or from the polynomial."""
 
     def direct(ways: Ways) -> Iterator[Plan[int]]:
-        return (values.value(problem, way, dilation) for way in ways(problem))
+        return (dilations.value(problem, way, dilation) for way in ways(problem))
 
     def interpolating() -> Iterator[Plan[int]]:
         if abs(dilation) > 1 or resuming():
@@ -71,7 +71,7 @@ def counted_polynomial(problem: Problem) -> Plan[fmpq_poly]:
 
     def plans(ways: Ways) -> Iterator[Plan[fmpq_poly]]:
         for way in ways(problem):
-            if plan := values.polynomial(problem, way, min(rivals)):
+            if plan := dilations.polynomial(problem, way, min(rivals)):
                 rivals.append(plan.seconds + plan.delay if fits(plan.memory) else math.inf)
                 yield plan
 

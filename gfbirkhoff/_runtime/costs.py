@@ -9,6 +9,8 @@ where it is used, so that the script can vary it.
 KERNEL_LOAD = 0.7
 # The estimates for one way to do a job that is not small.
 PLANNING = 0.05
+# The first use of a byte of memory. It varies tenfold with the system's state.
+NEW_BYTE = 5e-10
 
 # Residues in Python: a product modulo one small prime, and a prime's setup and table entries.
 MODULAR_PRODUCT = 1e-7

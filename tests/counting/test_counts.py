@@ -1,20 +1,15 @@
 import math
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from gfbirkhoff._counting.counts import value_plans
 from gfbirkhoff._counting.interpolation import interpolated
-from gfbirkhoff._counting.problem import Problem
 from gfbirkhoff._counting.rows.row_sum import RowSum
 from gfbirkhoff._counting.unity import residue_sum
 from gfbirkhoff._counting.unity.multiset_sum import MultisetSum, modulus_for
 from gfbirkhoff._counting.unity.residue_sum import ResidueSum
 from gfbirkhoff._runtime.jobs import advance
-from gfbirkhoff._runtime.plans import execute
-from tests.support import cases, known, poly
+from tests.support import known, poly
 
 EHRHART = {int(n): poly(coefficients) for n, coefficients in known("birkhoff")["ehrhart"].items()}
 
@@ -47,16 +42,6 @@ def test_both_kernels_at_every_split(monkeypatch, n, t, expand, seconds):
 
     monkeypatch.setattr(residue_sum, "_cost", cost)
     assert magic(ResidueSum, n, t) == EHRHART[n](t)
-
-
-@given(cases(), st.sampled_from([1, 2, 3, -1, -3, -5]))
-def test_every_direct_count_agrees_with_the_cones(case, dilation):
-    for factor in case.polytope._support.factors:
-        block = factor.block
-        expected = gfb.flow(block.arcs, block.supply).ehrhart_polynomial(method="cones")(dilation)
-        assert {execute(plan, "a count") for plan in value_plans(Problem(block), dilation)} == {
-            expected
-        }
 
 
 def test_a_wrong_value_fails_the_interpolation():

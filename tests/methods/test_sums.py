@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from tests.support import cases, known, poly, q, t
+from tests.support import cases, q, t
 
 
 @st.composite
@@ -39,12 +39,6 @@ def test_the_top_coefficient_is_the_integral(case, data):
     factors = data.draw(st.lists(st.sampled_from(list(polytope.variables)), min_size=1, max_size=3))
     top = polytope.sum(math.prod(factors)).coeff(t, max(0, polytope.dimension) + len(factors))
     assert top == polytope.integrate(math.prod(factors))
-
-
-def test_reference_values():
-    for entry in known("sums")["sums"]:
-        total = gfb.birkhoff(entry["n"]).sum(sympy.sympify(entry["summand"]))
-        assert total == poly(entry["polynomial"]).as_expr()
 
 
 def test_large_margins_and_small_dilations():

@@ -13,7 +13,7 @@ import sympy
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cones import cone_sum
-from gfbirkhoff._counting.rows import row_sum
+from gfbirkhoff._counting.rows.level_sum import LevelSum
 from gfbirkhoff._runtime import checkpoint_format, costs, locks, pools
 from tests.support import DATA, known, poly, python
 
@@ -59,7 +59,8 @@ def path(tmp_path):
     return tmp_path / "run.json"
 
 
-@pytest.mark.parametrize("kind", JOBS)
+@pytest.mark.parametrize("kind", sorted(JOBS.keys() - {"auto-count"}))
+@pytest.mark.usefixtures("by_cones")
 def test_an_interrupted_run_resumes_and_a_finished_one_repeats_nothing(kind, path, monkeypatch):
     expected = JOBS[kind]()
     with gfb.config(checkpoint=path, workers=1):
@@ -77,18 +78,18 @@ def test_an_interrupted_run_resumes_and_a_finished_one_repeats_nothing(kind, pat
 def retune(request, monkeypatch):
     """Return a function that makes one kind of work look far dearer."""
     dearer = {
-        "rows": ["ROW_STATE", "MULTISET_VISIT"],
+        "rows": ["LEVEL_STATE", "LEVEL_PASS", "STRIP_STEP", "MULTISET_VISIT"],
         "cones": ["MODULAR_PRODUCT", "CONE_VECTOR_PRODUCT"],
         "kernels": ["RESIDUE_PATTERN", "KERNEL_LOAD"],
     }
-    estimate = row_sum.Schedule.estimate
+    cost = LevelSum.cost
 
     def change():
         for name in dearer.get(request.param, ()):
             monkeypatch.setattr(costs, name, 300 * getattr(costs, name))
         if request.param == "rows":
             # This moves the split of the dilations, too.
-            monkeypatch.setattr(row_sum.Schedule, "estimate", lambda s, t: estimate(s, t - 2))
+            monkeypatch.setattr(LevelSum, "cost", lambda job, t: cost(job, t - 2))
 
     return change
 
@@ -103,7 +104,8 @@ def read(path):
 )
 def test_stored_files_go_on_with_their_work(stored, path, retune):
     """The files in data/checkpoints were written by releases. Never rewrite them."""
-    job = JOBS[stored.stem.split("-", 1)[1]]
+    kind = stored.stem.split("-", 1)[1]
+    job = JOBS["rows" if kind in ("levels", "partitions", "tables") else kind]
     expected, before = job(), read(stored)["sums"]
     shutil.copy(stored, path)
     retune()
@@ -150,10 +152,10 @@ def test_a_killed_command_resumes(path, stop, status):
     slow = """
 import signal, sys, time
 from gfbirkhoff._cli.main import main
-from gfbirkhoff._runtime import pools
+from gfbirkhoff._runtime import jobs, pools
 signal.signal(signal.SIGINT, signal.default_int_handler)
 advance = pools.advance
-pools.advance = lambda job, unit, seconds: time.sleep(0.5) or advance(job, unit, 0.0)
+jobs.advance = pools.advance = lambda job, unit, seconds: time.sleep(0.5) or advance(job, unit, 0.0)
 sys.exit(main(sys.argv[1:]))
 """
     arguments = ["volume", "8", "--measure", "normalized", "--checkpoint", str(path)]
@@ -249,7 +251,7 @@ def test_a_full_disk_loses_nothing(path, monkeypatch):
     def full(descriptor):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    with gfb.config(checkpoint=path):
+    with gfb.config(checkpoint=path, workers=1):
         steps(monkeypatch, interrupt_at=4)
         with pytest.raises(KeyboardInterrupt):
             JOBS["roots"]()

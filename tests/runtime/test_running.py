@@ -11,7 +11,7 @@ import sympy
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cones import cone_sum
-from gfbirkhoff._runtime import pools, progress, runner
+from gfbirkhoff._runtime import jobs, progress, runner
 from tests.support import known, poly, python
 
 BIRKHOFF = known("birkhoff")
@@ -50,15 +50,15 @@ def test_units_multiply_to_fill_many_workers(monkeypatch, n, method):
 
 
 def test_a_failing_unit_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr(pools, "advance", lambda *arguments: [][0])
+    monkeypatch.setattr(jobs, "advance", lambda *arguments: [][0])
     with pytest.raises(IndexError), gfb.config(workers=3):
         gfb.birkhoff(9).volume()
 
 
 def test_sums_reuse_their_threads(monkeypatch):
-    threads, advance = set(), pools.advance
+    threads, advance = set(), jobs.advance
     monkeypatch.setattr(
-        pools, "advance", lambda *unit: threads.add(threading.current_thread()) or advance(*unit)
+        jobs, "advance", lambda *unit: threads.add(threading.current_thread()) or advance(*unit)
     )
     with gfb.config(workers=2):
         for _ in range(30):
@@ -147,6 +147,8 @@ def dense_mask(n):
     [
         lambda: gfb.birkhoff(30).ehrhart_polynomial(),
         lambda: gfb.birkhoff(400).volume(),
+        lambda: gfb.cry(60).ehrhart_polynomial(),
+        lambda: gfb.birkhoff(20).face([(0, 0)]).ehrhart_polynomial(),
         lambda: gfb.birkhoff(9).ehrhart_polynomial(method="cones"),
         lambda: gfb.birkhoff(7).ehrhart_polynomial(method="symbolic"),
         lambda: gfb.birkhoff(8).generating_function().to_sympy(),
@@ -154,7 +156,7 @@ def dense_mask(n):
         lambda: gfb.birkhoff(4).generating_function(10**6).expand(),
         lambda: gfb.birkhoff(4).verify(10**6),
         lambda: gfb.birkhoff(4).weight_polynomial(np.eye(4), 10**30),
-        lambda: gfb.birkhoff(6).mean(sympy.prod(gfb.birkhoff(6).variables)),
+        lambda: gfb.birkhoff(9).mean(sympy.prod(gfb.birkhoff(9).variables[::2])),
         lambda: dense_mask(40).ehrhart_polynomial(),
         lambda: dense_mask(40).generating_function().term_count,
         lambda: dense_mask(100).count_lattice_points(3),

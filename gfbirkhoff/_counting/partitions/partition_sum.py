@@ -46,6 +46,7 @@ class PartitionSum(CountJob):
             seconds, memory = additions * each + len(moves) * costs.STRIP_MOVE, 8 * LANES * entries
         else:
             seconds, memory = additions * costs.STRIP_STEP, 300 * entries
+        seconds += memory * costs.NEW_BYTE
         if additions > _HOPELESS_ADDITIONS:
             return Cost(min(HUGE, seconds), memory)
         return Cost(seconds * _vectors(self.problem, dilation), memory)

@@ -55,6 +55,7 @@ class States:
     def __init__(self, threads: int, vectors: int = 0) -> None:
         self.states = np.zeros((1, 1), np.int64)
         self._threads, self._vectors, self._turn = min(threads, _MOST_THREADS), vectors, 0
+        self._widest = 1
         self._buffers: dict[tuple[str, int], Array] = {}
 
     def __len__(self) -> int:
@@ -104,7 +105,11 @@ class States:
 
     def _make_room(self, size: int, words: int) -> None:
         check_size("the number of states in a row-by-row count", size, MOST_STATES)
-        require_memory(size * state_bytes(words, self._vectors) // 2, "a row-by-row count")
+        if size > self._widest:
+            # Leave a fifth of the memory to the rest of the system.
+            more = 1.25 * size - self._widest
+            require_memory(more * state_bytes(words, self._vectors), "a row-by-row count")
+            self._widest = size
         self.states = self._room("states", self._turn, np.int64, size, words)
 
     def _room(self, name: str, number: int, dtype: type, *shape: int) -> Array:
