@@ -16,7 +16,7 @@ from typing import Any
 from unittest import mock
 
 import sympy
-from jobs import TABLE_6, complete, facet_of, load_kernels, without_diagonal
+from jobs import TABLE_4_20, TABLE_6, complete, facet_of, load_kernels, without_diagonal
 from machine import hardware
 
 import gfbirkhoff as gfb
@@ -99,7 +99,7 @@ JOBS: dict[str, Callable[[], Any]] = {
     "the sum of x_0_0² over B_8": lambda: B(8).sum(x[0, 0] ** 2),
     "traces of B_8 at t = 14": lambda: B(8).weight_polynomial(sympy.eye(8), 14),
     "traces of B_14 at t = 6": lambda: B(14).weight_polynomial(sympy.eye(14), 6),
-    "4×20 table": lambda: count([290, 300, 310, 300], [*range(50, 60), *range(61, 71)]),
+    "4×20 table": lambda: count(*TABLE_4_20),
     "3×60 table": lambda: count([1700, 1800, 1870], range(60, 120)),
     "a trend in a 2×30 table": lambda: T([600, 735], range(30, 60)).weight_polynomial(
         [list(range(30)), [0] * 30]

@@ -25,10 +25,11 @@ INTEGRAND = x[0, 0] ** 2 * x[0, 1] * x[2, 3]
 SUMMAND = x[0, 0] ** 2 * x[0, 1] * x[2, 1]
 TABLE_5 = [100, 200, 300, 400, 500], [150, 250, 350, 450, 300]
 TABLE_6 = [1213, 2309, 3407, 4519, 5623, 6733], [3119, 3467, 3803, 4127, 4463, 4825]
+TABLE_4_20 = [290, 300, 310, 300], [*range(50, 60), *range(61, 71)]
 HAIR_AND_EYES = [220, 215, 93, 64], [108, 286, 71, 127]
 CIRCULANT = sympy.Matrix(5, 5, lambda i, j: sympy.Symbol(f"a{(j - i) % 5}"))
 # A job is repeated for about this long, unless its first call took a minute.
-_REPEAT_SECONDS, _MOST_REPEATS = 15, 12
+_REPEAT_SECONDS, _MOST_REPEATS = 8, 12
 
 
 def ehrhart(n: int, method: str = "auto", **options: Any) -> sympy.Expr:

@@ -1,7 +1,7 @@
-"""Compares the counting kernel with one core's peak rate of modular products.
+"""Compares the counting kernels with one core's peak rate of modular products, or of additions.
 
-The peak is that of independent products held in registers. The kernel's rate counts only the
-products that its method needs, and one inside a dot product as a half, which is its cost.
+The peak is that of independent operations held in registers. A kernel's rate counts only those that
+its method needs, and a product inside a dot product as a half, which is its cost.
 """
 
 from __future__ import annotations
@@ -9,17 +9,25 @@ from __future__ import annotations
 import math
 import time
 from collections import Counter
+from collections.abc import Callable
 from unittest import mock
 
+import jobs
 import numba
 import numpy as np
 from machine import hardware
 
+import gfbirkhoff as gfb
+from gfbirkhoff._counting.partitions import partition_sum
+from gfbirkhoff._counting.partitions.moves import needed
+from gfbirkhoff._counting.problem import CountJob, Problem
 from gfbirkhoff._counting.unity import residue_sum
 from gfbirkhoff._counting.unity.multiset_sum import modulus_for
+from gfbirkhoff._counting.unity.table_sum import TableSum
+from gfbirkhoff._counting.unity.tracks import tracks_of
 from gfbirkhoff._modular.lanes import Lanes
 from gfbirkhoff._modular.primes import LANES, vectors_needed
-from gfbirkhoff._modular.vector import mul, prime_at, splat, store
+from gfbirkhoff._modular.vector import mul, prime_at, reduce, splat, store
 from gfbirkhoff._runtime.jobs import advance
 
 N, T = 12, 40
@@ -36,11 +44,24 @@ def _chains(primes: np.ndarray, out: np.ndarray, rounds: int) -> None:
     store(out, 0, a + b + c + d + e + f + g + h)
 
 
-def peak(rounds: int = 50_000_000) -> float:
+@numba.njit
+def _sums(primes: np.ndarray, out: np.ndarray, rounds: int) -> None:
+    prime, step = prime_at(primes, 0), splat(2.0**44)
+    a, b, c, d = splat(2.0), splat(3.0), splat(5.0), splat(7.0)
+    e, f, g, h = splat(11.0), splat(13.0), splat(17.0), splat(19.0)
+    for _ in range(rounds):
+        a, b = reduce(a + step, prime), reduce(b + step, prime)
+        c, d = reduce(c + step, prime), reduce(d + step, prime)
+        e, f = reduce(e + step, prime), reduce(f + step, prime)
+        g, h = reduce(g + step, prime), reduce(h + step, prime)
+    store(out, 0, a + b + c + d + e + f + g + h)
+
+
+def peak(loop: Callable[..., None], rounds: int = 50_000_000) -> float:
     primes, out = Lanes(modulus_for(N, T)).primes, np.zeros(LANES)
-    _chains(primes, out, 1)
+    loop(primes, out, 1)
     start = time.perf_counter()
-    _chains(primes, out, rounds)
+    loop(primes, out, rounds)
     return 8 * LANES * rounds / (time.perf_counter() - start)
 
 
@@ -68,10 +89,70 @@ def seconds(pattern: tuple[int, ...], expand: bool) -> float:
         return time.perf_counter() - start
 
 
+def table_products(job: TableSum, t: int) -> float:
+    """Count one product for each new entry of a strip, and those for each leaf's powers."""
+    torus, tracks = job._torus(t), tracks_of(job.table)
+    levels, prefixes, count = torus.levels, torus.prefixes, 0.0
+    for j, depth in enumerate(tracks.depths[:-1]):
+        is_last_class = levels[j + 1].place and levels[j].width - levels[j].place == len(levels) - j
+        count += depth * (prefixes[j + 1] if is_last_class else prefixes[j] * torus.period)
+    powers = [read.power for read in tracks.reads[-1]]
+    count += prefixes[-1] * (max(powers).bit_length() + sum(map(int.bit_count, powers)) - 0.5)
+    return count * LANES * vectors_needed(job.modulus(t).size)
+
+
+def strip_additions(job: partition_sum.PartitionSum, t: int) -> float:
+    """Row j of a partition of s takes part if it has a corner, as do those of s − j."""
+    count = 0.0
+    for move in needed(partition_sum._moves(job.problem, t)):
+        for size, rows in [move.before] * move.takes + [move.after] * move.sends:
+            counts = partition_sum.partition_counts(rows, size, float)[rows]
+            lows = (max(0, move.sizes.start + 1 - j) for j in range(1, rows + 1))
+            count += sum(counts[low : size + 1 - j].sum() for j, low in enumerate(lows, 1))
+    return count * LANES * partition_sum._vectors(job.problem, t)
+
+
+def problem_of(polytope: gfb.Polytope) -> Problem:
+    return Problem(polytope._support.factors[0].block)
+
+
+def show(name: str, job: CountJob, operations: Callable[..., float], best: float) -> None:
+    job.kernel()
+    times = []
+    for _ in range(2):
+        start = time.perf_counter()
+        advance(job, job.start(), math.inf)
+        times.append(time.perf_counter() - start)
+    share = operations(job, *job.dilations) / min(times) / best
+    print(f"| {job.kind} | {name} | {min(times):.3g} | {share:.0%} |", flush=True)
+
+
+def other_kernels(products: float, additions: float) -> None:
+    print("\n| Kernel | Count | Seconds | Share of peak |\n|---|---|--:|--:|")
+    for name, polytope, t in (
+        ("a facet of B_10 at t = 32", jobs.facet_of(10), 32),
+        ("B_8 with two zeros at t = 32", jobs.without_diagonal(8, 2), 32),
+        ("a 4×20 table", gfb.transportation(*jobs.TABLE_4_20), 1),
+    ):
+        ways = (TableSum(problem_of(polytope), side, (t,), compiled=True) for side in (False, True))
+        show(name, min(ways, key=lambda way: way.cost(t)), table_products, products)
+    for name, polytope, t in (
+        ("CRY_20 at t = 50", gfb.cry(20), 50),
+        ("CRY_24 at t = −205", gfb.cry(24), -205),
+        ("2ρ of A_15", jobs.complete(range(15, -16, -2)), 1),
+    ):
+        job = partition_sum.PartitionSum(problem_of(polytope), (t,), compiled=True)
+        show(name, job, strip_additions, additions)
+
+
 def main() -> None:
     seconds((N,), expand=False)
-    best, lanes = peak(), LANES * vectors_needed(modulus_for(N, T).size)
-    print(f"{hardware()}; one core's peak is {best / 1e9:.1f} billion modular products a second\n")
+    best, additions = peak(_chains), peak(_sums)
+    lanes = LANES * vectors_needed(modulus_for(N, T).size)
+    print(
+        f"{hardware()}; one core's peak is {best / 1e9:.1f} billion modular products a second, or "
+        f"{additions / 1e9:.1f} billion additions\n"
+    )
     print("| Pattern | One by one (s) | Share of peak | Expansion (s) | Share of peak |")
     print("|---|--:|--:|--:|--:|")
     for pattern in ((3, 2, 2, 2), (4, 2, 2), (2, 2, 2, 2), (3, 2, 2), (2, 2, 2)):
@@ -83,6 +164,7 @@ def main() -> None:
                 f"{needed_products(pattern, expand) * lanes / taken / best:.0%}",
             ]
         print(f"| {pattern} | {' | '.join(cells)} |", flush=True)
+    other_kernels(best, additions)
 
 
 if __name__ == "__main__":

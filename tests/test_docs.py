@@ -47,7 +47,8 @@ def test_docstrings(path):
 
 
 @pytest.mark.parametrize("text", blocks("pycon"))
-def test_python_in_the_manual(text):
+def test_python_in_the_manual(text, monkeypatch):
+    monkeypatch.chdir(ROOT)
     check(text, {})
 
 

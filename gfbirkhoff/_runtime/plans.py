@@ -27,6 +27,8 @@ U = TypeVar("U")
 
 # Estimating another plan would take about as long.
 _NEGLIGIBLE_SECONDS = 0.005
+# Where all that fits in memory takes longer, a refusal should name the memory.
+_YEAR = 3e7
 
 _CHECKPOINT: ContextVar[Checkpoint | None] = ContextVar("gfbirkhoff_checkpoint", default=None)
 
@@ -133,7 +135,7 @@ def cheapest(*groups: Iterable[Plan[T]]) -> Plan[T]:
             if plan.seconds + plan.delay < _NEGLIGIBLE_SECONDS:
                 return plan
             seen.append(plan)
-    return min(seen, key=lambda plan: (not fits(plan.memory), plan.seconds + plan.delay))
+    return min(seen, key=lambda plan: plan.seconds + plan.delay + _YEAR * (not fits(plan.memory)))
 
 
 def resuming() -> bool:

@@ -176,5 +176,7 @@ def test_the_limit_can_be_lowered_and_lifted():
             assert gfb.birkhoff(4).volume("normalized") == 352
     with pytest.raises(gfb.TooLargeError, match="memory"), gfb.config(limit=None):
         gfb.birkhoff(9).generating_function().to_symengine()
+    with pytest.raises(gfb.TooLargeError, match=r"partitions.* GB"), gfb.config(limit=None):
+        gfb.cry(36).volume()
     with pytest.raises(gfb.TooLargeError, match="cells"):
         gfb.birkhoff(10**9)
