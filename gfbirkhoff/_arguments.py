@@ -31,6 +31,10 @@ def _is_integer(value: Any) -> bool:
     return isinstance(value, numbers.Integral | symengine.Integer) and not isinstance(value, bool)
 
 
+def is_real(value: Any) -> bool:
+    return isinstance(value, (numbers.Real, Decimal, symengine.Rational, *_FLOATS))
+
+
 def integer(value: Any, name: str, least: int | None = 0) -> int:
     if not _is_integer(value):
         raise TypeError(f"{name} must be an integer, not the {type(value).__name__} {shown(value)}")
@@ -42,8 +46,7 @@ def integer(value: Any, name: str, least: int | None = 0) -> int:
 
 def datum(value: Any, name: str, least: int | None = None) -> int:
     """Return an entry of a table of data, where 220.0 counts as an integer."""
-    is_number = isinstance(value, (numbers.Real, Decimal, symengine.Rational, *_FLOATS))
-    if is_number and not isinstance(value, bool) and not _is_integer(value):
+    if is_real(value) and not isinstance(value, bool) and not _is_integer(value):
         try:
             whole = int(value)
         except (ValueError, OverflowError):
@@ -56,6 +59,17 @@ def datum(value: Any, name: str, least: int | None = None) -> int:
             )
         value = whole
     return integer(value, name, least)
+
+
+def generator(seed: Any) -> Any:
+    """Return NumPy's generator for a seed, or a fresh one for None."""
+    import numpy as np
+
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    if not _is_integer(seed):
+        raise TypeError(f"seed must be an integer or a NumPy Generator, not {type(seed).__name__}")
+    return np.random.default_rng(integer(seed, "seed"))
 
 
 def choice(value: Any, name: str, options: Collection[str]) -> str:
@@ -190,15 +204,22 @@ def _is_symbolic_matrix(value: Any) -> bool:
     return isinstance(value, sympy.MatrixBase | symengine.MatrixBase)
 
 
-def matrix(
+def rows_of(
     value: Any, name: str, row: Callable[[Any, str], list[Any]] = sequence
 ) -> list[list[Any]]:
-    """Return the rows of nested lists, an array, a matrix or a data frame, all of one length."""
+    """Return the rows of nested lists, an array, a matrix or a data frame."""
     if hasattr(value, "to_numpy") and hasattr(value, "columns"):
         value = value.to_numpy(dtype=object)
     if _is_symbolic_matrix(value) or getattr(value, "ndim", None) == 2:
         value = (value.toarray() if hasattr(value, "toarray") else value).tolist()
-    rows = [row(entries, f"row {i} of {name}") for i, entries in enumerate(sequence(value, name))]
+    return [row(entries, f"row {i} of {name}") for i, entries in enumerate(sequence(value, name))]
+
+
+def matrix(
+    value: Any, name: str, row: Callable[[Any, str], list[Any]] = sequence
+) -> list[list[Any]]:
+    """Do as `rows_of`, for rows of one length."""
+    rows = rows_of(value, name, row)
     for i, entries in enumerate(rows):
         if len(entries) != len(rows[0]):
             raise ValueError(

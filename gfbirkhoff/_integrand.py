@@ -4,12 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-import sys
-import traceback
-import warnings
 from collections import defaultdict
 from fractions import Fraction
-from itertools import takewhile
 
 import sympy
 from flint import fmpq, fmpq_poly
@@ -18,6 +14,7 @@ from ._arguments import float_digits, rationalized, shown
 from ._geometry.network import Layout
 from ._methods.polarization import Form, Monomial, degree_of
 from ._runtime.limits import MAX_DEGREE, MAX_MONOMIALS, check_size
+from ._runtime.messages import warn
 from ._series.bridge import rational
 
 # A product of powers of forms, and the parameters that multiply it.
@@ -59,15 +56,6 @@ class Integrand:
         return total.evalf(self._digits) if self._digits else total
 
 
-def _callers_level() -> int:
-    """Return the `stacklevel` of the first frame outside the package."""
-    names = (
-        frame.f_globals.get("__package__") or ""
-        for frame, _ in traceback.walk_stack(sys._getframe(1))
-    )
-    return 1 + sum(1 for _ in takewhile(lambda name: name.startswith("gfbirkhoff"), names))
-
-
 def _warn_of_slip(layout: Layout, symbol: sympy.Symbol) -> None:
     """A misspelt variable would pass for a parameter."""
     if not (slip := re.fullmatch(r"[xXzZ][_\[{(]*(\d+(?:[_, \][]+\d+)*)[\]})]*", symbol.name)):
@@ -82,10 +70,7 @@ def _warn_of_slip(layout: Layout, symbol: sympy.Symbol) -> None:
             if inside
             else f"the last one is {layout.name('x', layout.size - 1)}"
         )
-        warnings.warn(
-            f"{symbol} counts as a parameter, and not as a variable: {advice}",
-            stacklevel=_callers_level(),
-        )
+        warn(f"{symbol} counts as a parameter, and not as a variable: {advice}")
 
 
 class _Reader:

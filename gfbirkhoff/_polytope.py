@@ -45,7 +45,7 @@ class Polytope:
     """A face of a Birkhoff, transportation or flow polytope: immutable, hashable and picklable.
 
     Get one from `birkhoff`, `cry`, `face`, `transportation` or `flow`. Two are equal when they
-    have the same shape, margins and free cells.
+    have the same shape, margins, bounds and free cells.
 
     Where there is a `method`, it is "symbolic" (the constant term of the rewritten generating
     function), "cones" (the Todd formula over the same terms), "count" (interpolation of counts
@@ -92,6 +92,26 @@ class Polytope:
         """
         t = _arguments.integer(t, "t")
         return map(self._layout.shaped, points.lattice_points(self._support, self._layout.size, t))
+
+    def sample(self, count: int = 1, t: int = 1, *, seed: Any = None) -> list[tuple[Any, ...]]:
+        """Return a list of independent, exactly uniform lattice points of tP.
+
+        `seed` is an integer or a NumPy ``Generator``. Each table is equally likely, so this is not
+        the hypergeometric law of ``scipy.stats.random_table``.
+
+        Examples
+        --------
+        >>> sorted(set(gfb.birkhoff(2).sample(20, seed=1)))
+        [((0, 1), (1, 0)), ((1, 0), (0, 1))]
+        """
+        from ._sampling.samples import samples
+
+        count, t = _arguments.integer(count, "count"), _arguments.integer(t, "t")
+        random = _arguments.generator(seed)
+        if self._support.empty:
+            raise ValueError("the empty polytope has no lattice point to sample")
+        plan = samples(self._support, self._layout.size, t, count, random)
+        return list(map(self._layout.shaped, execute(plan, self._title("a sample of"))))
 
     def count_lattice_points(self, t: Any = 1, *, interior: bool = False) -> Any:
         """Return the number of lattice points of tP, or of its relative interior.
@@ -267,6 +287,8 @@ class Polytope:
         >>> chamber.polynomial.as_expr(), chamber.point
         (r_0 + 1, {r_0: 2, r_1: 7, c_0: 4})
         """
+        if self._network.has_bounds:
+            raise ValueError("a chamber is a formula in the margins alone: leave out the bounds")
         if self._support.empty:
             raise ValueError("the empty polytope has no chamber: no point has these margins")
         return execute(chamber(self._network), self._title("the chamber of"))
@@ -403,8 +425,10 @@ class Polytope:
         if measure == "normalized":
             return sympy.factorial(max(0, self.dimension))
         if measure == "euclidean":
-            blocks = (factor.block for factor in self._support.factors)
-            return sympy.sqrt(math.prod(map(spanning_tree_count, blocks)))
+            trees = (
+                spanning_tree_count(f.block, len(f.coordinates)) for f in self._support.factors
+            )
+            return sympy.sqrt(math.prod(trees))
         return sympy.S.One
 
     def _integral(self, polynomial: Any, measure: str | None) -> sympy.Expr:
@@ -419,7 +443,7 @@ class Polytope:
 
     def _checked_root(self, value: Any) -> int:
         root, support = _arguments.integer(value, "root"), self._support
-        if not self._network.has_unit_margins:
+        if not self._network.is_in_birkhoff:
             raise ValueError("root has a meaning only for faces of B_n, not for tables or flows")
         blocks, last = len(support.factors) + len(support.fixed), self._layout.shape[0] - 1
         if blocks > 1:

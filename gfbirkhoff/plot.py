@@ -38,9 +38,8 @@ def mask(polytope: Polytope, ax: Axes | None = None) -> Axes:
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    blocks = sorted(
-        [*(factor.coordinates for factor in support.factors), *((k,) for k in support.fixed)]
-    )
+    constants = support.fixed.keys() - support.varying.keys()
+    blocks = sorted([*(factor.coordinates for factor in support.factors), *zip(constants)])
     rows, columns = network.layout.shape
     shades, numbered = [0] * network.layout.size, max(rows, columns) <= _MOST_NUMBERED_CELLS
     for place in network.allowed:

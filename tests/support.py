@@ -1,6 +1,7 @@
 """Known values, random polytopes, and an enumeration that shares no code with the library."""
 
 import json
+import math
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -48,31 +49,47 @@ class Case:
     polytope: gfb.Polytope
     arcs: list
     supply: list
+    lower: list | None = None
+    upper: list | None = None
+
+    def bounds(self, dilation):
+        lower, upper = self.lower or [0] * len(self.arcs), self.upper or [None] * len(self.arcs)
+        return [
+            (dilation * least, math.inf if most is None else dilation * most)
+            for least, most in zip(lower, upper, strict=True)
+        ]
 
     def points(self, dilation=1):
         """Try every amount on every arc, each node's arcs after those into it."""
-        order = sorted((arc, k) for k, arc in enumerate(self.arcs) if arc)
+        bounds, order = self.bounds(dilation), sorted((a, k) for k, a in enumerate(self.arcs) if a)
         partial = [([0] * len(self.arcs), [dilation * amount for amount in self.supply])]
-        senders = {tail for (tail, _), _ in order}
         for step, ((tail, head), k) in enumerate(order):
-            last = all(later[0] != tail for later, _ in order[step + 1 :])
+            # The most that each node may yet send and take.
+            sends, takes = [0] * len(self.supply), [0] * len(self.supply)
+            for (later, to), j in order[step + 1 :]:
+                sends[later] += bounds[j][1]
+                takes[to] += bounds[j][1]
             longer = []
             for point, left in partial:
-                for amount in range(max(0, left[tail]) if last else 0, left[tail] + 1):
+                most = bounds[k][1] if tail == head else min(bounds[k][1], left[tail] + takes[tail])
+                for amount in range(bounds[k][0], most + 1):
                     after = list(left)
                     after[tail] -= amount
                     after[head] += amount
-                    if head in senders or after[head] <= 0:
+                    if all(-takes[node] <= after[node] <= sends[node] for node in (tail, head)):
                         longer.append(([*point[:k], amount, *point[k + 1 :]], after))
             partial = longer
         return sorted(tuple(point) for point, left in partial if not any(left))
 
     def chosen_points(self, dilation, interior=False):
-        """The empty polytope has no point even at 0. An interior one has no needless zero."""
-        vertices = self.points()
-        used = [any(entries) for entries in zip(*vertices, strict=True)]
-        points = self.points(dilation) if vertices else []
-        return [point for point in points if not interior or list(map(bool, point)) == used]
+        """The empty polytope has no point even at 0. An interior one meets no needless bound."""
+        vertices, bounds = self.points(), self.bounds(dilation)
+        varying = [k for k, xs in enumerate(zip(*vertices, strict=True)) if len(set(xs)) > 1]
+        return [
+            point
+            for point in (self.points(dilation) if vertices else [])
+            if not interior or all(point[k] not in bounds[k] for k in varying)
+        ]
 
     @property
     def cells(self):
@@ -87,13 +104,15 @@ def enumerated(case, dilation, interior=False):
     return sympy.Add(*(sympy.Mul(*map(pow, z, p)) for p in case.chosen_points(dilation, interior)))
 
 
-def table_case(rows, columns, mask):
+def table_case(rows, columns, mask, lower=None, upper=None):
     arcs = [
         (i, len(rows) + j) if mask[i][j] else None
         for i in range(len(rows))
         for j in range(len(columns))
     ]
-    return Case(gfb.transportation(rows, columns, mask), arcs, [*rows, *(-c for c in columns)])
+    polytope = gfb.transportation(rows, columns, mask, lower=lower, upper=upper)
+    bounds = (matrix and [entry for row in matrix for entry in row] for matrix in (lower, upper))
+    return Case(polytope, arcs, [*rows, *(-c for c in columns)], *bounds)
 
 
 def grids(rows, columns, entries):
@@ -134,5 +153,46 @@ def flows(draw):
     return Case(gfb.flow(arcs, supply), arcs, supply)
 
 
-def cases(largest=4):
+@st.composite
+def bounds_around(draw, amount, finite=False):
+    """Now and then they miss the amount, which may leave no point."""
+    lower = max(0, amount - draw(st.sampled_from([9, 1, 9, 0, 9, 9, 9, 9, 1, 9, 9, -1])))
+    extra = draw(st.sampled_from([1, 0, 2] if finite else [1, None, 0, 1]))
+    return lower, extra if extra is None else max(amount, lower) + extra
+
+
+@st.composite
+def bounded_tables(draw):
+    shape = draw(st.sampled_from([(3, 3), (2, 4), (3, 2), (2, 2)]))
+    mask = draw(grids(*shape, st.sampled_from([1] * 7 + [0])))
+    point = [[bit * draw(st.sampled_from([1, 0, 2, 0])) for bit in row] for row in mask]
+    pairs = [
+        [draw(bounds_around(x)) if bit else (0, None) for x, bit in zip(*rows, strict=True)]
+        for rows in zip(point, mask, strict=True)
+    ]
+    lower, upper = ([[pair[side] for pair in row] for row in pairs] for side in (0, 1))
+    return table_case(*gfb.margins(point), mask, lower, upper)
+
+
+@st.composite
+def bounded_flows(draw):
+    """Loops and the arcs that lead back always have an upper bound."""
+    nodes = draw(st.sampled_from([3, 4, 2]))
+    node = st.integers(0, nodes - 1)
+    arcs = draw(st.lists(st.tuples(node, node), min_size=nodes, max_size=nodes + 2))
+    supply, pairs = [0] * nodes, []
+    for tail, head in arcs:
+        amount = draw(st.sampled_from([1, 0, 2]))
+        supply[tail] += amount
+        supply[head] -= amount
+        pairs.append(draw(bounds_around(amount, finite=tail >= head)))
+    lower, upper = map(list, zip(*pairs, strict=True))
+    return Case(gfb.flow(arcs, supply, lower=lower, upper=upper), arcs, supply, lower, upper)
+
+
+def unbounded_cases(largest=4):
     return st.one_of(faces(largest), tables(), flows())
+
+
+def cases(largest=4):
+    return st.one_of(faces(largest), bounded_tables(), tables(), bounded_flows(), flows())

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
 from gfbirkhoff._generating import chamber_sum
-from tests.support import Case, cases
+from tests.support import Case, unbounded_cases
 
 
 def holds(chamber, point):
@@ -24,7 +24,7 @@ def margins_of(case, supply):
     return {sympy.Symbol(name): abs(amount) for name, amount in zip(names, supply, strict=True)}
 
 
-@given(cases(3), st.data())
+@given(unbounded_cases(3), st.data())
 def test_it_counts_all_over_the_chamber(case, data):
     assume(case.points() and any(case.arcs))
     chamber = case.polytope.chamber()

@@ -86,12 +86,14 @@ def test_links(page):
         ("paper", "18 terms, and cancels to 1/8"),
         ("paper", str(poly(known("paper_tables")["cry"]["7"]).as_expr())),
         ("hair_and_eyes", "Tables: 1225914276768514"),
+        ("alternating_signs", "Matrices: 2 7 42 429 7436 218348 10850216"),
+        ("volume_test", "138.29.\nThe share of the tables with no more is 0.15"),
         ("kostant", "332972640 flows; the product of C_1 to C_7 is 332972640"),
     ],
     ids=lambda value: value[:15],
 )
 def test_scripts(name, expected, capsys):
-    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
     assert expected in capsys.readouterr().out
 
 

@@ -68,11 +68,11 @@ def test_lattice_points_and_dimension(case):
 
 
 @given(cases())
-def test_vertices_are_the_points_of_minimal_support(case):
+def test_vertices_are_the_points_without_a_loose_cycle(case):
     def carries_no_cycle(point):
-        return not any(point) or nx.is_forest(
-            nx.MultiGraph([a for a, x in zip(case.arcs, point, strict=True) if x])
-        )
+        entries = zip(case.arcs, point, case.bounds(1), strict=True)
+        loose = [arc for arc, amount, bounds in entries if amount not in bounds]
+        return not loose or nx.is_forest(nx.MultiGraph(loose))
 
     assert sorted(map(flat, case.polytope.vertices())) == list(
         filter(carries_no_cycle, case.points())
@@ -203,7 +203,7 @@ def test_flows_take_graphs_and_any_labels():
         (lambda: gfb.flow([("s", "a")], [1, -1]), ValueError, "as a mapping"),
         (lambda: gfb.flow([("s", "a")], {"s": 1, "b": -1}), ValueError, "'b', which is on no arc"),
         (lambda: gfb.flow(nx.path_graph(2), [1, -1]), TypeError, "directed"),
-        (lambda: gfb.flow([(0, 1, 5)], [1, -1]), ValueError, "pairs"),
+        (lambda: gfb.flow([(0, 1, 5, 6)], [1, -1]), ValueError, "pairs"),
         (
             lambda: gfb.flow([(0, 1)], [1, -1]).face([1]),
             ValueError,

@@ -25,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     sys.set_int_max_str_digits(0)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *place: _tell(f"warning: {message}")
+            warnings.showwarning = lambda message, *place: _tell(f"warning: {worded(message)}")
             _run(parse(sys.argv[1:] if arguments is None else arguments))
     except BrokenPipeError:
         # Python would complain when it flushes at exit.

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from .._runtime.messages import Option, message_of
 
 
-def worded(error: Exception) -> str:
-    return message_of(error).worded(_flag)
+def worded(error: Exception | str) -> str:
+    return error if isinstance(error, str) else message_of(error).worded(_flag)
 
 
 def _flag(option: Option) -> str:

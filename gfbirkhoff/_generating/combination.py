@@ -15,7 +15,7 @@ from .._arguments import float_digits, rationalized
 from .._geometry.frames import Sparse
 from .._geometry.network import Layout, Network
 from .._geometry.support import support_of
-from .product import Product, Recipe
+from .product import Product, Recipe, added
 from .restriction import made_by, restricted
 
 
@@ -50,9 +50,8 @@ class Summand:
         product = self.product
         if not product.recipe.interior or product.empty:
             return self
-        ones = dict.fromkeys(product.support.free, 1)
-        inner = product.network.without(set(product.network.allowed) - ones.keys())
-        return self._of(inner.less(int(self.t), ones), _added(self.shift, ones.items()))
+        inner, least = product.network.inside(int(self.t), product.support.varying)
+        return self._of(inner, added(self.shift, least.items()))
 
     def sliced(self, powers: Mapping[int, int]) -> Summand | None:
         """For an integer t, return the coefficient of z^powers: the function of a slice."""
@@ -149,7 +148,7 @@ class Combination:
 
         def scaled(own: Summand) -> Summand:
             shift, digits = (
-                _added(own.shift, parts[1].items()),
+                added(own.shift, parts[1].items()),
                 max(own.digits, float_digits(factor)),
             )
             return Summand(own.product, own.t, shift, own.coefficient * parts[0], digits)
@@ -201,9 +200,3 @@ def _holding(layout: Layout, factor: sympy.Expr) -> Layout:
             index = map(int, symbol.name.split("_")[1:])
             shape = tuple(max(size, k + 1) for size, k in zip(shape, index, strict=True))
     return Layout(shape)
-
-
-def _added(first: Sparse, second: Iterable[tuple[int, int]]) -> Sparse:
-    total = Counter(dict(first))
-    total.update(dict(second))
-    return tuple(sorted(entry for entry in total.items() if entry[1]))

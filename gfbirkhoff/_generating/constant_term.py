@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_poly
 
 from .._cones.todd_products import gains_from_kernel, load_kernel
 from .._geometry.block import Block
-from .._geometry.network import Layout, Network
+from .._geometry.network import Network
 from .._geometry.support import Factor, Support
 from .._runtime import costs
 from .._runtime.plans import Plan
@@ -24,7 +24,7 @@ from .rewrites import Exponential, small_generic
 def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
     """Plan the Ehrhart coefficients of t^d down to t^(d − depth), one vertex of f at a time."""
     places, d = tuple(range(len(block.arcs))), block.dimension
-    network = Network(Layout((len(places),)), tuple(block.supply), places, block.arcs)
+    network = Network.of_arcs(block.arcs, block.supply)
     product = Product.of(network, Support(False, {}, (Factor(block, 1, places),)))
     t, tau = sympy.Symbol("t"), symengine.Symbol("tau")
 

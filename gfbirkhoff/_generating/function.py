@@ -81,8 +81,8 @@ class GeneratingFunction(Arithmetic, Printable):
         """The z that occur, and the symbols of t and of any coefficients."""
         symbols = set[sympy.Symbol]()
         for each in (summand for summand in self._summands if not summand.product.empty):
-            fixed = dict(each.product.fixed).keys()
-            places = each.product.coordinates - (fixed if each.t == 0 else set())
+            product = replace(each.product, fixed=()) if each.t == 0 else each.product
+            places = product.coordinates
             symbols |= {sympy.Symbol(self._layout.name("z", place)) for place in places}
             symbols |= each.factor.free_symbols | (each.t.free_symbols if places else set())
         return symbols

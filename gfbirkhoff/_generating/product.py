@@ -230,8 +230,8 @@ class Product:
         if self.empty:
             return
         for cones in lazy_product([part.__iter__ for part in self.sums]):
-            vertex = sorted([*self.fixed, *(entry for cone in cones for entry in cone.vertex)])
-            yield Cone(tuple(vertex), tuple(ray for cone in cones for ray in cone.rays))
+            vertex = added(self.fixed, (entry for cone in cones for entry in cone.vertex))
+            yield Cone(vertex, tuple(ray for cone in cones for ray in cone.rays))
 
 
 def batches(cones: Iterable[Cone]) -> Iterator[tuple[Sparse, list[Cone]]]:
@@ -239,6 +239,13 @@ def batches(cones: Iterable[Cone]) -> Iterator[tuple[Sparse, list[Cone]]]:
     for vertex, group in groupby(cones, key=lambda cone: cone.vertex):
         while batch := list(islice(group, _BATCH)):
             yield vertex, batch
+
+
+def added(first: Sparse, second: Iterable[tuple[int, int]]) -> Sparse:
+    total = dict(first)
+    for place, entry in second:
+        total[place] = total.get(place, 0) + entry
+    return tuple(sorted(entry for entry in total.items() if entry[1]))
 
 
 def weight_of(vector: Sparse, weights: Mapping[int, int]) -> int:
@@ -262,7 +269,7 @@ def check_regular(layout: Layout, rays: Iterable[Sparse], weights: Mapping[int, 
 def singular(layout: Layout, ray: Sparse, name: str) -> ValueError:
     """Return the error for a vector that gives a ray the weight 0."""
     above, below = ([layout.name("z", k) for k, entry in ray if entry == sign] for sign in (1, -1))
-    monomial = f"{'*'.join(above)}/({'*'.join(below)})"
+    monomial = ("*".join(above) or "1") + f"/({'*'.join(below)})" * bool(below)
     entries = f" {dense(layout, ray)}" if layout.size <= 100 else ""
     return ValueError(
         f"the ray{entries} has the weight 0 under {name}, so the denominator 1 - {monomial} "

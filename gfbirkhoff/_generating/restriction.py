@@ -45,6 +45,10 @@ def restricted(
         return replace(face, support=Support(True, {}, ()), fixed=(), sums=())
     if recipe.interior:
         return face
+    if chosen is None and network.has_bounds:
+        # No power of s reaches the bounds that the face forces, so take its own terms.
+        own = Product.of(network, support)
+        return replace(face, fixed=own.fixed, sums=own.sums)
     if chosen is None:
         present = {place for part in product.sums for place in part.coordinates}
         weights = default_weights(present - support.free)

@@ -71,17 +71,20 @@ def weigh(block: Block, frame: Sequence[int], weights: Sequence[int]) -> tuple[i
 class ConeReader:
     """Reads vertices and rays with the arcs at these `places`, and builds each ray only once.
 
-    A ray's entries are the digits of its weight under the powers of 3, which potentials give.
+    Slack arcs have no place, and are left out. A ray's entries are the digits of its weight
+    under the powers of 3, which potentials give.
     """
 
     def __init__(self, block: Block, places: Sequence[int]) -> None:
         self._block, self._places = block, places
-        self._digits = [3**k for k in range(len(places))] if len(places) <= _MOST_CODED_ARCS else []
+        arcs = len(block.arcs)
+        self._digits = [3**k for k in range(arcs)] if arcs <= _MOST_CODED_ARCS else []
         self._known: dict[int, Sparse] = {}
         self._entries = [{sign: (place, sign) for sign in (1, -1)} for place in places]
 
     def vertex(self, frame: Sequence[int], scale: int) -> Sparse:
-        return tuple((self._places[arc], scale * k) for arc, k in vertex_of(self._block, frame))
+        places, flows = self._places, vertex_of(self._block, frame)
+        return tuple((places[arc], scale * k) for arc, k in flows if arc < len(places))
 
     def rays(self, frame: Sequence[int]) -> tuple[Sparse, ...]:
         if not self._digits:
@@ -95,24 +98,29 @@ class ConeReader:
             return tuple(map(self._known.setdefault, codes, self._built(frame)))
 
     def _built(self, frame: Sequence[int]) -> tuple[Sparse, ...]:
-        rays = rays_of(self._block, frame)
-        return tuple(tuple(self._entries[arc][sign] for arc, sign in ray) for ray in rays)
+        entries, rays = self._entries, rays_of(self._block, frame)
+        return tuple(tuple(entries[k][sign] for k, sign in ray if k < len(entries)) for ray in rays)
 
 
-def spanning_tree_count(block: Block) -> int:
-    """Return the squared covolume of the block's lattice, from the smaller of two Gram matrices.
+def spanning_tree_count(block: Block, shown: int) -> int:
+    """Return the squared covolume of the block's lattice, in the coordinates of so many arcs.
 
-    One is that of the cycles, and the other that of the nodes' cuts: the reduced Laplacian.
+    The later ones are slack arcs, which are contracted. Take the smaller of two Gram matrices:
+    that of the cycles, and that of the nodes' cuts, which is the reduced Laplacian.
     """
-    if block.dimension < block.nodes:
-        basis = fmpz_mat(block.dimension, len(block.arcs))
-        for row, ray in enumerate(rays_of(block, frame_of(block, block.start_tree))):
+    arcs, merged = block.arcs[:shown], {head: tail for tail, head in block.arcs[shown:]}
+    nodes = [node for node in range(block.nodes) if node not in merged]
+    if block.dimension < len(nodes):
+        basis = fmpz_mat(block.dimension, len(arcs))
+        start = frame_of(block, block.start_tree)
+        for row, ray in enumerate(ConeReader(block, range(shown)).rays(start)):
             for arc, entry in ray:
                 basis[row, arc] = entry
         return int((basis * basis.transpose()).det())
-    laplacian = [[0] * block.nodes for _ in range(block.nodes)]
-    for tail, head in block.arcs:
-        for node, other in ((tail, head), (head, tail)):
+    number, laplacian = {node: k for k, node in enumerate(nodes)}, [[0] * len(nodes) for _ in nodes]
+    for tail, head in arcs:
+        ends = number[tail], number[merged.get(head, head)]
+        for node, other in (ends, ends[::-1]):
             laplacian[node][node] += 1
             laplacian[node][other] -= 1
     return int(fmpz_mat([row[1:] for row in laplacian[1:]]).det())

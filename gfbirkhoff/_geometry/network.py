@@ -1,13 +1,16 @@
-"""Every polytope here is {x >= 0 : outflow − inflow = supply} on an acyclic digraph."""
+"""Every polytope here is {lower <= x <= upper : outflow − inflow = supply} on a digraph."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 Arc = tuple[int, int]
+# Pairs of a coordinate and its bound, in the order of the coordinates.
+Bounds = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,10 @@ class Layout:
 
 @dataclass(frozen=True)
 class Network:
-    """In a table, the nodes are the rows and then the columns, and `ends` is empty."""
+    """In a table, the nodes are the rows and then the columns, and `ends` is empty.
+
+    Each directed cycle has an arc with an upper bound.
+    """
 
     layout: Layout
     supply: tuple[int, ...]
@@ -72,16 +78,24 @@ class Network:
     ends: tuple[Arc, ...] = ()
     # A flow's nodes in the user's order, with their labels. They only name the margins.
     labels: tuple[tuple[int, str], ...] = ()
+    # Lower bounds of 0 are left out.
+    lower: Bounds = ()
+    upper: Bounds = ()
 
     @property
     def state(self) -> tuple[Any, ...]:
         """Plain values, for pickles."""
-        return self.layout.shape, self.supply, self.allowed, self.ends, self.labels
+        bounds = self.lower, self.upper
+        return self.layout.shape, self.supply, self.allowed, self.ends, self.labels, *bounds
 
     @classmethod
     def from_state(cls, state: Sequence[Any]) -> Network:
         shape, *rest = state
         return cls(Layout(shape), *rest)
+
+    @classmethod
+    def of_arcs(cls, arcs: Sequence[Arc], supply: Sequence[int]) -> Network:
+        return cls(Layout((len(arcs),)), tuple(supply), range(len(arcs)), tuple(arcs))
 
     def arc(self, coordinate: int) -> Arc:
         if not self.layout.is_matrix:
@@ -94,8 +108,14 @@ class Network:
         return self.layout.is_matrix and len(self.allowed) == self.layout.size
 
     @property
-    def has_unit_margins(self) -> bool:
-        return self.layout.is_matrix and all(abs(margin) == 1 for margin in self.supply)
+    def has_bounds(self) -> bool:
+        return bool(self.lower or self.upper)
+
+    @property
+    def is_in_birkhoff(self) -> bool:
+        """Whether this is B_n or a face of it."""
+        has_units = all(abs(margin) == 1 for margin in self.supply)
+        return self.layout.is_matrix and has_units and not self.has_bounds
 
     def margins(self) -> dict[int, tuple[str, int]]:
         """Return, in order, each node's margin: its name, and the sign that makes it the supply."""
@@ -113,20 +133,49 @@ class Network:
             tail, head = self.arc(place)
             supply[tail] -= amount
             supply[head] += amount
-        return replace(self, supply=tuple(supply))
+        lower, upper = (
+            tuple((place, dilation * bound - flow.get(place, 0)) for place, bound in bounds)
+            for bounds in (self.lower, self.upper)
+        )
+        lower = tuple(pair for pair in lower if pair[1] > 0)
+        return replace(self, supply=tuple(supply), lower=lower, upper=upper)
+
+    def inside(self, dilation: int, places: Collection[int]) -> tuple[Network, dict[int, int]]:
+        """Keep these coordinates off their bounds. Return that network, less its least flow."""
+        lower = dict(self.lower)
+        least = {place: dilation * lower.get(place, 0) + 1 for place in places}
+        rest = self.less(dilation, least)
+        return replace(rest, upper=tuple((k, most - (k in least)) for k, most in rest.upper)), least
 
     def within(self, layout: Layout) -> Network:
         """Return the same polytope in a larger layout, whose new coordinates are zero."""
-        allowed = tuple(layout.coordinate(self.layout.index(place)) for place in self.allowed)
-        if not layout.is_matrix:
-            nodes, spare = len(self.supply), layout.size - self.layout.size
-            return Network(
-                layout, (*self.supply, 0, 0), allowed, self.ends + ((nodes, nodes + 1),) * spare
-            )
-        rows, columns = self.layout.shape
-        below, right = [0] * (layout.shape[0] - rows), [0] * (layout.shape[1] - columns)
-        return Network(layout, (*self.supply[:rows], *below, *self.supply[rows:], *right), allowed)
+
+        def moved(place: int) -> int:
+            return layout.coordinate(self.layout.index(place))
+
+        supply, ends = self.supply, self.ends
+        if layout.is_matrix:
+            rows, columns = self.layout.shape
+            below, right = [0] * (layout.shape[0] - rows), [0] * (layout.shape[1] - columns)
+            supply = (*supply[:rows], *below, *supply[rows:], *right)
+        else:
+            ends += ((len(supply), len(supply) + 1),) * (layout.size - self.layout.size)
+            supply += (0, 0)
+        bounds = (tuple((moved(k), bound) for k, bound in b) for b in (self.lower, self.upper))
+        return Network(layout, supply, tuple(map(moved, self.allowed)), ends, (), *bounds)
 
     def without(self, zeros: Collection[int]) -> Network:
         dropped = set(zeros)
         return replace(self, allowed=tuple(k for k in self.allowed if k not in dropped))
+
+
+def directed_cycle(arcs: Iterable[tuple[Any, Any]]) -> list[Any]:
+    """Return the nodes of some directed cycle, the first one twice, if there is one."""
+    before: dict[Any, list[Any]] = {}
+    for tail, head in arcs:
+        before.setdefault(head, []).append(tail)
+    try:
+        TopologicalSorter(before).prepare()
+    except CycleError as error:
+        return list(error.args[1])
+    return []

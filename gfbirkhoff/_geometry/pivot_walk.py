@@ -12,12 +12,14 @@ from .._runtime.limits import from_logarithm
 from .feasible_share import log_feasible_share
 from .frames import frame_of, spanning_tree_count
 from .searches import LIMB_BITS, Integers
-from .walk import Size, Walk, backend
+from .walk import Size, Walk, backend, is_kernel_loaded
 
 # A search that ends within this time is simply run, to count its terms.
 _EXACT_SECONDS = 0.05
 # With more nodes the sampling may overestimate a thin polytope badly, so the search gets longer.
 _FEW_NODES, _LONG_EXACT_SECONDS = 24, 0.4
+# A kernel that is already loaded goes so much further, in a fifth of the time.
+_COMPILED_REACH = 15
 _LARGEST_DETERMINANT = 200
 # Loading more of the stack costs more than it can save.
 _LOADED_TREES = 256
@@ -48,17 +50,17 @@ class PivotWalk(Walk):
         if block.nodes > _FEW_NODES:
             # Near the start tree of a long table, each pivot that is tried scans all the chords.
             seconds, each = _LONG_EXACT_SECONDS, each + block.dimension**2 * costs.PIVOT_STEP
-        budget = int(seconds / each)
-        found = self.count(stack, budget, compiled=False) if budget else 0
+        compiled = is_kernel_loaded()
+        budget = int(seconds / each) * (_COMPILED_REACH if compiled else 1)
+        found = self.count(stack, budget, compiled) if budget else 0
         if not stack:
             return Size(found, accuracy="")
         bound = self._upper_bound()
         if min(block.nodes, block.dimension) > _LARGEST_DETERMINANT:
             return bound
         start = frame_of(block, block.start_tree)
-        logarithm = math.log(spanning_tree_count(block)) + log_feasible_share(
-            block, start, self._supply
-        )
+        trees = spanning_tree_count(block, len(block.arcs))
+        logarithm = math.log(trees) + log_feasible_share(block, start, self._supply)
         return Size(min(bound.terms, max(found + len(stack), from_logarithm(logarithm))))
 
     def term_seconds(self, compiled: bool) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 from typing import TypeVar
 
 from .block import Block
@@ -16,10 +17,10 @@ Flow = tuple[int, ...]
 
 
 def lazy_product(sources: Sequence[Callable[[], Iterator[T]]]) -> Iterator[tuple[T, ...]]:
-    """Do as itertools.product for sources that are not empty, but store none of them."""
+    """Do as itertools.product, but store none of the sources."""
     iterators = [source() for source in sources]
-    current = [next(iterator) for iterator in iterators]
-    while True:
+    current = [item for iterator in iterators for item in islice(iterator, 1)]
+    while len(current) == len(sources):
         yield tuple(current)
         for place in reversed(range(len(sources))):
             following = next(iterators[place], None)
@@ -32,10 +33,14 @@ def lazy_product(sources: Sequence[Callable[[], Iterator[T]]]) -> Iterator[tuple
             return
 
 
-def lattice_points(support: Support, size: int, dilation: int) -> Iterator[list[int]]:
-    return _assembled(
-        support, size, dilation, lambda factor: block_points(factor.block, dilation * factor.scale)
-    )
+def lattice_points(
+    support: Support, size: int, dilation: int, interior: bool = False
+) -> Iterator[list[int]]:
+    def flows(factor: Factor) -> Iterator[Flow]:
+        points = block_points(factor.block, dilation * factor.scale)
+        return filter(all, points) if interior else points
+
+    return _assembled(support, size, dilation, flows)
 
 
 def vertices(support: Support, size: int) -> Iterator[list[int]]:
@@ -49,16 +54,21 @@ def vertices(support: Support, size: int) -> Iterator[list[int]]:
 def _assembled(
     support: Support, size: int, dilation: int, flows: Callable[[Factor], Iterator[Flow]]
 ) -> Iterator[list[int]]:
-    if support.empty:
-        return
-    point = [0] * size
-    for coordinate, amount in support.fixed.items():
-        point[coordinate] = dilation * amount
-    for choice in lazy_product([partial(flows, factor) for factor in support.factors]):
+    choices = lazy_product([partial(flows, factor) for factor in support.factors])
+    return points_of(support, size, dilation, () if support.empty else choices)
+
+
+def points_of(
+    support: Support, size: int, dilation: int, choices: Iterable[Sequence[Sequence[int]]]
+) -> Iterator[list[int]]:
+    """Yield a point in the user's coordinates for each choice of a flow on every factor."""
+    fixed = [dilation * support.fixed.get(place, 0) for place in range(size)]
+    for choice in choices:
+        point = fixed.copy()
         for factor, flow in zip(support.factors, choice, strict=True):
-            for coordinate, amount in zip(factor.coordinates, flow, strict=True):
-                point[coordinate] = amount
-        yield point.copy()
+            for place, amount in zip(factor.coordinates, flow, strict=False):
+                point[place] += amount
+        yield point
 
 
 def _block_vertices(block: Block) -> Iterator[Flow]:

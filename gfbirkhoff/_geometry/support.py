@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from .block import Block
+from .feasible_flow import some_vertex
 from .network import Arc, Network
+from .reduction import above_lower_bounds, with_slack
 
 
 @dataclass(frozen=True)
 class Factor:
-    """The block dilated by `scale`, with its arcs at these coordinates of the polytope."""
+    """The block dilated by `scale`, with its arcs at these coordinates of the polytope.
+
+    Any further arcs are slack ones, which have no coordinate.
+    """
 
     block: Block
     scale: int
@@ -23,11 +29,13 @@ class Factor:
     def largest(self) -> dict[int, int]:
         """A bound on each of its coordinates."""
         bounds = (self.scale * self.block.throughput[tail] for tail in self.block.tails)
-        return dict(zip(self.coordinates, bounds, strict=True))
+        return dict(zip(self.coordinates, bounds, strict=False))
 
 
 @dataclass(frozen=True)
 class Support:
+    """A point is the sum of `fixed`, which holds no 0, and of a point of each factor."""
+
     empty: bool
     fixed: dict[int, int]
     factors: tuple[Factor, ...]
@@ -37,34 +45,50 @@ class Support:
         return -1 if self.empty else sum(factor.block.dimension for factor in self.factors)
 
     @property
+    def varying(self) -> dict[int, int]:
+        """The coordinates that are not constant, each with the number of its factor."""
+        return {place: k for k, factor in enumerate(self.factors) for place in factor.coordinates}
+
+    @property
     def free(self) -> frozenset[int]:
         """The coordinates that are not zero everywhere."""
-        return frozenset(self.fixed).union(*(factor.coordinates for factor in self.factors))
+        return frozenset(self.fixed).union(self.varying)
 
 
 def support_of(network: Network) -> Support:
-    arcs = [network.arc(coordinate) for coordinate in network.allowed]
-    flow = _greedy_vertex(arcs, network.supply) or _simplex_vertex(arcs, network.supply)
-    if flow is None:
+    rest = above_lower_bounds(network)
+    if rest is None or (flow := some_vertex(*rest[1:])) is None:
         return Support(True, {}, ())
-    if network.is_full_table and min(network.layout.shape) > 1 and all(network.supply):
+    places, arcs, supply, capacities = rest
+    is_whole = network.is_full_table and len(arcs) == network.layout.size and not capacities
+    if is_whole and min(network.layout.shape) > 1 and all(supply):
         groups = [list(range(len(arcs)))]
     else:
-        groups = _two_connected(arcs, _usable(arcs, flow))
-    fixed = {network.allowed[group[0]]: flow[group[0]] for group in groups if len(group) == 1}
+        groups = _two_connected(arcs, _usable(arcs, flow, capacities))
     factors = tuple(
         _factor(
-            [arcs[k] for k in group], [flow[k] for k in group], [network.allowed[k] for k in group]
+            *with_slack(
+                [arcs[k] for k in group],
+                [flow[k] for k in group],
+                {place: capacities[k] for place, k in enumerate(group) if k in capacities},
+            ),
+            [places[k] for k in group],
         )
         for group in groups
-        if len(group) > 1
     )
-    return Support(False, fixed, factors)
+    fixed, grouped = Counter(dict(network.lower)), set[int]().union(*groups)
+    fixed.update(
+        {places[k]: amount for k, amount in enumerate(flow) if amount and k not in grouped}
+    )
+    return Support(False, dict(fixed), factors)
 
 
 def identity_of(network: Network, support: Support) -> tuple[Any, ...]:
     """Return what tells a polytope from others. Checkpoints hold a digest of it."""
-    return network.layout.shape, network.supply, network.ends, tuple(sorted(support.free))
+    free = support.free
+    upper = tuple(pair for pair in network.upper if pair[0] in free or support.empty)
+    bounds = (network.lower, upper) if network.lower or upper else ()
+    return network.layout.shape, network.supply, network.ends, tuple(sorted(free)), *bounds
 
 
 def components(network: Network) -> dict[int, int]:
@@ -76,50 +100,12 @@ def components(network: Network) -> dict[int, int]:
     return {node: k for k, nodes in enumerate(nx.connected_components(graph)) for node in nodes}
 
 
-def _greedy_vertex(arcs: Sequence[Arc], supply: Sequence[int]) -> list[int] | None:
-    """Try the north-west corner rule, which settles full tables without importing NetworkX."""
-    left, flow = list(supply), []
-    for tail, head in arcs:
-        amount = max(0, min(left[tail], -left[head]))
-        left[tail] -= amount
-        left[head] += amount
-        flow.append(amount)
-    return None if any(left) else flow
-
-
-def _simplex_vertex(
-    arcs: Sequence[Arc], supply: Sequence[int], costs: Sequence[int] | None = None
-) -> list[int] | None:
-    if not arcs:
-        return None if any(supply) else []
-    import networkx as nx
-
-    graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
-    graph.add_nodes_from((node, {"demand": -amount}) for node, amount in enumerate(supply))
-    # An integer that no flow reaches: the default of infinity would bring in floats.
-    capacity = sum(map(abs, supply)) + 1
-    for arc, (tail, head) in enumerate(arcs):
-        graph.add_edge(tail, head, arc, capacity=capacity, weight=costs[arc] if costs else 0)
-    try:
-        flows = nx.network_simplex(graph)[1]
-    except nx.NetworkXUnfeasible:
-        return None
-    return [flows[tail][head][arc] for arc, (tail, head) in enumerate(arcs)]
-
-
-def least_weight(block: Block, weights: Sequence[int]) -> int:
-    """Return the minimum of ⟨weights, x⟩ over the block."""
-    flow = _simplex_vertex(block.arcs, block.supply, weights)
-    assert flow is not None
-    return sum(weight * amount for weight, amount in zip(weights, flow, strict=True))
-
-
-def _usable(arcs: Sequence[Arc], flow: Sequence[int]) -> list[int]:
-    """Return the arcs that some point uses: those in a strong component of the residual graph."""
+def _usable(arcs: Sequence[Arc], flow: Sequence[int], capacities: Mapping[int, int]) -> list[int]:
+    """Return the arcs that no bound holds fast: those within a strong residual component."""
     import networkx as nx
 
     residual: nx.DiGraph[int] = nx.DiGraph()
-    residual.add_edges_from(arcs)
+    residual.add_edges_from(arc for k, arc in enumerate(arcs) if flow[k] != capacities.get(k))
     residual.add_edges_from(arc[::-1] for arc, amount in zip(arcs, flow, strict=True) if amount)
     component = {
         node: number
@@ -130,18 +116,24 @@ def _usable(arcs: Sequence[Arc], flow: Sequence[int]) -> list[int]:
 
 
 def _two_connected(arcs: Sequence[Arc], usable: Sequence[int]) -> list[list[int]]:
-    """Group the arcs so that no cycle uses two groups, whose flows are thus independent."""
+    """Group the arcs on cycles so that no cycle uses two groups, which are thus independent."""
     import networkx as nx
 
     parallel: dict[Arc, list[int]] = {}
+    loops = []
     for k in usable:
-        parallel.setdefault(arcs[k], []).append(k)
+        tail, head = arcs[k]
+        if tail == head:
+            loops.append([k])
+        else:
+            parallel.setdefault((min(tail, head), max(tail, head)), []).append(k)
     graph: nx.Graph[int] = nx.Graph()
     graph.add_edges_from(parallel)
-    return sorted(
-        sorted(k for u, v in edges for k in parallel.get((u, v)) or parallel[v, u])
+    groups = (
+        sorted(k for u, v in edges for k in parallel[min(u, v), max(u, v)])
         for edges in nx.biconnected_component_edges(graph)
     )
+    return sorted(loops + [group for group in groups if len(group) > 1])
 
 
 def _factor(arcs: list[Arc], flow: list[int], coordinates: list[int]) -> Factor:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ from .._runtime.limits import HUGE, amount, from_logarithm, saturated
 from . import searches
 from .block import Block
 from .searches import Integers
+
+_KERNEL = f"{searches.__name__}_kernel"
 
 
 @dataclass(frozen=True)
@@ -76,4 +79,8 @@ class Walk(PicklesFields, ABC):
 
 
 def backend(compiled: bool) -> Any:
-    return import_module(f"{searches.__name__}_kernel") if compiled else searches
+    return import_module(_KERNEL) if compiled else searches
+
+
+def is_kernel_loaded() -> bool:
+    return _KERNEL in sys.modules

@@ -16,10 +16,12 @@ def name(network: Network) -> str:
     shape = network.layout.shape
     if not network.layout.is_matrix:
         whole = f"a flow polytope with {len(network.supply)} nodes and {shape[0]} arcs"
-    elif network.has_unit_margins:
+    elif network.is_in_birkhoff:
         whole = f"B_{shape[0]}"
     else:
         whole = f"a transportation polytope of shape {shape[0]}x{shape[1]}"
+    if network.has_bounds:
+        whole += " with bounds" if network.layout.is_matrix else ", with bounds"
     if len(network.allowed) == network.layout.size:
         return whole
     return f"a face of {whole}"
@@ -39,11 +41,12 @@ def latex(network: Network, support: Support) -> str:
     shape = network.layout.shape
     if not network.layout.is_matrix:
         whole = rf"\mathcal{{F}}\left(\text{{{len(network.supply)} nodes, {shape[0]} arcs}}\right)"
-    elif network.has_unit_margins:
+    elif network.is_in_birkhoff:
         whole = f"B_{{{shape[0]}}}"
     else:
         margins = ",\\ ".join(_listed(margins, r"\ldots") for _, margins in _margins(network))
         whole = rf"T\left({margins}\right)"
+    whole += r"\text{ with bounds}" * network.has_bounds
     if picture := _picture(network, support):
         rows = r" \\ ".join(" & ".join(("0", r"\ast")[bit] for bit in row) for row in picture)
         whole = rf"\begin{{pmatrix}}{rows}\end{{pmatrix}} \subseteq {whole}"
@@ -55,7 +58,7 @@ def latex(network: Network, support: Support) -> str:
 
 
 def _shows_margins(network: Network) -> bool:
-    return network.layout.is_matrix and not network.has_unit_margins
+    return network.layout.is_matrix and not network.is_in_birkhoff
 
 
 def _margins(network: Network) -> list[tuple[str, Sequence[int]]]:

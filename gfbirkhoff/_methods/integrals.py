@@ -32,8 +32,7 @@ def integrals(support: Support, monomials: Sequence[Monomial], *, mean: bool) ->
     """
     if support.empty:
         return ready([fmpq(0)] * len(monomials))
-    factors = support.factors
-    owner = {place: k for k, factor in enumerate(factors) for place in factor.coordinates}
+    factors, owner = support.factors, support.varying
     splits = [_independent(support, owner, monomial) for monomial in monomials]
     groups: dict[frozenset[int], dict[Monomial, None]] = defaultdict(dict)
     # For each monomial, the blocks whose volumes divide its mean, or multiply its integral.

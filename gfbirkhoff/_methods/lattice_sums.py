@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -57,7 +57,7 @@ def sums(
         sign, minus = (-1) ** support.dimension, fmpq_poly([0, -1])
         plan = sums(support, mirrored, False, at and -at)
         return plan.then(lambda all: [sign * each(minus) for each in all])
-    owner = {place: k for k, factor in enumerate(support.factors) for place in factor.coordinates}
+    owner = support.varying
     groups: dict[frozenset[int], list[Monomial]] = defaultdict(list)
     for monomial in monomials:
         places = (place for form, _ in monomial for place, _ in form.entries)
@@ -77,21 +77,18 @@ def _mirrored(form: Form) -> Form:
 def _by_points(
     support: Support, monomials: Sequence[Monomial], t: int, interior: bool
 ) -> Plan[list[fmpq_poly]]:
-    free = support.free
-    size, forms = max(free, default=0) + 1, {form for m in monomials for form, _ in m}
+    size, forms = max(support.free, default=0) + 1, {form for m in monomials for form, _ in m}
     most = saturated(math.prod(most_points(f.block, t * f.scale) for f in support.factors))
     each = point_seconds(size + sum(len(form.entries) for form in forms) + sum(map(len, monomials)))
 
     def run(runner: Runner) -> list[fmpq_poly]:
         totals = [0] * len(monomials)
-        for point in runner.track(lattice_points(support, size, t), each):
-            if not (interior and t) or all(point[place] for place in free):
-                at = {
-                    f: f.constant + sum(k * point[p] for p, k in f.entries if p in free)
-                    for f in forms
-                }
-                for k, monomial in enumerate(monomials):
-                    totals[k] += math.prod(at[form] ** exponent for form, exponent in monomial)
+        for point in runner.track(lattice_points(support, size, t, interior), each):
+            at = {
+                f: f.constant + sum(k * point[p] for p, k in f.entries if p < size) for f in forms
+            }
+            for k, monomial in enumerate(monomials):
+                totals[k] += math.prod(at[form] ** exponent for form, exponent in monomial)
         return [fmpq_poly([total]) for total in totals]
 
     return Plan(run, most * each, f"up to {amount(most)} lattice points")
@@ -138,9 +135,9 @@ class _Group:
     def _bits(self) -> int:
         """Bound D! times each coefficient, an integer, by interpolation from the t in [−h, h]."""
         degree = self._degrees[-1] + self._dimension
-        h, largest = degree // 2 + 1, dict(self._rest.fixed)
+        h, largest = degree // 2 + 1, Counter(self._rest.fixed)
         for factor in self._factors:
-            largest |= factor.largest
+            largest.update(factor.largest)
 
         def size(form: Form, t: int) -> int:
             return abs(form.constant) + t * sum(abs(k) * largest.get(p, 0) for p, k in form.entries)

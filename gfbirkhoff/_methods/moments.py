@@ -149,7 +149,7 @@ def _multiplied_out(
     value = dict(zip(places, variables, strict=True))
     whole = ring.constant(1)
     for form, exponent in monomial:
-        parts = (k * (value[p] if p in value else fixed.get(p, 0) * t) for p, k in form.entries)
+        parts = (k * (value.get(p, 0) + fixed.get(p, 0) * t) for p, k in form.entries)
         whole *= sum(parts, ring.constant(form.constant)) ** exponent
     for (degree, *powers), coefficient in whole.terms():
         pairs = zip(places, powers, strict=True)

@@ -50,7 +50,7 @@ class Polarization:
         arc_at = {place: arc for arc, place in enumerate(factor.coordinates)}
         forms, rows = list(self.forms), []
         for combination in self._combinations:
-            rows.append([0] * len(arc_at))
+            rows.append([0] * len(factor.block.arcs))
             for number, q in combination:
                 for place, entry in forms[number].entries:
                     if place in arc_at:

@@ -15,9 +15,10 @@ from .._cones.bounds import most_points
 from .._cones.weight_sum import distribution
 from .._counting.counts import weighted_plans
 from .._geometry.block import Block
+from .._geometry.feasible_flow import least_weight
 from .._geometry.frames import frame_of, weigh
 from .._geometry.points import block_points
-from .._geometry.support import Factor, Support, least_weight
+from .._geometry.support import Factor, Support
 from .._runtime import costs
 from .._runtime.limits import amount, saturated
 from .._runtime.plans import Plan, cheapest, ready
@@ -35,11 +36,9 @@ def weight_counts(
     lengths: dict[tuple[Block, tuple[int, ...], int], tuple[int, int]] = {}
 
     def key(factor: Factor) -> tuple[Block, tuple[int, ...], int]:
-        return (
-            factor.block,
-            tuple(weights.get(place, 0) for place in factor.coordinates),
-            dilation * factor.scale,
-        )
+        own = [weights.get(place, 0) for place in factor.coordinates]
+        slack = [0] * (len(factor.block.arcs) - len(own))
+        return factor.block, (*own, *slack), dilation * factor.scale
 
     def plan(own: tuple[Block, tuple[int, ...], int]) -> Plan[Distribution]:
         result, lengths[own] = _block_counts(*own)

@@ -1,8 +1,8 @@
 """What each unit of work costs: all the measured constants behind the estimates.
 
 Times are seconds on one core of the reference machine, an AMD Zen 4. `benchmarks/costs.py`
-refits them together. No result and no stored file depends on them. Read one as `costs.NAME`
-where it is used, so that the script can vary it.
+refits them together. No stored file depends on them, and no result but the samples that a seed
+gives. Read one as `costs.NAME` where it is used, so that the script can vary it.
 """
 
 # Importing Numba and loading a kernel from its cache.
@@ -41,6 +41,11 @@ LEVEL_PASS = 2e-5
 LEVEL_STATE = 1.5e-6
 COMPILED_LEVEL_STATE = 4e-8
 POINT_COORDINATE = 1e-6
+
+# Samples: a state's completions, one sample's step through a pass, and an amount in a random draw.
+COMPLETION = 2e-7
+SAMPLE_STEP = 2e-8
+DRAWN_AMOUNT = 2e-8
 
 # Work on a generating function, for each ray of each term.
 RAY_LISTING = 4e-6

@@ -1,9 +1,13 @@
-"""Error messages that name options, so that each front end can spell them its own way."""
+"""Errors and warnings that name options, so that each front end can spell them its own way."""
 
 from __future__ import annotations
 
+import sys
+import traceback
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
 
@@ -45,6 +49,16 @@ class Message(str):
 
     def worded(self, spell: Callable[[Option], str]) -> str:
         return "".join(spell(part) if isinstance(part, Option) else part for part in self.parts)
+
+
+def warn(*parts: str | Option) -> None:
+    """Warn of doubtful input, at the first frame outside the package."""
+    names = (
+        frame.f_globals.get("__package__") or ""
+        for frame, _ in traceback.walk_stack(sys._getframe())
+    )
+    inside = sum(1 for _ in takewhile(lambda name: name.startswith("gfbirkhoff"), names))
+    warnings.warn(UserWarning(Message(*parts)), stacklevel=inside + 1)
 
 
 def message_of(error: Exception) -> Message:

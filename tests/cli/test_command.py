@@ -47,7 +47,7 @@ def run(capsys, tmp_path, monkeypatch):
         ("count --table numeric.csv --mask numeric-mask.csv --header", "1"),
         ("count --rows 1,1,1 --columns 1,1,1 --mask mask.txt", "4"),
         ("count --flow arcs.csv --netflow 1,0,0,-1 --zero 0 2", "1"),
-        ("count --flow arcs.csv --netflow -1,0,0,1", "0"),
+        ("count --flow arcs.csv --netflow -1,0,1,0 --upper 0", "0"),
         ("count --flow named.csv --netflow s=4,t=-4", "5"),
         ("points --rows 1,2 --columns 3", "[[1], [2]]"),
         ("gf 1 -t 3", "z_0_0**3"),

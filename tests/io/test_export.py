@@ -12,6 +12,12 @@ POLYTOPES = {
     "forced zeros": gfb.face(["111", "111", "001"]),
     "table": gfb.transportation([5, 0, 10, 4], [10, 5, 4], ["111", "111", "111", "011"]),
     "flow": gfb.flow([(0, 1), (0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [3, 1, 0, -4]),
+    "bounds": gfb.transportation([5, 6, 4], [7, 3, 5], lower={(0, 0): 1}, upper=3),
+    "forced bounds": gfb.transportation(
+        [4, 2, 3], [3, 3, 3], upper={(0, 0): 2, (0, 1): 1, (0, 2): 1}
+    ),
+    "cycles": gfb.flow([(0, 1, 3), (1, 0), (1, 1, 2), (1, 2), (2, 0, 2)], [1, 0, -1]),
+    "empty by bounds": gfb.transportation([3, 1], [2, 2], upper=1),
     "point": gfb.face(["01", "11"]),
     "empty": gfb.face(["10", "10"]),
 }

@@ -108,8 +108,7 @@ def test_permuting_and_transposing_change_nothing(mask, random):
 @given(cases(), st.integers(1, 4))
 def test_reciprocity(case, dilation):
     polytope = case.polytope
-    free = [any(column) for column in zip(*case.points(), strict=True)]
-    inside = sum([x > 0 for x in point] == free for point in case.points(dilation))
+    inside = len(case.chosen_points(dilation, interior=True))
     assert polytope.count_lattice_points(dilation, interior=True) == inside
     assert (
         polytope.ehrhart_polynomial(method="cones")(-dilation) * (-1) ** abs(polytope.dimension)

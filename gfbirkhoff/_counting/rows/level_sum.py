@@ -47,7 +47,7 @@ class LevelSum(CountJob):
         return len(self.dilations) == 1
 
     def cost(self, dilation: int) -> Cost:
-        work = _work(self.problem, self.transposed, dilation)
+        work = work_at(self.problem, self.transposed, dilation)
         if work is None:
             return Cost(0.0)
         if work.states >= HUGE:
@@ -68,7 +68,7 @@ class LevelSum(CountJob):
 
     def start(self) -> list[Node]:
         # The longest counts come last, so they are taken first.
-        dilations = [t for t in self.dilations if _work(self.problem, self.transposed, t)]
+        dilations = [t for t in self.dilations if work_at(self.problem, self.transposed, t)]
         return [(t,) for t in sorted(dilations, key=self.cost)]
 
     def step(self, stack: list[Node], totals: Counter[int]) -> float:
@@ -90,7 +90,7 @@ class LevelSum(CountJob):
 
     def _passes(self, t: int) -> Generator[float, None, int]:
         """Yield each pass's share of the estimated seconds, and return the count."""
-        work, layer = _work(self.problem, self.transposed, t), PlainLayer()
+        work, layer = work_at(self.problem, self.transposed, t), PlainLayer()
         loads = loads_at(self.problem, self.transposed, t)
         assert work is not None
         assert loads is not None
@@ -130,7 +130,7 @@ def state_bytes(words: int, vectors: int) -> int:
 
 
 @lru_cache(maxsize=1024)
-def _work(problem: Problem, transposed: bool, dilation: int) -> Work | None:
+def work_at(problem: Problem, transposed: bool, dilation: int) -> Work | None:
     loads = loads_at(problem, transposed, dilation)
     return loads and work_of(loads)
 

@@ -39,8 +39,9 @@ class Order(NamedTuple):
 def order_of(problem: Problem, transposed: bool) -> Order:
     """Return one of two orders. For a table, they take its rows or its columns."""
     links, supply = _contracted(problem.arcs), problem.block.supply
-    backward, starts = transposed, None
-    if all(link.through is not None for link in links):
+    backward = transposed
+    starts = {link.head if transposed else link.tail for link in links if link.through is None}
+    if not starts:
         backward, starts = _side(links, supply, transposed)
     if backward:
         links = [link._replace(tail=link.head, head=link.tail) for link in links]
@@ -84,7 +85,7 @@ def _side(links: list[Link], supply: Sequence[int], transposed: bool) -> tuple[b
     return sum(2 * supply[node] - capacities[node] for node in starts) > 0, starts
 
 
-def _narrow(links: list[Link], supply: Sequence[int], starts: set[int] | None) -> list[int]:
+def _narrow(links: list[Link], supply: Sequence[int], starts: set[int]) -> list[int]:
     """Take next the node that opens the fewest, and of those the one with the most to send."""
     reaches, reached_by = defaultdict(set), defaultdict(set)
     leaving = defaultdict(list)
@@ -102,7 +103,7 @@ def _narrow(links: list[Link], supply: Sequence[int], starts: set[int] | None) -
     def rank(node: int) -> tuple[int, bool, int, int]:
         return opens[node], node in met, -supply[node], node
 
-    queue = [rank(node) for node in starts or opens if not binding[node]]
+    queue = [rank(node) for node in starts if not binding[node]]
     heapify(queue)
     while queue:
         node = heappop(queue)[-1]

@@ -1,0 +1,69 @@
+"""Reduces a network with bounds to one without, for `support_of`.
+
+Lower bounds are sent in advance. An arc u → v with the capacity c then becomes u → w, for a new
+node w that takes c, and a *slack* arc v → w brings the rest. No directed cycle passes through w.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from .network import Arc, Network, directed_cycle
+
+
+class Capacitated(NamedTuple):
+    """What is left to send above the lower bounds, along the arcs at these `places`."""
+
+    places: Sequence[int]
+    arcs: list[Arc]
+    supply: Sequence[int]
+    # Positive, and by the number of the arc.
+    capacities: dict[int, int]
+
+
+def above_lower_bounds(network: Network) -> Capacitated | None:
+    """Return None if the bounds are crossed, or hold a coordinate above 0 that is not allowed."""
+    places, rest = network.allowed, network.less(1, dict(network.lower))
+    upper = dict(rest.upper)
+    if network.has_bounds:
+        if min(upper.values(), default=0) < 0 or dict(network.lower).keys() - set(places):
+            return None
+        places = [place for place in places if upper.get(place) != 0]
+    arcs = list(map(network.arc, places))
+    capacities = {k: upper[place] for k, place in enumerate(places) if place in upper}
+    return Capacitated(places, arcs, rest.supply, _binding(arcs, rest.supply, capacities))
+
+
+def _binding(arcs: list[Arc], supply: Sequence[int], capacities: dict[int, int]) -> dict[int, int]:
+    """Drop the capacities that plainly no flow passes, so that the faster methods still apply.
+
+    Equal ones stay or go together, which keeps the columns of a 0/1 table interchangeable.
+    """
+    if not capacities:
+        return {}
+    senders, takers = map(set, zip(*arcs, strict=True))
+    if not senders.isdisjoint(takers) and directed_cycle(arcs):
+        return capacities
+    total = sum(amount for amount in supply if amount > 0)
+
+    def most(tail: int, head: int) -> int:
+        return min(
+            total if tail in takers else supply[tail], total if head in senders else -supply[head]
+        )
+
+    binding = {capacity for k, capacity in capacities.items() if capacity < most(*arcs[k])}
+    return {k: capacity for k, capacity in capacities.items() if capacity in binding}
+
+
+def with_slack(
+    arcs: Sequence[Arc], flow: Sequence[int], capacities: Mapping[int, int]
+) -> tuple[list[Arc], list[int]]:
+    """Return the new arcs, with the slack ones last, and the flow on them."""
+    lifted, amounts = list(arcs), list(flow)
+    for node, (k, capacity) in enumerate(capacities.items(), max(map(max, arcs)) + 1):
+        tail, head = arcs[k]
+        lifted[k] = tail, node
+        lifted.append((head, node))
+        amounts.append(capacity - flow[k])
+    return lifted, amounts

@@ -1,0 +1,1 @@
+"""Exactly uniform lattice points. Importing any module here imports NumPy."""

@@ -1,0 +1,102 @@
+"""Plans the samples of a polytope, block by block, by the cheapest of three ways.
+
+The choice looks at nothing but the job, so a seed gives the same samples in any process.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from .._counting.problem import Problem
+from .._counting.rows.level_sum import loads_at
+from .._counting.rows.order import Link
+from .._geometry.block import Block
+from .._geometry.points import points_of
+from .._geometry.support import Support
+from .._methods.ehrhart import block_value
+from .._runtime import costs
+from .._runtime.limits import amount, saturated
+from .._runtime.plans import Plan, ready, together
+from .bisection import by_bisection
+from .draws import Array, dtype_for
+from .rejection import Proposal
+from .unranking import by_ranks
+
+# A way that needs this much memory counts as twice as slow.
+_MUCH_MEMORY = 1e9
+_COORDINATE_BYTES = 60
+
+
+def samples(
+    support: Support, size: int, dilation: int, count: int, random: Generator
+) -> Plan[list[list[int]]]:
+    if not count:
+        return ready([])
+
+    def joined(flows: list[Array]) -> list[list[int]]:
+        choices = zip(*(each.T.tolist() for each in flows), strict=True) if flows else [()] * count
+        return list(points_of(support, size, dilation, choices))
+
+    blocks = (_flows(f.block, dilation * f.scale, count, random) for f in support.factors)
+    plan, coordinates = together(blocks).then(joined), saturated(count * (size + 1))
+    writing = coordinates * costs.POINT_COORDINATE / 5
+    return replace(
+        plan,
+        seconds=plan.seconds + writing,
+        size=plan.size if plan.seconds > writing else f"{amount(saturated(count))} points",
+        memory=plan.memory + coordinates * _COORDINATE_BYTES,
+    )
+
+
+def _flows(block: Block, dilation: int, count: int, random: Generator) -> Plan[Array]:
+    """Plan an array with a row for each arc, and a column for each sample."""
+    problem = Problem(block)
+    supply = problem.supply(dilation)
+    on_arcs, checked = partial(_on_arcs, supply), partial(_checked, block, supply)
+    ranked = min(
+        (by_ranks(problem, side, dilation, count, random) for side in (False, True)), key=_cost
+    )
+    if ranked.seconds < costs.PLANNING:
+        return ranked.then(on_arcs).then(checked)
+    sides = filter(None, (loads_at(problem, side, dilation) for side in (False, True)))
+    proposal = min(map(Proposal, sides), key=lambda each: each.log_size)
+
+    def best(log_rate: float) -> Plan[Array]:
+        plans = [min(ranked, proposal.plan(log_rate, count, random), key=_cost).then(on_arcs)]
+        if plans[0].seconds > saturated(count) * block.dimension * costs.PLANNING:
+            plans.append(by_bisection(block, dilation, count, random))
+        return min(plans, key=_cost).then(checked)
+
+    if (log_rate := proposal.log_rate()) is not None:
+        return best(log_rate)
+    total = block_value(block, dilation)
+    return total.then_plan(lambda points: best(math.log(points) - proposal.log_size))
+
+
+def _cost(plan: Plan[Array]) -> float:
+    return plan.seconds * (1 + plan.memory / _MUCH_MEMORY)
+
+
+def _on_arcs(supply: Sequence[int], flows: Mapping[Link, Array]) -> Array:
+    rows, dtype = {}, dtype_for(sum(map(abs, supply)))
+    for link, amounts in flows.items():
+        rows[link.arc] = amounts.astype(dtype)
+        if link.through is not None:
+            rows[link.other] = abs(supply[link.through]) - rows[link.arc]
+    return np.array([rows[arc] for arc in range(len(rows))])
+
+
+def _checked(block: Block, supply: Sequence[int], flows: Array) -> Array:
+    sent = np.zeros((block.nodes, flows.shape[1]), flows.dtype)
+    for (tail, head), amounts in zip(block.arcs, flows, strict=True):
+        sent[tail] += amounts
+        sent[head] -= amounts
+    if flows.min() < 0 or (np.array(supply, flows.dtype) != sent.T).any():
+        raise ArithmeticError("a sample is no lattice point: this is a fault in gfbirkhoff")
+    return flows
