@@ -135,7 +135,7 @@ def faces(largest=4):
 def tables(draw):
     """Small margins, so that most tables are degenerate."""
     shape = draw(st.sampled_from([(3, 3), (2, 4), (3, 4), (3, 2), (1, 3), (2, 2)]))
-    rows, columns = gfb.margins(draw(grids(*shape, st.sampled_from([1, 0, 0, 2]))))
+    rows, columns = gfb.margins(draw(grids(*shape, st.sampled_from([1, 0, 0, 2]))), totals=False)
     return table_case(rows, columns, draw(grids(*shape, BITS)))
 
 
@@ -171,7 +171,7 @@ def bounded_tables(draw):
         for rows in zip(point, mask, strict=True)
     ]
     lower, upper = ([[pair[side] for pair in row] for row in pairs] for side in (0, 1))
-    return table_case(*gfb.margins(point), mask, lower, upper)
+    return table_case(*gfb.margins(point, totals=False), mask, lower, upper)
 
 
 @st.composite

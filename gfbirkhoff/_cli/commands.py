@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,7 +70,14 @@ def _count(polytope: Polytope, args: Namespace) -> Output:
 
 
 def _points(polytope: Polytope, args: Namespace) -> Output:
-    points = polytope.lattice_points(args.t)
+    return _listed(polytope, args, polytope.lattice_points(args.t))
+
+
+def _sample(polytope: Polytope, args: Namespace) -> Output:
+    return _listed(polytope, args, polytope.sample(args.samples, args.t, seed=args.seed))
+
+
+def _listed(polytope: Polytope, args: Namespace, points: Iterable[Any]) -> Output:
     if args.format == "latex":
         yield from (sympy.latex(sympy.Matrix(point)) + "\n" for point in points)
     elif args.format == "text":
@@ -150,6 +157,15 @@ COMMANDS = {
         "the lattice points, one on each line",
         ("t",),
         ("points --rows 1,2 --columns 2,1", "points 3 -t 2"),
+    ),
+    "sample": Command(
+        _sample,
+        "exactly uniform random lattice points, one on each line",
+        ("t", "samples", "seed"),
+        (
+            "sample --table table.csv -n 10 --seed 1",
+            "sample --rows 2,2,1 --columns 2,2,1 --upper 1",
+        ),
     ),
     "gf": Command(
         _gf, "the generating function", ("symbolic t", "root"), ("gf 3 --root 2", "gf 2 -t 5")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import sys
@@ -15,12 +16,19 @@ from typing import Any, TypeVar
 
 from .._constructors import birkhoff, cry, face, flow, transportation
 from .._io.arcs import Label, label_of
-from .._io.numerals import whole_number
+from .._io.numerals import is_numeral, whole_number
 from .._io.readers import margins, read_arcs, read_mask, read_table
 from .._polytope import Polytope
 from .._runtime.limits import MAX_FILE_BYTES
 
 T = TypeVar("T")
+
+# Each of the first flags has a meaning only beside one of the second.
+_NEEDS = {
+    ("netflow", "capacities"): ("flow",),
+    ("by", "count"): ("table",),
+    ("lower", "upper"): ("rows", "table", "flow"),
+}
 
 
 def integer(text: str) -> int:
@@ -38,9 +46,12 @@ def seconds(text: str) -> float | None:
 
 
 def polytope_of(args: Namespace) -> Polytope:
-    for first, second in (("rows", "columns"), ("flow", "netflow")):
-        if (getattr(args, first) is None) != (getattr(args, second) is None):
-            raise ValueError(f"--{first} and --{second} go together")
+    if (args.rows is None) != (args.columns is None):
+        raise ValueError("--rows and --columns go together")
+    for flags, needed in _NEEDS.items():
+        for flag in (flag for flag in flags if getattr(args, flag) is not None):
+            if all(getattr(args, other) is None for other in needed):
+                raise ValueError(f"--{flag} goes together with --{' or --'.join(needed)}")
     kinds = {
         "N": args.n,
         "--cry": args.cry,
@@ -74,18 +85,49 @@ def _whole(args: Namespace) -> Polytope:
     if args.cry is not None:
         return cry(args.cry)
     if args.flow is not None:
-        return flow(_read(read_arcs, _source(args.flow), args), _netflow(args.netflow))
+        arcs = _read(read_arcs, _source(args.flow), args, capacities=args.capacities)
+        netflow = None if args.netflow is None else _netflow(args.netflow)
+        return flow(arcs, netflow, **_bounds(args, None))
     if args.table is not None:
-        table = _read(
-            read_table, _source(args.table), args, totals=args.totals, thousands=args.thousands
-        )
-        return transportation(*margins(table), None if args.mask is None else _second_mask(args))
+        rows, columns = margins(_table(args), totals=False)
+        mask = None if args.mask is None else _second_mask(args)
+        return transportation(rows, columns, mask, **_bounds(args, len(columns)))
     mask = None if args.mask is None else _read(read_mask, _source(args.mask), args)
     if args.rows is None:
         return face(mask)
-    return transportation(
-        _integers(args.rows, "--rows"), _integers(args.columns, "--columns"), mask
-    )
+    sides = _integers(args.rows, "--rows"), _integers(args.columns, "--columns")
+    return transportation(*sides, mask, **_bounds(args, len(sides[1])))
+
+
+def _table(args: Namespace) -> Any:
+    """Columns have numbers only where they are said to have no names."""
+
+    def column(text: str) -> str | int:
+        return _integer(text, "--by and --count") if args.header is False else text
+
+    by = None if args.by is None else list(map(column, args.by.split(",")))
+    count = None if args.count is None else column(args.count)
+    options = {"by": by, "count": count, "totals": args.totals, "thousands": args.thousands}
+    return _read(read_table, _source(args.table), args, **options)
+
+
+def _bounds(args: Namespace, width: int | None) -> dict[str, Any]:
+    """A table has this width, and a flow has None."""
+    texts = {"lower": args.lower, "upper": args.upper}
+    return {
+        name: _bound(text, f"--{name}", width) for name, text in texts.items() if text is not None
+    }
+
+
+def _bound(text: str, flag: str, width: int | None) -> Any:
+    items = [item.lower() for item in _items(text, flag)]
+    if not all(is_numeral(item) or item in ("inf", "") for item in items):
+        rows = read_table(_source(text), totals=False)
+        return rows if width else [entry for row in rows for entry in row]
+    numbers = [math.inf if item == "inf" else _integer(item, flag) for item in items]
+    if len(numbers) == 1:
+        return numbers[0]
+    return [numbers[k : k + width] for k in range(0, len(numbers), width)] if width else numbers
 
 
 def _second_mask(args: Namespace) -> Any:
@@ -120,11 +162,15 @@ def _integer(text: str, name: str) -> int:
         raise ValueError(f"in {name}, {error}") from None
 
 
-def _integers(text: str, name: str) -> list[int]:
+def _items(text: str, name: str) -> list[str]:
     items = re.split(r"\s*[,;]\s*|\s+", text.strip())
     if any(re.fullmatch(r"0\d\d", item) for item in items):
         raise ValueError(f"in {name}, commas separate the numbers: write 1000, not 1,000")
-    return [_integer(item, name) for item in items]
+    return items
+
+
+def _integers(text: str, name: str) -> list[int]:
+    return [_integer(item, name) for item in _items(text, name)]
 
 
 def _netflow(text: str) -> list[int] | dict[Label, int]:

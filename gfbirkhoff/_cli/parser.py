@@ -16,6 +16,11 @@ from .inputs import integer, seconds
 _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "t": ("-t", {"type": integer, "default": 1, "help": "the dilation (default: 1)"}),
     "symbolic t": ("-t", {"type": integer, "help": "the dilation (default: the symbol t)"}),
+    "samples": (
+        "-n",
+        {"dest": "samples", "metavar": "K", "type": integer, "default": 1, "help": "(default: 1)"},
+    ),
+    "seed": ("--seed", {"type": integer, "help": "the same seed gives the same points"}),
     "root": ("--root", {"type": integer, "help": "the root at every vertex, as in the paper"}),
     "method": (
         "--method",
@@ -63,6 +68,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 def _unambiguous(arguments: Sequence[str]) -> list[str]:
     """Mark what argparse would take for an option, and give each value of --zero its own flag."""
     is_flow = any(argument.partition("=")[0] == "--flow" for argument in arguments)
+    short = re.compile(rf"-h|-[{'tn' if 'sample' in arguments[:1] else 't'}]=?-?\d*")
     zero = re.compile(r"-?\d+" if is_flow else r"\(?-?\d+, ?-?\d+\)?")
     # The last word of `integrate` or `sum` is its formula, even if that is a number.
     end = len(arguments) - (
@@ -74,7 +80,7 @@ def _unambiguous(arguments: Sequence[str]) -> list[str]:
             result[-1] = f"--zero={argument}"
         elif result and result[-1].startswith("--zero=") and zero.fullmatch(argument) and k < end:
             result.append(f"--zero={argument}")
-        elif re.match(r"-[^-]", argument) and not re.fullmatch(r"-t=?-?\d*|-h", argument):
+        elif re.match(r"-[^-]", argument) and not short.fullmatch(argument):
             result.append(f" {argument}")
         else:
             result.append(argument)
@@ -128,7 +134,11 @@ def _add_polytope(parser: argparse.ArgumentParser) -> None:
     add("--rows", metavar="R,R,...", help="the tables with these row sums and --columns")
     add("--columns", metavar="C,C,...", help="their column sums")
     add("--table", metavar="FILE", help="the tables with the margins of this observed one")
-    add("--flow", metavar="FILE", help="the flows on these arcs, a row tail,head for each")
+    add(
+        "--flow",
+        metavar="FILE",
+        help="the flows on these arcs, a row tail,head[,capacity] for each",
+    )
     add(
         "--netflow",
         metavar="B,B,...",
@@ -141,6 +151,9 @@ def _add_polytope(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="set these cells (or arcs K) to zero; indices start at 0",
     )
+    forms = "one number, a list with one for each cell or arc, or a file with such a table"
+    add("--lower", metavar="BOUND", help=f"the least entry: {forms}")
+    add("--upper", metavar="BOUND", help="the largest entry, likewise; inf means none")
 
 
 def _add_files(parser: argparse.ArgumentParser) -> None:
@@ -148,9 +161,12 @@ def _add_files(parser: argparse.ArgumentParser) -> None:
         "files", "Needed only where a file is ambiguous. The FILE - is standard input."
     ).add_argument
     either = argparse.BooleanOptionalAction
+    add("--by", metavar="A,B", help="in a long table, the columns with the two sets of levels")
+    add("--count", metavar="NAME", help="its column of counts (default: a row is one observation)")
     add("--header", action=either, help="whether the first row names the columns")
     add("--labels", action=either, help="whether the first column names the rows")
     add("--totals", action=either, help="whether the table has a row or column of totals")
+    add("--capacities", action=either, help="whether the arcs' last column holds capacities")
     add("--thousands", metavar="CHAR", help="the character between groups of digits")
     add("--delimiter", metavar="CHAR", help="the character between fields")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from typing import Any
 
 from .._arguments import shown
 from .._runtime.limits import MAX_ALLOWED_CELLS, check_size
 from .._runtime.messages import Message, Option
+from .capacities import capacity_in, taken_capacities
 from .numerals import is_index, is_missing, is_numeral, whole_or_none
-from .records import Row, Sheet
+from .sheet import MOST_TITLE_ROWS, Row, Sheet
 
 Label = int | str
 
@@ -18,7 +20,6 @@ _TAIL = re.compile(_NAME.format("tail|from|source|src|start|origin", 1))
 _HEAD = re.compile(_NAME.format("head|to|target|dst|dest|destination|end|sink", 2))
 # These mark a missing number, but may well name a node.
 _POSSIBLE_NAMES = ("na", "Na", "none")
-_MOST_TITLE_ROWS = 20
 
 
 def label_of(text: str) -> Label:
@@ -27,18 +28,20 @@ def label_of(text: str) -> Label:
     return text if number is None else number
 
 
-def arcs_in(sheet: Sheet, header: bool | None, labels: bool | None) -> list[tuple[Label, Label]]:
+def arcs_in(
+    sheet: Sheet, header: bool | None, labels: bool | None, capacities: bool | None
+) -> list[tuple[Any, ...]]:
     check_size(f"the number of rows in {sheet.name}", len(sheet.rows), MAX_ALLOWED_CELLS)
-    # NetworkX writes each arc's attributes, most often none, after it.
-    rows = [
-        Row(place, fields[:-1] if fields[-1:] == ["{}"] else fields) for place, fields in sheet.rows
-    ]
+    whole_width, texts = len(sheet.rows[-1].fields), taken_capacities(sheet, capacities, labels)
+    if capacities and not texts:
+        raise sheet.error(sheet.rows[-1], "there is no capacity after the tail and the head")
+    rows = sheet.rows
     width = Counter(len(row.fields) for row in reversed(rows)).most_common(1)[0][0]
     names, rows = _below_header(sheet, _below_title(rows, width), width, header)
     if not rows:
         raise sheet.error(sheet.rows[-1], "there are no arcs below this header")
     if labels is None:
-        labels = width == 3 and _has_labels(sheet, names, rows)
+        labels = width == 3 and _has_labels(sheet, names, rows, bool(texts))
     for row in rows:
         if len(row.fields) != 2 + labels:
             raise sheet.error(
@@ -56,10 +59,26 @@ def arcs_in(sheet: Sheet, header: bool | None, labels: bool | None) -> list[tupl
     _check_spellings(sheet, rows)
     named_nodes = _named_nodes(rows)
     for row in sheet.doubtful:
-        if len(row.fields) == width and not named_nodes.isdisjoint(map(str.strip, row.fields)):
-            raise sheet.doubt(row)
+        is_named = not named_nodes.isdisjoint(map(str.strip, row.fields))
+        if is_named and len(row.fields) == whole_width:
+            sheet.doubt(row)
     ends = slice(-1, -3, -1) if _names_ends(names[::-1][:2]) else slice(-2, None)
-    return [(label_of(tail), label_of(head)) for tail, head in (row.fields[ends] for row in rows)]
+    arcs = [tuple(map(label_of, row.fields[ends])) for row in rows]
+    if header is None and not names and not texts and _may_be_sizes(arcs):
+        cause = "this counts as an arc, but may give the numbers of nodes and arcs. If so, pass "
+        sheet.warn(rows[0], cause, Option("header", True), "; if not, ", Option("header", False))
+    if not texts or capacities is False:
+        return arcs
+    return [(*arc, capacity_in(sheet, row, texts)) for arc, row in zip(arcs, rows, strict=True)]
+
+
+def _may_be_sizes(arcs: list[tuple[Label, ...]]) -> bool:
+    first, nodes = arcs[0], {node for arc in arcs[1:] for node in arc}
+    numbers = [node for node in nodes if isinstance(node, int)]
+    return len(arcs) > 2 and any(
+        size == len(arcs) - 1 and isinstance(order, int) and order >= max([len(nodes), *numbers])
+        for order, size in (first, first[::-1])
+    )
 
 
 def _names_ends(names: list[str]) -> bool:
@@ -74,7 +93,7 @@ def _named_nodes(rows: list[Row]) -> set[str]:
 
 def _below_title(rows: list[Row], width: int) -> list[Row]:
     """Pass over the first rows that are not shaped like arcs, and could not be damaged ones."""
-    for k, row in enumerate(rows[:-1][:_MOST_TITLE_ROWS]):
+    for k, row in enumerate(rows[:-1][:MOST_TITLE_ROWS]):
         words, below = [*filter(None, row.fields)] or [""], rows[k + 1 :]
         if is_numeral(words[0]) or _is_short_header(row, below, width):
             return rows[k:]
@@ -87,7 +106,7 @@ def _below_title(rows: list[Row], width: int) -> list[Row]:
         )
         if len(words) == width or lone_node or mentioned:
             return rows[k:]
-    return rows[min(len(rows) - 1, _MOST_TITLE_ROWS) :]
+    return rows[min(len(rows) - 1, MOST_TITLE_ROWS) :]
 
 
 def _is_plain_header(names: list[str]) -> bool:
@@ -135,7 +154,7 @@ def _is_numbered(rows: list[Row]) -> bool:
     return bool(rows) and is_index(["".join(row.fields[:1]).strip("[,]") for row in rows])
 
 
-def _has_labels(sheet: Sheet, names: list[str], rows: list[Row]) -> bool:
+def _has_labels(sheet: Sheet, names: list[str], rows: list[Row], has_capacities: bool) -> bool:
     """Tell that the first of three columns holds labels, or raise."""
     firsts = {row.fields[0] for row in rows}
     numeric_ends = all(is_numeral(text) for row in rows for text in row.fields[1:])
@@ -144,16 +163,21 @@ def _has_labels(sheet: Sheet, names: list[str], rows: list[Row]) -> bool:
     if unnamed_column or _names_ends(names[1:]) or (named_arcs and not _names_ends(names[:2])):
         return True
     advice = Message("If the first is a row label, pass ", Option("labels", True), ". ")
+    yes, no = Option("capacities", True), Option("capacities", False)
+    other = Message("If the last holds capacities, pass ", yes, "; to ignore it, ", no)
     raise sheet.error(
         rows[0],
-        "an arc needs a tail and a head, and this has 3 fields. ",
+        "an arc needs a tail and a head, and this has 3 fields",
+        " beside its capacity. " if has_capacities else ". ",
         "" if _names_ends(names[:2]) else advice,
-        "Weights and capacities are not supported: remove them",
+        "Remove any other column" if has_capacities else other,
     )
 
 
 def _check_spellings(sheet: Sheet, rows: list[Row]) -> None:
     """Refuse 01 beside 1, and 1,000, which may or may not be the node 1."""
+    names = ((row, text) for row in rows for text in row.fields[-2:] if not is_numeral(text))
+    sheet.check_spellings(names)
     padded: dict[Label, str] = {}
     for row in rows:
         for text in row.fields[-2:]:

@@ -27,8 +27,8 @@ _BINARY = {
 }
 
 
-def text_of(source: Any, name: str, encoding: str | None) -> str:
-    """Read a path or an open file."""
+def text_of(source: Any, name: str, encoding: str | None) -> tuple[str, bool]:
+    """Read a path or an open file. Tell also whether the code page is only a guess."""
     if isinstance(source, str | os.PathLike):
         with open(os.path.expanduser(source), "rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
@@ -36,21 +36,23 @@ def text_of(source: Any, name: str, encoding: str | None) -> str:
         content = source.read(MAX_FILE_BYTES + 1)
     if len(content) > MAX_FILE_BYTES:
         raise TooLargeError(f"{name} is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
-    text = content if isinstance(content, str) else _decoded(content, name, encoding)
+    text, is_guess = (
+        (content, False) if isinstance(content, str) else _decoded(content, name, encoding)
+    )
     # Old editors end a file with Ctrl-Z.
     text = text.rstrip("\x1a\x00").translate(_PLAINER)
     if "\x00" in text:
         raise ValueError(Message(f"{name} is not a text file, or needs ", Option("encoding")))
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), is_guess
 
 
-def _decoded(content: bytes, name: str, encoding: str | None) -> str:
+def _decoded(content: bytes, name: str, encoding: str | None) -> tuple[str, bool]:
     for magic, advice in _BINARY.items():
         if content.startswith(magic):
             raise ValueError(f"{name} is {advice}")
     encoding = encoding or _evident_encoding(content)
     try:
-        return content.decode(encoding or "utf-8")
+        return content.decode(encoding or "utf-8"), False
     except LookupError:
         raise ValueError(f"encoding must name a text encoding, not {encoding!r}") from None
     except UnicodeDecodeError as error:
@@ -59,9 +61,9 @@ def _decoded(content: bytes, name: str, encoding: str | None) -> str:
     # Numbers and separators are the same in every legacy code page. Only a label can come out
     # misspelt, and distinct labels stay distinct.
     try:
-        return content.decode("cp1252")
+        return content.decode("cp1252"), True
     except UnicodeDecodeError:
-        return content.decode("latin-1")
+        return content.decode("latin-1"), True
 
 
 def _evident_encoding(content: bytes) -> str | None:

@@ -14,9 +14,10 @@ from itertools import pairwise
 
 from .._arguments import shown
 from .._runtime.limits import MAX_CELLS, check_size
-from .._runtime.messages import Option, message_of
+from .._runtime.messages import message_of
+from .long_tables import BY, FREQUENCY_NAMES, list_of_cells
 from .numerals import is_index, is_missing, whole_or_none
-from .records import Row, Sheet
+from .sheet import MOST_TITLE_ROWS, Row, Sheet
 
 Matrix = tuple[tuple[int, ...], ...]
 
@@ -24,7 +25,6 @@ _YEARS = range(1800, 2200)
 # Such as <5, 5* or 5 (62%).
 _SPOILT_NUMBER = re.compile(r"\W*\d")
 _INDEX_NAMES = ("", "unnamed: 0", "index")
-_FREQUENCY_NAMES = ("freq", "frequency", "count")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Grid:
     rows: list[Row]
     row_names: list[str]
     column_names: list[str]
+    has_labels: bool = False
 
     def numbers(self, parse: Callable[[str], int]) -> Matrix:
         check_size("the number of cells", len(self.rows) * len(self.rows[0].fields), MAX_CELLS)
@@ -57,13 +58,18 @@ class Finder:
         self._sheet, self._is_value, self._is_bits = sheet, cache(is_value), is_bits
         widths = Counter(len(row.fields) for row in reversed(sheet.rows) if self._has_values(row))
         if not widths:
-            raise sheet.error(sheet.rows[-1], "there are no numbers here, nor above")
+            advice = () if is_bits else (". If each row is an observation, ", BY)
+            raise sheet.error(sheet.rows[-1], "there are no numbers here, nor above", *advice)
         self._width = widths.most_common(1)[0][0]
+        while self._drop_last_words():
+            self._width -= 1
         self._seems_labelled = self._is_text(sheet.rows[-1].fields[0])
 
     def grid(self, header: bool | None, labels: bool | None) -> Grid:
         """Return the data. `header` and `labels` are None where they are to be detected."""
         sheet = self._sheet
+        if header is not False and self._drop_index_name():
+            header, labels = True, labels is not False
         top, rows = self._below_words(header)
         if top is None and rows and header is not False and not sheet.column_names:
             top, rows = self._below_numeric_header(rows, confirmed=bool(header))
@@ -76,8 +82,45 @@ class Finder:
             cause = "these numbers may be the names of the columns"
             raise sheet.ambiguity(rows[0], cause, "header", "they are")
         names = (top.fields if top else sheet.column_names)[skip - self._width :]
-        row_names = [row.fields[0] for row in rows] if skip else sheet.row_names
-        return Grid(sheet, [Row(place, fields[skip:]) for place, fields in rows], row_names, names)
+        row_names = [row.fields[0] for row in rows] if skip else sheet.row_names[-len(rows) :]
+        data = [Row(place, fields[skip:]) for place, fields in rows]
+        return Grid(sheet, data, row_names, names, bool(skip))
+
+    def _drop_last_words(self) -> bool:
+        """Drop the last column if it holds only words: notes, or else the rows' labels."""
+        sheet, width = self._sheet, self._width
+        data = [row for row in sheet.rows if len(row.fields) == width and self._has_values(row)]
+        words = [row.fields[-1] for row in data]
+        has_number = any(self._is_value(word) or _SPOILT_NUMBER.match(word) for word in words)
+        # In a single row a word may be a slip, and a single column of numbers may count the rows.
+        is_table = len(data) > 1 and sum(map(self._is_value, data[-1].fields)) > 1
+        if has_number or not is_table or not any(map(self._is_text, words)):
+            return False
+        if is_index(sheet.row_names):
+            sheet.row_names = words
+        is_labelled = self._is_text(data[-1].fields[0])
+        for row in sheet.rows:
+            is_short = len(row.fields) == width - 1 > 1 and (is_labelled or sheet.is_quoted(row))
+            if len(row.fields) == width or (is_short and not self._has_values(row)):
+                row.fields.pop()
+        del sheet.column_names[width - 1 :]
+        return True
+
+    def _drop_index_name(self) -> bool:
+        """pandas prints the name of the row labels on a line of its own, below the header."""
+        sheet, rows = self._sheet, self._sheet.rows
+        for k in range(1, min(len(rows) - 1, MOST_TITLE_ROWS) if sheet.delimiter == " " else 0):
+            above, own, below = rows[k - 1 : k + 2]
+            ends = {len(sheet.lines[row.place].rstrip()) for row in (above, below, rows[-1])}
+            is_name = len(own.fields) == 1 < self._width and self._is_text(own.fields[0])
+            is_full = len(above.fields) == self._width
+            is_header = self._fits(above) and (self._is_text(above.fields[0]) or not is_full)
+            if is_name and is_header and len(ends) == 1 and len(below.fields) == self._width:
+                sheet.rows = [above, *rows[k + 1 :]]
+                return True
+            if is_full and self._has_values(above):
+                break
+        return False
 
     def _is_text(self, text: str) -> bool:
         return not self._is_value(text) and not is_missing(text)
@@ -183,13 +226,8 @@ class Finder:
                 cause = f"the first column mixes numbers and words such as {shown(row.fields[0])}"
                 meaning = "it holds row labels (and this is no title, which needs a #)"
                 raise sheet.ambiguity(row, cause, "labels", meaning)
-        if len(names) > 2 and names[-1] in _FREQUENCY_NAMES:
-            raise sheet.error(
-                top or rows[0],
-                "this looks like a list of cells with their frequencies. Make a cross table of "
-                "it; or if it is one, pass ",
-                Option("labels", False),
-            )
+        if len(names) > 2 and names[-1] in FREQUENCY_NAMES:
+            raise list_of_cells(sheet, top or rows[0], labels=False)
         columns_named = any(map(self._is_text, names)) and is_index(sheet.row_names)
         if self._may_be_names(firsts, self._width, columns_named):
             cause = "the numbers in the first column may be row labels"
@@ -202,13 +240,15 @@ class Finder:
             raise sheet.error(rows[0], "there are no numbers beside the row labels")
         for row in sheet.doubtful:
             if len(row.fields) == self._width and self._is_value(row.fields[-1].strip()):
-                raise sheet.doubt(row)
+                sheet.doubt(row)
         for row in rows if sheet.delimiter == " " or not confirmed else ():
             if row.fields[0] in seen:
                 raise sheet.error(
                     row,
                     f"the row label {shown(row.fields[0])} comes twice, so the next column may "
-                    "belong to it. Give each row its own label, in quotes if it holds a space",
+                    "belong to it. Give each row its own label, in quotes if it holds a space. "
+                    "For a long table, ",
+                    BY,
                 )
             seen.add(row.fields[0])
 

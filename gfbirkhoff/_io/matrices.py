@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Iterable, Sequence
 
 from .._arguments import shown
 from .._runtime.limits import MAX_CELLS, check_size
-from .grid import Finder, Matrix
-from .numerals import is_numeral, truth_value, whole_number
-from .records import Row, Sheet
+from .grid import Finder, Grid, Matrix
+from .long_tables import BY, Column, cells_in, check_is_wide, evident_columns
+from .numerals import is_index, is_missing, is_numeral, truth_value, whole_number
+from .sheet import Row, Sheet
 from .totals import without_totals
 
 
@@ -44,9 +46,48 @@ def table_in(
     totals: bool | None,
     thousands: str | None,
 ) -> Matrix:
+    if header is not False and labels is None and (columns := evident_columns(sheet)):
+        return long_table_in(sheet, *columns, header, totals, thousands)
     grid = Finder(sheet, is_numeral, is_bits=False).grid(header, labels)
+    for k, column in enumerate(zip(*(row.fields for row in grid.rows), strict=True), 1):
+        if len(column) > 2 and all(text[:1].isalpha() and not is_missing(text) for text in column):
+            cause = f"column {k} of the data holds words. If this is a long table, "
+            raise sheet.error(grid.rows[0], cause, BY)
+    table = grid.numbers(_counter(sheet, (t for row in grid.rows for t in row.fields), thousands))
+    if labels is None and is_index(grid.row_names):
+        check_is_wide(sheet, grid.rows[0], grid.column_names, table, grid.has_labels)
+    return without_totals(grid, table, totals)
+
+
+def long_table_in(
+    sheet: Sheet,
+    by: Sequence[Column],
+    count: Column | None,
+    header: bool | None,
+    totals: bool | None,
+    thousands: str | None,
+) -> Matrix:
+    cells = cells_in(sheet, by, count, header, _counter(sheet, [""], thousands))
+    rows, columns = (list(dict.fromkeys(side)) for side in zip(*cells, strict=True))
+    table = tuple(tuple(cells[row, column] for column in columns) for row in rows)
+    grid = Grid(sheet, [sheet.rows[-1]] * len(rows), rows, columns)
+    return without_totals(grid, table, totals, unnamed="ignore")
+
+
+def margins_of(
+    table: Matrix, row_names: list[str], column_names: list[str], totals: bool | None
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    rows = [Row(k, []) for k in range(1, len(table) + 1)]
+    if table and table[0]:
+        grid = Grid(Sheet("the table", rows, structured=True), rows, row_names, column_names)
+        table = without_totals(grid, table, totals, unnamed="warn")
+    return tuple(map(sum, table)), tuple(map(sum, zip(*table, strict=True)))
+
+
+def _counter(sheet: Sheet, texts: Iterable[str], thousands: str | None) -> Callable[[str], int]:
+    """Return the function that reads one of these counts."""
     # A program that writes 5.000 writes every number so.
-    uniform = all(text.endswith(".000") for row in grid.rows for text in row.fields)
+    uniform = all(text.endswith(".000") for text in texts)
     decimals = sheet.structured or (uniform and sheet.delimiter != ";")
 
     def count(text: str) -> int:
@@ -60,5 +101,4 @@ def table_in(
             raise ValueError(f"{shown(text)} is negative")
         return value
 
-    table = grid.numbers(count)
-    return table if totals is False else without_totals(grid, table, confirmed=bool(totals))
+    return count

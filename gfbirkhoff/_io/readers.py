@@ -5,10 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from .. import _arguments
-from .arcs import Label, arcs_in
+from .._runtime.messages import Message, Option
+from .arcs import arcs_in
 from .grid import Matrix
-from .matrices import mask_in, table_in
-from .records import Sheet, sheet_of
+from .long_tables import Column
+from .matrices import long_table_in, margins_of, mask_in, table_in
+from .records import sheet_of
+from .sheet import Sheet, cleaned
 
 
 def read_mask(
@@ -36,14 +39,15 @@ def read_mask(
     >>> gfb.read_mask(io.StringIO("# a facet\\n011\\n111\\n111\\n"))
     ((0, 1, 1), (1, 1, 1), (1, 1, 1))
     """
-    return mask_in(
-        _sheet(source, encoding, delimiter, header=header, labels=labels), header, labels
-    )
+    _check_flags(header=header, labels=labels)
+    return mask_in(_sheet(source, encoding, delimiter, of_names=False), header, labels)
 
 
 def read_table(
     source: Any,
     *,
+    by: Any = None,
+    count: Any = None,
     header: bool | None = None,
     labels: bool | None = None,
     totals: bool | None = None,
@@ -51,10 +55,14 @@ def read_table(
     delimiter: str | None = None,
     encoding: str | None = None,
 ) -> Matrix:
-    """Read a table of counts. It takes the options of `read_mask`, and two more.
+    """Read a table of counts. It takes the options of `read_mask`, and these.
 
     Parameters
     ----------
+    by, count
+        For a long table: the two columns whose levels make the rows and the columns, and that of
+        the counts, by name or by number. Without `count`, each row is one observation. Levels
+        stand in the order in which they first appear.
     totals
         Whether a row or a column holds totals, to be dropped. Apparent totals are an error
         until this says.
@@ -65,10 +73,26 @@ def read_table(
     --------
     >>> gfb.read_table(io.StringIO(";yes;no\\nmen;3;1\\nwomen;2;4\\n"))
     ((3, 1), (2, 4))
+    >>> gfb.read_table(io.StringIO("sex,ill\\nm,yes\\nf,no\\nm,yes\\n"), by=("sex", "ill"))
+    ((2, 0), (0, 1))
     """
     _check_character(thousands, "thousands")
-    sheet = _sheet(source, encoding, delimiter, header=header, labels=labels, totals=totals)
-    return table_in(sheet, header, labels, totals, thousands)
+    _check_flags(header=header, labels=labels, totals=totals)
+    if by is None:
+        if count is not None:
+            raise ValueError(Message("count has a meaning only with ", Option("by")))
+        sheet = _sheet(source, encoding, delimiter, of_names=False)
+        return table_in(sheet, header, labels, totals, thousands)
+    pair = [_column(column, "by") for column in _arguments.sequence(by, "by")]
+    if len(pair) != 2:
+        raise ValueError(f"by must name two columns, and names {len(pair)}")
+    if set(pair) <= set(getattr(getattr(source, "index", None), "names", ())):
+        # As pandas' groupby and value_counts leave it.
+        source = source.reset_index()
+        count = str(source.columns[-1]) if count is None and source.shape[1] == 3 else count
+    sheet = _sheet(source, encoding, delimiter, of_names=True)
+    counts = None if count is None else _column(count, "count")
+    return long_table_in(sheet, pair, counts, header, totals, thousands)
 
 
 def read_arcs(
@@ -76,42 +100,65 @@ def read_arcs(
     *,
     header: bool | None = None,
     labels: bool | None = None,
+    capacities: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
-) -> list[tuple[Label, Label]]:
+) -> list[tuple[Any, ...]]:
     """Read rows of a tail and a head, for `flow`. It takes the options of `read_mask`.
+
+    With a column named capacity, each arc is a triple, which ends in None for no bound.
+    `capacities` says whether the last column holds them, or is to be ignored.
 
     Examples
     --------
     >>> gfb.read_arcs(io.StringIO("from,to\\n0,1\\n1,depot\\n"))
     [(0, 1), (1, 'depot')]
     """
-    return arcs_in(
-        _sheet(source, encoding, delimiter, header=header, labels=labels), header, labels
-    )
+    _check_flags(header=header, labels=labels, capacities=capacities)
+    return arcs_in(_sheet(source, encoding, delimiter, of_names=True), header, labels, capacities)
 
 
-def margins(table: Any) -> tuple[tuple[int, ...], tuple[int, ...]]:
+def margins(table: Any, *, totals: bool | None = None) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """Return the row sums and the column sums of a table of counts.
+
+    `totals` says whether a row or a column holds totals, to be dropped. Until it does, totals with
+    a name are an error, and a last row or column that sums the others gets a warning.
 
     Examples
     --------
     >>> gfb.transportation(*gfb.margins([[3, 1], [2, 4]])).count_lattice_points()
     5
     """
-    rows = [
-        [_arguments.datum(entry, f"table[{i}, {j}]", 0) for j, entry in enumerate(row)]
+    _check_flags(totals=totals)
+    rows = tuple(
+        tuple(_arguments.datum(entry, f"table[{i}, {j}]", 0) for j, entry in enumerate(row))
         for i, row in enumerate(_arguments.matrix(table, "table"))
-    ]
-    return tuple(map(sum, rows)), tuple(map(sum, zip(*rows, strict=True)))
+    )
+    sides = [getattr(table, "index", ()), table.columns] if hasattr(table, "columns") else [(), ()]
+    row_names, column_names = ([_level(name) for name in side] for side in sides)
+    return margins_of(rows, row_names, column_names, totals)
 
 
-def _sheet(source: Any, encoding: str | None, delimiter: str | None, **flags: bool | None) -> Sheet:
+def _level(name: Any) -> str:
+    """With several levels, pandas names its totals ("All", "")."""
+    return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)
+
+
+def _column(value: Any, name: str) -> Column:
+    if isinstance(value, str):
+        return cleaned(value)
+    return _arguments.integer(value, f"a column in {name} that is no name")
+
+
+def _sheet(source: Any, encoding: str | None, delimiter: str | None, *, of_names: bool) -> Sheet:
+    _check_character(delimiter, "delimiter")
+    return sheet_of(source, encoding, delimiter, of_names=of_names)
+
+
+def _check_flags(**flags: bool | None) -> None:
     for name, value in flags.items():
         if value is not None:
             _arguments.flag(value, name)
-    _check_character(delimiter, "delimiter")
-    return sheet_of(source, encoding, delimiter)
 
 
 def _check_character(value: Any, name: str) -> None:

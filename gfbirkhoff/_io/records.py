@@ -1,86 +1,45 @@
-"""Splits delimited text, JSON or a data frame into rows of fields, each with its place."""
+"""Splits a source into rows of fields. Delimited text is split here."""
 
 from __future__ import annotations
 
 import csv
-import json
 import os
 import re
-import unicodedata
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any
 
-from .. import _arguments
 from .._runtime.limits import MAX_CELLS, MAX_FILE_LINES, TooLargeError, check_size
-from .._runtime.messages import Message, Option
 from .decoding import text_of
-from .numerals import SPREADSHEET_ERROR
+from .numerals import SPREADSHEET_ERROR, is_numeral, truth_value
+from .sheet import Row, Sheet, cleaned
+from .structured import from_frame, from_json
 
-_COMMENT = re.compile(rf'\s*(?!"?{SPREADSHEET_ERROR.pattern})("?#|//|```|%(\s|%|$))')
-_TRAILING_COMMENT = re.compile(r'\s#(\s[^"]*)?$')
+_COMMENT = re.compile(rf"\s*(?!{SPREADSHEET_ERROR.pattern})(#|//|```|%(\s|%|$))", re.ASCII)
+# A spreadsheet quotes a comment that holds the separator, and pads it with empty fields.
+_QUOTED_COMMENT = re.compile(rf'\s*"(?!{SPREADSHEET_ERROR.pattern})#(?:[^"]|"")*+"?[,;|\s]*$')
+_TRAILING_COMMENT = re.compile(r'\s#(\s[^"]*)?$', re.ASCII)
+# A line, which goes on wherever a quoted field holds a line break.
+_RECORD = re.compile(r'(?:(?<![^,;\t| \n])"(?:[^"]++|"")*+"(?![^,;\t| \n])|[^\n"]++|")*+')
 # Quoted text, and R's names [1,] and [,1], hold no separator.
 _OPAQUE = re.compile(r'"[^"]*"|\[\d*,\d*\]')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t]+)')
 _TWO_NUMBERS = re.compile(r"\d +\d")
 # A bracket alone is not enough: R prints a matrix with a first line such as [,1] [,2].
 _JSON = re.compile(r'\s*(\[\s*[\[\]{"\d]|\{\s*["}])')
-_JSON_KEYS = ("mask", "table", "arcs", "edges", "data")
 # Room for labels, headers and totals around the largest matrix.
 _MOST_FIELDS = MAX_CELLS + MAX_CELLS // 4
 _SNIFFED_LINES = 200
 
 
-class Row(NamedTuple):
-    place: int
-    fields: list[str]
-
-
-@dataclass
-class Sheet:
-    name: str
-    rows: list[Row]
-    delimiter: str = ""
-    # JSON and data frames have no numeric header or labels among their data.
-    structured: bool = False
-    column_names: list[str] = field(default_factory=list)
-    row_names: list[str] = field(default_factory=list)
-    # Comments that might be rows whose label starts with "#".
-    doubtful: list[Row] = field(default_factory=list)
-    lines: dict[int, str] = field(default_factory=dict)
-
-    def is_quoted(self, row: Row) -> bool:
-        return bool(re.fullmatch(r'".*"', self.lines.get(row.place, "").strip()))
-
-    def is_indented(self, row: Row) -> bool:
-        """Tell whether the row starts to the right of the last one, as a printed header does."""
-        own, last = (self.lines.get(each.place, "") for each in (row, self.rows[-1]))
-        return len(own) - len(own.lstrip()) > len(last) - len(last.lstrip())
-
-    def error(self, row: Row, *message: str | Option) -> ValueError:
-        place = f"{self.name}, {'row' if self.structured else 'line'} {row.place}: "
-        return ValueError(Message(place, *message))
-
-    def doubt(self, row: Row) -> ValueError:
-        return self.error(
-            row,
-            "this may be a comment or a row of data. Put a space after the # of a comment, or "
-            "drop the # of a label",
-        )
-
-    def ambiguity(self, row: Row, cause: str, option: str, meaning: str) -> ValueError:
-        yes, no = Option(option, True), Option(option, False)
-        return self.error(row, f"{cause}. If {meaning}, pass ", yes, "; if not, ", no)
-
-
-def sheet_of(source: Any, encoding: str | None, delimiter: str | None) -> Sheet:
+def sheet_of(source: Any, encoding: str | None, delimiter: str | None, *, of_names: bool) -> Sheet:
+    """`of_names` says that any field may be a name, even if it looks like a number."""
     if hasattr(source, "columns"):
-        sheet = _from_values("the data frame", _arguments.matrix(source, "source"))
-        sheet.column_names = list(map(str, source.columns))
-        sheet.row_names = list(map(str, getattr(source, "index", ())))
+        sheet = from_frame(source)
     elif isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         name = str(getattr(source, "name", "the file") if hasattr(source, "read") else source)
-        sheet = _from_file(name, text_of(source, name, encoding), delimiter)
+        text, is_guess = text_of(source, name, encoding)
+        clean = (_exact if of_names else _exact_but_for_numbers) if is_guess else cleaned
+        sheet = _from_file(name, text, delimiter, clean)
     else:
         raise TypeError(
             f"source must be a path, an open file or a data frame, not {type(source).__name__}"
@@ -90,74 +49,56 @@ def sheet_of(source: Any, encoding: str | None, delimiter: str | None) -> Sheet:
     return sheet
 
 
-def _from_file(name: str, text: str, delimiter: str | None) -> Sheet:
+def _exact(value: str) -> str:
+    """What is a space in the code page that we guessed may be a letter in the true one."""
+    return value.strip(" \t\n")
+
+
+def _exact_but_for_numbers(value: str) -> str:
+    bare = value.strip()
+    is_value = not bare or value.isascii() or is_numeral(bare) or truth_value(bare) is not None
+    return bare if is_value else _exact(value)
+
+
+def _from_file(name: str, text: str, delimiter: str | None, clean: Callable[[str], str]) -> Sheet:
     # These cheap counts come first, since a row or a field takes far more memory than its text.
     check_size(f"the number of lines in {name}", text.count("\n"), MAX_FILE_LINES)
     _check_fields(name, max(*map(text.count, ",;\t|"), len(text.split(maxsplit=_MOST_FIELDS))))
-    lines = text.split("\n")
-    bare = "\n".join("" if _COMMENT.match(line) else line for line in lines)
-    return _from_json(name, bare) if _JSON.match(bare) else _from_text(name, lines, delimiter)
-
-
-def _from_json(name: str, text: str) -> Sheet:
-    check_size(f"the number of rows in {name}", text.count("[") + text.count("{"), MAX_FILE_LINES)
-    try:
-        # Numbers stay text, to be checked like those of any other file.
-        content = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
-    except json.JSONDecodeError as error:
-        hint = "" if "," in text else ". If NumPy printed it, write it with numpy.savetxt"
-        raise ValueError(
-            f"{name}, line {error.lineno}: this is not valid JSON: {error.msg}{hint}"
-        ) from None
-    except RecursionError:
-        raise ValueError(f"{name} is nested too deeply for a list of rows") from None
-    columns, index = [], []
-    if isinstance(content, dict):
-        keys = [key for key in _JSON_KEYS if key in content] or list(content)
-        if len(keys) != 1:
-            raise ValueError(
-                f"{name} must hold a list of rows, alone or under one of the keys "
-                f"{', '.join(_JSON_KEYS)}. From pandas, write it with orient='split'"
-            )
-        if keys == ["data"]:
-            columns, index = content.get("columns", []), content.get("index", [])
-        content = content[keys[0]]
-    if not all(isinstance(part, list) for part in (content, columns, index)):
-        raise ValueError(f"{name} must hold a list of rows")
-    if content and all(isinstance(row, dict) for row in content):
-        columns = list(dict.fromkeys(key for row in content for key in row))
-        content = [[row.get(key) for key in columns] for row in content]
-    sheet = _from_values(name, [row if isinstance(row, list) else [row] for row in content])
-    sheet.column_names, sheet.row_names = list(map(str, columns)), list(map(str, index))
-    return sheet
-
-
-def _from_values(name: str, rows: list[list[Any]]) -> Sheet:
-    def spelled(value: Any) -> str:
-        return "" if value is None else _cleaned(str(value))
-
-    return Sheet(
-        name, [Row(k, list(map(spelled, row))) for k, row in enumerate(rows, 1)], structured=True
-    )
-
-
-def _from_text(name: str, text: list[str], delimiter: str | None) -> Sheet:
+    bare = "\n".join("" if _COMMENT.match(line) else line for line in text.split("\n"))
+    if _JSON.match(bare):
+        return from_json(name, bare)
     lines: list[tuple[int, str]] = []
     doubtful = []
-    for number, line in enumerate(text, 1):
+    for number, line in _records(text):
         if not lines and (declared := re.fullmatch(r'"?sep=(.)"?', line)):
             delimiter = delimiter or declared[1]
-        elif _COMMENT.match(line):
-            if re.match(r'\s*"?#[^\s#]', line):
-                doubtful.append((number, line))
+        elif _COMMENT.match(line) or _QUOTED_COMMENT.match(line):
+            doubtful += [(number, line)] * bool(re.match(r"\s*#[^#]", line))
         elif line.strip():
-            lines.append((number, _TRAILING_COMMENT.sub("", line)))
-    delimiter = delimiter or _sniffed(
-        [_OPAQUE.sub("q", line) for _, line in lines[-_SNIFFED_LINES:]]
-    )
-    rows = [row for row in _split(name, lines, delimiter) if any(row.fields)]
+            lines.append((number, line))
+    tail = (_TRAILING_COMMENT.sub("", line) for _, line in lines[-_SNIFFED_LINES:])
+    delimiter = delimiter or _sniffed([_OPAQUE.sub("q", line) for line in tail])
+    lines = [(number, _uncommented(line, delimiter)) for number, line in lines]
+    rows = [row for row in _split(name, lines, delimiter, clean) if any(row.fields)]
     comments = [Row(number, line.split(delimiter.strip(" ") or None)) for number, line in doubtful]
     return Sheet(name, _without_empty_edges(rows), delimiter, doubtful=comments, lines=dict(lines))
+
+
+def _records(text: str) -> Iterator[tuple[int, str]]:
+    lines, number, start = text.split("\n"), 0, 0
+    while number < len(lines):
+        line = lines[number]
+        if '"' in line and not _COMMENT.match(line) and (record := _RECORD.match(text, start)):
+            line = record[0]
+        yield number + 1, line
+        number, start = number + 1 + line.count("\n"), start + 1 + len(line)
+
+
+def _uncommented(line: str, delimiter: str) -> str:
+    """In "Ward # 3,1,5", the # belongs to the label."""
+    bare = _TRAILING_COMMENT.sub("", line)
+    is_label = delimiter != " " and delimiter not in bare and is_numeral(line.split(delimiter)[-1])
+    return line if is_label else bare
 
 
 def _sniffed(lines: list[str]) -> str:
@@ -173,10 +114,12 @@ def _sniffed(lines: list[str]) -> str:
     return " "
 
 
-def _split(name: str, lines: list[tuple[int, str]], delimiter: str) -> Iterator[Row]:
+def _split(
+    name: str, lines: list[tuple[int, str]], delimiter: str, clean: Callable[[str], str]
+) -> Iterator[Row]:
     if delimiter == " ":
         for number, line in lines:
-            yield Row(number, [_cleaned(quoted or bare) for quoted, bare in _WORD.findall(line)])
+            yield Row(number, [clean(quoted or bare) for quoted, bare in _WORD.findall(line)])
         return
     reader = csv.reader(
         (line + "\n" for _, line in lines), delimiter=delimiter, skipinitialspace=True
@@ -186,14 +129,10 @@ def _split(name: str, lines: list[tuple[int, str]], delimiter: str) -> Iterator[
         for fields in reader:
             if reader.line_num > start + 1 and reader.line_num == len(lines):
                 raise csv.Error("a quotation mark is not closed")
-            yield Row(lines[start][0], list(map(_cleaned, fields)))
+            yield Row(lines[start][0], list(map(clean, fields)))
             start = reader.line_num
     except csv.Error as error:
         raise ValueError(f"{name}, line {lines[start][0]}: {error}") from None
-
-
-def _cleaned(value: str) -> str:
-    return (value if value.isascii() else unicodedata.normalize("NFC", value)).strip()
 
 
 def _without_empty_edges(rows: list[Row]) -> list[Row]:

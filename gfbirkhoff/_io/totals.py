@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from .._runtime.messages import message_of, warn
 from .grid import Grid, Matrix
 from .numerals import is_index
 
@@ -38,8 +39,18 @@ class _Side(NamedTuple):
         return [k for k in ends if last > 1 and any(self.lines[k]) and self.sums_the_rest(k)]
 
 
-def without_totals(grid: Grid, table: Matrix, confirmed: bool) -> Matrix:
-    """Drop the totals if the user has confirmed that there are some, and else ask."""
+def without_totals(
+    grid: Grid,
+    table: Matrix,
+    confirmed: bool | None,
+    unnamed: Literal["ask", "warn", "ignore"] = "ask",
+) -> Matrix:
+    """Drop the totals if the user has confirmed that there are some, and else ask.
+
+    `unnamed` says what to do where only the sums, and no name, hint at totals.
+    """
+    if confirmed is False:
+        return table
     across = _Side(table, grid.row_names)
     down = _Side(tuple(zip(*table, strict=True)), grid.column_names)
     some_named = bool(across.named_totals() or down.named_totals())
@@ -47,7 +58,12 @@ def without_totals(grid: Grid, table: Matrix, confirmed: bool) -> Matrix:
     if not confirmed and (rows or columns):
         what = ["this row"] * bool(rows) + [f"column {k + 1} of the data" for k in columns[:1]]
         cause = f"{' and '.join(what)} may hold totals"
-        raise grid.sheet.ambiguity(grid.rows[rows[0] if rows else 0], cause, "totals", "so")
+        doubt = grid.sheet.ambiguity(grid.rows[rows[0] if rows else 0], cause, "totals", "so")
+        if some_named or unnamed == "ask":
+            raise doubt
+        if unnamed == "warn":
+            warn(message_of(doubt), ". It counts as data")
+        return table
     agreeing = [*map(across.sums_the_rest, rows), *map(down.sums_the_rest, columns)]
     if confirmed and not (agreeing and all(agreeing)):
         message = "the totals are not the sums of the other rows or columns. Correct or remove them"

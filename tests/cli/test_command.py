@@ -20,6 +20,10 @@ FILES = {
     "named.csv": "from;to\ns;a\na;t\ns;t\n",
     "numeric-mask.csv": "1,2\n1,0\n1,1\n",
     "thousands.csv": "1.234;5\n6;7\n",
+    "long.csv": "dose,ill,n\n0,0,2\n1,0,1\n0,1,1\n1,1,3\n",
+    "capacities.csv": "from,to,capacity\na,b,1\nb,c,5\na,c,2\n",
+    "bounds.csv": "5,6\n9,9\n",
+    "cycle.csv": "0,1\n1,0\n",
     "numeric.csv": "0,1\n5,6\n7,9\n",
 }
 
@@ -47,8 +51,16 @@ def run(capsys, tmp_path, monkeypatch):
         ("count --table numeric.csv --mask numeric-mask.csv --header", "1"),
         ("count --rows 1,1,1 --columns 1,1,1 --mask mask.txt", "4"),
         ("count --flow arcs.csv --netflow 1,0,0,-1 --zero 0 2", "1"),
-        ("count --flow arcs.csv --netflow -1,0,1,0 --upper 0", "0"),
+        ("count --flow cycle.csv --netflow -1,1 --upper 1", "1"),
         ("count --flow named.csv --netflow s=4,t=-4", "5"),
+        ("count --table long.csv --by dose,ill --count n", "4"),
+        ("count --flow capacities.csv --netflow a=3,c=-3", "1"),
+        ("count --flow capacities.csv --netflow a=3,c=-3 --upper inf", "4"),
+        ("count --flow cycle.csv --lower 1 --upper 7,inf", "7"),
+        ("count --rows 2,2,2 --columns 2,2,2 --upper 1", "6"),
+        ("count --rows 9,9 --columns 9,9 --upper bounds.csv", "3"),
+        ("count --rows 3,3 --columns 3,3 --lower '1,0;0,0' --upper 2,inf,inf,inf", "2"),
+        ("sample --rows 1,2 --columns 3 -n 2", "[[1], [2]]\n[[1], [2]]"),
         ("points --rows 1,2 --columns 3", "[[1], [2]]"),
         ("gf 1 -t 3", "z_0_0**3"),
         ("integrate 3 --zero 0,1 -- '0*x_0_0 + 6'", "1"),
@@ -72,6 +84,18 @@ def test_the_examples_of_the_help(run, line):
     status, out, err = run(line)
     assert (status, err) == (0, "")
     assert out
+
+
+@pytest.mark.parametrize("form", ["text", "json"])
+def test_a_sample_reads_back(run, form):
+    Path("sample.txt").write_text(run(f"sample --table table.csv -t 9 --seed 3 --format {form}")[1])
+    (expected,) = gfb.transportation([5, 5, 10], [10, 5, 5]).sample(1, 9, seed=3)
+    assert gfb.read_table("sample.txt") == expected
+
+
+def test_a_warning_names_flags(run):
+    assert "warning: long.csv, line 2" in (errors := run("count --table long.csv")[2])
+    assert "--by" in errors
 
 
 def test_the_papers_facet_of_b6(run):

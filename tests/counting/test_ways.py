@@ -49,7 +49,7 @@ def staircases(draw):
     mask = [[int(place < length) for place in places] for length in lengths]
     mask = list(zip(*mask, strict=True)) if draw(st.booleans()) else mask
     point = [[bit * draw(st.sampled_from([1, 0, 1, 2])) for bit in row] for row in mask]
-    return table_case(*gfb.margins(point), mask)
+    return table_case(*gfb.margins(point, totals=False), mask)
 
 
 @st.composite

@@ -106,6 +106,7 @@ def source(content):
     return io.BytesIO(content if isinstance(content, bytes) else content.encode())
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_form_reads_as_the_clean_file(kind, form):
@@ -136,12 +137,47 @@ def test_forms_of_masks_alone(content):
         ('     [,1] [,2]\n[1,] "a"  "b"\n[2,] "b"  "c"', [("a", "b"), ("b", "c")]),
         ("head,tail\n1,0\n2,1", [(0, 1), (1, 2)]),
         ('"New York",Paris\nParis,"Rome, IT"', [("New York", "Paris"), ("Paris", "Rome, IT")]),
+        (
+            "from,to,capacity\na,b,1\nb,c,\na,c,inf",
+            [("a", "b", 1), ("b", "c", None), ("a", "c", None)],
+        ),
+        (",Cap,from,to\n0,4.0,a,b\n1,2.0,b,c", [("a", "b", 4), ("b", "c", 2)]),
+        ('"from" "to" "capacity"\n"1" 0 1 4\n"2" 1 2 2', [(0, 1, 4), (1, 2, 2)]),
+        ("0 1 {'capacity': 3}\n1 2 {}", [(0, 1, 3), (1, 2, None)]),
+        (pd.DataFrame({"source": [0], "target": [1], "capacity": [7.0]}), [(0, 1, 7)]),
+        ('from,to\n"# 1",b\nb,c', [("# 1", "b"), ("b", "c")]),
         ("0 1 {}\n2 3 {}", [(0, 1), (2, 3)]),
         ("Cafe\u0301,b\na,Café", [("Café", "b"), ("a", "Café")]),
     ],
 )
 def test_forms_of_arcs_alone(content, arcs):
     assert gfb.read_arcs(source(content)) == arcs
+
+
+@pytest.mark.parametrize(
+    ("read", "content", "message", "length"),
+    [
+        (gfb.read_arcs, "S,Pará\nS,Par\nPará,T\nPar,T".encode("cp850"), "two names.*encoding", 4),
+        (gfb.read_arcs, "5 4\n1 2\n1 3\n2 4\n3 5", "line 1: .*nodes and arcs.*header=True", 5),
+        (gfb.read_arcs, "tail,head\nsource,a\nSource,b", "line 3: 'Source' and 'source'", 2),
+        (gfb.read_arcs, "a,b,1\nb,c,5", "capacities=True", 2),
+        (gfb.read_table, "x,1,5\n# y,7,4\nz,3,9", "line 2: this counts as a comment", 2),
+    ],
+)
+def test_a_doubt_gets_a_warning(read, content, message, length):
+    with pytest.warns(UserWarning, match=message):
+        assert len(set(read(source(content)))) == length
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_last_column_is_capacities_or_is_ignored():
+    for content in ("from,to,weight\n0,1,5\n1,2,6", "0,1,5\n1,2,6"):
+        assert gfb.read_arcs(source(content), capacities=True) == [(0, 1, 5), (1, 2, 6)]
+        assert gfb.read_arcs(source(content), capacities=False) == [(0, 1), (1, 2)]
+    assert gfb.read_arcs(source("3 2\n1 2 5\n2 3 6"), header=True, capacities=True) == [
+        (1, 2, 5),
+        (2, 3, 6),
+    ]
 
 
 CLEAN = text(TABLE)
@@ -208,6 +244,24 @@ def test_a_title_that_is_as_wide_as_a_header():
         ('"","0","1"\n"4",5,3\n"6",2,8', {}),
         ("  0 1\n4 5 3\n6 2 8", {"header": True}),
         ("eye 1 2\nhair\na 5 3\nb 2 8", {"header": True}),
+        ("ill   0  1\ndose      \n0     5  3\n1     2  8", {}),
+        ("ill   no  yes\ndose\n10     5    3\n50     2    8", {}),
+        (pd.DataFrame([[5, 3], [2, 8]], pd.Index([7, 4], name="dose")).to_string(), {}),
+        ('"","a","b"\n"x",5,3\n"# y",2,8', {}),
+        ('"# a note, saved by a spreadsheet",,\nx,5,3\ny,2,8', {}),
+        (",a,b\nWard # 3,5,3\ny,2,8", {}),
+        ('[{\n"# alive": 5,\n"# dead": 3},\n{\n"# alive": 2,\n"# dead": 8}]', {}),
+        ('"","a","b"\n"x",5,3\n"two\nlines",2,8', {}),
+        ('"","a\n\n# b","b"\n"x",5,3\n"y",2,8', {}),
+        ('"a" "b"\n"x" 5 3\n"two\nlines" 2 8', {}),
+        ("group,a,b,note\nx,5,3,checked\ny,2,8,", {}),
+        ('"a" "b" "note"\n"1" 5 3 "fine"\n"2" 2 8 "late"', {}),
+        ("a,b,group\n5,3,x\n2,8,y", {}),
+        ("5,3,x\n2,8,y\n7,11,Total", {"totals": True}),
+        (pd.DataFrame({"a": [5, 2], "b": [3, 8], "group": ["x", "y"]}), {}),
+        ("Pará,5,3\nPar,2,8".encode("cp850"), {}),
+        ("é,5\xa0,3\nb,2,\xa08".encode("cp1252"), {}),
+        ('{"format": "gfbirkhoff-result", "points": [[[5, 3], [2, 8]]]}', {}),
         (",x,y\na,5,3\nb; other,2,8", {}),
         (",表,ソ\r\n能,5,3\r\nポ,2,8".encode("cp932"), {}),
         (pd.DataFrame({"Unnamed: 0": [0, 1], "x": [5, 2], "y": [3, 8]}), {}),
@@ -302,6 +356,10 @@ def test_thousands(content, mark):
         ("arcs", "0,1\n1,\n", "line 2: a node is missing"),
         ("arcs", "0\n0,1\n1,2\n", "line 1: an arc needs a tail and a head"),
         ("arcs", "tail,head,cost\n0,1,5\n1,2,5", "line 2: .*capacities"),
+        ("arcs", "from,to,capacity\n0,1,2.5", "line 2: in the capacity.*whole"),
+        ("arcs", "from,to,capacity\n0,1,-2", "line 2: .*negative"),
+        ("arcs", "from,to,capacity\n0,1\n1,2,3", "line 2: this arc lacks a capacity"),
+        ("table", "[[1, 2]]\n[[2, 1]]", "line 2: .*each point or sample"),
         ("arcs", "0,1\n01,2", "line 2: .*one node or two"),
     ],
     ids=lambda value: repr(value)[:30],
