@@ -127,6 +127,8 @@ PROBES: dict[str, Callable[[], Any]] = {
     "levels": partial(estimates.by_rows, gfb.cry(8), False),
     "small levels": partial(estimates.by_rows, gfb.cry(4), False),
     "levels, compiled": estimates.JOBS["margins 1 to 13"],
+    "samples by ranks": lambda: jobs.shape("finches").sample(5_000),
+    "samples by rejection": lambda: gfb.transportation(*jobs.TABLE_6).sample(20_000),
     "points": partial(points, 4, 6, 132_724),
     "a coefficient": lambda: B(5).generating_function(1).coefficient(sympy.eye(5)),
     "terms": lambda: B(5).generating_function().restrict([(0, 0)]).term_count,

@@ -16,7 +16,16 @@ from typing import Any
 from unittest import mock
 
 import sympy
-from jobs import TABLE_4_20, TABLE_6, complete, facet_of, load_kernels, without_diagonal
+from jobs import (
+    TABLE_6,
+    alternating_signs,
+    complete,
+    count_of,
+    facet_of,
+    load_kernels,
+    shape,
+    without_diagonal,
+)
 from machine import hardware
 
 import gfbirkhoff as gfb
@@ -99,7 +108,7 @@ JOBS: dict[str, Callable[[], Any]] = {
     "the sum of x_0_0² over B_8": lambda: B(8).sum(x[0, 0] ** 2),
     "traces of B_8 at t = 14": lambda: B(8).weight_polynomial(sympy.eye(8), 14),
     "traces of B_14 at t = 6": lambda: B(14).weight_polynomial(sympy.eye(14), 6),
-    "4×20 table": lambda: count(*TABLE_4_20),
+    "4×20 table": lambda: count_of("4×20 table"),
     "3×60 table": lambda: count([1700, 1800, 1870], range(60, 120)),
     "a trend in a 2×30 table": lambda: T([600, 735], range(30, 60)).weight_polynomial(
         [list(range(30)), [0] * 30]
@@ -110,13 +119,24 @@ JOBS: dict[str, Callable[[], Any]] = {
     "margins 1 to 12": lambda: count(range(1, 13), range(1, 13)),
     "margins 1 to 13": lambda: count(range(1, 14), range(1, 14)),
     "margins 1 to 14": lambda: count(range(1, 15), range(1, 15)),
-    "a zero diagonal of 10 at t = 10": lambda: without_diagonal(10, 10).count_lattice_points(10),
+    "birthdays": lambda: count_of("birthdays"),
+    "lizards": lambda: count_of("lizards"),
+    "mammals": lambda: count_of("mammals"),
+    "0/1 table, 22×22 with the sums 11": lambda: count([11] * 22, [11] * 22, upper=1),
+    "5×5 table with bounds": lambda: count([90, 95, 99, 103, 113], [100] * 5, upper=33),
+    "4×5 table with large bounds": lambda: count(
+        [7213, 6309, 8407, 5519], [5119, 6467, 4803, 6059, 5000], upper=2345
+    ),
+    "6×6 alternating sign matrices": lambda: alternating_signs(6).count_lattice_points(10),
+    "a trend in the 2×100 table": lambda: shape("2×100 table").weight_polynomial(
+        [[j // 50 for j in range(100)], [0] * 100]
+    ),
+    "100,000 samples of a 6×6 table": lambda: T(*TABLE_6).sample(100_000),
     "a random face of B_8 at t = 10": lambda: random_face(8, 0.7).count_lattice_points(10),
     "a random face of B_24": lambda: random_face(24, 0.3).count_lattice_points(),
     "a band of order 30 at t = 9": lambda: band(30, 3).count_lattice_points(9),
     "a 12×12 grid at t = 9": lambda: grid(12).count_lattice_points(9),
     "a random flow on 13 nodes": lambda: random_flow(13, 0.5, 3).count_lattice_points(),
-    "a random flow on 22 nodes": lambda: random_flow(22, 0.15, 2).count_lattice_points(),
 }
 
 

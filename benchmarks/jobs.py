@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 import resource
+import runpy
 import sys
 import tempfile
 import time
@@ -28,6 +29,16 @@ TABLE_6 = [1213, 2309, 3407, 4519, 5623, 6733], [3119, 3467, 3803, 4127, 4463, 4
 TABLE_4_20 = [290, 300, 310, 300], [*range(50, 60), *range(61, 71)]
 HAIR_AND_EYES = [220, 215, 93, 64], [108, 286, 71, 127]
 CIRCULANT = sympy.Matrix(5, 5, lambda i, j: sympy.Symbol(f"a{(j - i) % 5}"))
+ROOT = Path(__file__).parent.parent
+_SHAPES = json.loads((ROOT / "tests" / "data" / "bounds_and_shapes.json").read_text())
+_NAMES = "finches", "lizards", "mammals", "birthdays", "2×100 table", "3×20 table", "4×15 table"
+SHAPES = dict(zip(_NAMES, _SHAPES["published"] + _SHAPES["thin"], strict=True))
+SHAPES["4×20 table"] = dict(zip(("rows", "columns"), TABLE_4_20, strict=True))
+SHAPES["4×4 table with bounds"] = {
+    "rows": [7213, 6309, 8407, 5519],
+    "columns": [6119, 7467, 5803, 8059],
+    "upper": [[2000 + (4 * i + j) ** 3 % 17 * 113 for j in range(4)] for i in range(4)],
+}
 # A job is repeated for about this long, unless its first call took a minute.
 _REPEAT_SECONDS, _MOST_REPEATS = 8, 12
 
@@ -55,6 +66,22 @@ def complete(netflow: Sequence[int]) -> gfb.Polytope:
     return gfb.flow(list(combinations(range(len(netflow)), 2)), list(netflow))
 
 
+def shape(name: str, transposed: bool = False) -> gfb.Polytope:
+    rows, columns, upper = map(SHAPES[name].get, ("rows", "columns", "upper"))
+    if transposed:
+        rows, columns = columns, rows
+        upper = list(zip(*upper, strict=True)) if isinstance(upper, list) else upper
+    return gfb.transportation(rows, columns, upper=upper)
+
+
+def count_of(name: str, transposed: bool = False, **options: Any) -> int:
+    with gfb.config(**options):
+        return shape(name, transposed).count_lattice_points()
+
+
+alternating_signs = runpy.run_path(ROOT / "examples" / "alternating_signs.py")["alternating_signs"]
+
+
 def volume_by_polynomial(polytope: Callable[..., gfb.Polytope], *arguments: int) -> sympy.Expr:
     """Compute the whole Ehrhart polynomial, and return the normalized volume as its check."""
     polynomial = polytope(*arguments).ehrhart_polynomial()
@@ -66,9 +93,9 @@ def traces(n: int, t: int) -> sympy.Expr:
     return gfb.birkhoff(n).weight_polynomial(sympy.eye(n), t).subs("q", 1)
 
 
-def refused(polytope: Callable[[int], gfb.Polytope], n: int) -> bool:
+def refused(job: Callable[[], Any]) -> bool:
     try:
-        polytope(n).ehrhart_polynomial()
+        job()
     except gfb.TooLargeError:
         return True
     return False
@@ -185,8 +212,16 @@ JOBS: dict[str, Callable[[], Any]] = {
     "mean of x_0_0³ over B_9": lambda: gfb.birkhoff(9).mean(x[0, 0] ** 3),
     "traces of B_7 at t = 10": partial(traces, 7, 10),
     "traces of B_10 at t = 4": partial(traces, 10, 4),
-    "refusing CRY_60": partial(refused, gfb.cry, 60),
-    "refusing a facet of B_20": partial(refused, facet_of, 20),
+    "refusing CRY_60": lambda: refused(gfb.cry(60).ehrhart_polynomial),
+    "refusing a facet of B_20": lambda: refused(facet_of(20).ehrhart_polynomial),
+    "refusing a 30×30 table": lambda: refused(partial(tables, ([*range(85, 115)],) * 2)),
+    **{name: partial(count_of, name) for name in SHAPES},
+    **{f"{name}, transposed": partial(count_of, name, True) for name in SHAPES},
+    "mammals, one worker": partial(count_of, "mammals", workers=1),
+    "mammals, Dask": lambda: count_of("mammals", executor=cluster()),
+    "5×5 alternating sign matrices": partial(volume_by_polynomial, alternating_signs, 5),
+    "10,000 samples, finches": lambda: len(shape("finches").sample(10_000)),
+    "10,000 samples, hair and eyes": lambda: len(gfb.transportation(*HAIR_AND_EYES).sample(10_000)),
     "B_10": partial(ehrhart, 10),
     "B_10, one worker": partial(ehrhart, 10, workers=1),
     "B_10, two workers": partial(ehrhart, 10, workers=2),
@@ -208,8 +243,17 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
+def forget_plans() -> None:
+    """Empty the library's caches of estimates, so that a repeated job is planned like a new one."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith(("gfbirkhoff._counting", "gfbirkhoff._geometry")):
+            for member in vars(module).values():
+                getattr(member, "cache_clear", int)()
+
+
 def measure(job: Callable[[], Any]) -> dict[str, Any]:
     def timed() -> tuple[float, Any]:
+        forget_plans()
         start = time.perf_counter()
         answer = job()
         return time.perf_counter() - start, answer

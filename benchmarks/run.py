@@ -57,6 +57,7 @@ PEERS: dict[str, Callable[[], peers.Result]] = {
     "LattE, its integral": partial(peers.latte_integral, 4, jobs.SUMMAND),
     "LattE, 4×4 table": partial(peers.latte_count, gfb.transportation(*jobs.HAIR_AND_EYES)),
     "LattE, 5×5 table": partial(peers.latte_count, gfb.transportation(*jobs.TABLE_5)),
+    "LattE, with bounds": partial(peers.latte_count, jobs.shape("4×4 table with bounds")),
     U: partial(peers.normaliz_ehrhart, 5),
     "Normaliz, CRY_9, stopped at 120 s": partial(peers.normaliz_at_most, gfb.cry(9), 120),
     "two seconds": lambda: (2.0, "True"),
@@ -87,6 +88,12 @@ def facet_volume(n: int) -> sympy.Expr:
 
 def magic(n: int, t: int) -> int:
     return gfb.birkhoff(n).count_lattice_points(t)
+
+
+def both_ways(name: str, peer: str, ratio: float, **options: Any) -> list[Target]:
+    if "count" in jobs.SHAPES[name]:
+        options["expected"] = lambda: jobs.SHAPES[name]["count"]
+    return [Target(job, peer, ratio, **options) for job in (name, f"{name}, transposed")]
 
 
 TARGETS = [
@@ -153,6 +160,21 @@ TARGETS = [
     Target("traces of B_10 at t = 4", U, 10, expected=partial(magic, 10, 4)),
     Target("refusing CRY_60", "two seconds", 1, same=True, clock="first"),
     Target("refusing a facet of B_20", "two seconds", 1, same=True, clock="first"),
+    Target("refusing a 30×30 table", "two seconds", 1, same=True, clock="first"),
+    *both_ways("2×100 table", U, 20),
+    *both_ways("3×20 table", U, 20),
+    *both_ways("4×15 table", U, 20),
+    *both_ways("4×20 table", U, 1 / 2),
+    *both_ways("birthdays", U, 3, megabytes=1000),
+    *both_ways("finches", U, 100),
+    *both_ways("lizards", U, 10),
+    *both_ways("mammals", U, 2),
+    *both_ways("4×4 table with bounds", "LattE, with bounds", 50, same=True),
+    Target("mammals", "mammals, one worker", 1.2, same=True),
+    Target("mammals, Dask", "mammals", 1 / 1.15, same=True),
+    Target("5×5 alternating sign matrices", U, 1, expected=lambda: 201675688),
+    Target("10,000 samples, finches", U, 4),
+    Target("10,000 samples, hair and eyes", U, 4),
     Target("B_10", U, 4),
     Target("B_10, two workers", "B_10, one worker", 1.8, same=True),
     Target("B_11", U, 1 / 5, megabytes=500),

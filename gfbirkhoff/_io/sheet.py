@@ -57,7 +57,7 @@ class Sheet:
         self.warn(row, "this counts as a comment. If it is a row of data, quote its label")
 
     def check_spellings(self, names: Iterable[tuple[Row, str]]) -> None:
-        """Warn of the first two names that differ only in case or width, or by a space or a stop."""
+        """Warn of the first two names that differ only in case, width, a space or a stop."""
         first: dict[str, str] = {}
         for row, name in names:
             key = name if name.isascii() else unicodedata.normalize("NFKC", name)

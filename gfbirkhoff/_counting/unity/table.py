@@ -56,6 +56,12 @@ class Table:
     # Turns a row's supply into its sum.
     sign: int
 
+    @cached_property
+    def is_pair(self) -> bool:
+        """Whether there are two columns, and each row has one letter in each."""
+        copies = {tuple(cell.copies for cell in row.cells) for row in self.rows}
+        return sum(map(len, self.classes)) == 2 and copies == {(1, 1)}
+
     def torus(self, supply: Sequence[int]) -> Torus | None:
         """Return the points for this supply, or None if a margin is negative."""
         row_sums = [self.sign * supply[row.node] for row in self.rows]

@@ -61,7 +61,8 @@ class TableSum(CountJob):
             return Cost(seconds, 100.0 * len(torus.levels) * sum(torus.row_sums))
         tracks = tracks_of(self.table)
         strips = tracks.strips + 2 * len(tracks.gaps) + len(torus.levels) + len(torus.row_sums)
-        return Cost(seconds, 8.0 * LANES * strips * torus.period)
+        memory = 8.0 * LANES * (1 if self.table.is_pair else strips) * torus.period
+        return Cost(seconds + memory * costs.NEW_BYTE, memory)
 
     def count(self, total: int, dilation: int) -> int:
         return total and self.modulus(dilation).lift(total)
@@ -166,6 +167,9 @@ def _parts(torus: Torus, prefix: tuple[int, ...], low: int, high: int) -> list[N
 @lru_cache(maxsize=1024)
 def products(torus: Torus) -> tuple[float, float]:
     """Estimate the kernel's setup and its search, in vector products."""
+    if torus.table.is_pair:
+        each = sum(min(row.power, 4 * row.power.bit_length()) for row in torus.table.rows)
+        return 600 + 150 * len(torus.row_sums), (20 + 2 * each) * torus.period
     tracks, levels, prefixes = tracks_of(torus.table), torus.levels, torus.prefixes
     starts = sum(start.depth for start in tracks.starts)
     # The tables' products wait for each other, and their strips are new memory.

@@ -29,6 +29,7 @@ from ..._modular.vector import (
     vectors,
 )
 from ..._runtime.compiler import ROW, VECTORS, allocator, helper, kernel
+from .pair_kernel import pair_sums
 from .table import Torus
 from .tracks import tracks_of
 
@@ -45,6 +46,8 @@ def sums(
     torus: Torus, modulus: Modulus, qs: Sequence[int], ranges: Sequence[tuple[int, int]]
 ) -> list[int]:
     """Do as `plain_sum`, for each q."""
+    if torus.table.is_pair:
+        return pair_sums(torus, modulus, qs)
     tracks, period, levels = tracks_of(torus.table), torus.period, torus.levels
     steps, reads = (list(accumulate(map(len, x), initial=0)) for x in (tracks.steps, tracks.reads))
     strides = [period // level.points for level in levels]
