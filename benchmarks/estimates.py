@@ -122,7 +122,7 @@ JOBS: dict[str, Callable[[], Any]] = {
     "birthdays": lambda: count_of("birthdays"),
     "lizards": lambda: count_of("lizards"),
     "mammals": lambda: count_of("mammals"),
-    "0/1 table, 22×22 with the sums 11": lambda: count([11] * 22, [11] * 22, upper=1),
+    "0/1 table, 18×18 with the sums 9": lambda: count([9] * 18, [9] * 18, upper=1),
     "5×5 table with bounds": lambda: count([90, 95, 99, 103, 113], [100] * 5, upper=33),
     "4×5 table with large bounds": lambda: count(
         [7213, 6309, 8407, 5519], [5119, 6467, 4803, 6059, 5000], upper=2345

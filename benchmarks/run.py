@@ -170,7 +170,7 @@ TARGETS = [
     *both_ways("lizards", U, 10),
     *both_ways("mammals", U, 2),
     *both_ways("4×4 table with bounds", "LattE, with bounds", 50, same=True),
-    Target("mammals", "mammals, one worker", 1.2, same=True),
+    Target("mammals", "mammals, one worker", 1.1, same=True),
     Target("mammals, Dask", "mammals", 1 / 1.15, same=True),
     Target("5×5 alternating sign matrices", U, 1, expected=lambda: 201675688),
     Target("10,000 samples, finches", U, 4),

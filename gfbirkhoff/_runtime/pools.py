@@ -54,7 +54,7 @@ def pool_for(job: Job) -> Pool:
     if workers <= 1:
         return Pool(partial(_run_here, job), 1, LOCAL_SLICE)
     abandoned = threading.Event()
-    submit = partial(_threads(os.getpid()).submit, partial(advance_until, abandoned, job))
+    submit = partial(in_background, advance_until, abandoned, job)
     return Pool(submit, workers, LOCAL_SLICE, abandoned)
 
 
@@ -64,10 +64,8 @@ def local_workers() -> int:
     return (settings.workers if settings.executor is None else None) or usable_cores()
 
 
-def in_threads(part: Callable[[int], T], count: int) -> list[T]:
-    """Run the numbered parts of one step at once, the first in the calling thread."""
-    others = [_threads(os.getpid()).submit(part, number) for number in range(1, count)]
-    return [part(0), *(future.result() for future in others)]
+def in_background(function: Callable[..., T], *arguments: Any) -> Future[T]:
+    return _threads(os.getpid()).submit(function, *arguments)
 
 
 @cache

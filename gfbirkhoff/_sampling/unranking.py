@@ -19,7 +19,6 @@ from .._counting.rows.timetable import Timetable
 from .._runtime import costs
 from .._runtime.limits import HUGE, amount, require_memory, saturated
 from .._runtime.plans import Plan, kernel_delay
-from .._runtime.pools import local_workers
 from .._runtime.runner import Runner
 from .draws import Array, below, dtype_for, some_of
 
@@ -82,12 +81,12 @@ def _within_memory(passes: Iterator[Moves]) -> Iterator[Moves]:
 
 def _compiled_moves(loads: Loads, job: LevelSum) -> Iterator[Moves]:
     kernel = job.kernel()
-    states = kernel.States(local_workers())
+    states = kernel.States()
     for transfers, step in Timetable(loads):
         table = np.zeros((4, len(states)), np.int32)
-        for part in states.move(transfers, step, lambda part: part.moves.T):
-            first, width = part[kernel.FIRST], part[kernel.LAST] - part[kernel.FIRST] + 1
-            table[:, part[kernel.SOURCE]] = first, width, part[kernel.LEAST], part[kernel.N]
+        moves = states.move(transfers, step).T
+        first, width = moves[kernel.FIRST], moves[kernel.LAST] - moves[kernel.FIRST] + 1
+        table[:, moves[kernel.SOURCE]] = first, width, moves[kernel.LEAST], moves[kernel.N]
         yield Moves(step, *table)
 
 

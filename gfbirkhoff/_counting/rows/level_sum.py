@@ -95,8 +95,7 @@ class LevelSum(CountJob):
         assert work is not None
         assert loads is not None
         if self.compiled:
-            threads = local_workers() if self.is_threaded else 1
-            layer = self.kernel().Layer(self._modulus(t), threads)
+            layer = self.kernel().Layer(self._modulus(t), self.is_threaded and local_workers() > 1)
         left = seconds = self.cost(t).seconds
         for transfers, step in Timetable(loads):
             carry_on()
@@ -125,8 +124,8 @@ def loads_at(problem: Problem, transposed: bool, dilation: int) -> Loads | None:
 
 
 def state_bytes(words: int, vectors: int) -> int:
-    """The kernel holds two layers, and for each state a move, a line and a place in a table."""
-    return 2 * 8 * (words + LANES * vectors) + 24 + 8 * (words + 3) + 16
+    """The kernel holds two layers, and for each state two moves, a line and a place in a table."""
+    return 2 * 8 * (words + LANES * vectors) + 48 + 8 * (words + 3) + 16
 
 
 @lru_cache(maxsize=1024)

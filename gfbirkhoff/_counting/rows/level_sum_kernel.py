@@ -2,15 +2,14 @@
 
 A pass changes two fields by the same amount, so it moves each state along a *line*: the states
 that agree in all other fields. A hash table finds the lines, and each gets a contiguous run of the
-next layer. Threads share the lines by their hash.
+next layer. Other threads follow a pass behind, and move the counts. Sharing the lines among
+threads was no faster, since their states then travel between the caches.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from itertools import accumulate
-from typing import NamedTuple, TypeVar
+from concurrent.futures import Future
 
 import numpy as np
 
@@ -20,13 +19,12 @@ from ..._modular.primes import LANES, Modulus
 from ..._modular.vector import Array, load, mul, prefetch, prime_at, reduce, splat, store
 from ..._runtime.compiler import ROW, helper, kernel
 from ..._runtime.limits import check_size, require_memory
-from ..._runtime.pools import in_threads
+from ..._runtime.pools import in_background
 from .level_sum import MOST_STATES, state_bytes
 from .passes import NO_FIELD, WORD, Field, Pass, Transfer
 
-# Fewer states than this do not pay for a thread, and each thread reads all states.
+# Fewer states than this do not pay for a thread.
 _STATES_PER_THREAD = 4096
-_MOST_THREADS = 8
 # A move takes a state to those from FIRST to LAST, by the amounts from LEAST up, of N sinks.
 SOURCE, LINE, FIRST, LAST, LEAST, N = range(6)
 # After its words a line has the lowest and highest value of `left`, and its field's excess.
@@ -38,31 +36,21 @@ _TABLE, _FLOATS = "i8[:, ::1]", "f8[::1]"
 # Offsets may wrap in 32 bits on their way to a state's number.
 _MOVES = "i4[:, ::1]"
 
-T = TypeVar("T")
-
-
-class Part(NamedTuple):
-    """One thread's moves, whose targets are the states from `start` to `stop`."""
-
-    moves: Array
-    start: int
-    stop: int
-
 
 class States:
     """A layer's states, one to a row."""
 
-    def __init__(self, threads: int, vectors: int = 0) -> None:
+    def __init__(self, vectors: int = 0) -> None:
         self.states = np.zeros((1, 1), np.int64)
-        self._threads, self._vectors, self._turn = min(threads, _MOST_THREADS), vectors, 0
+        self._vectors, self._turn = vectors, 0
         self._widest = 1
         self._buffers: dict[tuple[str, int], Array] = {}
 
     def __len__(self) -> int:
         return len(self.states)
 
-    def move(self, transfers: list[Transfer], step: Pass, use: Callable[[Part], T]) -> list[T]:
-        """Go to the next layer, and let each thread use its moves."""
+    def move(self, transfers: list[Transfer], step: Pass) -> Array:
+        """Go to the next layer, and return the moves. They stay valid during the next call."""
         fields = [step.left, step.field, *step.above, NO_FIELD]
         states = self._transferred(transfers, fields)
         size, words = states.shape
@@ -72,26 +60,15 @@ class States:
         for word, shift, mask in map(_cut, fields[:2]):
             kept[word] &= ~(mask << shift)
         limits = np.array([step.most_left, step.most, step.capacity, step.later is not None])
-        threads = max(1, min(self._threads, size // _STATES_PER_THREAD))
-
-        def find(thread: int) -> tuple[Array, Array, int]:
-            places = self._room("places", thread, np.int32, 1 << (2 * size).bit_length())
-            lines = self._room("lines", thread, np.int64, size, words + 3)
-            moves = self._room("moves", thread, np.int32, size, N + 1)
-            own = _share(states, kept, thread, threads, moves)
-            found, moved, made = _find(states, kept, table, limits, places, lines, moves[:own])
-            return lines[:found], moves[:moved], made
-
-        def lay_out(thread: int) -> T:
-            lines, moves, _ = parts[thread]
-            _lay_out(self.states, starts[thread], table, lines, moves)
-            return use(Part(moves, *starts[thread : thread + 2]))
-
-        parts = in_threads(find, threads)
-        starts = list(accumulate((made for _, _, made in parts), initial=0))
+        places = self._room("places", 0, np.int32, 1 << (2 * size).bit_length())
+        lines = self._room("lines", 0, np.int64, size, words + 3)
+        moves = self._room("moves", self._turn, np.int32, size, N + 1)
+        _hash(states, kept, moves)
+        found, moved, made = _find(states, kept, table, limits, places, lines, moves)
         self._turn = 1 - self._turn
-        self._make_room(starts[-1], words)
-        return in_threads(lay_out, threads)
+        self._make_room(made, words)
+        _lay_out(self.states, table, lines[:found], moves[:moved])
+        return moves[:moved]
 
     def _transferred(self, transfers: list[Transfer], fields: list[Field]) -> Array:
         states, targets = self.states, (transfer.target for transfer in transfers)
@@ -123,37 +100,39 @@ class States:
 class Layer(States):
     """Does as `PlainLayer`, with vectors of residues for the counts."""
 
-    def __init__(self, modulus: Modulus, threads: int) -> None:
+    def __init__(self, modulus: Modulus, has_threads: bool) -> None:
         self._modulus, self._lanes = modulus, Lanes(modulus)
         self._primes = [primes.ravel() for primes in self._lanes.primes]
         self._counts = self._binomials = [np.ones(LANES) for _ in self._primes]
-        super().__init__(threads, len(self._primes))
+        self._has_threads, self._spreading = has_threads, list[Future[None]]()
+        super().__init__(len(self._primes))
 
     def advance(self, transfers: list[Transfer], step: Pass) -> None:
-        before, n = self._counts, len(step.links)
+        moves, n = self.move(transfers, step), len(step.links)
+        before = self._settled()
         if len(self._binomials[0]) < LANES * (n + 1) * (n + 2) // 2:
             self._binomials = [_pascal(n, primes) for primes in self._primes]
-
-        def spread(part: Part) -> None:
-            for arrays in zip(before, self._counts, self._primes, self._binomials, strict=True):
-                _spread(*arrays, step.level > 0, *part)
-
-        self.move(transfers, step, spread)
+        size = (len(self) + 1) * LANES
+        rooms = (self._room(f"counts {k}", self._turn, float, size) for k in range(self._vectors))
+        self._counts = [room[-room.ctypes.data // 8 % LANES :] for room in rooms]
+        for arrays in zip(before, self._counts, self._primes, self._binomials, strict=True):
+            arguments = *arrays, step.level > 0, moves, len(self)
+            if self._has_threads and len(self) >= _STATES_PER_THREAD:
+                self._spreading.append(in_background(_spread, *arguments))
+            else:
+                _spread(*arguments)
 
     def total(self) -> int:
         """At the end every field is 0, so there is one state at most."""
         if not len(self):
             return 0
-        fractions = np.array([(counts[:LANES], np.ones(LANES)) for counts in self._counts])
+        fractions = np.array([(counts[:LANES], np.ones(LANES)) for counts in self._settled()])
         return self._modulus.lift(self._lanes.quotients(fractions)[0])
 
-    def _make_room(self, size: int, words: int) -> None:
-        super()._make_room(size, words)
-        rooms = (
-            self._room(f"counts {k}", self._turn, np.float64, (size + 1) * LANES)
-            for k in range(self._vectors)
-        )
-        self._counts = [room[-room.ctypes.data // 8 % LANES :] for room in rooms]
+    def _settled(self) -> list[Array]:
+        while self._spreading:
+            self._spreading.pop().result()
+        return self._counts
 
 
 def _cut(field: Field) -> tuple[int, int, int]:
@@ -182,18 +161,14 @@ def _is_on(lines: Array, line: int, states: Array, state: int, kept: Integers) -
     return word == len(kept)
 
 
-@kernel(f"i8({_TABLE}, {ROW}, i8, i8, {_MOVES})")
-def _share(states: Array, kept: Integers, thread: int, threads: int, moves: Array) -> int:
-    """List this thread's states, each with the hash of its line. Return their number."""
-    own = 0
+@kernel(f"none({_TABLE}, {ROW}, {_MOVES})")
+def _hash(states: Array, kept: Integers, moves: Array) -> None:
+    """Note the hash of each state's line, so that `_find` can ask for its memory early."""
     for state in range(len(states)):
         code = 0
         for word in range(len(kept)):
             code = (code ^ code >> 29 ^ states[state, word] & kept[word]) * _GOLDEN
-        code = (code ^ code >> 32) * _GOLDEN
-        moves[own, SOURCE], moves[own, LINE] = state, code >> 32
-        own += (code >> 16 & 0xFFFF) * threads >> 16 == thread
-    return own
+        moves[state, LINE] = (code ^ code >> 32) * _GOLDEN >> 32
 
 
 @kernel(f"UniTuple(i8, 3)({_TABLE}, {ROW}, {_TABLE}, {ROW}, i4[::1], {_TABLE}, {_MOVES})")
@@ -206,20 +181,18 @@ def _find(
     lines: Array,
     moves: Array,
 ) -> tuple[int, int, int]:
-    """Do as `Pass.amounts` for the listed states. Return the numbers of lines, moves and targets.
+    """Do as `Pass.amounts` for each state. Return the numbers of lines, moves and targets.
 
     Until the layer is laid out, a move's targets count from the state with nothing left.
     """
     most_left, most_held, capacity, is_binary = limits[0], limits[1], limits[2], limits[3]
-    own, mask, found, moved, made = len(moves), len(places) - 1, 0, 0, 0
-    while mask > 4 * own + 1:
-        mask >>= 1
-    places[: mask + 1] = -1
-    for k in range(own):
-        if k + 2 * _AHEAD < own:
-            prefetch(places, moves[k + 2 * _AHEAD, LINE] & mask)
-            prefetch(lines, places[moves[k + _AHEAD, LINE] & mask] * lines.shape[1])
-        state, place = moves[k, SOURCE], moves[k, LINE] & mask
+    mask, found, moved, made = len(places) - 1, 0, 0, 0
+    places[:] = -1
+    for state in range(len(states)):
+        if state + 2 * _AHEAD < len(states):
+            prefetch(places, moves[state + 2 * _AHEAD, LINE] & mask)
+            prefetch(lines, places[moves[state + _AHEAD, LINE] & mask] * lines.shape[1])
+        place = moves[state, LINE] & mask
         left, held = _read(states, state, fields, 0), _read(states, state, fields, 1)
         above = _read(states, state, fields, 2)
         least = max(0, held - most_held, left - most_left - above * is_binary)
@@ -251,9 +224,10 @@ def _find(
     return found, moved, made
 
 
-@kernel(f"none({_TABLE}, i8, {_TABLE}, {_TABLE}, {_MOVES})")
-def _lay_out(states: Array, start: int, fields: Array, lines: Array, moves: Array) -> None:
-    """Write each line's states from `start` on, with `left` falling, and aim the moves at them."""
+@kernel(f"none({_TABLE}, {_TABLE}, {_TABLE}, {_MOVES})")
+def _lay_out(states: Array, fields: Array, lines: Array, moves: Array) -> None:
+    """Write each line's states, with `left` falling, and aim the moves at them."""
+    start = 0
     for line in range(len(lines)):
         for left in range(lines[line, HIGH], lines[line, LOW] - 1, -1):
             for word in range(states.shape[1]):
@@ -278,7 +252,7 @@ def _pascal(size: int, primes: Array) -> Array:
     return triangle
 
 
-@kernel(f"none({_FLOATS}, {_FLOATS}, {_FLOATS}, {_FLOATS}, b1, {_MOVES}, i8, i8)")
+@kernel(f"none({_FLOATS}, {_FLOATS}, {_FLOATS}, {_FLOATS}, b1, {_MOVES}, i8)")
 def _spread(
     before: Array,
     after: Array,
@@ -286,12 +260,11 @@ def _spread(
     binomials: Array,
     is_pool: bool,
     moves: Array,
-    start: int,
-    stop: int,
+    size: int,
 ) -> None:
     """Add each count to its targets: times binomials, or else as two steps of a running sum."""
     prime, running = prime_at(primes, 0), splat(0.0)
-    after[start * LANES : stop * LANES] = 0.0
+    after[: size * LANES] = 0.0
     for k in range(len(moves)):
         ahead = min(k + _AHEAD, len(moves) - 1)
         prefetch(after, moves[ahead, FIRST] * LANES)
@@ -304,8 +277,8 @@ def _spread(
                 store(after, to, reduce(load(after, to) + ways, prime))
             continue
         store(after, first, reduce(load(after, first) + count, prime))
-        if last + 1 < stop:
+        if last + 1 < size:
             store(after, last + 1, reduce(load(after, last + 1) - count, prime))
-    for to in range(start, start if is_pool else stop):
+    for to in range(0 if is_pool else size):
         running = reduce(running + load(after, to), prime)
         store(after, to, running)
