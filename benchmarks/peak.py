@@ -92,9 +92,9 @@ def seconds(pattern: tuple[int, ...], expand: bool) -> float:
 def table_products(job: TableSum, t: int) -> float:
     """Count one product for each new entry of a strip, and those for each leaf's powers."""
     torus, tracks = job._torus(t), tracks_of(job.table)
-    levels, prefixes, count = torus.levels, torus.prefixes, 0.0
+    axes, prefixes, count = torus.axes, torus.prefixes, 0.0
     for j, depth in enumerate(tracks.depths[:-1]):
-        is_last_class = levels[j + 1].place and levels[j].width - levels[j].place == len(levels) - j
+        is_last_class = axes[j + 1].place and axes[j].width - axes[j].place == len(axes) - j
         count += depth * (prefixes[j + 1] if is_last_class else prefixes[j] * torus.period)
     powers = [read.power for read in tracks.reads[-1]]
     count += prefixes[-1] * (max(powers).bit_length() + sum(map(int.bit_count, powers)) - 0.5)

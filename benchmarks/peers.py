@@ -53,6 +53,14 @@ def normaliz_at_most(polytope: gfb.Polytope, seconds: float) -> Result:
         return seconds, ""
 
 
+def normaliz_h_star(polytope: gfb.Polytope) -> Result:
+    if (result := _normaliz(polytope, "HilbertSeries")) is None:
+        return None
+    is_empty = re.search(r"rank = 0\b", result[1])
+    numerator = "" if is_empty else re.search(r"Hilbert series:\n(.*)", result[1])[1]
+    return result[0], str(tuple(map(int, numerator.split())))
+
+
 def normaliz_ehrhart(n: int) -> Result:
     if (result := _normaliz(gfb.birkhoff(n), "HilbertSeries")) is None:
         return None

@@ -18,7 +18,7 @@ from ._runtime.checkpoint import CheckpointError
 from ._runtime.limits import TooLargeError
 from ._runtime.settings import config, set_config
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Chamber",

@@ -14,8 +14,9 @@ from ._generating.function import GeneratingFunction
 from ._runtime.limits import MAX_DEGREE, check_size
 from ._runtime.plans import execute
 from ._series.bridge import Expression
+from ._series.cases import Coefficients
 from ._series.expander import Place
-from ._series.extraction import Coefficients, Request, coefficients
+from ._series.extraction import Request, coefficients
 from ._series.lowest_terms import lowest_terms
 from ._series.meter import metered
 from ._series.noncommutative import is_commutative, ordered_coefficients

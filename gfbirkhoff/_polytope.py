@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import Any, NoReturn, TypeVar
@@ -10,9 +9,10 @@ from typing import Any, NoReturn, TypeVar
 import sympy
 from flint import fmpq, fmpq_poly
 
-from . import _arguments, _pickles
+from . import _arguments, _expressions, _pickles
 from ._chamber import Chamber, chamber
 from ._cones.todd_sum import top_coefficients
+from ._expressions import MEASURES
 from ._generating import reading
 from ._generating.building import multigraded_series, variables
 from ._generating.closed_form import closed_form
@@ -20,7 +20,6 @@ from ._generating.constant_term import symbolic_coefficients
 from ._generating.function import GeneratingFunction
 from ._generating.product import Product
 from ._geometry import points
-from ._geometry.frames import spanning_tree_count
 from ._geometry.network import Layout, Network
 from ._geometry.support import Support, identity_of, support_of
 from ._integrand import Integrand
@@ -38,7 +37,6 @@ METHODS: dict[str, ehrhart.Method] = {
     "cones": top_coefficients,
     "count": ehrhart.counted_coefficients,
 }
-MEASURES = ("relative", "normalized", "euclidean")
 
 
 class Polytope:
@@ -55,8 +53,8 @@ class Polytope:
 
     _network: Network
 
-    def __init__(self, network: Network) -> None:
-        vars(self)["_network"] = network
+    def __init__(self, network: Network, support: Support | None = None) -> None:
+        vars(self).update({"_network": network} | ({"_support": support} if support else {}))
 
     @property
     def dimension(self) -> int:
@@ -200,15 +198,12 @@ class Polytope:
         if weights is not None:
             if method != "auto":
                 raise ValueError("method has no meaning with weights: leave it out")
-            q, form = (
-                _arguments.new_symbol(q, "q", x),
-                closed_form(self._product, self._weights(weights)),
-            )
+            q = _arguments.new_symbol(q, "q", x)
+            form = closed_form(self._product, self._weights(weights))
             return execute(form.then(lambda each: each.series(q, x)), self._title("the series of"))
         if q is not None:
             raise ValueError("q has a meaning only with weights")
-        numerator = sympy.Add(*(h * x**k for k, h in enumerate(self.h_star_vector(method=method))))
-        return numerator / (1 - x) ** (self.dimension + 1)
+        return _expressions.ehrhart_series(self.h_star_vector(method=method), self.dimension, x)
 
     def volume(self, measure: str = "relative", *, method: str = "auto") -> sympy.Expr:
         """Return the volume within the polytope's affine span: 1 for a point, and 0 when empty.
@@ -221,9 +216,8 @@ class Polytope:
         1
         """
         _arguments.choice(measure, "measure", MEASURES)
-        return bridge.rational(self._coefficient(max(0, self.dimension), method)) * self._unit(
-            measure
-        )
+        relative = bridge.rational(self._coefficient(max(0, self.dimension), method))
+        return relative * _expressions.unit(self._support, measure)
 
     def integrate(self, polynomial: Any, measure: str = "relative") -> sympy.Expr:
         """Return the integral of a polynomial in `variables`. Other symbols are parameters.
@@ -307,14 +301,11 @@ class Polytope:
         given, t = self._weights(weights), _arguments.dilation(t)
         q = _arguments.new_symbol(q, "q", t)
         if not t.is_Integer:
-            z = self._layout.name
-            powers = {z("z", place): q ** given.get(place, 0) for place in self._support.free}
-            function = GeneratingFunction(self._product, t)
-            return function.subs(powers) if powers else function.to_sympy()
+            return _expressions.weight_formula(self._product, given, t, q)
         plan = partial(weight_counts, self._support, given, int(t))
         entries = sorted(pair for pair in given.items() if pair[1])
         counts = self._execute(plan, "the weight polynomial of", "weights", int(t), entries)
-        return sympy.Add(*(count * q**weight for weight, count in counts.items()))
+        return _expressions.laurent_polynomial(counts, q)
 
     def verify(self, t: int) -> bool:
         """Return True if f(tP, z) and the Ehrhart polynomial agree with direct enumeration.
@@ -327,14 +318,8 @@ class Polytope:
         True
         """
         t = _arguments.integer(t, "t")
-        plan = reading.certified(self._product, t)
-        found = execute(plan, "the verification")
-        value = self._ehrhart("cones")(t)
-        if value != found:
-            raise ArithmeticError(
-                f"at t = {t} the Ehrhart polynomial gives {value}, and enumeration finds {found} "
-                "lattice points"
-            )
+        found = execute(reading.certified(self._product, t), "the verification")
+        reading.check_count(self._ehrhart("cones"), t, found)
         return True
 
     def to_latte(self) -> str:
@@ -386,7 +371,7 @@ class Polytope:
     def _identity(self) -> tuple[Any, ...]:
         return identity_of(self._network, self._support)
 
-    @property
+    @cached_property
     def _product(self) -> Product:
         return Product.of(self._network, self._support)
 
@@ -420,17 +405,6 @@ class Polytope:
         what = "the volume of" if k == self.dimension else "an Ehrhart coefficient of"
         return self._execute(plan, what, "coefficient", k, method)
 
-    def _unit(self, measure: str) -> sympy.Expr:
-        """Return the ratio of this measure to the relative one."""
-        if measure == "normalized":
-            return sympy.factorial(max(0, self.dimension))
-        if measure == "euclidean":
-            trees = (
-                spanning_tree_count(f.block, len(f.coordinates)) for f in self._support.factors
-            )
-            return sympy.sqrt(math.prod(trees))
-        return sympy.S.One
-
     def _integral(self, polynomial: Any, measure: str | None) -> sympy.Expr:
         """Return the integral in this measure, or with None the mean."""
         integrand = Integrand(self._layout, _arguments.expression(polynomial, "polynomial"))
@@ -439,7 +413,7 @@ class Polytope:
         )
         what = "integral" if measure else "mean"
         values = self._execute(plan, f"the {what} over", what, integrand.monomials)
-        return integrand.value(values, self._unit(measure or "relative"))
+        return integrand.value(values, _expressions.unit(self._support, measure or "relative"))
 
     def _checked_root(self, value: Any) -> int:
         root, support = _arguments.integer(value, "root"), self._support

@@ -41,21 +41,16 @@ def mask(polytope: Polytope, ax: Axes | None = None) -> Axes:
     constants = support.fixed.keys() - support.varying.keys()
     blocks = sorted([*(factor.coordinates for factor in support.factors), *zip(constants)])
     rows, columns = network.layout.shape
-    shades, numbered = [0] * network.layout.size, max(rows, columns) <= _MOST_NUMBERED_CELLS
+    shades, is_small = [0] * network.layout.size, max(rows, columns) <= _MOST_NUMBERED_CELLS
     for place in network.allowed:
         shades[place] = 1
     for number, block in enumerate(blocks):
         for place in block:
             shades[place] = 2 + number % len(_COLOURS)
-            if numbered and len(blocks) > 1:
-                ax.text(
-                    place % columns,
-                    place // columns,
-                    str(number + 1),
-                    ha="center",
-                    va="center",
-                    color="white",
-                )
+            if is_small and len(blocks) > 1:
+                # A letter in the corner, since a number in the middle would look like an entry.
+                corner = place % columns - 0.42, place // columns - 0.42
+                ax.text(*corner, _letters(number), va="top", size="small", style="italic")
     palette = ListedColormap(["white", _GREY, *_COLOURS])
     ax.imshow(
         network.layout.shaped(shades),
@@ -64,7 +59,7 @@ def mask(polytope: Polytope, ax: Axes | None = None) -> Axes:
         vmax=palette.N - 1,
         interpolation="nearest",
     )
-    if numbered:
+    if is_small:
         ax.set(xticks=range(columns), yticks=range(rows))
         ax.vlines(
             [j - 0.5 for j in range(1, columns)], -0.5, rows - 0.5, color="black", linewidth=0.5
@@ -72,8 +67,10 @@ def mask(polytope: Polytope, ax: Axes | None = None) -> Axes:
         ax.hlines(
             [i - 0.5 for i in range(1, rows)], -0.5, columns - 0.5, color="black", linewidth=0.5
         )
-    free = "free" if len(blocks) < 2 else f"free, in {len(blocks)} blocks"
-    keys = [(_COLOURS[0], free), (_GREY, "forced zero"), ("white", "not allowed")]
+    free = [(_COLOURS[0], "free" if len(blocks) < 2 else f"free, in {len(blocks)} blocks")]
+    if 1 < len(blocks) <= len(_COLOURS):
+        free = [(_COLOURS[k], f"block {_letters(k)}") for k in range(len(blocks))]
+    keys = [*free, (_GREY, "forced zero"), ("white", "not allowed")]
     handles = [Patch(facecolor=colour, edgecolor="black", label=label) for colour, label in keys]
     ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False)
     name = description.name(network)
@@ -96,6 +93,7 @@ def arborescence(
     matrix = toric.ray(given, arc)
     tree, n = [tuple(pair) for pair in given], matrix.rows
     ax = _axes(ax)
+    from matplotlib.lines import Line2D
     from matplotlib.patches import FancyArrowPatch
 
     colours = {1: _COLOURS[0], -1: _COLOURS[-1], 0: _GREY}
@@ -123,39 +121,40 @@ def arborescence(
             "linewidth": 1 if node in heads else 3,
         }
         ax.text(x, y, str(node), ha="center", va="center", bbox=circle)
-    step = 2 / max(n, 4)
-    top = step * (n - 1) / 2
-    for (i, j), entry in zip(
-        ((i, j) for i in range(n) for j in range(n)), map(int, matrix), strict=True
-    ):
-        colour = "black" if i == j and entry else colours[entry]
-        ax.text(
-            2.8 - top + j * step,
-            top - i * step,
-            str(entry).replace("-", "−"),
-            ha="center",
-            va="center",
-            color=colour,
-        )
-    for side in (-1, 1):
-        edge, reach = 2.8 + side * (top + step / 2), top + step / 2
-        ax.plot(
-            [edge - side * 0.08, edge, edge, edge - side * 0.08],
-            [reach, reach, -reach, -reach],
-            color="black",
-        )
-    ax.set(
-        xlim=(-1.3, 4),
-        ylim=(-1.3, 1.3),
-        aspect="equal",
-        title=f"T, the cycle of e = {tuple(arc)} (dashed), and W(T, e)",
-    )
+    _draw_matrix(ax, matrix, colours)
+    root = {"marker": "o", "markerfacecolor": "white", "markeredgewidth": 3, "markersize": 12}
+    keys = [
+        Line2D([], [], color=colours[1], linestyle="--", label=f"e = {tuple(arc)}"),
+        Line2D([], [], color=colours[1], label="along the cycle: 1"),
+        Line2D([], [], color=colours[-1], label="against it: −1"),
+        Line2D([], [], color=colours[0], label="off the cycle: 0"),
+        Line2D([], [], color="black", linestyle="", label="root", **root),  # type: ignore[arg-type]
+    ]
+    ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
+    ax.set(xlim=(-1.3, 4), ylim=(-1.3, 1.3), aspect="equal", title="T, the cycle of e, and W(T, e)")
     ax.set_axis_off()
     return ax
 
 
+def _draw_matrix(ax: Axes, matrix: sympy.Matrix, colours: dict[int, str]) -> None:
+    step, middle = 2 / max(matrix.rows, 4), 2.8
+    top = step * (matrix.rows - 1) / 2
+    for place, entry in enumerate(map(int, matrix)):
+        i, j = divmod(place, matrix.rows)
+        spot, text = (middle - top + j * step, top - i * step), str(entry).replace("-", "−")
+        colour = "black" if i == j and entry else colours[entry]
+        ax.text(*spot, text, ha="center", va="center", color=colour)
+    reach = top + step / 2
+    for side in (-1, 1):
+        edge, tip = middle + side * reach, middle + side * (reach - 0.08)
+        ax.plot([tip, edge, edge, tip], [reach, reach, -reach, -reach], color="black")
+
+
 def roots(polynomial: Any, ax: Axes | None = None) -> Axes:
-    """Draw the complex roots of an Ehrhart polynomial, or of that of a polytope."""
+    """Draw the complex roots of an Ehrhart polynomial, or of that of a polytope.
+
+    A multiple root has a ring, and its multiplicity beside it.
+    """
     if isinstance(polynomial, Polytope):
         polynomial = polynomial.ehrhart_polynomial()
     terms = _terms(polynomial)
@@ -163,13 +162,15 @@ def roots(polynomial: Any, ax: Axes | None = None) -> Axes:
         raise ValueError("polynomial must have no negative power")
     exact = fmpq_poly([fraction(terms.get(k, sympy.S.Zero)) for k in range(max(terms) + 1)])
     # FLINT isolates the roots rigorously, where floating point fails from degree 30 or so.
-    found = [complex(root) for root, _ in exact.numer().complex_roots()]
+    found = [(complex(root), times) for root, times in exact.numer().complex_roots()]
     ax = _axes(ax)
     ax.axhline(0, color=_GREY, linewidth=0.8, zorder=0)
     ax.axvline(0, color=_GREY, linewidth=0.8, zorder=0)
-    ax.scatter(
-        [root.real for root in found], [root.imag for root in found], s=18, color=_COLOURS[0]
-    )
+    ax.scatter([z.real for z, _ in found], [z.imag for z, _ in found], s=18, color=_COLOURS[0])
+    for z, times in found:
+        if times > 1:
+            ax.plot(z.real, z.imag, "o", markersize=10, fillstyle="none", color=_COLOURS[-1])
+            ax.annotate(f"×{times}", (z.real, z.imag), (6, 6), textcoords="offset points")
     ax.set(
         xlabel="real part",
         ylabel="imaginary part",
@@ -195,6 +196,11 @@ def distribution(polynomial: Any, ax: Axes | None = None) -> Axes:
         xlabel="weight", ylabel="probability", ylim=(0, None), title="Distribution of the weight"
     )
     return ax
+
+
+def _letters(number: int) -> str:
+    """Count A, B, …, Z, AA, AB, …"""
+    return (_letters(number // 26 - 1) if number >= 26 else "") + chr(ord("A") + number % 26)
 
 
 def _terms(polynomial: Any) -> dict[int, sympy.Rational]:

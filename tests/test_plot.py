@@ -15,12 +15,14 @@ def ax():
 def test_the_mask_tells_blocks_from_forced_zeros(ax):
     assert gfb.plot.mask(gfb.face(["111", "111", "001"]), ax) is ax
     assert ax.images[0].get_array().tolist() == [[2, 2, 1], [2, 2, 1], [0, 0, 3]]
+    assert "".join(text.get_text() for text in ax.texts) == "AAAAB"
 
 
 def test_the_arborescence_shows_its_matrix(ax):
     assert gfb.plot.arborescence([(2, 1), (1, 0)], (0, 2), ax) is ax
     assert " ".join(text.get_text() for text in ax.texts[3:]) == "−1 0 1 1 −1 0 0 1 −1"
     assert len(ax.patches) == 3
+    assert ax.get_legend().get_texts()[0].get_text() == "e = (0, 2)"
 
 
 def test_the_roots(ax):
@@ -29,6 +31,11 @@ def test_the_roots(ax):
     assert [x for point in points for x in point] == pytest.approx(
         [-2, 0, -1.5, -(7**0.5) / 2, -1.5, 7**0.5 / 2, -1, 0]
     )
+
+
+def test_a_multiple_root_is_marked(ax):
+    gfb.plot.roots((q + 1) ** 3 * (q + 2), ax)
+    assert [(text.get_text(), text.xy) for text in ax.texts] == [("×3", (-1, 0))]
 
 
 def test_the_distribution(ax):

@@ -79,6 +79,23 @@ def test_vertices_are_the_points_without_a_loose_cycle(case):
     )
 
 
+@pytest.mark.parametrize("upper", [None, 1])
+def test_a_thinned_network_has_the_same_support(monkeypatch, upper):
+    mask = np.random.default_rng(0).random((40, 40)) < 0.8
+    blocks = mask.copy()
+    blocks[:20, 20:] = False
+
+    def supports():
+        tables = (gfb.transportation([3] * 40, [3] * 40, m, upper=upper) for m in (mask, blocks))
+        return [[(f.coordinates, f.block.supply) for f in p._support.factors] for p in tables]
+
+    expected = supports()
+    monkeypatch.setattr("gfbirkhoff._geometry.feasible_flow._DENSE_ARCS", 0)
+    monkeypatch.setattr("gfbirkhoff._geometry.feasible_flow._ARCS_PER_NODE", 5)
+    assert supports() == expected
+    assert list(map(len, expected)) == [1, 2]
+
+
 def test_enumeration_is_lazy():
     huge = gfb.birkhoff(40)
     assert (

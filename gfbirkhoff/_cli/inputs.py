@@ -16,10 +16,10 @@ from typing import Any, TypeVar
 
 from .._constructors import birkhoff, cry, face, flow, transportation
 from .._io.arcs import Label, label_of
+from .._io.decoding import content_of
 from .._io.numerals import is_numeral, whole_number
 from .._io.readers import margins, read_arcs, read_mask, read_table
 from .._polytope import Polytope
-from .._runtime.limits import MAX_FILE_BYTES
 
 T = TypeVar("T")
 
@@ -140,7 +140,7 @@ def _second_mask(args: Namespace) -> Any:
 
 
 def _source(path: str) -> str | BytesIO:
-    return BytesIO(sys.stdin.buffer.read(MAX_FILE_BYTES + 1)) if path == "-" else path
+    return BytesIO(content_of(sys.stdin.buffer, "the input")) if path == "-" else path
 
 
 def _read(reader: Callable[..., T], source: str | BytesIO, args: Namespace, **more: Any) -> T:

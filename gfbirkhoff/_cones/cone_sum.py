@@ -133,7 +133,7 @@ def cone_plan(
             description,
             memory,
             kernel_delay(form),
-            lambda: _passes(form, listed(), 0),
+            jobs=lambda: _passes(form, listed(), 0),
         )
 
     return cheapest([plan(job), plan(replace(job, compiled=True))])

@@ -9,8 +9,10 @@ from itertools import product
 from flint import fmpq_poly
 
 from .._geometry.block import Block
+from .._geometry.feasible_flow import simplex_vertex
+from .._runtime import costs
 from .._runtime.limits import fits
-from .._runtime.plans import Plan, cheapest, resuming
+from .._runtime.plans import Plan, cheapest, resuming, unless_refused
 from . import dilations
 from .partitions.moves import route_of
 from .partitions.partition_sum import PartitionSum
@@ -36,10 +38,15 @@ def _by_unity(problem: Problem, weights: tuple[int, ...] = ()) -> Iterator[Table
 
 
 def _by_rows(problem: Problem) -> Iterator[CountJob]:
-    for compiled, transposed in product((False, True), repeat=2):
+    sides = (False,) if _is_magic(problem) else (False, True)
+    for compiled, transposed in product((False, True), sides):
         yield LevelSum(problem, transposed, compiled=compiled)
     if resuming() and not problem.repeats:
-        yield from (RowSum(block) for block in (problem.block, problem.block.reversed))
+        # In a dense network, the release that wrote such files found another vertex.
+        block = problem.block
+        for flow in (block.flow, simplex_vertex(block.arcs, block.supply, {}) or ()):
+            own = Block(block.arcs, tuple(flow))
+            yield from (RowSum(own), RowSum(own.reversed))
 
 
 WAYS: dict[str, Ways] = {
@@ -75,7 +82,11 @@ def counted_polynomial(problem: Problem) -> Plan[fmpq_poly]:
                 rivals.append(plan.seconds + plan.delay if fits(plan.memory) else math.inf)
                 yield plan
 
-    return cheapest(*map(plans, WAYS.values()))
+    # Each value takes at least a look at each arc.
+    least = problem.degree * len(problem.arcs) * costs.LEVEL_STATE
+    return unless_refused(
+        lambda: cheapest(*map(plans, WAYS.values())), least, f"{problem.degree + 2:,} counts"
+    )
 
 
 def weighted_plans(

@@ -19,9 +19,8 @@ from .._cones.todd_sum import todd_constants, todd_series
 from .._geometry.network import Network
 from .._geometry.support import support_of
 from .._runtime import costs
-from .._runtime.limits import amount, fits, from_logarithm, log_binomial
-from .._runtime.plans import Plan, ready
-from .._runtime.settings import current
+from .._runtime.limits import amount, from_logarithm, log_binomial
+from .._runtime.plans import Plan, unless_refused
 from .product import Cone, Product, weight_of
 from .rewrites import small_generic
 
@@ -44,17 +43,13 @@ def chamber_sum(network: Network, nodes: Sequence[int]) -> Plan[ChamberSum]:
     """Plan it in the supplies of these nodes, which are all but one of each component."""
     d = len(network.allowed) - len(nodes)
     monomials = from_logarithm(log_binomial(d, len(nodes)))
-    result = Plan(
-        ready(None).run,
-        monomials * costs.CHAMBER_MONOMIAL,
-        f"up to {amount(monomials)} monomials",
-        monomials * costs.SYMPY_TERM_BYTES / 2,
-    )
-    if result.seconds > (current().limit or math.inf) or not fits(result.memory):
-        # The refusal is certain, and a look at the terms would only delay it.
-        return result.then_plan(lambda _: _of_terms(network, nodes, monomials))
-    terms = _of_terms(network, nodes, monomials)
-    return replace(terms, seconds=terms.seconds + result.seconds, memory=result.memory)
+    seconds, memory = monomials * costs.CHAMBER_MONOMIAL, monomials * costs.SYMPY_TERM_BYTES / 2
+
+    def plan() -> Plan[ChamberSum]:
+        terms = _of_terms(network, nodes, monomials)
+        return replace(terms, seconds=terms.seconds + seconds, memory=memory)
+
+    return unless_refused(plan, seconds, f"up to {amount(monomials)} monomials", memory)
 
 
 def _of_terms(network: Network, nodes: Sequence[int], monomials: float) -> Plan[ChamberSum]:

@@ -18,7 +18,7 @@ from .._series.bridge import fraction
 from .._series.expander import Expander, Place
 from .._series.field import Field
 from .product import Product
-from .rewrites import Exponential, small_generic
+from .rewrites import ExponentialBuilder, small_generic
 
 
 def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
@@ -32,7 +32,7 @@ def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
         if gains_from_kernel(product.size.terms * d, d + 1):
             load_kernel()  # No single vertex would think it worth the wait.
         expander = Expander(Place(tau), field := Field())
-        pieces = Exponential(network.layout, t, c, tau).by_vertex(*tracked.sums)
+        pieces = ExponentialBuilder(network.layout, t, c, tau).by_vertex(*tracked.sums)
         total = sum(expander.new_part(piece).coefficient(0) for piece in pieces)
         constant = sympy.Poly(field.expression(total), t)
         polynomial = fmpq_poly([*map(fraction, reversed(constant.all_coeffs()))])

@@ -73,7 +73,7 @@ class GeneratingFunction(Arithmetic, Printable):
         """The `Polytope`, or None for a combination of several."""
         # The two public classes give each other, so one must look the other up late.
         kind = import_module(type(self).__module__).Polytope
-        polytopes = {kind(summand.product.network) for summand in self._summands}
+        polytopes = {kind(each.product.network, each.product.support) for each in self._summands}
         return polytopes.pop() if len(polytopes) == 1 else None
 
     @property
@@ -195,7 +195,9 @@ class GeneratingFunction(Arithmetic, Printable):
         variable = self._new_symbol(tau, "tau", *(values or {}).values())
 
         def with_vector(chosen: Any) -> Plan[Expression]:
-            return self._built(lambda t: rewrites.Exponential(self._layout, t, chosen, variable))
+            return self._built(
+                lambda t: rewrites.ExponentialBuilder(self._layout, t, chosen, variable)
+            )
 
         plan = with_vector(values or {})
         if values is None:
@@ -212,7 +214,7 @@ class GeneratingFunction(Arithmetic, Printable):
         places = _arguments.coordinates(self._layout, zeros, "zeros")
         chosen = default_weights(places) if weights is None else self._weights(places, weights)
         variable = self._new_symbol(s, "s")
-        plan = self._built(lambda t: rewrites.Degenerate(self._layout, t, chosen, variable))
+        plan = self._built(lambda t: rewrites.DegenerateBuilder(self._layout, t, chosen, variable))
         return execute(plan, "the rewritten expression")
 
     def restrict(self, zeros: Any, weights: Any = None) -> GeneratingFunction:

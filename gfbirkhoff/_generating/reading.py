@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
 import sympy
+from flint import fmpq_poly
 
 from .._geometry.frames import Sparse
 from .._methods.enumeration import over_points, point_seconds
@@ -78,6 +79,14 @@ def expanded(summand: Summand) -> Plan[sympy.Expr]:
 
     plan = certified(product, t, keep, 8 * point_seconds(size), 500 + 20 * size)
     return plan.then(lambda count: sympy.Add(*monomials))
+
+
+def check_count(ehrhart: fmpq_poly, t: int, found: int) -> None:
+    if ehrhart(t) != found:
+        raise ArithmeticError(
+            f"at t = {t} the Ehrhart polynomial gives {ehrhart(t)}, and enumeration finds {found} "
+            "lattice points"
+        )
 
 
 def certified(

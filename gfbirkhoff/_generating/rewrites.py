@@ -18,7 +18,7 @@ from .building import Builder
 from .product import Product, check_regular, singular, weight_of
 
 
-class Exponential(Builder):
+class ExponentialBuilder(Builder):
     def __init__(
         self, layout: Layout, t: sympy.Expr, c: Mapping[int, Expression], tau: Expression
     ) -> None:
@@ -36,7 +36,7 @@ class Exponential(Builder):
         return self._of_number(beta) if isinstance(beta, int) else super()._new_factor(ray)
 
 
-class Degenerate(Builder):
+class DegenerateBuilder(Builder):
     def __init__(
         self, layout: Layout, t: sympy.Expr, weights: Mapping[int, int], s: Expression
     ) -> None:

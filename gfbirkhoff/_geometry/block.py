@@ -16,6 +16,13 @@ class Block(PicklesFields):
     arcs: tuple[Arc, ...]
     flow: tuple[int, ...]
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.arcs, self.flow))
+
     @cached_property
     def nodes(self) -> int:
         return max(head for _, head in self.arcs) + 1

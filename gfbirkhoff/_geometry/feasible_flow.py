@@ -2,40 +2,61 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 from .block import Block
 from .network import Arc
+
+_DENSE_ARCS, _ARCS_PER_NODE = 30_000, 8
 
 
 def some_vertex(
     arcs: Sequence[Arc], supply: Sequence[int], capacities: Mapping[int, int]
 ) -> list[int] | None:
     """Return None if there is no flow. A checkpoint's jobs depend on which vertex this is."""
-    return _greedy_vertex(arcs, supply, capacities) or _simplex_vertex(arcs, supply, capacities)
+    flow, left = _greedy_flow(arcs, supply, capacities)
+    if not any(left):
+        return flow
+    if few := thinned(arcs, len(supply), flow):
+        own = {k: capacities[arc] for k, arc in enumerate(few) if arc in capacities}
+        if amounts := simplex_vertex([arcs[arc] for arc in few], supply, own):
+            for arc, amount in zip(few, amounts, strict=True):
+                flow[arc] = amount
+            return flow
+    return simplex_vertex(arcs, supply, capacities)
+
+
+def thinned(arcs: Sequence[Arc], nodes: int, flow: Sequence[int]) -> list[int]:
+    """Of a large, dense network return the arcs with a flow, and a few more for each node."""
+    if len(arcs) < max(_DENSE_ARCS, 2 * _ARCS_PER_NODE * nodes):
+        return []
+    others = random.Random(0).sample(range(len(arcs)), _ARCS_PER_NODE * nodes)
+    return sorted({*compress(range(len(arcs)), flow), *others})
 
 
 def least_weight(block: Block, weights: Sequence[int]) -> int:
     """Return the minimum of ⟨weights, x⟩ over the block."""
-    flow = _simplex_vertex(block.arcs, block.supply, {}, weights)
+    flow = simplex_vertex(block.arcs, block.supply, {}, weights)
     assert flow is not None
     return sum(weight * amount for weight, amount in zip(weights, flow, strict=True))
 
 
-def _greedy_vertex(
+def _greedy_flow(
     arcs: Sequence[Arc], supply: Sequence[int], capacities: Mapping[int, int]
-) -> list[int] | None:
-    """Try the north-west corner rule, which settles full tables without importing NetworkX."""
-    left, flow = list(supply), []
+) -> tuple[list[int], list[int]]:
+    """Follow the north-west corner rule, which settles full tables. Return also what is left."""
+    left, flow = list(supply), [0] * len(arcs)
     for arc, (tail, head) in enumerate(arcs):
-        amount = max(0, min(left[tail], -left[head], capacities.get(arc, left[tail])))
-        left[tail] -= amount
-        left[head] += amount
-        flow.append(amount)
-    return None if any(left) else flow
+        if left[tail] > 0 > left[head]:
+            flow[arc] = min(left[tail], -left[head], capacities.get(arc, left[tail]))
+            left[tail] -= flow[arc]
+            left[head] += flow[arc]
+    return flow, left
 
 
-def _simplex_vertex(
+def simplex_vertex(
     arcs: Sequence[Arc],
     supply: Sequence[int],
     capacities: Mapping[int, int],

@@ -61,7 +61,8 @@ def with_slack(
 ) -> tuple[list[Arc], list[int]]:
     """Return the new arcs, with the slack ones last, and the flow on them."""
     lifted, amounts = list(arcs), list(flow)
-    for node, (k, capacity) in enumerate(capacities.items(), max(map(max, arcs)) + 1):
+    first = max(map(max, arcs)) + 1 if capacities else 0
+    for node, (k, capacity) in enumerate(capacities.items(), first):
         tail, head = arcs[k]
         lifted[k] = tail, node
         lifted.append((head, node))

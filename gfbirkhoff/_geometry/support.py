@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from .block import Block
-from .feasible_flow import some_vertex
+from .feasible_flow import some_vertex, thinned
 from .network import Arc, Network
-from .reduction import above_lower_bounds, with_slack
+from .reduction import Capacitated, above_lower_bounds, with_slack
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,11 @@ def support_of(network: Network) -> Support:
     if rest is None or (flow := some_vertex(*rest[1:])) is None:
         return Support(True, {}, ())
     places, arcs, supply, capacities = rest
-    is_whole = network.is_full_table and len(arcs) == network.layout.size and not capacities
-    if is_whole and min(network.layout.shape) > 1 and all(supply):
+    is_full = network.is_full_table and len(arcs) == network.layout.size and not capacities
+    if (is_full and min(network.layout.shape) > 1 and all(supply)) or _is_one_block(rest, flow):
         groups = [list(range(len(arcs)))]
     else:
-        groups = _two_connected(arcs, _usable(arcs, flow, capacities))
+        groups = _two_connected(arcs, _usable(arcs, range(len(arcs)), flow, capacities))
     factors = tuple(
         _factor(
             *with_slack(
@@ -100,19 +100,30 @@ def components(network: Network) -> dict[int, int]:
     return {node: k for k, nodes in enumerate(nx.connected_components(graph)) for node in nodes}
 
 
-def _usable(arcs: Sequence[Arc], flow: Sequence[int], capacities: Mapping[int, int]) -> list[int]:
+def _is_one_block(network: Capacitated, flow: Sequence[int]) -> bool:
+    """Tell whether a few arcs of a dense network make a block that has all nodes."""
+    _, arcs, supply, capacities = network
+    if not (few := thinned(arcs, len(supply), flow)) or any(tail == head for tail, head in arcs):
+        return False
+    groups = _two_connected(arcs, _usable(arcs, few, flow, capacities))
+    return any(len({node for k in group for node in arcs[k]}) == len(supply) for group in groups)
+
+
+def _usable(
+    arcs: Sequence[Arc], among: Sequence[int], flow: Sequence[int], capacities: Mapping[int, int]
+) -> list[int]:
     """Return the arcs that no bound holds fast: those within a strong residual component."""
     import networkx as nx
 
     residual: nx.DiGraph[int] = nx.DiGraph()
-    residual.add_edges_from(arc for k, arc in enumerate(arcs) if flow[k] != capacities.get(k))
-    residual.add_edges_from(arc[::-1] for arc, amount in zip(arcs, flow, strict=True) if amount)
+    residual.add_edges_from(arcs[k] for k in among if flow[k] != capacities.get(k))
+    residual.add_edges_from(arcs[k][::-1] for k in among if flow[k])
     component = {
         node: number
         for number, nodes in enumerate(nx.strongly_connected_components(residual))
         for node in nodes
     }
-    return [k for k, (tail, head) in enumerate(arcs) if component[tail] == component[head]]
+    return [k for k in among if component[arcs[k][0]] == component[arcs[k][1]]]
 
 
 def _two_connected(arcs: Sequence[Arc], usable: Sequence[int]) -> list[list[int]]:

@@ -31,11 +31,9 @@ def text_of(source: Any, name: str, encoding: str | None) -> tuple[str, bool]:
     """Read a path or an open file. Tell also whether the code page is only a guess."""
     if isinstance(source, str | os.PathLike):
         with open(os.path.expanduser(source), "rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
+            content = content_of(file, name)
     else:
-        content = source.read(MAX_FILE_BYTES + 1)
-    if len(content) > MAX_FILE_BYTES:
-        raise TooLargeError(f"{name} is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+        content = content_of(source, name)
     text, is_guess = (
         (content, False) if isinstance(content, str) else _decoded(content, name, encoding)
     )
@@ -44,6 +42,13 @@ def text_of(source: Any, name: str, encoding: str | None) -> tuple[str, bool]:
     if "\x00" in text:
         raise ValueError(Message(f"{name} is not a text file, or needs ", Option("encoding")))
     return text.replace("\r\n", "\n").replace("\r", "\n"), is_guess
+
+
+def content_of(file: Any, name: str) -> Any:
+    content = file.read(MAX_FILE_BYTES + 1)
+    if len(content) > MAX_FILE_BYTES:
+        raise TooLargeError(f"{name} is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    return content
 
 
 def _decoded(content: bytes, name: str, encoding: str | None) -> tuple[str, bool]:

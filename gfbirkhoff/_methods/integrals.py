@@ -55,7 +55,7 @@ def integrals(support: Support, monomials: Sequence[Monomial], *, mean: bool) ->
         ]
 
     volumes = (cheapest_coefficients(block, 0) for block in needed)
-    sums = (_Group(support, blocks, list(parts)).plan() for blocks, parts in groups.items())
+    sums = (_Integrals(support, blocks, list(parts)).plan() for blocks, parts in groups.items())
     return together(chain(volumes, sums)).then(joined)
 
 
@@ -83,16 +83,14 @@ def _independent(
     return scale, parts if scale else {}
 
 
-class _Group:
+class _Integrals:
     """Monomials on the same blocks, which share one pass over each block's terms."""
 
     def __init__(self, support: Support, blocks: frozenset[int], monomials: list[Monomial]) -> None:
         self._factors = [support.factors[k] for k in sorted(blocks)]
         self._monomials = monomials
         self._polarization = Polarization(monomials)
-        degrees = list(map(degree_of, monomials))
-        # The moments of a sum over several blocks need all the lower ones of each.
-        self._degrees = range(min(degrees) if len(blocks) == 1 else 0, max(degrees) + 1)
+        self._degrees = self._polarization.degrees(len(blocks))
         self._dimension = sum(factor.block.dimension for factor in self._factors)
         self._modulus = Modulus(self._bits())
 

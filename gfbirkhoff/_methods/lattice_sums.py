@@ -67,7 +67,7 @@ def sums(
         known = dict(zip(chain(*groups.values()), chain(*results), strict=True))
         return [known[monomial] for monomial in monomials]
 
-    return together(_Group(support, *group).plan(at) for group in groups.items()).then(in_order)
+    return together(_Sums(support, *group).plan(at) for group in groups.items()).then(in_order)
 
 
 def _mirrored(form: Form) -> Form:
@@ -94,7 +94,7 @@ def _by_points(
     return Plan(run, most * each, f"up to {amount(most)} lattice points")
 
 
-class _Group:
+class _Sums:
     """Monomials on the same blocks, which share one pass over each block's terms."""
 
     def __init__(self, support: Support, blocks: frozenset[int], monomials: list[Monomial]) -> None:
@@ -102,9 +102,7 @@ class _Group:
         others = (factor for k, factor in enumerate(support.factors) if k not in blocks)
         self._rest, self._monomials = replace(support, factors=tuple(others)), monomials
         self._polarization = Polarization(monomials)
-        degrees = list(map(degree_of, monomials))
-        # A product over several blocks needs all the lower powers of each.
-        self._degrees = range(min(degrees) if len(blocks) == 1 else 0, max(degrees) + 1)
+        self._degrees = self._polarization.degrees(len(blocks))
         self._dimension = sum(factor.block.dimension for factor in self._factors)
         self._modulus = Modulus(self._bits())
 

@@ -41,6 +41,11 @@ class Polarization:
         highest = max(map(degree_of, monomials))
         self.most = min(self.uses, math.comb(len(self.forms) + highest, len(self.forms)))
 
+    def degrees(self, blocks: int) -> range:
+        """Return the powers to sum. A product over several blocks needs the lower ones of each."""
+        degrees = list(map(degree_of, self._monomials))
+        return range(min(degrees) if blocks == 1 else 0, max(degrees) + 1)
+
     def expansion(self, monomial: Monomial) -> Iterator[tuple[int, int]]:
         """Yield the number of each combination, with its signed product of binomials."""
         return ((self._combinations[q], weight) for q, weight in self._expansion(monomial))

@@ -41,6 +41,8 @@ class Plan(Generic[T]):
     memory: float = 0.0
     # A wait before the work starts, which counts in a choice but not against the limit.
     delay: float = 0.0
+    # Whether the seconds are only a lower bound.
+    is_least: bool = False
     # The jobs that it will run. A checkpoint knows the plan by them.
     jobs: Callable[[], Iterable[Job]] = tuple
 
@@ -73,9 +75,8 @@ def ready(value: T) -> Plan[T]:
 
 def job_plan(job: Job, seconds: float, size: str, memory: float = 0.0) -> Plan[Counter[int]]:
     """Plan the totals of one job."""
-    return Plan(
-        lambda runner: runner.sum(job), seconds, size, memory, kernel_delay(job), lambda: [job]
-    )
+    delay = kernel_delay(job)
+    return Plan(lambda runner: runner.sum(job), seconds, size, memory, delay, jobs=lambda: [job])
 
 
 def kernel_delay(job: Job) -> float:
@@ -114,6 +115,7 @@ def together(plans: Iterable[Plan[T]]) -> Plan[list[T]]:
         max(parts, key=lambda part: part.seconds).size,
         max(part.memory for part in parts),
         max(part.delay for part in parts),
+        any(part.is_least for part in parts),
         lambda: (job for part in parts for job in part.jobs()),
     )
 
@@ -136,6 +138,15 @@ def cheapest(*groups: Iterable[Plan[T]]) -> Plan[T]:
                 return plan
             seen.append(plan)
     return min(seen, key=lambda plan: plan.seconds + plan.delay + _YEAR * (not fits(plan.memory)))
+
+
+def unless_refused(
+    plan: Callable[[], Plan[T]], seconds: float, size: str, memory: float = 0.0
+) -> Plan[T]:
+    """Make the plan, unless these least needs make a refusal certain: that would only delay it."""
+    if seconds <= (current().limit or math.inf) and fits(memory):
+        return plan()
+    return Plan(lambda runner: plan().run(runner), seconds, size, memory, is_least=True)
 
 
 def resuming() -> bool:
@@ -195,8 +206,8 @@ def _admit(plan: Plan[Any], title: str) -> None:
     limit, lifted = current().limit, Setting("limit", None)
     if limit is not None and plan.seconds > limit:
         cause = (
-            f"{title} needs {plan.size}: {duration(plan.seconds)} on one core, past the limit of "
-            f"{limit:g} seconds. To start it anyway, use "
+            f"{title} needs {plan.size}: {duration(plan.seconds)}{' or more' * plan.is_least} on "
+            f"one core, past the limit of {limit:g} seconds. To start it anyway, use "
         )
         raise TooLargeError(Message(cause, lifted))
     if not fits(plan.memory):

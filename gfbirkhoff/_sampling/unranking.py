@@ -51,7 +51,9 @@ def by_ranks(
     seconds = work.states * (costs.LEVEL_STATE + costs.COMPLETION) - max(
         0, gain - costs.KERNEL_LOAD
     )
-    each_pass = (10 + work.largest_pool) * (costs.LEVEL_PASS + saturated(count) * costs.SAMPLE_STEP)
+    each_pass = (10 + work.largest_bundle) * (
+        costs.LEVEL_PASS + saturated(count) * costs.SAMPLE_STEP
+    )
     seconds += work.passes * each_pass
 
     def run(runner: Runner) -> dict[Link, Array]:
@@ -62,10 +64,10 @@ def by_ranks(
         for own in runner.track(reversed(moves), each):
             completions.append(_completions(own, completions[-1]))
         (total,) = completions.pop()
-        walk = _Walk(loads, below(random, total, count).astype(object), random)
+        choices = _Choices(loads, below(random, total, count).astype(object), random)
         for own in runner.track(moves, each):
-            walk.take(own, completions.pop())
-        return walk.flows
+            choices.take(own, completions.pop())
+        return choices.flows
 
     size = f"{amount(work.states)} states of a row-by-row count"
     return Plan(run, min(HUGE, seconds), size, work.states * _STATE_BYTES)
@@ -133,7 +135,7 @@ def _completions(moves: Moves, after: Array) -> Array:
     return before
 
 
-class _Walk:
+class _Choices:
     """All samples at once, each with its state and its rank among that state's completions."""
 
     def __init__(self, loads: Loads, ranks: Array, random: Generator) -> None:
@@ -145,7 +147,7 @@ class _Walk:
     def take(self, moves: Moves, after: Array) -> None:
         first, least, links = moves.first[self._states], moves.least[self._states], moves.step.links
         if moves.step.level:
-            offsets = self._in_pool(_binomials(moves), moves.n[self._states], least, first, after)
+            offsets = self._in_bundle(_binomials(moves), moves.n[self._states], least, first, after)
             at_level = np.array([self._needs[link.head] == moves.step.level for link in links])
             amounts = some_of(self._random, at_level, least + offsets).astype(np.int8)
         else:
@@ -158,7 +160,7 @@ class _Walk:
             self.flows[link] = self.flows[link] + sent
             self._needs[link.head] = self._needs[link.head] - sent
 
-    def _in_pool(
+    def _in_bundle(
         self, binomials: Array, n: Array, least: Array, first: Array, after: Array
     ) -> Array:
         offsets, live = np.zeros_like(self._states), np.arange(len(first))

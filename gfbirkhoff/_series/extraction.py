@@ -12,7 +12,7 @@ from .._runtime.limits import MAX_SERIES_TERMS, TooLargeError
 from . import meter
 from .branches import is_single_valued
 from .bridge import Expression
-from .cases import by_cases
+from .cases import Coefficients, by_cases
 from .domain import Domain, TooShort
 from .expander import Expander, NeedsCases, Place, Ramifies
 from .far_coefficient import far_coefficient
@@ -20,8 +20,6 @@ from .field import Field
 from .formulas import Formulas
 from .parts import Part
 from .ratio import Swell
-
-Coefficients = dict[int, sympy.Expr]
 
 _LARGEST_RAMIFICATION = 60
 # From here on, halving is faster than listing the coefficients before.

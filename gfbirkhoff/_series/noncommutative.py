@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import sympy
 
-from .extraction import Coefficients, Request, coefficients
+from .cases import Coefficients
+from .extraction import Request, coefficients
 
 
 def is_commutative(expression: sympy.Expr) -> bool:

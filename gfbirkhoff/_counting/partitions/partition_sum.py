@@ -21,6 +21,7 @@ Schur = dict[tuple[int, ...], int]
 
 # Past so many additions a walk is out of reach, and not worth a sharp bound on its result.
 _HOPELESS_ADDITIONS = 1e14
+_SAMPLED_MOVES = 256
 # Partitions are counted exactly up to these many rows and this size.
 _TABLE_ROWS, _TABLE_SIZE = 64, 1024
 
@@ -65,13 +66,15 @@ class PartitionSum(CountJob):
         moves, modulus = _moves(self.problem, t), self._modulus(t)
         assert moves is not None
         lanes = slice(vector * LANES, (vector + 1) * LANES)
-        walk = self.kernel().Walk(moves, modulus.primes[lanes]) if self.compiled else PlainWalk()
-        half, layers = needed(moves), [walk.first()]
+        strips = (
+            self.kernel().Strips(moves, modulus.primes[lanes]) if self.compiled else PlainStrips()
+        )
+        half, layers = needed(moves), [strips.first()]
         for move in half:
-            layers = [layers[-1], walk.moved(layers[-1], move)]
+            layers = [layers[-1], strips.moved(layers[-1], move)]
         # By Cauchy's identity, the flows across a cut are the inner product of its two sides.
-        other = walk.first() if len(half) == len(moves) else layers[1 - len(moves) % 2]
-        residues = walk.inner_product(layers[1], other)
+        other = strips.first() if len(half) == len(moves) else layers[1 - len(moves) % 2]
+        residues = strips.inner_product(layers[1], other)
         totals[t] += sum(map(int.__mul__, residues, modulus.idempotents[lanes])) % modulus.value
         return self.cost(t).seconds / _vectors(self.problem, t)
 
@@ -82,7 +85,7 @@ class PartitionSum(CountJob):
 _of_size = lru_cache(maxsize=16)(Modulus.of_size)
 
 
-class PlainWalk:
+class PlainStrips:
     """The kernel's twin. A layer maps each partition, without zeros, to its coefficient."""
 
     def first(self) -> Schur:
@@ -138,12 +141,14 @@ def _vectors(problem: Problem, dilation: int) -> int:
 def _work(moves: list[Move]) -> tuple[float, float]:
     """Estimate a walk's additions, and the most partitions that it holds at once."""
     additions = most = 0.0
-    for move in needed(moves):
+    half = needed(moves)
+    stride = len(half) // _SAMPLED_MOVES + 1
+    for move in half[::stride]:
         sizes, rows = move.sizes, move.rows
         entries = _partitions(rows, sizes[-1], sizes.start)
         # Of a partition's rows only those with a corner take part: about √size at most.
         corners = min(rows, 0.8 * math.sqrt(saturated(sizes[-1])))
-        additions += entries * (1 + corners * (move.takes + move.sends))
+        additions += stride * entries * (1 + corners * (move.takes + move.sends))
         most = max(most, entries + 3 * _partitions(rows, sizes[-1], sizes[-1]))
     return min(HUGE, additions), most
 

@@ -25,7 +25,7 @@ _BRANCHES = 20_000
 _FLOATS, _TABLE = "f8[::1]", "i8[:, ::1]"
 
 
-class Walk:
+class Strips:
     """A layer is an array with a vector of residues for each partition."""
 
     def __init__(self, moves: Sequence[Move], primes: Sequence[int]) -> None:

@@ -60,7 +60,7 @@ class LevelSum(CountJob):
             return Cost(HUGE, HUGE)
         vectors = vectors_needed(self._modulus(dilation).size)
         each = state_bytes(work.bits // WORD + 1, vectors)
-        memory = work.widest * each + 8 * LANES * vectors * work.largest_pool**2
+        memory = work.widest * each + 8 * LANES * vectors * work.largest_bundle**2
         # States that outgrow the caches take up to twice as long.
         slowness = each / state_bytes(1, 1) * (1 + memory / (memory + 1e8))
         seconds = 4 * seconds + work.states * slowness * costs.COMPILED_LEVEL_STATE

@@ -1,8 +1,8 @@
 """The compiled part of `LevelSum`.
 
-A pass changes two fields by the same amount, so it moves each state along a *line*: the states
-that agree in all other fields. A hash table finds the lines, and each gets a contiguous run of the
-next layer. Other threads follow a pass behind, and move the counts. Sharing the lines among
+A pass changes two registers by the same amount, so it moves each state along a *line*: the states
+that agree in all other registers. A hash table finds the lines, and each gets a contiguous run of
+the next layer. Other threads follow a pass behind, and move the counts. Sharing the lines among
 threads was no faster, since their states then travel between the caches.
 """
 
@@ -21,13 +21,13 @@ from ..._runtime.compiler import ROW, helper, kernel
 from ..._runtime.limits import check_size, require_memory
 from ..._runtime.pools import in_background
 from .level_sum import MOST_STATES, state_bytes
-from .passes import NO_FIELD, WORD, Field, Pass, Transfer
+from .passes import NO_REGISTER, WORD, Pass, Register, Transfer
 
 # Fewer states than this do not pay for a thread.
 _STATES_PER_THREAD = 4096
 # A move takes a state to those from FIRST to LAST, by the amounts from LEAST up, of N sinks.
 SOURCE, LINE, FIRST, LAST, LEAST, N = range(6)
-# After its words a line has the lowest and highest value of `left`, and its field's excess.
+# After its words a line has the lowest and highest value of `left`, and its register's excess.
 LOW, HIGH, EXCESS = -3, -2, -1
 # Memory is asked for so many moves before it is used.
 _AHEAD = 12
@@ -51,13 +51,15 @@ class States:
 
     def move(self, transfers: list[Transfer], step: Pass) -> Array:
         """Go to the next layer, and return the moves. They stay valid during the next call."""
-        fields = [step.left, step.field, *step.above, NO_FIELD]
-        states = self._transferred(transfers, fields)
+        registers = [step.left, step.register, *step.above, NO_REGISTER]
+        states = self._transferred(transfers, registers)
         size, words = states.shape
-        later = [0, 0, *(step.later or ()), *[0] * len(fields)]
-        table = np.array([(*_cut(field), later[k]) for k, field in enumerate(fields)], np.int64)
+        later = [0, 0, *(step.later or ()), *[0] * len(registers)]
+        table = np.array(
+            [(*_cut(register), later[k]) for k, register in enumerate(registers)], np.int64
+        )
         kept = np.full(words, -1, np.int64)
-        for word, shift, mask in map(_cut, fields[:2]):
+        for word, shift, mask in map(_cut, registers[:2]):
             kept[word] &= ~(mask << shift)
         limits = np.array([step.most_left, step.most, step.capacity, step.later is not None])
         places = self._room("places", 0, np.int32, 1 << (2 * size).bit_length())
@@ -70,9 +72,9 @@ class States:
         _lay_out(self.states, table, lines[:found], moves[:moved])
         return moves[:moved]
 
-    def _transferred(self, transfers: list[Transfer], fields: list[Field]) -> Array:
+    def _transferred(self, transfers: list[Transfer], registers: list[Register]) -> Array:
         states, targets = self.states, (transfer.target for transfer in transfers)
-        words = max(field.shift for field in (*fields, *targets)) // WORD + 1
+        words = max(register.shift for register in (*registers, *targets)) // WORD + 1
         if words > states.shape[1]:
             states = np.pad(states, ((0, 0), (0, words - states.shape[1])))
         if transfers:
@@ -123,7 +125,7 @@ class Layer(States):
                 _spread(*arguments)
 
     def total(self) -> int:
-        """At the end every field is 0, so there is one state at most."""
+        """At the end every register is 0, so there is one state at most."""
         if not len(self):
             return 0
         fractions = np.array([(counts[:LANES], np.ones(LANES)) for counts in self._settled()])
@@ -135,13 +137,13 @@ class Layer(States):
         return self._counts
 
 
-def _cut(field: Field) -> tuple[int, int, int]:
-    return *divmod(field.shift, WORD), field.mask
+def _cut(register: Register) -> tuple[int, int, int]:
+    return *divmod(register.shift, WORD), register.mask
 
 
 @helper
-def _read(states: Array, state: int, fields: Array, field: int) -> int:
-    return states[state, fields[field, 0]] >> fields[field, 1] & fields[field, 2]  # type: ignore[no-any-return]
+def _read(states: Array, state: int, registers: Array, register: int) -> int:
+    return states[state, registers[register, 0]] >> registers[register, 1] & registers[register, 2]  # type: ignore[no-any-return]
 
 
 @kernel(f"none({_TABLE}, {_TABLE})")
@@ -175,7 +177,7 @@ def _hash(states: Array, kept: Integers, moves: Array) -> None:
 def _find(
     states: Array,
     kept: Integers,
-    fields: Array,
+    registers: Array,
     limits: Integers,
     places: Array,
     lines: Array,
@@ -193,14 +195,14 @@ def _find(
             prefetch(places, moves[state + 2 * _AHEAD, LINE] & mask)
             prefetch(lines, places[moves[state + _AHEAD, LINE] & mask] * lines.shape[1])
         place = moves[state, LINE] & mask
-        left, held = _read(states, state, fields, 0), _read(states, state, fields, 1)
-        above = _read(states, state, fields, 2)
+        left, held = _read(states, state, registers, 0), _read(states, state, registers, 1)
+        above = _read(states, state, registers, 2)
         least = max(0, held - most_held, left - most_left - above * is_binary)
         most = min(left, held - above, capacity)
         higher = 0
-        for field in range(len(fields) - 2, 1 if is_binary else len(fields), -1):
-            higher += _read(states, state, fields, field)
-            most = min(most, left - higher + fields[field, 3])
+        for register in range(len(registers) - 2, 1 if is_binary else len(registers), -1):
+            higher += _read(states, state, registers, register)
+            most = min(most, left - higher + registers[register, 3])
         if least > most:
             continue
         while places[place] >= 0 and not _is_on(lines, places[place], states, state, kept):
@@ -225,15 +227,15 @@ def _find(
 
 
 @kernel(f"none({_TABLE}, {_TABLE}, {_TABLE}, {_MOVES})")
-def _lay_out(states: Array, fields: Array, lines: Array, moves: Array) -> None:
+def _lay_out(states: Array, registers: Array, lines: Array, moves: Array) -> None:
     """Write each line's states, with `left` falling, and aim the moves at them."""
     start = 0
     for line in range(len(lines)):
         for left in range(lines[line, HIGH], lines[line, LOW] - 1, -1):
             for word in range(states.shape[1]):
                 states[start, word] = lines[line, word]
-            states[start, fields[0, 0]] += left << fields[0, 1]
-            states[start, fields[1, 0]] += left + lines[line, EXCESS] << fields[1, 1]
+            states[start, registers[0, 0]] += left << registers[0, 1]
+            states[start, registers[1, 0]] += left + lines[line, EXCESS] << registers[1, 1]
             start += 1
         # From here on this is where the state with nothing left would stand.
         lines[line, LOW] += start - 1
@@ -258,7 +260,7 @@ def _spread(
     after: Array,
     primes: Array,
     binomials: Array,
-    is_pool: bool,
+    is_bundle: bool,
     moves: Array,
     size: int,
 ) -> None:
@@ -270,7 +272,7 @@ def _spread(
         prefetch(after, moves[ahead, FIRST] * LANES)
         prefetch(before, moves[ahead, SOURCE] * LANES)
         count, first, last = load(before, moves[k, SOURCE]), moves[k, FIRST], moves[k, LAST]
-        if is_pool:
+        if is_bundle:
             row = moves[k, N] * (moves[k, N] + 1) // 2 + moves[k, LEAST] - first
             for to in range(first, last + 1):
                 ways = mul(count, load(binomials, row + to), prime)
@@ -279,6 +281,6 @@ def _spread(
         store(after, first, reduce(load(after, first) + count, prime))
         if last + 1 < size:
             store(after, last + 1, reduce(load(after, last + 1) - count, prime))
-    for to in range(0 if is_pool else size):
+    for to in range(0 if is_bundle else size):
         running = reduce(running + load(after, to), prime)
         store(after, to, running)

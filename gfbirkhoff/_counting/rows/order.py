@@ -12,7 +12,6 @@ from functools import lru_cache
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from ..._geometry.network import Arc
 from ..problem import Problem
 
 
@@ -38,13 +37,13 @@ class Order(NamedTuple):
 @lru_cache(maxsize=16)
 def order_of(problem: Problem, transposed: bool) -> Order:
     """Return one of two orders. For a table, they take its rows or its columns."""
-    links, supply = _contracted(problem.arcs), problem.block.supply
+    links, supply = _contracted(problem), problem.block.supply
     backward = transposed
     starts = {link.head if transposed else link.tail for link in links if link.through is None}
     if not starts:
         backward, starts = _side(links, supply, transposed)
     if backward:
-        links = [link._replace(tail=link.head, head=link.tail) for link in links]
+        links = [Link(head, tail, arc, through, other) for tail, head, arc, through, other in links]
         supply = [-amount for amount in supply]
     rows: dict[int, list[Link]] = {node: [] for node in _narrow(links, supply, starts)}
     place, heirs = {node: k for k, node in enumerate(rows)}, dict[int, int]()
@@ -57,7 +56,9 @@ def order_of(problem: Problem, transposed: bool) -> Order:
     return Order(backward, rows, heirs)
 
 
-def _contracted(arcs: Sequence[Arc]) -> list[Link]:
+@lru_cache(maxsize=2)
+def _contracted(problem: Problem) -> list[Link]:
+    arcs = problem.arcs
     arriving, senders = defaultdict(list), {tail for tail, _ in arcs}
     for arc, (_, head) in enumerate(arcs):
         arriving[head].append(arc)
@@ -91,10 +92,11 @@ def _narrow(links: list[Link], supply: Sequence[int], starts: set[int]) -> list[
     leaving = defaultdict(list)
     for link in links:
         leaving[link.tail].append(link)
-        ends = link[:2]
-        for tail, head in [ends] if link.through is None else [ends, ends[::-1]]:
-            reaches[tail].add(head)
-            reached_by[head].add(tail)
+        reaches[link.tail].add(link.head)
+        reached_by[link.head].add(link.tail)
+        if link.through is not None:
+            reaches[link.head].add(link.tail)
+            reached_by[link.tail].add(link.head)
     # A link with a capacity can be turned round, so it holds no node back.
     binding = Counter(link.head for link in links if link.through is None)
     opens = {node: len(reaches[node]) for node in sorted({*reaches, *reached_by})}

@@ -6,9 +6,9 @@ import math
 from typing import Any, NamedTuple
 
 from ..._runtime.limits import HUGE, from_logarithm, log_binomial
+from .bundle import Box
 from .loads import Loads
 from .passes import Pass
-from .sink_pool import Box
 from .timetable import Timetable
 
 # So many passes stand for all, and so many amounts left for all in a row of 0s and 1s.
@@ -29,11 +29,11 @@ class Work(NamedTuple):
     states: float
     widest: float
     bits: int
-    largest_pool: int
+    largest_bundle: int
 
 
 class _Part(NamedTuple):
-    """The bounds on a single field, or on a pool's fields and their sums."""
+    """The bounds on a single register, or on a bundle's registers and their sums."""
 
     is_new: bool
     boxes: list[Box]
@@ -43,28 +43,28 @@ class _Part(NamedTuple):
 def work_of(loads: Loads) -> Work:
     """A pass counts for its share of its row's links, and the samples are even in that measure."""
     timetable, stride = Timetable(loads), max(1.0, len(loads.capacities) / _PASSES)
-    passes, states, widest, pool = 0, 0.0, 0.0, 0
+    passes, states, widest, bundle = 0, 0.0, 0.0, 0
     due, waiting, last = stride / 2, 0, 1.0
     for _, step in timetable:
-        passes, waiting, pool = passes + 1, waiting + 1, max(pool, len(step.links))
-        levels = len(timetable.pools[step.links[0].head].fields) if step.level else 1
+        passes, waiting, bundle = passes + 1, waiting + 1, max(bundle, len(step.links))
+        levels = len(timetable.bundles[step.links[0].head].registers) if step.level else 1
         due -= len(step.links) / levels
         if due <= 0:
             count = _states(timetable, step)
             states += waiting * _REACHED * (count + last) / 2
             due, waiting, last, widest = max(due, -stride) + stride, 0, count, max(widest, count)
             if states > _HOPELESS_STATES:
-                return Work(passes, HUGE, widest, timetable.fields.bits, pool)
-    return Work(passes, states + waiting * (last + 1) / 2, widest, timetable.fields.bits, pool)
+                return Work(passes, HUGE, widest, timetable.registers.bits, bundle)
+    return Work(passes, states + waiting * (last + 1) / 2, widest, timetable.registers.bits, bundle)
 
 
 def _states(timetable: Timetable, step: Pass) -> float:
     new, (tail, head, *_) = timetable.new, step.links[0]
-    outflow, own = timetable.loads.outflows[tail], timetable.pools.get(head)
+    outflow, own = timetable.loads.outflows[tail], timetable.bundles.get(head)
     parts = [_Part(node in new, [timetable.boxes[node]], []) for node in timetable.singles]
-    for pool in dict.fromkeys(timetable.pools.values()):
-        if pool is not own:
-            parts.append(_Part(pool.members[0] in new, pool.boxes, pool.sums))
+    for bundle in dict.fromkeys(timetable.bundles.values()):
+        if bundle is not own:
+            parts.append(_Part(bundle.members[0] in new, bundle.boxes, bundle.sums))
 
     def count(part: list[_Part], least: int, most: int) -> float:
         sums = timetable.total + least, timetable.total + min(most, outflow)
@@ -86,7 +86,7 @@ def _states(timetable: Timetable, step: Pass) -> float:
 
 
 def _log_count(parts: list[_Part], sums: Box, most_old: int) -> float:
-    """Count the fields with a sum in this range. The old parts come first, and have a bound too."""
+    """Count the states with a sum in this range. The old parts come first, and have a bound too."""
     import numpy as np
 
     boxes = [(part.is_new, *box) for part in parts for box in part.boxes]

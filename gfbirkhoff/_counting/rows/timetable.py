@@ -1,4 +1,4 @@
-"""Writes the passes that count a block's flows, row by row, with bounds on every field."""
+"""Writes the passes that count a block's flows, row by row, with bounds on every register."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
 
+from .bundle import Box, Bundle, conjugate, levels_that_pay
 from .loads import Loads
 from .order import Link
-from .passes import Field, Fields, Pass, Transfer
-from .sink_pool import Box, SinkPool, conjugate, levels_that_pay
+from .passes import Pass, Register, Registers, Transfer
 
 
 class Timetable:
@@ -20,13 +20,13 @@ class Timetable:
     """
 
     def __init__(self, loads: Loads) -> None:
-        self.loads, self.fields = loads, Fields()
-        self.singles: dict[int, Field] = {}
-        self.pools: dict[int, SinkPool] = {}
-        # The sum of the fields less what is left to send: now, and before this row opened `new`.
+        self.loads, self.registers = loads, Registers()
+        self.singles: dict[int, Register] = {}
+        self.bundles: dict[int, Bundle] = {}
+        # The sum of the registers less what is left to send: now, and before this row opened `new`.
         self.total = self.total_before = 0
         self.new: set[int] = set()
-        self._left = self.fields.new(max(loads.outflows.values()))
+        self._left = self.registers.new(max(loads.outflows.values()))
         # For each node: bounds on its room, its links that are done, and the others' capacity.
         self.boxes = {node: (room, room) for node, room in loads.rooms.items()}
         self._done, self._to_come = Counter[int](), Counter[int]()
@@ -50,8 +50,8 @@ class Timetable:
                 most_left -= share
                 for link in group:
                     self._take(link)
-                passes = self._by_levels if group[0].head in self.pools else self._singly
-                yield from ((self.fields.transfers(), step) for step in passes(group, most_left))
+                passes = self._by_levels if group[0].head in self.bundles else self._singly
+                yield from ((self.registers.transfers(), step) for step in passes(group, most_left))
 
     def _begin_row(self, node: int, links: list[Link]) -> None:
         self.new = {link.head for link in links if not self._done[link.head]}
@@ -61,9 +61,9 @@ class Timetable:
                 self.boxes[link.head] = low, max(0, self.total)
         outflow, self.total_before = self.loads.outflows[node], self.total
         self.total += sum(map(self.loads.rooms.__getitem__, self.new)) - outflow
-        self.fields.add(self._left, outflow)
+        self.registers.add(self._left, outflow)
         if node in self.singles:
-            self.fields.empty(self.singles.pop(node), self._left, -1)
+            self.registers.empty(self.singles.pop(node), self._left, -1)
 
     def _take(self, link: Link) -> None:
         """A node must have so little room left that its remaining links can fill its need."""
@@ -75,48 +75,53 @@ class Timetable:
         self.boxes[head] = max(0, low - capacity), high
 
     def _grouped(self, links: list[Link]) -> list[tuple[Link, ...]]:
-        """Open the heads, and return the links that go together. Pools come last."""
+        """Open the heads, and return the links that go together. Bundles come last."""
         alike = defaultdict(list)
         for head in dict.fromkeys(link.head for link in links):
             future = self._futures[head][self._done[head]] if head in self._futures else None
-            # New heads have far more room than old ones, and would add levels to their pool.
+            # New heads have far more room than old ones, and would add levels to their bundle.
             alike[~head if future is None else future, head in self.new].append(head)
         for heads in alike.values():
             if len(heads) > 1:
-                self._pool(heads)
+                self._bundle(heads)
             for head in heads:
-                if head not in self.pools and head not in self.singles:
-                    self.singles[head] = self.fields.new(self.loads.rooms[head])
-                    self.fields.add(self.singles[head], self.loads.rooms[head])
+                if head not in self.bundles and head not in self.singles:
+                    self.singles[head] = self.registers.new(self.loads.rooms[head])
+                    self.registers.add(self.singles[head], self.loads.rooms[head])
         groups, copies = defaultdict(list), Counter[int]()
-        for link in sorted(links, key=lambda link: link.head in self.pools):
+        for link in sorted(links, key=lambda link: link.head in self.bundles):
             copies[link.head] += 1
-            groups[self.pools.get(link.head, link.head), copies[link.head]].append(link)
+            groups[self.bundles.get(link.head, link.head), copies[link.head]].append(link)
         return list(map(tuple, groups.values()))
 
-    def _pool(self, sinks: list[int]) -> None:
-        """Bring those of these interchangeable sinks into one pool for which that pays."""
-        pool, *others = *dict.fromkeys(self.pools[v] for v in sinks if v in self.pools), SinkPool()
-        if len(pool.members) == len(sinks):
+    def _bundle(self, sinks: list[int]) -> None:
+        """Bring those of these interchangeable sinks into one bundle for which that pays."""
+        bundle, *others = (
+            *dict.fromkeys(self.bundles[v] for v in sinks if v in self.bundles),
+            Bundle(),
+        )
+        if len(bundle.members) == len(sinks):
             return
         paying = levels_that_pay(sorted(self.boxes[v][1] for v in sinks))
-        levels = max(paying, *(len(each.fields) for each in (pool, *others)))
-        members = [v for v in sinks if v in self.pools or self.boxes[v][1] <= levels]
-        if not levels or len(members) == len(pool.members):
+        levels = max(paying, *(len(each.registers) for each in (bundle, *others)))
+        members = [v for v in sinks if v in self.bundles or self.boxes[v][1] <= levels]
+        if not levels or len(members) == len(bundle.members):
             return
-        for level in range(len(pool.fields), levels):
-            pool.fields.append(self.fields.new(len(self._needs) - bisect_right(self._needs, level)))
+        for level in range(len(bundle.registers), levels):
+            bundle.registers.append(
+                self.registers.new(len(self._needs) - bisect_right(self._needs, level))
+            )
         for other in others:
-            for source, target in zip(other.fields, pool.fields, strict=False):
-                self.fields.empty(source, target)
+            for source, target in zip(other.registers, bundle.registers, strict=False):
+                self.registers.empty(source, target)
         for sink in members:
             if sink in self.singles:
-                self.fields.deal(self.singles.pop(sink), pool.fields[: self.boxes[sink][1]])
+                self.registers.deal(self.singles.pop(sink), bundle.registers[: self.boxes[sink][1]])
         new = conjugate([self.loads.rooms[v] for v in members if v in self.new], levels)
-        for target, amount in zip(pool.fields, new, strict=True):
-            self.fields.add(target, amount)
-        pool.gather(self._boxes_of(members))
-        self.pools |= dict.fromkeys(members, pool)
+        for target, amount in zip(bundle.registers, new, strict=True):
+            self.registers.add(target, amount)
+        bundle.gather(self._boxes_of(members))
+        self.bundles |= dict.fromkeys(members, bundle)
 
     def _boxes_of(self, sinks: list[int]) -> dict[int, Box]:
         return {sink: self.boxes[sink] for sink in sinks}
@@ -128,7 +133,7 @@ class Timetable:
         head, capacity = links[0].head, self.loads.capacities[links[0]]
         yield Pass(self._left, self.singles[head], most_left, self.boxes[head][1], capacity, links)
         if self._is_filled(head):
-            self.fields.free(self.singles.pop(head))
+            self.registers.free(self.singles.pop(head))
 
     def _by_levels(self, links: tuple[Link, ...], most_left: int) -> Iterator[Pass]:
         """Go down the levels, so that a sink can move again; or up, if each takes 0 or 1."""
@@ -137,32 +142,34 @@ class Timetable:
             self.loads.capacities,
             self.loads.outflows,
         )
-        pool, each = self.pools[head], capacities[links[0]]
+        bundle, each = self.bundles[head], capacities[links[0]]
         later = self.loads.arriving[head][self._done[head] :]
         binary = [outflows[link.tail] for link in later if capacities[link] == 1]
-        pool.expect(
+        bundle.expect(
             outflows[tail], each, binary, sum(outflows[k.tail] for k in later) - sum(binary)
         )
-        fields, boxes = pool.fields, pool.boxes_for(self._boxes_of(pool.members))
-        below = list(accumulate((high for _, high in pool.boxes), initial=most_left))
-        for k in range(len(fields)) if each == 1 else reversed(range(len(fields))):
-            pool.boxes[k] = boxes[k]
-            step = Pass(self._left, fields[k], below[k], boxes[k][1], len(links), links, k + 1)
+        registers, boxes = bundle.registers, bundle.boxes_for(self._boxes_of(bundle.members))
+        below = list(accumulate((high for _, high in bundle.boxes), initial=most_left))
+        for k in range(len(registers)) if each == 1 else reversed(range(len(registers))):
+            bundle.boxes[k] = boxes[k]
+            step = Pass(self._left, registers[k], below[k], boxes[k][1], len(links), links, k + 1)
             if each == 1:
-                tops = tuple(high for _, high in pool.next_sums[k + 1 :])
-                yield step._replace(most_left=most_left, above=tuple(fields[k + 1 :]), later=tops)
+                tops = tuple(high for _, high in bundle.next_sums[k + 1 :])
+                yield step._replace(
+                    most_left=most_left, above=tuple(registers[k + 1 :]), later=tops
+                )
             else:
-                yield step._replace(above=tuple(fields[k + 1 : k + 2]))
-        for field in [*pool.end_row(), *fields * self._is_filled(head)]:
-            self.fields.free(field)
-        for member in pool.members if self._is_filled(head) else ():
-            del self.pools[member]
+                yield step._replace(above=tuple(registers[k + 1 : k + 2]))
+        for register in [*bundle.end_row(), *registers * self._is_filled(head)]:
+            self.registers.free(register)
+        for member in bundle.members if self._is_filled(head) else ():
+            del self.bundles[member]
 
 
 def _future(loads: Loads, sink: int, names: dict[tuple[int, bool, int], int]) -> list[int | None]:
-    """Name the sink's remaining links after each number of them, where a pool can have them.
+    """Name the sink's remaining links after each number of them, where a bundle can have them.
 
-    A pool's link carries 0 or 1, or else any amount that its two ends allow.
+    A bundle's link carries 0 or 1, or else any amount that its two ends allow.
     """
     future: list[int | None] = [0]
     for link in reversed(loads.arriving[sink]):

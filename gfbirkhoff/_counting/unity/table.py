@@ -36,7 +36,7 @@ class Row(NamedTuple):
     cells: tuple[Cell, ...]
 
 
-class Level(NamedTuple):
+class Axis(NamedTuple):
     """A column, with its number of points, and its place among the `width` of its class."""
 
     points: int
@@ -71,9 +71,9 @@ class Table:
         # With N_j above both sums, no other monomial of this degree has the same residues.
         widths = list(map(len, self.classes))
         orders = [1, *_orders([max(total, sums[0]) + 1 for total in sums[1:]], widths[1:])]
-        levels = [Level(n, k, m) for n, m in zip(orders, widths, strict=True) for k in range(m)]
+        axes = [Axis(n, k, m) for n, m in zip(orders, widths, strict=True) for k in range(m)]
         column_sums = [total for total, m in zip(sums, widths, strict=True) for _ in range(m)]
-        return Torus(self, row_sums, column_sums, levels)
+        return Torus(self, row_sums, column_sums, axes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,24 +83,24 @@ class Torus:
     table: Table
     row_sums: list[int]
     column_sums: list[int]
-    levels: list[Level]
+    axes: list[Axis]
 
     @cached_property
     def period(self) -> int:
         """The largest order, which all the others divide."""
-        return max(level.points for level in self.levels)
+        return max(axis.points for axis in self.axes)
 
     @cached_property
     def prefixes(self) -> list[int]:
         """The number of prefixes that end with each column."""
         counts = [1]
-        for points, place, _ in self.levels:
+        for points, place, _ in self.axes:
             counts.append(counts[-1] * (points + place) // (place + 1))
         return counts[1:]
 
     def share(self, column: int, low: int, high: int) -> float:
         """Return the share of the sum that has a given prefix, and then a point in this range."""
-        points, place, width = self.levels[column]
+        points, place, width = self.axes[column]
         left = width - place
         ways = math.comb(points - low + left - 1, left) - math.comb(points - high + left - 1, left)
         return ways / self.prefixes[column + left - 1]
@@ -108,8 +108,8 @@ class Torus:
     @property
     def scale(self) -> tuple[int, int]:
         """The orderings of all classes, and the number of all points."""
-        orderings = math.prod(level.place + 1 for level in self.levels)
-        return orderings, math.prod(level.points for level in self.levels)
+        orderings = math.prod(axis.place + 1 for axis in self.axes)
+        return orderings, math.prod(axis.points for axis in self.axes)
 
 
 def _orders(least: list[int], widths: list[int]) -> list[int]:

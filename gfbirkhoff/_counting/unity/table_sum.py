@@ -54,13 +54,13 @@ class TableSum(CountJob):
         if torus is None:
             return Cost(0.0)
         if (points := torus.prefixes[-1] * self.values) > _HOPELESS_POINTS:
-            return Cost(min(HUGE, saturated(points) * len(torus.levels) * costs.MULTISET_VISIT))
+            return Cost(min(HUGE, saturated(points) * len(torus.axes) * costs.MULTISET_VISIT))
         setup, search = self._seconds(dilation, self.values)
         seconds = setup + search + self.modulus(dilation).size * costs.PRIME_SEARCH
         if not self.compiled:
-            return Cost(seconds, 100.0 * len(torus.levels) * sum(torus.row_sums))
+            return Cost(seconds, 100.0 * len(torus.axes) * sum(torus.row_sums))
         tracks = tracks_of(self.table)
-        strips = tracks.strips + 2 * len(tracks.gaps) + len(torus.levels) + len(torus.row_sums)
+        strips = tracks.strips + 2 * len(tracks.gaps) + len(torus.axes) + len(torus.row_sums)
         memory = 8.0 * LANES * (1 if self.table.is_pair else strips) * torus.period
         return Cost(seconds + memory * costs.NEW_BYTE, memory)
 
@@ -158,9 +158,9 @@ def _parts(torus: Torus, prefix: tuple[int, ...], low: int, high: int) -> list[N
     if high - low > 1:
         middle = (low + high) // 2
         return [(prefix, middle, high), (prefix, low, middle)]
-    if len(prefix) + 2 == len(torus.levels):
+    if len(prefix) + 2 == len(torus.axes):
         return []
-    following = torus.levels[len(prefix) + 1]
+    following = torus.axes[len(prefix) + 1]
     return [((*prefix, low), low if following.place else 0, following.points)]
 
 
@@ -170,17 +170,17 @@ def products(torus: Torus) -> tuple[float, float]:
     if torus.table.is_pair:
         each = sum(min(row.power, 4 * row.power.bit_length()) for row in torus.table.rows)
         return 600 + 150 * len(torus.row_sums), (20 + 2 * each) * torus.period
-    tracks, levels, prefixes = tracks_of(torus.table), torus.levels, torus.prefixes
+    tracks, axes, prefixes = tracks_of(torus.table), torus.axes, torus.prefixes
     starts = sum(start.depth for start in tracks.starts)
     # The tables' products wait for each other, and their strips are new memory.
-    setup = torus.period * (2 * starts + 16 * len(tracks.gaps) + len(levels) + tracks.strips)
-    setup += 600 * (len(levels) + len(tracks.gaps)) + 100 * len(tracks.starts)
+    setup = torus.period * (2 * starts + 16 * len(tracks.gaps) + len(axes) + tracks.strips)
+    setup += 600 * (len(axes) + len(tracks.gaps)) + 100 * len(tracks.starts)
     search = 0.0
     for j, depth in enumerate(tracks.depths[:-1]):
-        if levels[j + 1].place and levels[j].width - levels[j].place == len(levels) - j:
+        if axes[j + 1].place and axes[j].width - axes[j].place == len(axes) - j:
             entries = prefixes[j + 1]
         else:
-            entries = prefixes[j] * max(level.points for level in levels[j + 1 :])
+            entries = prefixes[j] * max(axis.points for axis in axes[j + 1 :])
         # A short loop costs about as much as three products.
         search += depth * (entries + 3 * prefixes[j]) + prefixes[j] * (8 + 4 * len(tracks.reads[j]))
     powers = [read.power for read in tracks.reads[-1]]
@@ -205,7 +205,7 @@ def plain_sum(torus: Torus, modulus: Modulus, q: int, ranges: Sequence[tuple[int
     """
     value, rows, period = modulus.value, torus.table.rows, torus.period
     omega = pow(modulus.root_of_unity, modulus.order // period, value)
-    letters: list[list[tuple[int, int]]] = [[] for _ in torus.levels]
+    letters: list[list[tuple[int, int]]] = [[] for _ in torus.axes]
     for i, row in enumerate(rows):
         for column, copies, weight in row.cells:
             letters[column] += [(i, pow(q, weight, value))] * copies
@@ -214,7 +214,7 @@ def plain_sum(torus: Torus, modulus: Modulus, q: int, ranges: Sequence[tuple[int
     while stack:
         carry_on()
         j, before, run, exponent, ways, series = stack.pop()
-        points, place, _ = torus.levels[j]
+        points, place, _ = torus.axes[j]
         for k in range(*ranges[j]) if j < len(ranges) else range(before * (place > 0), points):
             x, longer = pow(omega, k * period // points, value), list(series)
             for i, power in letters[j]:

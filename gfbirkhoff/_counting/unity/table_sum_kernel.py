@@ -33,7 +33,7 @@ from .pair_kernel import pair_sums
 from .table import Torus
 from .tracks import tracks_of
 
-# Leaves are raised to their powers in batches that fit the first-level cache.
+# Leaves are raised to their powers in batches that fit the first-axis cache.
 _BATCH = 64
 # What the kernel knows of each column: its exponents; whether it shares its class with the one
 # before, and with all later ones; the stride of the later ones; the power of x in the summand;
@@ -48,16 +48,16 @@ def sums(
     """Do as `plain_sum`, for each q."""
     if torus.table.is_pair:
         return pair_sums(torus, modulus, qs)
-    tracks, period, levels = tracks_of(torus.table), torus.period, torus.levels
+    tracks, period, axes = tracks_of(torus.table), torus.period, torus.axes
     steps, reads = (list(accumulate(map(len, x), initial=0)) for x in (tracks.steps, tracks.reads))
-    strides = [period // level.points for level in levels]
-    columns = np.zeros((len(levels) + 1, READS + 1), np.int64)
+    strides = [period // axis.points for axis in axes]
+    columns = np.zeros((len(axes) + 1, READS + 1), np.int64)
     columns[:, STEPS], columns[:, READS] = steps, reads
-    for j, (points, place, width) in enumerate(levels):
+    for j, (points, place, width) in enumerate(axes):
         low, high = ranges[j] if j < len(ranges) else (0, points)
         columns[j, :STEPS] = (
             *(low * strides[j], high * strides[j], strides[j]),
-            *(place > 0, width - place == len(levels) - j, min(strides[j + 1 :], default=1)),
+            *(place > 0, width - place == len(axes) - j, min(strides[j + 1 :], default=1)),
             -(torus.column_sums[j] + tracks.excess[j]) % period,
         )
     degrees = [

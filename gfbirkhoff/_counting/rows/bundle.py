@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate
 
-from .passes import Field
+from .passes import Register
 
-# A pool has a pass and a field for each level.
+# A bundle has a pass and a register for each level.
 _MOST_LEVELS = 256
 
 # The least and the most.
@@ -18,12 +18,12 @@ Box = tuple[int, int]
 
 
 @dataclass(eq=False)
-class SinkPool:
-    """Field k holds how many members need more than k."""
+class Bundle:
+    """Register k holds how many members need more than k."""
 
     members: list[int] = field(default_factory=list)
-    fields: list[Field] = field(default_factory=list)
-    # Bounds on each field, and on the sum from each one up: before this row, and after it.
+    registers: list[Register] = field(default_factory=list)
+    # Bounds on each register, and on the sum from each one up: before this row, and after it.
     boxes: list[Box] = field(default_factory=list)
     sums: list[Box] = field(default_factory=list)
     next_sums: list[Box] = field(default_factory=list)
@@ -39,7 +39,7 @@ class SinkPool:
 
     def boxes_for(self, needs: dict[int, Box]) -> list[Box]:
         sides = ([box[side] for box in needs.values()] for side in (0, 1))
-        return list(zip(*(conjugate(side, len(self.fields)) for side in sides), strict=True))
+        return list(zip(*(conjugate(side, len(self.registers)) for side in sides), strict=True))
 
     def expect(self, outflow: int, each: int, binary: list[int], others: int) -> None:
         """Find the sums after a row that gives at most `each` to a sink.
@@ -47,7 +47,7 @@ class SinkPool:
         Of the later rows, some give 0 or 1 to so many sinks, and the others this much in all. A
         sink that needs k + j takes at least j from the rows outside any k of the former.
         """
-        kept, levels = max(0, len(self.members) - outflow), len(self.fields)
+        kept, levels = max(0, len(self.members) - outflow), len(self.registers)
         lowered = [max(0, need - each) for need in self.flattest[kept:]]
         self.flattest = sorted(self.flattest[:kept] + lowered)
         given = list(accumulate(sorted(min(n, len(self.members)) for n in binary), initial=others))
@@ -64,13 +64,13 @@ class SinkPool:
             sums.append((low, min(before[1], after[1] + left)))
         return boxes, sums
 
-    def end_row(self) -> Iterator[Field]:
-        """Yield the fields that are now 0 for good. One stays, so that each row has a pass."""
+    def end_row(self) -> Iterator[Register]:
+        """Yield the registers that are now 0 for good. One stays, so that each row has a pass."""
         pairs = zip(self.sums, self.next_sums, strict=False)
         self.sums = [(low, min(before, high)) for (_, before), (low, high) in pairs]
-        while len(self.fields) > 1 and not self.boxes[-1][1]:
+        while len(self.registers) > 1 and not self.boxes[-1][1]:
             self.boxes.pop()
-            yield self.fields.pop()
+            yield self.registers.pop()
 
 
 def conjugate(needs: list[int], levels: int) -> list[int]:
@@ -80,7 +80,7 @@ def conjugate(needs: list[int], levels: int) -> list[int]:
 
 
 def levels_that_pay(needs: list[int]) -> int:
-    """Return the largest of these ascending needs to pool: m sinks save at most a factor of m!."""
+    """Return the largest of these ascending needs to bundle: m sinks save a factor up to m!."""
     for m in range(len(needs), 1, -1):
         saved = m * math.factorial(min(m, 6)) // 2
         if needs[m - 1] <= min(2 * needs[m - 2] + 2, saved, _MOST_LEVELS):

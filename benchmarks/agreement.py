@@ -1,0 +1,183 @@
+"""Checks on random polytopes that all methods agree, with enumeration and with other programs.
+
+Usage: python benchmarks/agreement.py [COUNT [FIRST SEED]]
+
+Every twentieth polytope also goes to Normaliz, and where it has a dimension, to LattE.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+import sys
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from itertools import chain
+from typing import Any
+from unittest import mock
+
+import jobs
+import peers
+import sympy
+
+import gfbirkhoff as gfb
+from gfbirkhoff._cones import cone_sum
+from gfbirkhoff._counting import counts
+from gfbirkhoff._methods import ehrhart, integrals, lattice_sums, moments, weights
+
+sys.path.insert(0, str(jobs.ROOT))
+from tests.support import Case, q, t, table_case
+
+_MOST_ENUMERATED, _MOST_SYMBOLIC_TERMS, _MOST_TERMS = 300, 60, 2000
+# A way that is estimated to take longer does not apply.
+_SECONDS = 0.1
+
+
+def bounds_near(draw: random.Random, amount: int, finite: bool) -> tuple[int, int | None]:
+    lower = max(0, amount - draw.choice([9] * 12 + [1, 1, 0, -1]))
+    extra = draw.choice([0, 1, 1, 2] + [None] * 2 * (not finite))
+    return lower, extra if extra is None else max(amount, lower) + extra
+
+
+def face(draw: random.Random, bounded: bool) -> Case:
+    n, share = draw.choice([3, 4, 4, 5]), draw.uniform(0.6, 0.9)
+    mask = [[int(draw.random() < share) for _ in range(n)] for _ in range(n)]
+    return table_case([1] * n, [1] * n, mask)
+
+
+def table(draw: random.Random, bounded: bool) -> Case:
+    rows, columns = draw.choice([(2, 3), (2, 5), (3, 3), (3, 3), (4, 2), (3, 4)])
+    mask = [[int(draw.random() < 0.88) for _ in range(columns)] for _ in range(rows)]
+    most = draw.choice([1, 1, 2, 3, 40])
+    point = [[bit * draw.randint(0, most) for bit in row] for row in mask]
+    pairs = [
+        [bounds_near(draw, x, False) if bit else (0, None) for x, bit in zip(*both, strict=True)]
+        for both in zip(point, mask, strict=True)
+    ]
+    bounds = [[[pair[side] for pair in row] for row in pairs] for side in (0, 1)] * bounded
+    return table_case(*gfb.margins(point, totals=False), mask, *bounds)
+
+
+def flow(draw: random.Random, bounded: bool) -> Case:
+    nodes, most = draw.randint(3, 6), draw.choice([1, 1, 2, 25])
+    pairs = [(i, j) for i in range(nodes) for j in range(nodes) if bounded or i < j]
+    arcs, supply, bounds = draw.choices(pairs, k=nodes + draw.randint(0, 4)), [0] * nodes, []
+    for tail, head in arcs:
+        amount = draw.randint(0, most)
+        supply[tail] += amount
+        supply[head] -= amount
+        bounds.append(bounds_near(draw, amount, tail >= head) if bounded else (0, None))
+    lower, upper = map(list, zip(*bounds, strict=True))
+    return Case(gfb.flow(arcs, supply, lower=lower, upper=upper), arcs, supply, lower, upper)
+
+
+KINDS = [(face, False), (table, False), (table, True), (flow, False), (flow, True)]
+
+
+def settings() -> Iterator[tuple[str, str, list[Any]]]:
+    """Yield the name of each method, the `method` that it needs, and the patches that force it."""
+
+    def choosing(module: Any, place: int) -> Any:
+        return mock.patch.object(module, "cheapest", lambda *groups: [*chain(*groups)][place])
+
+    def forcing(cones: bool) -> list[Any]:
+        """For a count the cones come last, and for all else first."""
+        others = [choosing(m, 0 if cones else -1) for m in (integrals, lattice_sums, weights)]
+        return [choosing(ehrhart, -1 if cones else 0), *others]
+
+    for compiled, form in enumerate(("plain", "compiled")):
+        cones = mock.patch.object(cone_sum, "cheapest", lambda plans, k=compiled: plans[k])
+        yield f"cones, {form}", "cones", [cones, *forcing(cones=True)]
+        for name, ways in counts.WAYS.items():
+
+            def only(problem: Any, ways: Any = ways, compiled: int = compiled) -> list[Any]:
+                if found := [job for job in ways(problem) if job.compiled == compiled]:
+                    return found
+                raise NotImplementedError
+
+            patches = [mock.patch.object(counts, "WAYS", {name: only}), *forcing(cones=False)]
+            yield f"{name}, {form}", "count", [*patches, mock.patch.object(moments, "resuming")]
+
+
+def questions(case: Case, draw: random.Random) -> dict[str, tuple[Callable[[str], Any], Any]]:
+    """Return how to compute each answer, and the summand that gives it by enumeration."""
+    polytope, places = case.polytope, draw.choices(range(len(case.arcs)), k=2)
+    a, b = (polytope.variables[place] for place in places)
+    w = [draw.choice([0, 0, 0, 1, 1, -1]) for _ in case.arcs]
+    by_cell = dict(zip(case.cells, w, strict=True))
+    return {
+        "polynomial": (
+            lambda method: polytope.ehrhart_polynomial(method=method).as_expr(),
+            lambda x: 1,
+        ),
+        "count": (lambda _: polytope.count_lattice_points(), lambda x: 1),
+        "sum": (lambda _: polytope.sum(a * b), lambda x: math.prod(x[k] for k in places)),
+        "weights": (
+            lambda _: polytope.weight_polynomial(by_cell),
+            lambda x: q ** sum(map(int.__mul__, w, x)),
+        ),
+    }
+
+
+def check(seed: int, tally: Counter[str]) -> None:
+    draw, (kind, bounded) = random.Random(seed), KINDS[seed // 20 % len(KINDS)]
+    case = kind(draw, bounded)
+    while (terms := case.polytope.generating_function().term_count) > _MOST_TERMS:
+        case = kind(draw, bounded)
+    polytope, is_small = case.polytope, max(map(abs, case.supply)) <= 9
+    points = (
+        case.points() if is_small and polytope.count_lattice_points() < _MOST_ENUMERATED else None
+    )
+    tally[f"polytopes of dimension {'2 or more' if polytope.dimension > 1 else 'below 2'}"] += 1
+    for question, (compute, summand) in questions(case, draw).items():
+        answers = {"auto": compute("auto")}
+        if question == "polynomial" and terms <= _MOST_SYMBOLIC_TERMS:
+            answers["symbolic"] = compute("symbolic")
+        for name, method, patches in settings():
+            if question == "weights" and name.startswith(("partitions", "rows")):
+                continue
+            with ExitStack() as stack, gfb.config(limit=_SECONDS):
+                for patch in patches:
+                    stack.enter_context(patch)
+                try:
+                    answers[name] = compute(method)
+                except (NotImplementedError, gfb.TooLargeError):
+                    continue
+        if len(set(map(sympy.S, answers.values()))) > 1:
+            sys.exit(f"seed {seed}: the methods differ on the {question} of {polytope}: {answers}")
+        if points is not None and sympy.S(answers["auto"]).subs(t, 1) != sympy.Add(
+            *map(summand, points)
+        ):
+            sys.exit(f"seed {seed}: enumeration gives another {question} of {polytope}")
+        if polytope.dimension > 0:
+            tally.update([*answers, *["enumeration"] * (points is not None)])
+    if seed % 20 == 0:
+        compare_with_peers(seed, polytope, tally)
+
+
+def compare_with_peers(seed: int, polytope: gfb.Polytope, tally: Counter[str]) -> None:
+    results = {"Normaliz": (peers.normaliz_h_star(polytope), str(polytope.h_star_vector()))}
+    if polytope.dimension > 0:
+        results["LattE"] = peers.latte_count(polytope), str(polytope.count_lattice_points())
+    for name, (theirs, ours) in results.items():
+        if theirs and theirs[1] != ours:
+            sys.exit(f"seed {seed}: {name} gives {theirs[1]} for {polytope}, and we give {ours}")
+        tally[f"polytopes compared with {name}"] += bool(theirs)
+
+
+def main(count: int = 10_000, first: int = 0) -> None:
+    jobs.load_kernels()
+    gfb.set_config(workers=1)
+    warnings.simplefilter("ignore")
+    tally = Counter[str]()
+    for seed in range(first, first + count):
+        check(seed, tally)
+    print(f"All agree on {count:,} polytopes.\n\n| Answers by | Number |\n|---|--:|")
+    for name, number in sorted(tally.items()):
+        print(f"| {name} | {number:,} |")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,109 @@
+"""Fuzzes a parser with atheris. The only right outcomes are a result, and an error of our own.
+
+Usage: python benchmarks/fuzz.py {integrand,readers,checkpoint} [SECONDS]
+"""
+
+from __future__ import annotations
+
+import io
+import json
+import sys
+import tempfile
+import traceback
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["gfbirkhoff"]):
+    import gfbirkhoff as gfb
+    from gfbirkhoff._cli.formula import parse_integrand
+    from gfbirkhoff._geometry.network import Layout
+    from gfbirkhoff._integrand import Integrand
+    from gfbirkhoff._runtime import checkpoint_format
+
+PACKAGE = Path(gfb.__file__).parent
+_MEGABYTES, _SECONDS_FOR_ONE_INPUT = 2000, 20
+
+READERS = [
+    (gfb.read_mask, {}),
+    (gfb.read_table, {}),
+    (gfb.read_table, {"totals": True, "thousands": ","}),
+    (gfb.read_table, {"by": ("a", "b")}),
+    (gfb.read_table, {"by": (0, 1), "count": 2}),
+    (gfb.read_arcs, {}),
+    (gfb.read_arcs, {"capacities": True}),
+]
+FILES = [
+    "011\n111\n111\n",
+    'Title\n"","a","b"\n"x",1,5\n"two\nlines",7,4\n# note\nTotal,8,9\n',
+    "ill   0  1\ndose      \n0     4  1\n1     2  7\n",
+    "a;b;n\nlow;ill;12\nhigh;ill;7\nlow;well;3\nhigh;well;9\n",
+    "from,to,capacity\ns,a,1\na,t,inf\n",
+    "0 1 {'capacity': 3}\n1 2 {}\n",
+    '{"columns": ["a", "b", "note"], "index": [0, 1], "data": [[1, 2, "x"], [3, 4, "y"]]}',
+    '[{"a": 1, "b": 2.0}, {"a": 1e2, "b": null}]',
+]
+
+
+def integrand(data: bytes) -> None:
+    Integrand(Layout((3, 3)), parse_integrand(data.decode("latin-1")))
+
+
+def readers(data: bytes) -> None:
+    """The first byte picks the reader and its options."""
+    choice, (read, options) = data[0] // len(READERS), READERS[data[0] % len(READERS)]
+    answers = None, True, False
+    read(
+        io.BytesIO(data[1:]), header=answers[choice % 3], labels=answers[choice // 3 % 3], **options
+    )
+
+
+def checkpoint(data: bytes) -> None:
+    """Mend the checksum where possible, or no changed file would get past it."""
+    with suppress(ValueError, AttributeError, TypeError, RecursionError):
+        content = json.loads(data)
+        content.pop("sha256", None)
+        data = json.dumps(content | {"sha256": checkpoint_format._checksum(content)}).encode()
+    checkpoint_format.written(checkpoint_format.parsed(data))
+
+
+def seeds(name: str) -> list[bytes]:
+    if name == "integrand":
+        return [b"x_0_0^2*(a - 1.5e2*x_1_2)**3/7", b"-(x_0_1 + 2^(1/2))*(x_2_2 + 1)^10"]
+    if name == "readers":
+        return [bytes([k]) + text.encode() for k in range(len(READERS)) for text in FILES]
+    stored = (PACKAGE.parent / "tests" / "data" / "checkpoints").glob("*.json")
+    return [path.read_bytes() for path in stored]
+
+
+def guarded(target: Callable[[bytes], None]) -> Callable[[bytes], None]:
+    def run(data: bytes) -> None:
+        try:
+            target(data or b" ")
+        except (ValueError, TypeError) as error:
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            if not (frame.filename.startswith(str(PACKAGE)) and frame.line.startswith("raise")):
+                raise
+
+    return run
+
+
+def main(name: str, seconds: str = "600") -> None:
+    # As the command does.
+    sys.set_int_max_str_digits(0)
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as corpus:
+        for number, seed in enumerate(seeds(name)):
+            Path(corpus, str(number)).write_bytes(seed)
+        limits = [f"-max_total_time={seconds}", f"-rss_limit_mb={_MEGABYTES}"]
+        limits += [f"-timeout={_SECONDS_FOR_ONE_INPUT}", "-verbosity=0", "-print_final_stats=1"]
+        target = {"integrand": integrand, "readers": readers, "checkpoint": checkpoint}[name]
+        atheris.Setup([sys.argv[0], corpus, *limits], guarded(target))
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

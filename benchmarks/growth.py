@@ -1,0 +1,122 @@
+"""Measures each reader and constructor at two sizes, and the refusals of the largest inputs.
+
+Usage: python benchmarks/growth.py
+
+Ten times the input should take about ten times the time and memory, and a refusal two seconds.
+"""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import jobs
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+import gfbirkhoff as gfb
+
+SIZE = 20_000
+Job = Callable[[], Any]
+
+
+def mask(cells: int) -> np.ndarray:
+    return np.random.default_rng(0).random((math.isqrt(cells),) * 2) < 0.8
+
+
+def counts(cells: int) -> np.ndarray:
+    return np.random.default_rng(0).integers(2, 90, (math.isqrt(cells),) * 2)
+
+
+def arcs(size: int) -> list[tuple[str, str, int]]:
+    return [(f"v{k // 2}", f"v{k // 2 + 1 + k % 2}", 3 + k % 5) for k in range(size)]
+
+
+def graph(size: int) -> nx.DiGraph:
+    return nx.DiGraph((tail, head, {"capacity": most}) for tail, head, most in arcs(size))
+
+
+def observations(size: int) -> pd.DataFrame:
+    return pd.DataFrame(np.random.default_rng(0).choice([*"uvwxyz"], (size, 2)), columns=[*"ab"])
+
+
+def reading(read: Callable[..., Any], text: str, **options: Any) -> Job:
+    return lambda: read(io.StringIO(text), **options)
+
+
+def building(build: Callable[..., gfb.Polytope], *arguments: Any, **options: Any) -> Job:
+    """The dimension needs all the work that comes before any plan."""
+    return lambda: build(*arguments, **options).dimension
+
+
+INPUTS: dict[str, Callable[[int], Job]] = {
+    "read_mask": lambda n: reading(gfb.read_mask, pd.DataFrame(mask(n)).to_csv()),
+    "read_table": lambda n: reading(gfb.read_table, pd.DataFrame(counts(n)).to_csv()),
+    "read_table, JSON": lambda n: reading(gfb.read_table, json.dumps(counts(n).tolist())),
+    "read_table, frame": lambda n: partial(gfb.read_table, pd.DataFrame(counts(n))),
+    "read_table, by": lambda n: reading(gfb.read_table, observations(n).to_csv(), by=[*"ab"]),
+    "read_arcs": lambda n: reading(
+        gfb.read_arcs, pd.DataFrame(arcs(n), columns=["from", "to", "capacity"]).to_csv()
+    ),
+    "margins": lambda n: partial(gfb.margins, counts(n)),
+    "birkhoff": lambda n: building(gfb.birkhoff, math.isqrt(n)),
+    "cry": lambda n: building(gfb.cry, math.isqrt(2 * n)),
+    "face": lambda n: building(gfb.face, mask(n)),
+    "transportation": lambda n: building(gfb.transportation, *gfb.margins(counts(n))),
+    "transportation, bounds": lambda n: building(
+        gfb.transportation, *gfb.margins(counts(n)), lower=1, upper=99
+    ),
+    "flow": lambda n: building(gfb.flow, arcs(n // 10), {"v0": 2, f"v{n // 20}": -2}),
+    "flow, graph": lambda n: building(gfb.flow, graph(n // 10), {"v0": 2, f"v{n // 20}": -2}),
+}
+REFUSALS: dict[str, Job] = {
+    "the polynomial of a dense 500×500 mask": lambda: gfb.face(mask(250_000)).volume(),
+    "its count at t = 3": lambda: gfb.face(mask(250_000)).count_lattice_points(3),
+    "B_500 at t = 30": lambda: gfb.birkhoff(500).count_lattice_points(30),
+    "a 3×40,000 table": lambda: jobs.tables(([10**6] * 3, [75] * 40_000)),
+    "a 100×100 table of 0 and 1": lambda: gfb.transportation(
+        *gfb.margins(mask(10_000) * 1), upper=1
+    ).count_lattice_points(),
+    "a 500×500 table of 0 and 1": lambda: gfb.transportation(
+        [250] * 500, [250] * 500, upper=1
+    ).count_lattice_points(),
+}
+
+
+def seconds(job: Job) -> float:
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def megabytes(job: Job) -> float:
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def main() -> None:
+    print("| Input | Seconds | × 10 | MB | × 10 |\n|---|--:|--:|--:|--:|")
+    for name, job_of in INPUTS.items():
+        small, large = job_of(SIZE), job_of(10 * SIZE)
+        small()
+        figures = (
+            f"{measure(job):.3g}" for measure in (seconds, megabytes) for job in (small, large)
+        )
+        print(f"| {name} | {' | '.join(figures)} |", flush=True)
+    print("\n| Refusal | Seconds |\n|---|--:|")
+    for name, job in REFUSALS.items():
+        print(f"| {name} | {seconds(partial(jobs.refused, job)):.2g} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
