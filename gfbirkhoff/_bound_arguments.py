@@ -12,6 +12,7 @@ import sympy
 from . import _arguments
 from ._arguments import shown
 from ._geometry.network import Network
+from ._runtime.messages import Message, Option, warn
 
 
 def bounded(
@@ -23,7 +24,7 @@ def bounded(
     most = {} if upper is None else _given(network, upper, "upper")
     for place, capacity in (capacities or {}).items():
         if place not in most:
-            most[place] = _bound(capacity, f"the capacity of {layout.label(place)}")
+            most[place] = _capacity(capacity, f"the capacity of {layout.label(place)}")
     allowed = set(network.allowed) if least or most else set()
     for place, bound in least.items():
         if (ceiling := most.get(place) if place in allowed else 0) is not None and bound > ceiling:
@@ -41,6 +42,20 @@ def _given(network: Network, value: Any, name: str) -> dict[int, int | None]:
         return _arguments.assignment(network.layout, value, name, _bound)
     bound = _bound(value.item() if hasattr(value, "item") else value, name)
     return {} if name == "lower" and not bound else dict.fromkeys(network.allowed, bound)
+
+
+def _capacity(value: Any, name: str) -> int | None:
+    """Graphs from pandas have NaN for no capacity, and others a vast float."""
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    if isinstance(value, float) and 2**53 <= value < math.inf:
+        warn(f"{name} is the float {value}, too large to be exact. It counts as {int(value)}")
+        return int(value)
+    try:
+        return _bound(value, name)
+    except (TypeError, ValueError) as error:
+        advice = Message(f"{error}. To ignore the capacities, pass ", Option("upper", math.inf))
+        raise type(error)(advice) from None
 
 
 def _bound(value: Any, name: str) -> int | None:

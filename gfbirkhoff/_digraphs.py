@@ -12,6 +12,7 @@ from . import _arguments
 from ._arguments import shown
 from ._bound_arguments import bounded
 from ._geometry.network import Network, directed_cycle
+from ._io.capacities import CAPACITY_NAME
 from ._runtime.limits import MAX_ALLOWED_CELLS, check_size
 from ._runtime.messages import Message, Option, warn
 
@@ -69,6 +70,14 @@ def _arcs(arcs: Any) -> tuple[list[Pair], dict[int, Any]]:
     if isinstance(arcs, Set) and not isinstance(arcs, set | frozenset):
         # A view such as graph.edges has an order. In a multigraph, its third entries are keys.
         arcs = list(arcs(data="capacity") if callable(arcs) else arcs)
+    elif getattr(arcs, "_data", None) is False and hasattr(arcs, "_viewer"):
+        # A view such as graph.out_edges(nodes) has no public way back to the attributes.
+        arcs = list(arcs._viewer(arcs._nbunch, data="capacity"))
+    for name in list(getattr(arcs, "columns", ()))[2:3]:
+        if isinstance(name, str) and not CAPACITY_NAME.fullmatch(name):
+            raise ValueError(
+                f"the third column of arcs is {shown(name)}: drop it, or name it capacity"
+            )
     rows = _arguments.rows_of(arcs, "arcs")
     check_size("the number of arcs", len(rows), MAX_ALLOWED_CELLS)
     capacities = {}

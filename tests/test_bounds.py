@@ -118,12 +118,19 @@ def test_a_graphs_capacities_and_demands(kind):
     graph = kind()
     graph.add_weighted_edges_from([("a", "b", 1), ("b", "c", 5), ("a", "c", 2)], "capacity")
     netflow = {"a": 3, "c": -3}
-    for arcs in (graph, graph.edges, graph.edges(data=True), graph.edges(data="capacity")):
+    views = graph.edges, graph.edges(), graph.out_edges("ab"), graph.edges(data=True)
+    for arcs in (graph, *views, graph.edges(data="capacity"), nx.to_pandas_edgelist(graph)):
         assert gfb.flow(arcs, netflow).count_lattice_points() == 1
     assert gfb.flow(graph, netflow, upper=math.inf).count_lattice_points() == 4
     assert gfb.flow(graph, netflow, upper={("a", "b"): 2}).count_lattice_points() == 2
     nx.set_node_attributes(graph, {"a": -3, "c": 3.0}, "demand")
     assert gfb.flow(graph) == gfb.flow(graph, netflow)
+
+
+def test_capacities_that_stand_for_none():
+    assert gfb.flow([(0, 1, math.nan)] * 2, [5, -5]).count_lattice_points() == 6
+    with pytest.warns(UserWarning, match="too large to be exact"):
+        assert gfb.flow([(0, 1, 1e20)] * 2, [5, -5]).count_lattice_points() == 6
 
 
 def test_cycles_and_loops():
@@ -167,7 +174,12 @@ def table(**bounds):
             "cycle.*(1 -> 2 -> 1|2 -> 1 -> 2)",
         ),
         (lambda: gfb.flow([(0, 0)], lower=1), ValueError, "cycle.*0 -> 0"),
-        (lambda: gfb.flow([(0, 1, 2.5)], [1, -1]), ValueError, "capacity of the arc 0"),
+        (lambda: gfb.flow([(0, 1, 2.5)], [1, -1]), ValueError, "capacity of the arc 0.*upper=inf"),
+        (
+            lambda: gfb.flow(pd.DataFrame({"a": [0], "b": [1], "weight": [1]}), [1, -1]),
+            ValueError,
+            "weight",
+        ),
         (lambda: gfb.flow([(0, 1, 1)], [1, -1], lower=2), ValueError, "crossed"),
         (lambda: gfb.flow([(0, 1)] * 2, [1, -1], upper={(0, 1): 1}), ValueError, "2 such arcs"),
         (lambda: gfb.flow(TRIANGLE), ValueError, "netflow is missing"),

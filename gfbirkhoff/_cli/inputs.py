@@ -12,14 +12,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
 from io import BytesIO
+from itertools import chain
 from typing import Any, TypeVar
 
+from .._arguments import shown
 from .._constructors import birkhoff, cry, face, flow, transportation
 from .._io.arcs import Label, label_of
 from .._io.decoding import content_of
-from .._io.numerals import is_numeral, whole_number
-from .._io.readers import margins, read_arcs, read_mask, read_table
+from .._io.grid import Named
+from .._io.matrices import bounds_in
+from .._io.numerals import is_index, is_numeral, whole_number
+from .._io.readers import margins, named_mask, named_table, read_arcs, read_mask
+from .._io.records import sheet_of
 from .._polytope import Polytope
+from .._runtime.messages import warn
 
 T = TypeVar("T")
 
@@ -89,17 +95,17 @@ def _whole(args: Namespace) -> Polytope:
         netflow = None if args.netflow is None else _netflow(args.netflow)
         return flow(arcs, netflow, **_bounds(args, None))
     if args.table is not None:
-        rows, columns = margins(_table(args), totals=False)
-        mask = None if args.mask is None else _second_mask(args)
-        return transportation(rows, columns, mask, **_bounds(args, len(columns)))
+        table = _table(args)
+        mask = None if args.mask is None else _beside(table, _second_mask(args), "--mask")
+        return transportation(*margins(table.matrix, totals=False), mask, **_bounds(args, table))
     mask = None if args.mask is None else _read(read_mask, _source(args.mask), args)
     if args.rows is None:
         return face(mask)
     sides = _integers(args.rows, "--rows"), _integers(args.columns, "--columns")
-    return transportation(*sides, mask, **_bounds(args, len(sides[1])))
+    return transportation(*sides, mask, **_bounds(args, Named((tuple(sides[1]),), [], [])))
 
 
-def _table(args: Namespace) -> Any:
+def _table(args: Namespace) -> Named:
     """Columns have numbers only where they are said to have no names."""
 
     def column(text: str) -> str | int:
@@ -108,35 +114,44 @@ def _table(args: Namespace) -> Any:
     by = None if args.by is None else list(map(column, args.by.split(",")))
     count = None if args.count is None else column(args.count)
     options = {"by": by, "count": count, "totals": args.totals, "thousands": args.thousands}
-    return _read(read_table, _source(args.table), args, **options)
+    return _read(named_table, _source(args.table), args, **options)
 
 
-def _bounds(args: Namespace, width: int | None) -> dict[str, Any]:
-    """A table has this width, and a flow has None."""
+def _bounds(args: Namespace, table: Named | None) -> dict[str, Any]:
+    """A flow has no table."""
     texts = {"lower": args.lower, "upper": args.upper}
-    return {
-        name: _bound(text, f"--{name}", width) for name, text in texts.items() if text is not None
-    }
+    return {key: _bound(text, f"--{key}", table) for key, text in texts.items() if text is not None}
 
 
-def _bound(text: str, flag: str, width: int | None) -> Any:
+def _bound(text: str, flag: str, table: Named | None) -> Any:
     items = [item.lower() for item in _items(text, flag)]
     if not all(is_numeral(item) or item in ("inf", "") for item in items):
-        rows = read_table(_source(text), totals=False)
-        return rows if width else [entry for row in rows for entry in row]
+        bounds = bounds_in(sheet_of(_source(text), None, None, of_names=False))
+        return _beside(table, bounds, flag) if table else list(chain(*bounds.matrix))
     numbers = [math.inf if item == "inf" else _integer(item, flag) for item in items]
-    if len(numbers) == 1:
-        return numbers[0]
-    return [numbers[k : k + width] for k in range(0, len(numbers), width)] if width else numbers
+    if len(numbers) == 1 or table is None:
+        return numbers[0] if len(numbers) == 1 else numbers
+    width = len(table.matrix[0])
+    return [numbers[k : k + width] for k in range(0, len(numbers), width)]
 
 
-def _second_mask(args: Namespace) -> Any:
+def _beside(table: Named, other: Named, flag: str) -> Any:
+    for ours, theirs in ((table.rows, other.rows), (table.columns, other.columns)):
+        if ours != theirs and sorted(ours) == sorted(theirs) and not is_index(ours):
+            warn(
+                f"the cells of {flag} count by their places, but it has the order "
+                f"{shown(theirs)}, and the table has {shown(ours)}"
+            )
+    return other.matrix
+
+
+def _second_mask(args: Namespace) -> Named:
     """The options for files speak of the table, and of its mask only if that needs them."""
     source = _source(args.mask)
     try:
-        return read_mask(copy(source))
+        return named_mask(copy(source))
     except ValueError:
-        return _read(read_mask, source, args)
+        return _read(named_mask, source, args)
 
 
 def _source(path: str) -> str | BytesIO:

@@ -18,6 +18,7 @@ Label = int | str
 _NAME = r"({0})([ ._]?(node|vertex|id))?|(v|x|node|column)[ ._]?{1}|\[,{1}\]"
 _TAIL = re.compile(_NAME.format("tail|from|source|src|start|origin", 1))
 _HEAD = re.compile(_NAME.format("head|to|target|dst|dest|destination|end|sink", 2))
+_LOWER = re.compile("low|min|lb")
 # These mark a missing number, but may well name a node.
 _POSSIBLE_NAMES = ("na", "Na", "none")
 
@@ -35,6 +36,8 @@ def arcs_in(
     whole_width, texts = len(sheet.rows[-1].fields), taken_capacities(sheet, capacities, labels)
     if capacities and not texts:
         raise sheet.error(sheet.rows[-1], "there is no capacity after the tail and the head")
+    if texts:
+        _keep_named_ends(sheet)
     rows = sheet.rows
     width = Counter(len(row.fields) for row in reversed(rows)).most_common(1)[0][0]
     names, rows = _below_header(sheet, _below_title(rows, width), width, header)
@@ -70,6 +73,22 @@ def arcs_in(
     if not texts or capacities is False:
         return arcs
     return [(*arc, capacity_in(sheet, row, texts)) for arc, row in zip(arcs, rows, strict=True)]
+
+
+def _keep_named_ends(sheet: Sheet) -> None:
+    """Beside the capacities, drop columns such as weights, if a header tells them from the ends."""
+    start = (row.fields for row in sheet.rows[:MOST_TITLE_ROWS])
+    for names in [sheet.column_names] if sheet.column_names else start:
+        lower = [name.lower() for name in names]
+        ends = [
+            [k for k, name in enumerate(lower) if end.fullmatch(name)] for end in (_TAIL, _HEAD)
+        ]
+        if len(names) > 2 and list(map(len, ends)) == [1, 1] and not any(map(_LOWER.match, lower)):
+            backs = [len(names) - k for (k,) in ends]
+            for fields in (sheet.column_names, *(row.fields for row in sheet.rows)):
+                if len(fields) >= len(lower):
+                    fields[:] = [fields[-back] for back in backs]
+            return
 
 
 def _may_be_sizes(arcs: list[tuple[Label, ...]]) -> bool:

@@ -6,13 +6,14 @@ import re
 
 from .._arguments import shown
 from .._runtime.messages import Option, message_of
-from .numerals import is_numeral, whole_number
+from .numerals import is_missing, is_numeral, whole_number
 from .sheet import MOST_TITLE_ROWS, Row, Sheet
 
-_NAME = re.compile(r"cap(acity|acities)?|upper([ ._]?bound)?|max(imum)?|ub", re.IGNORECASE)
+CAPACITY_NAME = re.compile(r"cap(acity|acities)?|upper([ ._]?bound)?|max(imum)?|ub", re.IGNORECASE)
 _NONE = re.compile(r"(\+?inf(inity)?|∞)?", re.IGNORECASE)
 # As NetworkX writes an arc's attributes.
-_ATTRIBUTES = re.compile(r"\{(?:'capacity': ?([^,}]+))?\}")
+_ATTRIBUTES = re.compile(r"\{(?:'.*)?\}")
+_ATTRIBUTE = re.compile(r"'capacity': ?(?:np\.\w+\()?([^, )}]+)")
 
 
 def taken_capacities(sheet: Sheet, given: bool | None, labels: bool | None) -> dict[int, str]:
@@ -34,8 +35,11 @@ def taken_capacities(sheet: Sheet, given: bool | None, labels: bool | None) -> d
 def capacity_in(sheet: Sheet, row: Row, texts: dict[int, str]) -> int | None:
     if row.place not in texts:
         raise sheet.error(row, "this arc lacks a capacity, as others have. Write inf for none")
-    if _NONE.fullmatch(text := texts[row.place]):
+    # pandas marks so the arcs without the attribute.
+    if _NONE.fullmatch(text := texts[row.place]) or (sheet.structured and text == "nan"):
         return None
+    if is_missing(text):
+        raise sheet.error(row, f"the capacity {shown(text)} is missing. Write inf for no bound")
     try:
         capacity = whole_number(text, decimals=sheet.structured)
     except ValueError as error:
@@ -50,13 +54,13 @@ def _attributes(sheet: Sheet) -> dict[int, str]:
     for place, fields in sheet.rows:
         start = next((k for k, text in enumerate(fields) if text.startswith("{")), len(fields))
         if found := _ATTRIBUTES.fullmatch(" ".join(fields[start:])):
-            texts[place] = found[1] or ""
+            texts[place] = "".join(_ATTRIBUTE.findall(found[0]))
             del fields[max(1, start) :]
     return texts if any(texts.values()) else {}
 
 
 def _is_capacity(text: str) -> bool:
-    return is_numeral(text) or bool(_NONE.fullmatch(text))
+    return is_numeral(text) or is_missing(text) or bool(_NONE.fullmatch(text))
 
 
 def _named_column(sheet: Sheet) -> int | None:
@@ -64,7 +68,7 @@ def _named_column(sheet: Sheet) -> int | None:
     last = sheet.rows[-1].fields
     for names in [sheet.column_names, *(row.fields for row in sheet.rows[:-1][:MOST_TITLE_ROWS])]:
         for back, name in enumerate(names[::-1] if 2 < len(names) <= len(last) else (), 1):
-            if _NAME.fullmatch(name) and _is_capacity(last[-back]):
+            if CAPACITY_NAME.fullmatch(name) and _is_capacity(last[-back]):
                 return back
         if names and is_numeral(names[-1]):
             break

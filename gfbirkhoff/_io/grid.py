@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from .._arguments import shown
 from .._runtime.limits import MAX_CELLS, check_size
@@ -24,6 +25,8 @@ Matrix = tuple[tuple[int, ...], ...]
 _YEARS = range(1800, 2200)
 # Such as <5, 5* or 5 (62%).
 _SPOILT_NUMBER = re.compile(r"\W*\d")
+_NOTES = re.compile("note|comment|remark|source|descr|label|name", re.IGNORECASE)
+_LIKE_NUMBERS = {"", "l", "I", "O", "o", "yes", "no"}
 _INDEX_NAMES = ("", "unnamed: 0", "index")
 
 
@@ -49,6 +52,14 @@ class Grid:
                 raise self.sheet.error(row, column, message_of(error)) from None
             matrix.append(tuple(entries))
         return tuple(matrix)
+
+
+class Named(NamedTuple):
+    """A matrix, with whatever names its rows and its columns had."""
+
+    matrix: Matrix
+    rows: list[str]
+    columns: list[str]
 
 
 class Finder:
@@ -96,9 +107,16 @@ class Finder:
         is_table = len(data) > 1 and sum(map(self._is_value, data[-1].fields)) > 1
         if has_number or not is_table or not any(map(self._is_text, words)):
             return False
+        is_labelled = self._is_text(data[-1].fields[0])
+        names = [
+            *sheet.column_names[-1:],
+            *(row.fields[-1] for row in sheet.rows if row.place < data[0].place),
+        ]
+        are_labels = not is_labelled and len({*words} - _LIKE_NUMBERS) == len(words)
+        if not are_labels and not any(map(_NOTES.search, names)):
+            sheet.warn(data[0], "the last column holds no number, and is left out as one of notes")
         if is_index(sheet.row_names):
             sheet.row_names = words
-        is_labelled = self._is_text(data[-1].fields[0])
         for row in sheet.rows:
             is_short = len(row.fields) == width - 1 > 1 and (is_labelled or sheet.is_quoted(row))
             if len(row.fields) == width or (is_short and not self._has_values(row)):

@@ -129,6 +129,8 @@ def evident_columns(sheet: Sheet) -> tuple[list[Column], Column] | None:
     # A first row of data whose count is spoilt must not pass for the header.
     is_header = not any(map(is_numeral, names)) and set(names).isdisjoint(first + second)
     is_header &= all(sum(map(bool, row.fields)) < 3 for row in rows[: max(0, start - 1)])
+    # Observations with a measurement repeat their pairs, too.
+    is_sure &= _is_frequency(names[2]) or len(set(zip(first, second, strict=True))) == len(data)
     if is_sure and repeats and is_header and all(map(is_index, index)):
         return list(names[:2]), names[2]
     return None
@@ -165,4 +167,5 @@ def check_is_wide(
 
 
 def _is_frequency(name: str) -> bool:
-    return name.lower() in (*FREQUENCY_NAMES, "n", "counts")
+    # pandas leaves the last two names on the sizes of groups.
+    return name.lower() in (*FREQUENCY_NAMES, "n", "counts", "size", "0")

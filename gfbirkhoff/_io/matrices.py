@@ -1,20 +1,21 @@
-"""Reads a sheet's numbers as a mask, or as a table of counts."""
+"""Reads a sheet's numbers as a mask, as bounds, or as a table of counts."""
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 
 from .._arguments import shown
 from .._runtime.limits import MAX_CELLS, check_size
-from .grid import Finder, Grid, Matrix
+from .grid import Finder, Grid, Matrix, Named
 from .long_tables import BY, Column, cells_in, check_is_wide, evident_columns
 from .numerals import is_index, is_missing, is_numeral, truth_value, whole_number
 from .sheet import Row, Sheet
 from .totals import without_totals
 
 
-def mask_in(sheet: Sheet, header: bool | None, labels: bool | None) -> Matrix:
+def mask_in(sheet: Sheet, header: bool | None, labels: bool | None) -> Named:
     def bit(text: str) -> int:
         value = truth_value(text)
         value = whole_number(text, decimals=True) if value is None else value
@@ -36,7 +37,20 @@ def mask_in(sheet: Sheet, header: bool | None, labels: bool | None) -> Matrix:
             Row(place, [*fields[:-1], *fields[-1]] if re.fullmatch("[01]+", fields[-1]) else fields)
             for place, fields in sheet.rows
         ]
-    return Finder(sheet, is_value, is_bits=True).grid(header, labels).numbers(bit)
+    grid = Finder(sheet, is_value, is_bits=True).grid(header, labels)
+    return Named(grid.numbers(bit), grid.row_names, grid.column_names)
+
+
+def bounds_in(sheet: Sheet) -> Named:
+    """Read a cross table with no totals, in which inf stands for no bound."""
+
+    def is_infinite(text: str) -> bool:
+        return text.lower() == "inf"
+
+    finder = Finder(sheet, lambda text: is_numeral(text) or is_infinite(text), is_bits=False)
+    grid, count = finder.grid(None, None), _counter(sheet, [""], None)
+    bounds = grid.numbers(lambda text: math.inf if is_infinite(text) else count(text))  # type: ignore[arg-type, return-value]
+    return Named(bounds, grid.row_names, grid.column_names)
 
 
 def table_in(
@@ -45,7 +59,7 @@ def table_in(
     labels: bool | None,
     totals: bool | None,
     thousands: str | None,
-) -> Matrix:
+) -> Named:
     if header is not False and labels is None and (columns := evident_columns(sheet)):
         return long_table_in(sheet, *columns, header, totals, thousands)
     grid = Finder(sheet, is_numeral, is_bits=False).grid(header, labels)
@@ -66,7 +80,7 @@ def long_table_in(
     header: bool | None,
     totals: bool | None,
     thousands: str | None,
-) -> Matrix:
+) -> Named:
     cells = cells_in(sheet, by, count, header, _counter(sheet, [""], thousands))
     rows, columns = (list(dict.fromkeys(side)) for side in zip(*cells, strict=True))
     table = tuple(tuple(cells[row, column] for column in columns) for row in rows)
@@ -80,7 +94,7 @@ def margins_of(
     rows = [Row(k, []) for k in range(1, len(table) + 1)]
     if table and table[0]:
         grid = Grid(Sheet("the table", rows, structured=True), rows, row_names, column_names)
-        table = without_totals(grid, table, totals, unnamed="warn")
+        table = without_totals(grid, table, totals, unnamed="warn").matrix
     return tuple(map(sum, table)), tuple(map(sum, zip(*table, strict=True)))
 
 

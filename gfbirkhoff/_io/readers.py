@@ -7,7 +7,7 @@ from typing import Any
 from .. import _arguments
 from .._runtime.messages import Message, Option
 from .arcs import arcs_in
-from .grid import Matrix
+from .grid import Matrix, Named
 from .long_tables import Column
 from .matrices import long_table_in, margins_of, mask_in, table_in
 from .records import sheet_of
@@ -39,6 +39,16 @@ def read_mask(
     >>> gfb.read_mask(io.StringIO("# a facet\\n011\\n111\\n111\\n"))
     ((0, 1, 1), (1, 1, 1), (1, 1, 1))
     """
+    return named_mask(source, header, labels, delimiter, encoding).matrix
+
+
+def named_mask(
+    source: Any,
+    header: bool | None = None,
+    labels: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+) -> Named:
     _check_flags(header=header, labels=labels)
     return mask_in(_sheet(source, encoding, delimiter, of_names=False), header, labels)
 
@@ -76,6 +86,21 @@ def read_table(
     >>> gfb.read_table(io.StringIO("sex,ill\\nm,yes\\nf,no\\nm,yes\\n"), by=("sex", "ill"))
     ((2, 0), (0, 1))
     """
+    options = header, labels, totals, thousands, delimiter, encoding
+    return named_table(source, by, count, *options).matrix
+
+
+def named_table(
+    source: Any,
+    by: Any,
+    count: Any,
+    header: bool | None,
+    labels: bool | None,
+    totals: bool | None,
+    thousands: str | None,
+    delimiter: str | None,
+    encoding: str | None,
+) -> Named:
     _check_character(thousands, "thousands")
     _check_flags(header=header, labels=labels, totals=totals)
     if by is None:
@@ -83,7 +108,7 @@ def read_table(
             raise ValueError(Message("count has a meaning only with ", Option("by")))
         sheet = _sheet(source, encoding, delimiter, of_names=False)
         return table_in(sheet, header, labels, totals, thousands)
-    pair = [_column(column, "by") for column in _arguments.sequence(by, "by")]
+    pair = [_column(source, column, "by") for column in _arguments.sequence(by, "by")]
     if len(pair) != 2:
         raise ValueError(f"by must name two columns, and names {len(pair)}")
     if set(pair) <= set(getattr(getattr(source, "index", None), "names", ())):
@@ -91,7 +116,7 @@ def read_table(
         source = source.reset_index()
         count = str(source.columns[-1]) if count is None and source.shape[1] == 3 else count
     sheet = _sheet(source, encoding, delimiter, of_names=True)
-    counts = None if count is None else _column(count, "count")
+    counts = None if count is None else _column(source, count, "count")
     return long_table_in(sheet, pair, counts, header, totals, thousands)
 
 
@@ -144,10 +169,12 @@ def _level(name: Any) -> str:
     return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)
 
 
-def _column(value: Any, name: str) -> Column:
+def _column(source: Any, value: Any, name: str) -> Column:
+    """A data frame's column may have a number for its name."""
     if isinstance(value, str):
         return cleaned(value)
-    return _arguments.integer(value, f"a column in {name} that is no name")
+    number = _arguments.integer(value, f"a column in {name} that is no name")
+    return str(number) if number in list(getattr(source, "columns", ())) else number
 
 
 def _sheet(source: Any, encoding: str | None, delimiter: str | None, *, of_names: bool) -> Sheet:

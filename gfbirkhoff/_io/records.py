@@ -20,8 +20,8 @@ _QUOTED_COMMENT = re.compile(rf'\s*"(?!{SPREADSHEET_ERROR.pattern})#(?:[^"]|"")*
 _TRAILING_COMMENT = re.compile(r'\s#(\s[^"]*)?$', re.ASCII)
 # A line, which goes on wherever a quoted field holds a line break.
 _RECORD = re.compile(r'(?:(?<![^,;\t| \n])"(?:[^"]++|"")*+"(?![^,;\t| \n])|[^\n"]++|")*+')
-# Quoted text, and R's names [1,] and [,1], hold no separator.
-_OPAQUE = re.compile(r'"[^"]*"|\[\d*,\d*\]')
+# Quoted text, NetworkX's attributes, and R's names [1,] and [,1] hold no separator.
+_OPAQUE = re.compile(r'"[^"]*"|\{[^{}]*\}|\[\d*,\d*\]')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t]+)')
 _TWO_NUMBERS = re.compile(r"\d +\d")
 # A bracket alone is not enough: R prints a matrix with a first line such as [,1] [,2].

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, TypeVar
 
 from .._runtime.messages import message_of, warn
-from .grid import Grid, Matrix
+from .grid import Grid, Matrix, Named
 from .numerals import is_index
+
+T = TypeVar("T")
 
 _TOTAL = re.compile(r"((row|col|column|grand)[ ._]?)?(totals?|sums?)", re.IGNORECASE)
 _PERHAPS_TOTAL = re.compile(r".*(total|sum|all|gesamt|margin|σ).*|n", re.IGNORECASE)
@@ -44,13 +47,14 @@ def without_totals(
     table: Matrix,
     confirmed: bool | None,
     unnamed: Literal["ask", "warn", "ignore"] = "ask",
-) -> Matrix:
+) -> Named:
     """Drop the totals if the user has confirmed that there are some, and else ask.
 
     `unnamed` says what to do where only the sums, and no name, hint at totals.
     """
+    whole = Named(table, grid.row_names, grid.column_names)
     if confirmed is False:
-        return table
+        return whole
     across = _Side(table, grid.row_names)
     down = _Side(tuple(zip(*table, strict=True)), grid.column_names)
     some_named = bool(across.named_totals() or down.named_totals())
@@ -63,13 +67,14 @@ def without_totals(
             raise doubt
         if unnamed == "warn":
             warn(message_of(doubt), ". It counts as data")
-        return table
+        return whole
     agreeing = [*map(across.sums_the_rest, rows), *map(down.sums_the_rest, columns)]
     if confirmed and not (agreeing and all(agreeing)):
         message = "the totals are not the sums of the other rows or columns. Correct or remove them"
         raise grid.sheet.error(grid.rows[rows[0] if rows else -1], message)
-    return tuple(
-        tuple(entry for j, entry in enumerate(row) if j not in columns)
-        for i, row in enumerate(table)
-        if i not in rows
-    )
+    kept = tuple(tuple(_without(row, columns)) for row in _without(table, rows))
+    return Named(kept, _without(grid.row_names, rows), _without(grid.column_names, columns))
+
+
+def _without(items: Sequence[T], places: list[int]) -> list[T]:
+    return [item for k, item in enumerate(items) if k not in places]

@@ -27,6 +27,8 @@ U = TypeVar("U")
 
 # Estimating another plan would take about as long.
 _NEGLIGIBLE_SECONDS = 0.005
+# A job with so low a bound is planned quickly, and its refusal can give a true estimate.
+_SMALL_SECONDS = 1.0
 # Where all that fits in memory takes longer, a refusal should name the memory.
 _YEAR = 3e7
 
@@ -144,7 +146,7 @@ def unless_refused(
     plan: Callable[[], Plan[T]], seconds: float, size: str, memory: float = 0.0
 ) -> Plan[T]:
     """Make the plan, unless these least needs make a refusal certain: that would only delay it."""
-    if seconds <= (current().limit or math.inf) and fits(memory):
+    if seconds <= max(current().limit or math.inf, _SMALL_SECONDS) and fits(memory):
         return plan()
     return Plan(lambda runner: plan().run(runner), seconds, size, memory, is_least=True)
 

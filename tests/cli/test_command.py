@@ -22,7 +22,7 @@ FILES = {
     "thousands.csv": "1.234;5\n6;7\n",
     "long.csv": "dose,ill,n\n0,0,2\n1,0,1\n0,1,1\n1,1,3\n",
     "capacities.csv": "from,to,capacity\na,b,1\nb,c,5\na,c,2\n",
-    "bounds.csv": "5,6\n9,9\n",
+    "bounds.csv": "5,6\ninf,9\n",
     "cycle.csv": "0,1\n1,0\n",
     "numeric.csv": "0,1\n5,6\n7,9\n",
 }
@@ -91,6 +91,12 @@ def test_a_sample_reads_back(run, form):
     Path("sample.txt").write_text(run(f"sample --table table.csv -t 9 --seed 3 --format {form}")[1])
     (expected,) = gfb.transportation([5, 5, 10], [10, 5, 5]).sample(1, 9, seed=3)
     assert gfb.read_table("sample.txt") == expected
+
+
+@pytest.mark.parametrize("flag", ["--mask", "--upper"])
+def test_a_second_file_in_another_order(run, flag):
+    Path("other.csv").write_text(",a,c,b\nx,1,1,1\ny,1,1,1\nz,1,1,1\n")
+    assert "has the order ['a', 'c', 'b']" in run(f"count --table table.csv {flag} other.csv")[2]
 
 
 def test_a_warning_names_flags(run):

@@ -178,6 +178,16 @@ def test_a_table_sum_at_every_split(monkeypatch, compiled):
     assert count == poly(known("paper_tables")["facet"]["5"])(4)
 
 
+@pytest.mark.parametrize("search", [0.0, 0.1])
+def test_two_columns_whole_and_in_parts(monkeypatch, search):
+    monkeypatch.setattr(table_sum.TableSum, "_seconds", lambda *arguments: (0.0, search))
+    table = gfb.transportation([100, 100, 131, 170, 77], [300, 278])
+    problem = Problem(table._support.factors[0].block)
+    job = table_sum.TableSum(problem, False, compiled=True)
+    count = execute(dilations.value(problem, job, 1), "a count")
+    assert count == table.ehrhart_polynomial(method="cones")(1)
+
+
 def test_threads_share_a_single_count_by_rows():
     problem = Problem(gfb.transportation(range(1, 11), range(1, 11))._support.factors[0].block)
     expected = execute(

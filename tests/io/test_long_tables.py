@@ -65,7 +65,9 @@ def test_cells_may_be_missing_or_repeated():
 
 def test_what_pandas_has_counted():
     counted = observations(CELLS).groupby(["dose", "outcome"], sort=False).size()
-    assert read(counted, **BY) == TABLE
+    assert read(counted, **BY) == read(counted.reset_index(), **BY, count=0) == TABLE
+    with pytest.warns(UserWarning, match="count='0'"):
+        read(counted.reset_index(), **BY)
 
 
 def test_totals_among_the_levels():

@@ -145,6 +145,18 @@ def test_forms_of_masks_alone(content):
         ('"from" "to" "capacity"\n"1" 0 1 4\n"2" 1 2 2', [(0, 1, 4), (1, 2, 2)]),
         ("0 1 {'capacity': 3}\n1 2 {}", [(0, 1, 3), (1, 2, None)]),
         (pd.DataFrame({"source": [0], "target": [1], "capacity": [7.0]}), [(0, 1, 7)]),
+        (
+            "0 1 {'weight': 2, 'capacity': np.int64(3)}\n1 2 {'weight': 1, 'a': 4}",
+            [(0, 1, 3), (1, 2, None)],
+        ),
+        (
+            ",source,target,weight,capacity\n0,a,b,7,4.0\n1,b,c,7,",
+            [("a", "b", 4), ("b", "c", None)],
+        ),
+        (
+            pd.DataFrame({"w": [1, 1], "to": [1, 2], "from": [0, 1], "cap": [7, None]}),
+            [(0, 1, 7), (1, 2, None)],
+        ),
         ('from,to\n"# 1",b\nb,c', [("# 1", "b"), ("b", "c")]),
         ("0 1 {}\n2 3 {}", [(0, 1), (2, 3)]),
         ("Cafe\u0301,b\na,Café", [("Café", "b"), ("a", "Café")]),
@@ -161,6 +173,8 @@ def test_forms_of_arcs_alone(content, arcs):
         (gfb.read_arcs, "5 4\n1 2\n1 3\n2 4\n3 5", "line 1: .*nodes and arcs.*header=True", 5),
         (gfb.read_arcs, "tail,head\nsource,a\nSource,b", "line 3: 'Source' and 'source'", 2),
         (gfb.read_arcs, "a,b,1\nb,c,5", "capacities=True", 2),
+        (gfb.read_table, "g,a,b,c\nA,1,2,\nB,4,7,x", "line 2: the last column", 2),
+        (gfb.read_mask, "1,0,yes\n1,1,no", "line 1: the last column", 2),
         (gfb.read_table, "x,1,5\n# y,7,4\nz,3,9", "line 2: this counts as a comment", 2),
     ],
 )
@@ -357,6 +371,9 @@ def test_thousands(content, mark):
         ("arcs", "0\n0,1\n1,2\n", "line 1: an arc needs a tail and a head"),
         ("arcs", "tail,head,cost\n0,1,5\n1,2,5", "line 2: .*capacities"),
         ("arcs", "from,to,capacity\n0,1,2.5", "line 2: in the capacity.*whole"),
+        ("arcs", "from,to,capacity\n0,1,NA", "line 2: .*Write inf"),
+        ("arcs", "from,to,lower,capacity\n0,1,1,2", "line 2: .*beside its capacity"),
+        ("table", "a,b,age\nM,y,31\nM,n,22\nF,y,33\nF,n,44\nM,y,50", "by="),
         ("arcs", "from,to,capacity\n0,1,-2", "line 2: .*negative"),
         ("arcs", "from,to,capacity\n0,1\n1,2,3", "line 2: this arc lacks a capacity"),
         ("table", "[[1, 2]]\n[[2, 1]]", "line 2: .*each point or sample"),

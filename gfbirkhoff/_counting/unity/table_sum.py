@@ -61,7 +61,7 @@ class TableSum(CountJob):
             return Cost(seconds, 100.0 * len(torus.axes) * sum(torus.row_sums))
         tracks = tracks_of(self.table)
         strips = tracks.strips + 2 * len(tracks.gaps) + len(torus.axes) + len(torus.row_sums)
-        memory = 8.0 * LANES * (1 if self.table.is_pair else strips) * torus.period
+        memory = 8.0 * LANES * strips * (16 if self.table.is_pair else torus.period)
         return Cost(seconds + memory * costs.NEW_BYTE, memory)
 
     def count(self, total: int, dilation: int) -> int:
@@ -154,11 +154,11 @@ def _torus(table: Table, problem: Problem, dilation: int) -> Torus | None:
 
 
 def _parts(torus: Torus, prefix: tuple[int, ...], low: int, high: int) -> list[Node]:
-    """Split a node, unless only the last column is left: the kernel takes that as a whole."""
+    """Split a node, unless only the last column is left: the tracks take that as a whole."""
     if high - low > 1:
         middle = (low + high) // 2
         return [(prefix, middle, high), (prefix, low, middle)]
-    if len(prefix) + 2 == len(torus.axes):
+    if len(prefix) + 2 >= len(torus.axes) + torus.table.is_pair:
         return []
     following = torus.axes[len(prefix) + 1]
     return [((*prefix, low), low if following.place else 0, following.points)]
@@ -169,7 +169,7 @@ def products(torus: Torus) -> tuple[float, float]:
     """Estimate the kernel's setup and its search, in vector products."""
     if torus.table.is_pair:
         each = sum(min(row.power, 4 * row.power.bit_length()) for row in torus.table.rows)
-        return 600 + 150 * len(torus.row_sums), (20 + 2 * each) * torus.period
+        return 1200 + 600 * len(torus.row_sums), (10 + 1.5 * each) * torus.period
     tracks, axes, prefixes = tracks_of(torus.table), torus.axes, torus.prefixes
     starts = sum(start.depth for start in tracks.starts)
     # The tables' products wait for each other, and their strips are new memory.

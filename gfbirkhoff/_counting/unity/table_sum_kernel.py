@@ -47,7 +47,7 @@ def sums(
 ) -> list[int]:
     """Do as `plain_sum`, for each q."""
     if torus.table.is_pair:
-        return pair_sums(torus, modulus, qs)
+        return pair_sums(torus, modulus, qs, ranges)
     tracks, period, axes = tracks_of(torus.table), torus.period, torus.axes
     steps, reads = (list(accumulate(map(len, x), initial=0)) for x in (tracks.steps, tracks.reads))
     strides = [period // axis.points for axis in axes]
