@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Any
 
 from .._runtime.jobs import Node, PicklesFields
-from .._runtime.limits import HUGE, amount, from_logarithm, saturated
+from .._runtime.limits import HUGE, amount, from_logarithm, log_binomial
 from . import searches
 from .block import Block
 from .searches import Integers
@@ -74,8 +74,8 @@ class Walk(PicklesFields, ABC):
     def _upper_bound(self) -> Size:
         """Bound the number of spanning trees, for a block too large to sample."""
         logarithm = sum(math.log(len(arcs)) for arcs in self.block.incident[1:])
-        subsets = math.comb(len(self.block.arcs), min(self.block.dimension, self.block.nodes - 1))
-        return Size(min(from_logarithm(logarithm), saturated(subsets)), accuracy="up to ")
+        subsets = log_binomial(self.block.dimension, self.block.nodes - 1)
+        return Size(from_logarithm(min(logarithm, subsets)), accuracy="up to ")
 
 
 def backend(compiled: bool) -> Any:

@@ -12,11 +12,15 @@ from .._cones.todd_sum import ehrhart_value, top_coefficients
 from .._counting.counts import counted_polynomial, counted_value
 from .._counting.problem import Problem
 from .._geometry.block import Block
-from .._geometry.support import Factor, Support
-from .._runtime.plans import Plan, cheapest, ready, together
+from .._geometry.excerpt import excerpt_of
+from .._geometry.support import Factor, Support, support_of
+from .._runtime.plans import Plan, cheapest, ready, together, unless_refused
 
 T = TypeVar("T")
 K = TypeVar("K")
+
+# An excerpt that takes a year is hopeless, however rough its estimate.
+_HOPELESS_SECONDS = 3e7
 
 # Plans a block's Ehrhart coefficients of t^d down to t^(d − depth).
 Method = Callable[[Block, int], Plan[list[fmpq]]]
@@ -102,7 +106,17 @@ def block_value(block: Block, dilation: int) -> Plan[int]:
             lambda top: int(fmpq_poly(top[::-1])(dilation).p)
         )
 
-    return cheapest([counted_value(Problem(block), dilation)], by_cones()) if dilation else ready(1)
+    def plan() -> Plan[int]:
+        return cheapest([counted_value(Problem(block), dilation)], by_cones())
+
+    if not dilation:
+        return ready(1)
+    # Inside a part there may be points where the whole has none, so it says nothing of those.
+    if dilation > 0 and (excerpt := excerpt_of(block)):
+        part = value(support_of(excerpt), dilation)
+        if part.seconds > _HOPELESS_SECONDS:
+            return unless_refused(plan, part.seconds, part.size)
+    return plan()
 
 
 def h_star(ehrhart: fmpq_poly) -> tuple[int, ...]:

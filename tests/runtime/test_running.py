@@ -168,6 +168,13 @@ def test_hopeless_jobs_are_refused(job):
         job()
 
 
+def test_an_excerpt_refuses_only_what_is_hopeless():
+    with pytest.raises(gfb.TooLargeError, match="or more on one core"):
+        dense_mask(170).count_lattice_points(2)
+    facet = gfb.birkhoff(150).face([(149, 149)])
+    assert facet.count_lattice_points() == 149 * sympy.factorial(149)
+
+
 def test_the_limit_can_be_lowered_and_lifted():
     with gfb.config(limit=1e-9):
         with pytest.raises(gfb.TooLargeError, match="384 cone terms"):
