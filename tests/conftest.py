@@ -1,9 +1,12 @@
+import os
+
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
 from gfbirkhoff._cones import cone_sum
 from gfbirkhoff._methods import integrals, lattice_sums, weights
+from tests.support import ROOT, python
 
 matplotlib.use("Agg")
 
@@ -16,6 +19,16 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=600)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _share_the_compiling():
+    """Each worker fills its share of the kernels' cache, so that none compiles them all."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+    if workers := int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 0)):
+        paths = sorted((ROOT / "gfbirkhoff").rglob("*_kernel.py"), key=lambda path: path.name)
+        names = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in paths]
+        python("\n".join(f"import {name}" for name in names[worker::workers]), cwd=ROOT)
 
 
 @pytest.fixture

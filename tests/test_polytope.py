@@ -241,7 +241,7 @@ def test_display():
     assert "rows (1, 2), columns (2, 1)" in sympy.pretty(gfb.transportation([1, 2], [2, 1]))
     assert sympy.latex(B3) == r"B_{3},\quad \dim = 4"
     assert r"\ast & \ast & 0" in gfb.cry(3)._repr_latex_()
-    assert "empty" in repr(gfb.flow([(0, 1)], [-1, 1]))
+    assert "empty" in repr(gfb.flow([(0, 1), (2, 3)], [1, 0, 0, -1]))
 
 
 def test_small_jobs_start_no_compiler_and_change_no_global_state():

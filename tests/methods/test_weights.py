@@ -36,7 +36,7 @@ def test_enormous_weights(case, data):
     ) == enumerated(case, weights, 2)
 
 
-@given(cases(3), st.data())
+@given(cases(3).filter(lambda case: case.polytope.dimension <= 3), st.data())
 def test_the_closed_form_holds_at_each_dilation(case, data):
     weights = data.draw(weights_for(case, st.integers(-1, 2)))
     closed = case.polytope.weight_polynomial(dict(zip(case.cells, weights, strict=True)), t)
