@@ -97,7 +97,7 @@ class _Integrals:
     def plan(self) -> Plan[list[fmpq]]:
         """Plan the integrals, each over the blocks before they are dilated."""
         by_cones = self._by_cones()
-        counted = counted_integrals(self._factors, self._monomials, by_cones.seconds)
+        counted = counted_integrals(self._factors, self._monomials, by_cones)
         return cheapest([by_cones], counted)
 
     def _by_cones(self) -> Plan[list[fmpq]]:

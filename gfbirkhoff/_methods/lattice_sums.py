@@ -108,7 +108,7 @@ class _Sums:
 
     def plan(self, at: int | None) -> Plan[list[fmpq_poly]]:
         by_cones, fixed = self._by_cones(), self._rest.fixed
-        counted = counted_sums(self._factors, fixed, self._monomials, at, by_cones.seconds)
+        counted = counted_sums(self._factors, fixed, self._monomials, at, by_cones)
         if at is None:
             rest = ehrhart.polynomial(self._rest, ehrhart.cheapest_coefficients)
         else:

@@ -10,6 +10,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import product
+from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mpoly_ctx
 
@@ -18,7 +19,7 @@ from .._counting.problem import Problem
 from .._geometry.support import Factor
 from .._geometry.twins import Twins
 from .._runtime import costs
-from .._runtime.plans import Plan, resuming, together
+from .._runtime.plans import Plan, is_recorded, resuming, together
 from . import ehrhart
 from .polarization import Monomial, degree_of
 
@@ -33,7 +34,7 @@ Basis = Callable[[int], list[tuple[int, int]]]
 
 
 def counted_integrals(
-    factors: Sequence[Factor], monomials: Sequence[Monomial], rival: float
+    factors: Sequence[Factor], monomials: Sequence[Monomial], rival: Plan[Any]
 ) -> Iterator[Plan[list[fmpq]]]:
     """Yield a plan for the integrals, before the blocks are dilated, if it may beat the rival."""
 
@@ -53,7 +54,7 @@ def counted_sums(
     fixed: Mapping[int, int],
     monomials: Sequence[Monomial],
     at: int | None,
-    rival: float,
+    rival: Plan[Any],
 ) -> Iterator[Plan[list[fmpq_poly]]]:
     """Do the same for the sums, as polynomials in t. With `at`, they hold only for that t."""
 
@@ -75,10 +76,12 @@ def _plans(
     monomials: Sequence[Monomial],
     basis: Basis,
     plan_of: Callable[[Problem, int], Plan[fmpq_poly]],
-    rival: float,
+    rival: Plan[Any],
 ) -> Iterator[Plan[list[fmpq_poly]]]:
-    # A checkpoint's plan must stay on offer, whatever it is thought to cost.
-    affordable = math.inf if resuming() else rival / (3 * costs.PLANNING)
+    affordable = rival.seconds / (3 * costs.PLANNING)
+    if resuming():
+        # A checkpoint's plan must stay on offer, whatever it is thought to cost.
+        affordable = 0 if any(map(is_recorded, rival.jobs())) else math.inf
     if affordable < 1 or not factors:
         return
     expansions = _expansions(factors, fixed, monomials, basis, min(affordable, _MOST_PROBLEMS))
