@@ -75,7 +75,7 @@ def killed_until_done(name: str, path: Path, expected: str, seconds: float) -> i
     while True:
         with started(name, path) as process:
             try:
-                process.wait(random.uniform(0, seconds / 3) * (1 + kills / 8))
+                process.wait(random.uniform(0, seconds / 3) * 1.2**kills)
             except subprocess.TimeoutExpired:
                 process.kill()
             answer = process.stdout.read()
