@@ -5,6 +5,7 @@ Usage: python benchmarks/kills.py [KILLS]
 
 from __future__ import annotations
 
+import hashlib
 import json
 import random
 import subprocess
@@ -54,7 +55,8 @@ def run(name: str, path: str) -> None:
     checkpoint._SAVE_EVERY, checkpoint._SAVE_SHARE = 0.0, 1.0
     print("ready", flush=True)
     with gfb.config(checkpoint=path or None):
-        print(JOBS[name]())
+        # A long answer would fill the pipe, and the run could not end.
+        print(hashlib.sha256(str(JOBS[name]()).encode()).hexdigest())
 
 
 def started(name: str, path: Path | str) -> subprocess.Popen[str]:
