@@ -96,6 +96,11 @@ def test_a_thinned_network_has_the_same_support(monkeypatch, upper):
     assert list(map(len, expected)) == [1, 2]
 
 
+def test_an_empty_function_keeps_its_face():
+    restricted = B3.generating_function(interior=True).restrict([(0, 0)])
+    assert restricted.polytope == B3.face([(0, 0)])
+
+
 def test_enumeration_is_lazy():
     huge = gfb.birkhoff(40)
     assert (

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass
 
-from .._geometry import searches
 from .._geometry.arborescence_walk import birkhoff_term_count
-from .._geometry.walk import Walk
+from .._geometry.walk import SEARCH_KERNEL, Walk
 from .._runtime.jobs import STEP_SECONDS, Job, Node
 from .._runtime.plans import Plan, cheapest, job_plan, ready
 
@@ -15,7 +14,7 @@ from .._runtime.plans import Plan, cheapest, job_plan, ready
 @dataclass(frozen=True)
 class TermCount(Job):
     kind = "terms"
-    kernel_module = f"{searches.__name__}_kernel"
+    kernel_module = SEARCH_KERNEL
 
     walk: Walk
 

@@ -73,7 +73,9 @@ class GeneratingFunction(Arithmetic, Printable):
         """The `Polytope`, or None for a combination of several."""
         # The two public classes give each other, so one must look the other up late.
         kind = import_module(type(self).__module__).Polytope
-        polytopes = {kind(each.product.network, each.product.support) for each in self._summands}
+        # A function may be empty although its face is not: no interior point lies on a face.
+        products = (each.product for each in self._summands)
+        polytopes = {kind(p.network, None if p.empty else p.support) for p in products}
         return polytopes.pop() if len(polytopes) == 1 else None
 
     @property

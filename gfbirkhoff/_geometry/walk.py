@@ -16,7 +16,7 @@ from . import searches
 from .block import Block
 from .searches import Integers
 
-_KERNEL = f"{searches.__name__}_kernel"
+SEARCH_KERNEL = f"{searches.__name__}_kernel"
 
 
 @dataclass(frozen=True)
@@ -79,8 +79,8 @@ class Walk(PicklesFields, ABC):
 
 
 def backend(compiled: bool) -> Any:
-    return import_module(_KERNEL) if compiled else searches
+    return import_module(SEARCH_KERNEL) if compiled else searches
 
 
 def is_kernel_loaded() -> bool:
-    return _KERNEL in sys.modules
+    return SEARCH_KERNEL in sys.modules

@@ -43,7 +43,8 @@ def by_bisection(block: Block, dilation: int, count: int, random: Generator) -> 
             for arc in order:
                 support = support_of(network)
                 low, high, above = support.fixed.get(arc, 0), bounds[arc] + 1, 0
-                while arc in support.varying and high - low > 1:
+                varies = arc in support.varying
+                while varies and high - low > 1:
                     middle = (low + high) // 2
                     if (at_least := points(network.less(1, {arc: middle}))) > rank:
                         low = middle
