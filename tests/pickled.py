@@ -10,6 +10,7 @@ def samples():
     table = gfb.transportation([2, 3, 4], [4, 1, 4], ["111", "011", "111"])
     flow = gfb.flow([(0, 1), (0, 1), (1, 2), (0, 2), (2, 3)], [2, 0, 0, -2])
     blocks = gfb.face(["1110000", "1110000", "1111000", "0001000", *["0000111"] * 3])
+    bounded = gfb.transportation([3, 2], [2, 2, 1], lower=[[0, 1, 0], [0, 0, 0]], upper=2)
     zeros = [(0, 0), (0, 1), (1, 2), (0, 2)]
     careless = gfb.birkhoff(4).generating_function(2).restrict(zeros, dict.fromkeys(zeros, 1))
     return {
@@ -31,6 +32,11 @@ def samples():
         "and then without": careless.restrict([(2, 1)]),
         "a combination": square - square.variables[0, 0] * square.restrict([(1, 1)]).subs("t", 2),
         "interior": table.generating_function(interior=True),
+        "a float": square / 3.0 + sympy.Symbol("q") / square.variables[0, 1] * square,
+        "a slice": bounded.generating_function(2).coeff(square.variables[0, 0]),
+        "with bounds": bounded.generating_function(interior=True),
+        "two shapes": square + gfb.birkhoff(2).generating_function(1),
+        "zero": square - square,
         "a chamber": flow.chamber(),
         "a term": next(iter(square)),
         "a term of a flow": next(iter(flow.generating_function(4))),
