@@ -9,7 +9,7 @@ from typing import Any, NoReturn, TypeVar
 import sympy
 from flint import fmpq, fmpq_poly
 
-from . import _arguments, _expressions, _pickles
+from . import _arguments, _description, _expressions, _pickles
 from ._chamber import Chamber, chamber
 from ._cones.todd_sum import top_coefficients
 from ._expressions import MEASURES
@@ -24,7 +24,7 @@ from ._geometry.network import Layout, Network
 from ._geometry.simplex import simplex_vertex
 from ._geometry.support import Support, identity_of, support_of
 from ._integrand import Integrand
-from ._io import description, export
+from ._io import export
 from ._methods import ehrhart, integrals, lattice_sums
 from ._methods.weights import weight_counts
 from ._runtime.plans import Plan, continuing, execute
@@ -355,10 +355,10 @@ class Polytope:
         vars(self)["_network"] = Network.from_state(_pickles.values_in("Polytope", state))
 
     def __repr__(self) -> str:
-        return description.text(self._network, self._support)
+        return _description.text(self._network, self._support)
 
     def _latex(self, printer: object = None) -> str:
-        return description.latex(self._network, self._support)
+        return _description.latex(self._network, self._support)
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {self._latex()}$"
@@ -383,7 +383,7 @@ class Polytope:
         return _arguments.assignment(self._layout, weights, "weights", _arguments.datum)
 
     def _title(self, what: str) -> str:
-        return f"{what} {description.name(self._network)}"
+        return f"{what} {_description.name(self._network)}"
 
     def _execute(self, plan: Callable[[Support], Plan[T]], what: str, *request: Any) -> T:
         """Make the plan and run it. A checkpoint knows the job by the polytope and the request."""

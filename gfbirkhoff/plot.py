@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from flint import fmpq_poly
 
-from . import _arguments, toric
-from ._io import description
+from . import _arguments, _description, toric
 from ._polytope import Polytope
 from ._series.bridge import fraction
 
@@ -74,7 +73,7 @@ def mask(polytope: Polytope, ax: Axes | None = None) -> Axes:
     keys = [*free, (_GREY, "forced zero"), ("white", "not allowed")]
     handles = [Patch(facecolor=colour, edgecolor="black", label=label) for colour, label in keys]
     ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False)
-    name = description.name(network)
+    name = _description.name(network)
     ax.set(
         title=textwrap.fill(f"{name[0].upper()}{name[1:]}, of dimension {support.dimension}", 45),
         xlabel="column",

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._arguments import shown
-from .._geometry.network import Network
-from .._geometry.support import Support
+from ._arguments import shown
+from ._geometry.network import Network
+from ._geometry.support import Support
 
 _LARGEST_PICTURE = 16
 _LONGEST_LIST = 12
