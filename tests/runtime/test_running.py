@@ -1,8 +1,10 @@
 import multiprocessing
 import os
+import re
 import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
 
 import numpy as np
@@ -136,6 +138,21 @@ def test_progress(capsys, monkeypatch, asked, terminal, quiet_seconds, shown):
     out, err = capsys.readouterr()
     assert not out
     assert ("the volume of B_6" in err and "left" in err) if shown else not err
+
+
+def test_a_bar_shows_only_what_can_be_foretold(capsys):
+    def line(estimate, *steps):
+        with gfb.config(progress=True), closing(progress.Progress("job", estimate)) as bar:
+            for work in steps:
+                bar.add(work)
+            bar._start -= 60
+            bar._draw()
+            return capsys.readouterr().err.split("\r")[-1].strip()
+
+    assert re.fullmatch(r"job:  25%\|.*\| 03:0\d left", line(8, 2))
+    assert re.fullmatch(r"job:   0%\|.*\| 1:59:\d\d left", line(7250))
+    for outgrown in (line(8, 2, 7), line(0, 1, 1), line(0), line(8)):
+        assert re.fullmatch(r"job: 01:0\d so far", outgrown)
 
 
 def dense_mask(n):
