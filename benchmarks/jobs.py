@@ -122,8 +122,35 @@ def function(n: int, t: Any = None, **options: Any) -> gfb.GeneratingFunction:
 
 
 def lazy_algebra() -> bool:
+    """B_12 has 3·10^19 terms, so none of this can build them."""
+    sympy.core.cache.clear_cache()
     f, g = function(12), function(12, root=0)
-    return f != g and hash(f - g) == hash(-(g - f))
+    results = {f, g, f + 1, f * g, f.diff(f.variables[0, 0]), f.at({(0, 0): X})}
+    return len(set(map(str, results))) >= 5 and f != g and hash(f - g) == hash(-(g - f))
+
+
+def constant_term(n: int) -> sympy.Expr:
+    sympy.core.cache.clear_cache()
+    rewritten = function(n).at(sympy.Matrix(n, n, lambda i, j: sympy.exp(X * i * j)))
+    return gfb.laurent_coefficient(rewritten, X, 0)
+
+
+def second_derivative(n: int) -> sympy.Expr:
+    sympy.core.cache.clear_cache()
+    f = function(n)
+    return f.diff(f.variables[0, 0], f.variables[1, 1]).subs(f.variables, sympy.ones(n))
+
+
+def is_facet_by_constant_term(n: int) -> bool:
+    sympy.core.cache.clear_cache()
+    limit = gfb.laurent_coefficient(function(n).at({(0, 0): X}), X, 0)
+    return limit == facet_of(n).generating_function()
+
+
+def magic_squares_of_order_three(t: int) -> sympy.Integer:
+    sympy.core.cache.clear_cache()
+    f, (u, v) = function(3, t), sympy.symbols("u v")
+    return f.subs(f.variables, [[u, 1, v], [1, u * v, 1], [v, 1, u]]).coeff(u, t).coeff(v, t)
 
 
 def permanent() -> sympy.Expr:
@@ -173,7 +200,12 @@ JOBS: dict[str, Callable[[], Any]] = {
     "x^(10^18) in the Ehrhart series of B_5": lambda: gfb.laurent_coefficient(
         series_of_b5(), X, 10**18
     ),
-    "==, hash and − for B_12": lazy_algebra,
+    "+, *, diff, at, ==, hash and printing for B_12": lazy_algebra,
+    "the constant term of f at exp(τc) for B_10": partial(constant_term, 10),
+    "a second derivative at z = 1 for B_8": partial(second_derivative, 8),
+    "the sum of x_0_0·x_1_1 over B_8": lambda: gfb.birkhoff(8).sum(x[0, 0] * x[1, 1]),
+    "s⁰ in f at z_0_0 = s for B_8": partial(is_facet_by_constant_term, 8),
+    "3×3 magic squares at t = 300, by subs and coeff": partial(magic_squares_of_order_three, 300),
     "equals for two roots of B_5": lambda: function(5, root=0).equals(function(5, root=1)),
     "equals by evaluation, B_5": lambda: function(5, interior=True).equals(
         function(5, sympy.Symbol("t") - 5) * sympy.prod(function(5).variables)

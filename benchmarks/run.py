@@ -111,7 +111,13 @@ TARGETS = [
         100,
         expected=lambda: gfb.birkhoff(5).count_lattice_points(10**18),
     ),
-    Target("==, hash and − for B_12", U, None, expected=lambda: True),
+    Target("+, *, diff, at, ==, hash and printing for B_12", U, None, expected=lambda: True),
+    Target("the constant term of f at exp(τc) for B_10", "B_10", 1 / 2, same=True),
+    Target(
+        "a second derivative at z = 1 for B_8", "the sum of x_0_0·x_1_1 over B_8", 1 / 2, same=True
+    ),
+    Target("s⁰ in f at z_0_0 = s for B_8", U, 20, expected=lambda: True),
+    Target("3×3 magic squares at t = 300, by subs and coeff", U, 10, expected=lambda: 20201),
     Target("equals for two roots of B_5", U, 4, expected=lambda: True),
     Target("equals by evaluation, B_5", U, None, expected=lambda: True),
     Target(

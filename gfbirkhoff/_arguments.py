@@ -147,16 +147,25 @@ def key_of(variable: sympy.Symbol) -> Any:
     return variable if variable.is_Dummy else variable.name
 
 
-def substitution(value: Any) -> dict[Any, sympy.Expr]:
-    """Return the values by the keys of their symbols, from a mapping or from pairs."""
-    rules = {}
-    for pair in value.items() if isinstance(value, Mapping) else sequence(value, "a substitution"):
+def pairs(value: Any) -> list[tuple[Any, Any]]:
+    """Return what is to be replaced, and by what, from a mapping or from pairs."""
+    if isinstance(value, Mapping | sympy.Dict):
+        return list(value.items())
+    given = list(value) if isinstance(value, Set) else sequence(value, "a substitution")
+    for pair in given:
         if not isinstance(pair, tuple | list | sympy.Tuple) or len(pair) != 2:
             raise TypeError(
                 f"a substitution must hold pairs of a symbol and a value, not {shown(pair)}"
             )
-        key = pair[0] if isinstance(pair[0], str) else key_of(symbol(pair[0], "each key of subs"))
-        rules[key] = expression(pair[1], f"the value for {key}")
+    return [(old, new) for old, new in given]
+
+
+def substitution(given: Iterable[tuple[Any, Any]]) -> dict[Any, sympy.Expr]:
+    """Return the values by the keys of their symbols."""
+    rules = {}
+    for old, new in given:
+        key = old if isinstance(old, str) else key_of(symbol(old, "each key of subs"))
+        rules[key] = expression(new, f"the value for {key}")
     return rules
 
 

@@ -27,6 +27,13 @@ def name(network: Network) -> str:
     return f"a face of {whole}"
 
 
+def symbol(network: Network, support: Support) -> tuple[str, str]:
+    """Return what stands for the polytope in a formula, as text and as LaTeX."""
+    if network.is_in_birkhoff and network.is_full_table:
+        return name(network), f"B_{{{network.layout.shape[0]}}}"
+    return text(network, support), rf"\left\langle {latex(network, support)} \right\rangle"
+
+
 def text(network: Network, support: Support) -> str:
     parts = [name(network)]
     if _shows_margins(network):

@@ -7,10 +7,13 @@ from collections.abc import Mapping, Sequence
 
 import sympy
 
-from ._generating.function import GeneratingFunction
+from ._generating.combination import Combination
 from ._generating.product import Product
+from ._generating.summand import Summand
+from ._generating.values import Wanted, value
 from ._geometry.frames import spanning_tree_count
 from ._geometry.support import Support
+from ._runtime.plans import execute
 
 MEASURES = ("relative", "normalized", "euclidean")
 
@@ -37,6 +40,6 @@ def weight_formula(
     product: Product, weights: Mapping[int, int], t: sympy.Expr, q: sympy.Symbol
 ) -> sympy.Expr:
     """Return f(tP, z) at z = q^weights."""
-    name, function = product.layout.name, GeneratingFunction(product, t)
-    powers = {name("z", place): q ** weights.get(place, 0) for place in product.support.free}
-    return function.subs(powers) if powers else function.to_sympy()
+    powers = tuple((place, q ** weights.get(place, 0)) for place in product.support.free)
+    function = Combination(product.layout, ()).of([Summand(product, t, values=powers)])
+    return execute(value(function, Wanted.ANY), "the weight polynomial")

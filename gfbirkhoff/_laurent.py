@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cmp_to_key, partial
+from functools import partial
 from typing import Any
 
 import symengine
 import sympy
 
 from . import _arguments
+from ._generating.calculus import laurent_series
 from ._generating.function import GeneratingFunction
-from ._runtime.limits import MAX_DEGREE, check_size
+from ._generating.node import explicit
+from ._runtime.limits import MAX_DEGREE, TooLargeError, check_size
 from ._runtime.plans import execute
 from ._series.bridge import Expression
 from ._series.cases import Coefficients
@@ -43,14 +45,7 @@ def laurent(expr: Any, x: Any, order: int, *, at: Any = 0) -> sympy.Expr:
     """
     order, source = _arguments.integer(order, "order", None), _Source(expr)
     variable, point = source.variable(x), _point(at, x)
-    local = 1 / variable if point.is_infinite else variable - point
-    found = source.coefficients(x, point, None, order)
-    number, rest = sympy.Add(*(value * local**k for k, value in found.items())).as_coeff_add()
-    # SymPy would compare each term with the error term, by taking limits.
-    terms = sorted(
-        [*rest, sympy.Order(local**order, (variable, point))], key=cmp_to_key(sympy.Basic.compare)
-    )
-    return sympy.Add(*[number] * bool(number), *terms, evaluate=False)
+    return laurent_series(source.coefficients(x, point, None, order), variable, point, order)
 
 
 def laurent_coefficient(expr: Any, x: Any, k: Any, *, at: Any = 0) -> sympy.Expr:
@@ -85,7 +80,7 @@ def cancel(expr: Any) -> sympy.Expr:
     >>> gfb.cancel(gfb.birkhoff(2).generating_function(2))
     z_0_0**2*z_1_1**2 + z_0_0*z_0_1*z_1_0*z_1_1 + z_0_1**2*z_1_0**2
     """
-    source = _Source(expr)
+    source = _Source(expr).in_terms()
     if source.is_ordered:
         raise ValueError("expr holds several symbols that do not commute, and has no lowest terms")
     if isinstance(source.node, sympy.Expr) and source.node.has(sympy.Order):
@@ -118,19 +113,8 @@ class _Source:
     def __init__(self, expr: Any) -> None:
         self.renaming: _Renaming = {}
         self._dummies: dict[Expression, Expression] = {}
-        if isinstance(expr, GeneratingFunction):
-            symbols = expr._combination.parameters
-            self.renaming = {sympy.Symbol(s.name): s for s in symbols if s != sympy.Symbol(s.name)}
-            # SymEngine would merge dummies, and may rewrite a coefficient.
-            is_plain = all(each.coefficient.is_rational_function() for each in expr._summands)
-            expr = (
-                expr.to_sympy()
-                if not is_plain or len({s.name for s in symbols if not s.is_Dummy}) < len(symbols)
-                else expr.to_symengine()
-            )
         if not isinstance(expr, symengine.Expr):
             expr = _arguments.exact(expr, "expr", with_order=True)
-            self.renaming = {}
         self._symbols = expr.free_symbols
         for dummy in (s for s in self._symbols if isinstance(s, symengine.Dummy)):
             # Before 0.15, SymEngine makes a new SymPy dummy at each conversion.
@@ -138,6 +122,20 @@ class _Source:
             self.renaming[sympy.Symbol(name.name)] = sympy.sympify(dummy)
         self.node = expr.xreplace(self._dummies) if self._dummies else expr
         self.is_ordered = isinstance(expr, sympy.Expr) and not is_commutative(expr)
+
+    def in_terms(self) -> _Source:
+        """Return the source with each generating function as its sum of fractions."""
+        if not self._functions():
+            return self
+        if not (isinstance(self.node, GeneratingFunction) and _suits_symengine(self.node)):
+            return _Source(explicit(self.node))
+        source, symbols = _Source(self.node.to_symengine()), self.node.free_symbols
+        source.renaming |= {sympy.Symbol(s.name): s for s in symbols if s != sympy.Symbol(s.name)}
+        return source
+
+    def _functions(self) -> set[GeneratingFunction]:
+        is_sympy = isinstance(self.node, sympy.Basic)
+        return self.node.atoms(GeneratingFunction) if is_sympy else set()
 
     def variable(self, x: Any) -> sympy.Symbol:
         """Return x as results hold it."""
@@ -147,10 +145,28 @@ class _Source:
         return own[0]
 
     def coefficients(self, x: Any, at: sympy.Expr, start: int | None, stop: int) -> Coefficients:
+        """Let the generating functions find their own coefficients, or else expand their terms."""
+        try:
+            return self._coefficients(x, at, start, stop)
+        except ValueError as error:
+            if isinstance(error, TooLargeError) or not (functions := self._functions()):
+                raise
+            cause = error
+        try:
+            small = {each: each._polynomial for each in functions if each._has_few_points}
+            return _Source(self.node.xreplace(small)).in_terms()._coefficients(x, at, start, stop)
+        except TooLargeError as refusal:
+            raise refusal from cause
+
+    def _coefficients(self, x: Any, at: sympy.Expr, start: int | None, stop: int) -> Coefficients:
         own, *namesakes = self._own(x)
         node = self.node.xreplace(dict.fromkeys(namesakes, own)) if namesakes else self.node
+        if isinstance(node, GeneratingFunction):
+            return node._coefficients(own, at, start, stop)
+        functions = node.atoms(GeneratingFunction) if isinstance(node, sympy.Basic) else ()
+        sources = {each: partial(each._coefficients, own, at) for each in functions}
         renaming = {old: new for old, new in self.renaming.items() if old != sympy.sympify(own)}
-        request = Request(node, Place(own, at), start, stop, renaming)
+        request = Request(node, Place(own, at, sources=sources), start, stop, renaming)
         solve = ordered_coefficients if self.is_ordered else coefficients
         found = execute(metered(partial(solve, request)), f"the series in {x}")
         # The local variable at −∞ is −1/x.
@@ -164,6 +180,13 @@ class _Source:
             return [self._dummies.get(own, own)]
         same = (s for s in self._symbols if _arguments.key_of(s) == _arguments.key_of(symbol))
         return sorted(same, key=lambda s: (s != symbol, sympy.srepr(s))) or [symbol]
+
+
+def _suits_symengine(function: GeneratingFunction) -> bool:
+    """SymEngine builds terms faster, but it merges dummies, and may rewrite a coefficient."""
+    symbols, parts = function._combination.parameters, function._combination.parts
+    is_simple = all(each.is_plain and each.factor.is_rational_function() for each in parts)
+    return is_simple and len({s.name for s in symbols if not s.is_Dummy}) == len(symbols)
 
 
 def _coefficient(expr: Any, x: Any, at: sympy.Expr, k: int) -> sympy.Expr:

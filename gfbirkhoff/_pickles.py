@@ -10,13 +10,17 @@ one of them moves, add its old module to `provide_old_modules`.
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from types import ModuleType
 from typing import Any, NamedTuple
 
+import sympy
+
+from ._geometry.network import Layout
+
 State = tuple[Any, ...]
 
-VERSIONS = {"Polytope": 2, "GeneratingFunction": 2, "Term": 2, "Chamber": 1}
+VERSIONS = {"Polytope": 2, "GeneratingFunction": 3, "Term": 2, "Chamber": 1}
 
 
 def stamped(kind: str, *values: Any) -> State:
@@ -29,8 +33,21 @@ def values_in(kind: str, state: Any) -> State:
         return state["_layout"].shape, state["_t"], *state["_cone"], 1
     if state[0] > VERSIONS[kind]:
         raise ValueError(f"this {kind} was pickled by a later release, in the format {state[0]}")
+    if kind == "GeneratingFunction" and state[0] == 2:
+        return _function_from_format_2(*state[1:])
     # Format 1 of a polytope lacks only the labels, which come last and have a default.
     return tuple(state[1:])
+
+
+def _function_from_format_2(shape: tuple[int, ...], summands: Sequence[State]) -> State:
+    """Each summand had its monomial apart from its coefficient, and a precision of its own."""
+
+    def summand(recipe: State, t: Any, shift: Any, coefficient: Any) -> State:
+        powers = (sympy.Symbol(Layout(shape).name("z", place)) ** k for place, k in shift)
+        return recipe, t, sympy.Mul(coefficient, *powers), (), ()
+
+    digits = max((each[7] for each in summands), default=0)
+    return shape, [summand(each[:4], *each[4:7]) for each in summands], sympy.S.Zero, digits
 
 
 class OldProduct:
@@ -54,7 +71,7 @@ class OldProduct:
                 weights = tuple(limit.weights[place] for place in zeros)
                 restrictions.append((zeros, None if self.simplicial else weights))
         network = face.layout.shape, face.supply, tuple(sorted(allowed)), face.ends
-        return 2, face.layout.shape, [(network, root, False, tuple(restrictions), t)]
+        return 2, face.layout.shape, [(network, root, False, tuple(restrictions), t, (), 1, 0)]
 
 
 class _OldSum:

@@ -14,10 +14,11 @@ from ._chamber import Chamber, chamber
 from ._cones.todd_sum import top_coefficients
 from ._expressions import MEASURES
 from ._generating import reading
-from ._generating.building import multigraded_series, variables
+from ._generating.building import multigraded_series
 from ._generating.closed_form import closed_form
 from ._generating.constant_term import symbolic_coefficients
 from ._generating.function import GeneratingFunction
+from ._generating.monomials import variables
 from ._generating.product import Product
 from ._geometry import points
 from ._geometry.network import Layout, Network
@@ -150,7 +151,7 @@ class Polytope:
         if root is not None:
             root = self._checked_root(root)
         interior = _arguments.flag(interior, "interior")
-        return GeneratingFunction(Product.of(self._network, self._support, root, interior), t)
+        return GeneratingFunction._of(Product.of(self._network, self._support, root, interior), t)
 
     def multigraded_series(self) -> sympy.Expr:
         """Return Σ x^t·f(tP, z) over all t, as a sum of rational terms in ``Symbol("x")`` and z."""

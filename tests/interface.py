@@ -6,6 +6,8 @@ import inspect
 import io
 import json
 
+import sympy
+
 import gfbirkhoff as gfb
 from gfbirkhoff._cli.main import main
 from gfbirkhoff._cli.parser import _parser
@@ -44,7 +46,8 @@ def names():
                 found[name] = [base.__name__ for base in value.__mro__[1:]]
             elif inspect.isclass(value):
                 for key, member in inspect.getmembers(value):
-                    if key[0] != "_" or key in PROTOCOLS:
+                    is_sympys = hasattr(sympy.Expr, key) and getattr(sympy.Expr, key) == member
+                    if (key[0] != "_" and not is_sympys) or key in PROTOCOLS:
                         is_method = key[0] != "_" and inspect.isfunction(member)
                         found[f"{name}.{key}"] = parameters(member) if is_method else None
     return found

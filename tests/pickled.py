@@ -6,7 +6,7 @@ import gfbirkhoff as gfb
 
 
 def samples():
-    square = gfb.birkhoff(3).generating_function()
+    square, q = gfb.birkhoff(3).generating_function(), sympy.Symbol("q")
     table = gfb.transportation([2, 3, 4], [4, 1, 4], ["111", "011", "111"])
     flow = gfb.flow([(0, 1), (0, 1), (1, 2), (0, 2), (2, 3)], [2, 0, 0, -2])
     blocks = gfb.face(["1110000", "1110000", "1111000", "0001000", *["0000111"] * 3])
@@ -32,11 +32,15 @@ def samples():
         "and then without": careless.restrict([(2, 1)]),
         "a combination": square - square.variables[0, 0] * square.restrict([(1, 1)]).subs("t", 2),
         "interior": table.generating_function(interior=True),
-        "a float": square / 3.0 + sympy.Symbol("q") / square.variables[0, 1] * square,
+        "a float": square / 3.0 + q / square.variables[0, 1] * square,
         "a slice": bounded.generating_function(2).coeff(square.variables[0, 0]),
         "with bounds": bounded.generating_function(interior=True),
         "two shapes": square + gfb.birkhoff(2).generating_function(1),
         "zero": square - square,
+        "a derivative": square.at({(0, 0): q, (1, 1): sympy.exp(q)}).diff(q, 2),
+        "a slice for any t": square.at({(0, 0): q, (1, 1): q}).coeff(q, 2),
+        "with a polynomial": (1 + q * square.variables[0, 1]) * square + q,
+        "a quotient": square.diff(square.variables[0, 0]) / square,
         "a chamber": flow.chamber(),
         "a term": next(iter(square)),
         "a term of a flow": next(iter(flow.generating_function(4))),

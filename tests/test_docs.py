@@ -66,7 +66,7 @@ def test_the_reference_names_all_that_is_public():
         *gfb.toric.__all__,
         *gfb.plot.__all__,
         *dir(gfb.Polytope),
-        *dir(gfb.GeneratingFunction),
+        *set(dir(gfb.GeneratingFunction)).difference(dir(sympy.Expr)),
         *dir(gfb.Term),
     ]
     assert [

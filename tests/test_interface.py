@@ -27,7 +27,9 @@ def accepts_the_same_calls(before, now):
             for name, kind, default in before
         )
         and all(
-            default is not None for name, _, default in now if name not in [e[0] for e in before]
+            default is not None or kind.startswith("VAR_")
+            for name, kind, default in now
+            if name not in [entry[0] for entry in before]
         )
     )
 
@@ -37,6 +39,7 @@ def accepts_the_same_calls(before, now):
     [
         (lambda first, second=1, third=2, *, fourth=0: 0, True),
         (lambda first=0, second=1: 0, True),
+        (lambda first, second=1, *more, **hints: 0, True),
         (lambda first, second=2: 0, False),
         (lambda first, *, second=1: 0, False),
         (lambda first, other=1: 0, False),

@@ -11,6 +11,8 @@ FILES = sorted((DATA / "pickles").glob("*.pickle"))
 
 
 def content(value):
+    if isinstance(value, gfb.GeneratingFunction) and not value._combination.is_plain:
+        return value, value.subs("t", 2).expand(), repr(value)
     if isinstance(value, gfb.GeneratingFunction):
         return value.variables, value.to_sympy(), list(value), value.term_count, repr(value)
     return (value, value.to_sympy(), value.rays) if isinstance(value, gfb.Term) else value

@@ -1,148 +1,133 @@
-"""The operators of a generating function, and its place among SymPy's and SymEngine's objects."""
+"""The operators of a generating function.
+
+SymPy's ``Add.coeff`` asks none of its terms for a coefficient. So sums of generating functions,
+and their sums and products with a Laurent polynomial in the z, stay one node. All else is SymPy's.
+"""
 
 from __future__ import annotations
 
-import operator
 import sys
-from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, Self
+from typing import Any
 
 import sympy
 
 from .. import _arguments
-from .._runtime.limits import TooLargeError
 from .combination import Combination
-from .hooks import Purpose, purpose
+from .conversion import applies_operator
+from .node import Node
 
 
-class Arithmetic(ABC):
-    """Sums, and products with a monomial, stay lazy. All else gives a SymPy expression."""
+class Arithmetic(Node):
+    # Above that of an expression, so that x*f comes here, and below that of a matrix.
+    _op_priority = 10.005
 
-    _combination: Combination
-
-    # SymPy would take the terms for the entries of a list, and NumPy for an array.
-    _iterable = False
-    __array_ufunc__ = None
-
-    @abstractmethod
-    def to_sympy(self) -> sympy.Expr: ...
-
-    @abstractmethod
-    def to_symengine(self) -> Any: ...
-
-    @abstractmethod
-    def expand(self) -> sympy.Expr: ...
-
-    @classmethod
-    def _of(cls, combination: Combination) -> Self:
-        function = cls.__new__(cls)
-        function._combination = combination
-        return function
-
-    def __eq__(self, other: object) -> bool:
-        # NotImplemented would only hand the question to a library that builds f to answer it.
-        return (
-            isinstance(other, Arithmetic)
-            and self._combination.identity == other._combination.identity
-        )
-
-    def __hash__(self) -> int:
-        return hash(self._combination.identity)
-
-    def __pos__(self) -> Self:
-        return self
-
-    def __neg__(self) -> Any:
+    def __neg__(self) -> sympy.Expr:
         return self * -1
 
     def __add__(self, other: Any) -> Any:
-        if isinstance(other, Arithmetic):
-            if (total := self._combination.plus(other._combination)) is not None:
-                return self._of(total)
-        elif _operand(other) == 0:
-            return self
-        return self._eager(operator.add, other)
+        if not isinstance(other := _operand(other), sympy.Expr) or other.is_Matrix:
+            return NotImplemented
+        total, apart = self._combination, []
+        for part in sympy.Add.make_args(other) if other.has(Node) else [other]:
+            own = self._as_combination(part)
+            if own is not None and (joined := total.plus(own)) is not None:
+                total = joined
+            else:
+                apart.append(part)
+        is_plain = self._combination.is_plain and (
+            other._combination.is_plain if isinstance(other, Node) else other == 0
+        )
+        node = self._from(total, is_plain)
+        return sympy.Add(node or 0, *apart) if apart else node
 
     def __sub__(self, other: Any) -> Any:
-        return NotImplemented if _operand(other) is None else self + -1 * other
+        return NotImplemented if (other := _operand(other)) is None else self.__add__(-other)
 
     def __rsub__(self, other: Any) -> Any:
         return (-self).__add__(other)
 
     def __mul__(self, other: Any) -> Any:
-        factor = _operand(other)
-        if (
-            isinstance(factor, sympy.Expr)
-            and (product := self._combination.times(factor)) is not None
-        ):
-            return self._of(product)
-        return self._eager(operator.mul, other)
+        return self._times(_operand(other), 1)
+
+    def __rmul__(self, other: Any) -> Any:
+        return self._times(_operand(other), -1)
 
     __radd__ = __add__
-    __rmul__ = __mul__
 
     def __truediv__(self, other: Any) -> Any:
-        divisor = _operand(other)
-        if not isinstance(divisor, sympy.Expr):
-            return self._eager(operator.truediv, other)
+        if not isinstance(divisor := _operand(other), sympy.Expr) or divisor.is_Matrix:
+            return NotImplemented
         if divisor.is_zero:
             raise ZeroDivisionError("a generating function cannot be divided by zero")
-        quotient = self * (1 / _arguments.rationalized(divisor))
+        quotient = self * _arguments.rationalized(divisor) ** -1
         digits = _arguments.float_digits(divisor)
         return quotient * sympy.Float(1, digits) if digits else quotient
 
     def __rtruediv__(self, other: Any) -> Any:
-        return self._eager(lambda own, value: value / own, other)
+        if (other := _operand(other)) is None:
+            return NotImplemented
+        return self._gathered(other * self**-1)
 
     def __pow__(self, other: Any) -> Any:
-        return self._eager(operator.pow, other)
+        if not isinstance(exponent := _operand(other), sympy.Expr):
+            return NotImplemented
+        if not exponent.is_Integer or exponent == 1:
+            return sympy.Pow(self, exponent)
+        return sympy.Mul(*(sympy.Pow(factor, exponent) for factor in self._factors()))
 
     def __rpow__(self, other: Any) -> Any:
-        return self._eager(lambda own, value: value**own, other)
+        base = _operand(other)
+        return sympy.Pow(base, self) if isinstance(base, sympy.Expr) else NotImplemented
 
-    def _eager(self, operation: Callable[[Any, Any], Any], other: Any) -> Any:
-        value = _operand(other)
-        if value is None:
+    def _times(self, other: Any, direction: int) -> Any:
+        """Return self·other, or with the direction −1 other·self, for what does not commute."""
+        if other is None:
             return NotImplemented
-        return operation(
-            self.to_sympy(), value.to_sympy() if isinstance(value, Arithmetic) else value
-        )
+        if isinstance(other, sympy.MatrixBase):
+            return other.applyfunc(lambda entry: self._times(entry, direction))
+        if other.is_Matrix:
+            return sympy.MatMul(self, other)
+        polynomial = None if other.has(Node) else self._combination.laurent_polynomial(other)
+        if polynomial is not None:
+            return self._from(self._combination.times(polynomial), self._combination.is_plain)
+        others = other._factors() if isinstance(other, Node) else [other]
+        sides = [sympy.Mul(*self._factors()), sympy.Mul(*others)]
+        return self._gathered(sympy.Mul(*sides[::direction]))
 
-    @property
-    def _sympy_(self) -> Callable[[], sympy.Expr]:
-        wanted = purpose(sys._getframe(1))
-        if wanted is Purpose.OPERATOR:
-            raise AttributeError("_sympy_")
-        return self._as_polynomial if wanted is Purpose.POLYNOMIAL else self.to_sympy
+    def _as_combination(self, term: sympy.Expr) -> Combination | None:
+        """Read a Laurent polynomial in the z, or its product with one generating function."""
+        functions, rest = sympy.sift(sympy.Mul.make_args(term), lambda f: f.has(Node), binary=True)
+        if not functions:
+            return self._combination.laurent_polynomial(term)
+        if len(functions) > 1 or not isinstance(function := functions[0], Node):
+            return None
+        polynomial = function._combination.laurent_polynomial(sympy.Mul(*rest))
+        return None if polynomial is None else function._combination.times(polynomial)
+
+    def _gathered(self, product: Any) -> Any:
+        """Return a product as one node, if all else in it has cancelled."""
+        if product.is_Mul and product.has(Node) and (found := self._as_combination(product)):
+            return self._from(found)
+        return product
 
     @property
     def _symengine_(self) -> Callable[[], Any]:
-        if purpose(sys._getframe(1)) is Purpose.OPERATOR:
+        if applies_operator(sys._getframe(1)):
             raise AttributeError("_symengine_")
-        return self.to_symengine
+        return self.to_symengine  # type: ignore[no-any-return]
 
-    def _as_polynomial(self) -> sympy.Expr:
-        if all(summand.t.is_Integer for summand in self._combination.summands):
-            with suppress(TooLargeError):
-                return self.expand()
-        return self.to_sympy()
-
-    def __getattr__(self, name: str) -> Any:
-        """Lend SymPy's other methods, which build the expression only when they are called."""
-        member = None if name.startswith("_") else getattr(sympy.Expr, name, None)
-        if callable(member):
-            return lambda *values, **options: getattr(self.to_sympy(), name)(*values, **options)
-        advice = "" if member is None else f": use to_sympy().{name}"
-        raise AttributeError(f"a generating function has no attribute {name!r}{advice}")
+    @property
+    def _sympy_(self) -> Callable[[], sympy.Expr]:
+        """SymEngine's second choice of a hook. SymPy does not ask one of its own nodes."""
+        if applies_operator(sys._getframe(1)):
+            raise AttributeError("_sympy_")
+        return self.to_sympy  # type: ignore[no-any-return]
 
 
 def _operand(value: Any) -> Any:
-    """Return another function or a matrix as it is, a scalar in SymPy, and else None."""
-    if isinstance(value, Arithmetic | sympy.MatrixBase):
-        return value
-    if isinstance(value, sympy.Expr) and value.has(sympy.Order, sympy.Indexed):
+    """Return an expression or a matrix in SymPy, and else None."""
+    if isinstance(value, sympy.Expr | sympy.MatrixBase):
         return value
     try:
         return _arguments.expression(value, "the other operand")

@@ -13,13 +13,9 @@ from .._geometry.network import Layout
 from .._runtime import costs
 from .._runtime.plans import Plan
 from .._series.bridge import Expression
-from .combination import Summand
+from .monomials import z_in
 from .product import Cone, Product, Sum, batches
-
-
-def variables(layout: Layout, letter: str) -> sympy.ImmutableMatrix:
-    symbols = [sympy.Symbol(layout.name(letter, k)) for k in range(layout.size)]
-    return sympy.ImmutableMatrix(*(*layout.shape, 1)[:2], symbols)
+from .summand import Summand
 
 
 class Builder:
@@ -46,13 +42,11 @@ class Builder:
         product = summand.product
 
         def build(tracked: Product) -> Expression:
-            scale = self._library.sympify(
-                summand.coefficient * product.sign * int(not product.empty)
-            )
+            places = z_in(self._layout, summand.factor).values()
+            images = {self._symbol(place): self.monomial(((place, 1),)) for place in places}
+            scale = self._library.sympify(summand.scale * int(not product.empty)).xreplace(images)
             sums = (self._library.Add(*self.by_vertex(part)) for part in tracked.sums)
-            return self._library.Mul(
-                scale, self.monomial(summand.shift), self._apex(product.fixed), *sums
-            )
+            return self._library.Mul(scale, self._apex(product.fixed), *sums)
 
         seconds = costs.RAY_IN_SYMPY if self._library is sympy else costs.RAY_IN_SYMENGINE
         return product.plan(build, seconds, costs.RAY_BYTES)

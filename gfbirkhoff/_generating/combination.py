@@ -1,202 +1,207 @@
-"""Linear combinations of the functions of polytopes, with monomials among their coefficients."""
+"""What a generating function stands for: a sum of summands, and of a polynomial."""
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
 
-from .._arguments import float_digits, rationalized
-from .._geometry.frames import Sparse
+from .._arguments import dilation, float_digits, rationalized, shown
 from .._geometry.network import Layout, Network
-from .._geometry.support import support_of
-from .product import Product, Recipe, added
-from .restriction import made_by, restricted
+from .._geometry.support import Support
+from .monomials import holding, is_laurent, z_at, z_in
+from .product import Product
+from .restriction import restricted
+from .summand import Rewriting, Summand
 
-
-@dataclass(frozen=True)
-class Summand:
-    """coefficient · z^shift · f(tP, z)."""
-
-    product: Product
-    t: sympy.Expr
-    shift: Sparse = ()
-    coefficient: sympy.Expr = sympy.S.One
-    # The precision of the floats that went into the coefficient, which holds them exactly.
-    digits: int = 0
-
-    def __post_init__(self) -> None:
-        if self.product.recipe.interior and self.t == 0:
-            raise ValueError("t must be at least 1 for the interior points")
-
-    @property
-    def key(self) -> tuple[Any, ...]:
-        """How it was made, but for its coefficient."""
-        return self.product.origin, self.product.recipe[1:], self.t, self.shift
-
-    @property
-    def factor(self) -> sympy.Expr:
-        """What multiplies each of the product's terms."""
-        z = (sympy.Symbol(self.product.layout.name("z", place)) ** k for place, k in self.shift)
-        return sympy.Mul(self.coefficient * self.product.sign, *z)
-
-    def closed(self) -> Summand:
-        """For an integer t, write interior points as all those of a smaller polytope, moved in."""
-        product = self.product
-        if not product.recipe.interior or product.empty:
-            return self
-        inner, least = product.network.inside(int(self.t), product.support.varying)
-        return self._of(inner, added(self.shift, least.items()))
-
-    def sliced(self, powers: Mapping[int, int]) -> Summand | None:
-        """For an integer t, return the coefficient of z^powers: the function of a slice."""
-        whole = self.closed()
-        shift = dict(whole.shift)
-        amounts = {place: k - shift.pop(place, 0) for place, k in powers.items()}
-        free = whole.product.support.free
-        if whole.product.empty or any(k < 0 or (k and p not in free) for p, k in amounts.items()):
-            return None
-        network = whole.product.network.less(int(whole.t), amounts).without(amounts)
-        result = whole._of(network, tuple(shift.items()))
-        return None if result.product.empty else result
-
-    def _of(self, network: Network, shift: Sparse) -> Summand:
-        product = Product.of(network, support_of(network))
-        return Summand(product, sympy.S.One, shift, self.coefficient, self.digits)
-
-    def within(self, layout: Layout) -> Summand:
-        """Return the same function, with the coordinates of a layout that is at least as large."""
-        own = self.product.layout
-        if own == layout:
-            return self
-
-        def moved(places: Iterable[int]) -> tuple[int, ...]:
-            return tuple(layout.coordinate(own.index(place)) for place in places)
-
-        network, root, interior, restrictions = self.product.recipe
-        steps = tuple((moved(zeros), weights) for zeros, weights in restrictions)
-        product = made_by(Recipe(network.within(layout), root, interior, steps))
-        shift = zip(moved(dict(self.shift)), dict(self.shift).values(), strict=True)
-        return replace(self, product=product, shift=tuple(shift))
+_NOT_FINITE = sympy.nan, sympy.zoo, sympy.oo, -sympy.oo
 
 
 @dataclass(frozen=True, eq=False)
 class Combination:
+    """It holds each float as an exact fraction, and `digits` is the precision of the best."""
+
     layout: Layout
     summands: tuple[Summand, ...]
+    polynomial: sympy.Expr = sympy.S.Zero
+    digits: int = 0
 
-    @classmethod
-    def of(cls, layout: Layout, summands: Iterable[Summand | None]) -> Combination:
-        """Join the summands that were made alike, and drop those that are missing or cancel."""
+    def of(self, parts: Iterable[Summand | sympy.Expr]) -> Combination:
+        """Return the sum of these in their simplest forms, with this layout and precision."""
         joined: dict[Any, Summand] = {}
-        for each in filter(None, summands):
-            if before := joined.get(each.key):
-                total, digits = (
-                    before.coefficient + each.coefficient,
-                    max(before.digits, each.digits),
-                )
-                each = replace(each, coefficient=total, digits=digits)
-            joined[each.key] = each
-        return cls(layout, tuple(each for each in joined.values() if each.coefficient != 0))
+        constants, has_joined = [], False
+        for part in parts:
+            if isinstance(part, Summand):
+                part = part.reduced()
+            if not isinstance(part, Summand):
+                constants.append(part)
+            elif before := joined.get(part.key):
+                joined[part.key] = replace(before, factor=before.factor + part.factor)
+                has_joined = True
+            else:
+                joined[part.key] = part
+        summands = tuple(each for each in joined.values() if each.factor != 0)
+        total = Combination(self.layout, summands, sympy.Add(*constants), self.digits)
+        # A factor may have become a monomial, and so belong with another summand.
+        return total.of([*summands, total.polynomial]) if has_joined else total
 
     @cached_property
-    def identity(self) -> tuple[Layout, frozenset[Any]]:
-        return self.layout, frozenset((each.key, each.coefficient) for each in self.summands)
+    def identity(self) -> tuple[Any, ...]:
+        made = frozenset((each.key, each.factor) for each in self.summands)
+        return self.layout, made, self.polynomial
 
     @property
-    def state(self) -> tuple[Any, ...]:
-        """Plain values, for pickles."""
-        recipes = ((each.product.recipe, each) for each in self.summands)
-        return self.layout.shape, tuple(
-            (recipe.network.state, *recipe[1:], each.t, each.shift, each.coefficient, each.digits)
-            for recipe, each in recipes
-        )
+    def is_plain(self) -> bool:
+        """Whether this is a sum of multiples of functions f(tP, z), and nothing else."""
+        return self.polynomial == 0 and all(each.is_plain for each in self.summands)
 
-    @classmethod
-    def from_state(cls, shape: tuple[int, ...], summands: Sequence[Sequence[Any]]) -> Combination:
-        def summand(network: Any, root: Any, interior: bool, steps: Any, *rest: Any) -> Summand:
-            return Summand(
-                made_by(Recipe(Network.from_state(network), root, interior, steps)), *rest
-            )
+    @property
+    def has_integer_t(self) -> bool:
+        return all(each.t.is_Integer for each in self.summands)
 
-        return cls(Layout(shape), tuple(summand(*values) for values in summands))
+    @property
+    def has_symbols(self) -> bool:
+        """Whether the powers of any symbol are summed."""
+        return any(each.has_symbols for each in self.summands)
+
+    @property
+    def parts(self) -> tuple[Summand, ...]:
+        """The summands, and the polynomial as a multiple of the function of the point 0."""
+        if self.polynomial == 0:
+            return self.summands
+        origin = Product.of(Network(self.layout, (), ()), Support(False, {}, ()))
+        return *self.summands, Summand(origin, sympy.S.One, self.polynomial)
+
+    @cached_property
+    def symbols(self) -> frozenset[sympy.Symbol]:
+        """The symbols whose powers are summed."""
+        return frozenset[sympy.Symbol]().union(*(each.symbols for each in self.summands))
+
+    @property
+    def dilation_symbols(self) -> set[sympy.Symbol]:
+        return {symbol for each in self.summands for symbol in each.t.free_symbols}
 
     @property
     def parameters(self) -> set[sympy.Symbol]:
-        """The symbols other than the z."""
-        return {
-            s for each in self.summands for s in each.t.free_symbols | each.coefficient.free_symbols
-        }
+        """The symbols of t and of the factors, other than the z."""
+        outside = sympy.Tuple(*(e for each in self.parts for e in (each.t, each.factor)))
+        return set(outside.free_symbols - z_in(self.layout, outside).keys())
+
+    def ingredients(self) -> Iterator[sympy.Expr]:
+        """Yield expressions of which this is a polynomial, with positive integer coefficients."""
+        yield self.polynomial
+        for each in self.summands:
+            yield from (each.factor, *each.arguments)
+            for (entries, constant), _, point in each.marks:
+                if point is not None and min(constant, *(weight for _, weight in entries)) < 0:
+                    # The power of the point may be negative, and the falling power too.
+                    yield from (1 / point, sympy.S.NegativeOne)
 
     def plus(self, other: Combination) -> Combination | None:
         """Return the sum, or None for a table and a flow, whose variables are named apart."""
         if self.layout.is_matrix != other.layout.is_matrix:
             return None
         layout = Layout(tuple(map(max, self.layout.shape, other.layout.shape)))
-        return self.of(layout, (each.within(layout) for each in self.summands + other.summands))
+        summands = (each.within(layout) for each in self.summands + other.summands)
+        total = Combination(layout, (), digits=max(self.digits, other.digits))
+        return total.of([*summands, self.polynomial, other.polynomial])
 
-    def times(self, factor: sympy.Expr) -> Combination | None:
-        """Return the product, or None unless the factor is a monomial times what is free of z."""
-        layout = _holding(self.layout, factor)
-        if (parts := monomial_in(layout, rationalized(factor))) is None:
+    def laurent_polynomial(self, expression: sympy.Expr) -> Combination | None:
+        """Return the expression as a combination, or None if it is no Laurent polynomial in z."""
+        layout = holding(self.layout, expression)
+        z = z_in(layout, expression)
+        if not expression.is_commutative or not is_laurent(expression, z.keys()):
             return None
+        if expression.has(sympy.Order, sympy.AccumBounds, *_NOT_FINITE):
+            return None
+        exact = rationalized(expression).xreplace({s: z_at(layout, k) for s, k in z.items()})
+        return Combination(layout, (), exact, float_digits(expression))
 
-        def scaled(own: Summand) -> Summand:
-            shift, digits = (
-                added(own.shift, parts[1].items()),
-                max(own.digits, float_digits(factor)),
+    def times(self, other: Combination) -> Combination:
+        """Return the product with what `laurent_polynomial` has returned."""
+        moved = (each.within(other.layout) for each in self.summands)
+        scaled = (replace(each, factor=each.factor * other.polynomial) for each in moved)
+        product = Combination(other.layout, (), digits=max(self.digits, other.digits))
+        return product.of([*scaled, self.polynomial * other.polynomial])
+
+    def rewritten(self, rewriting: Rewriting, symbols: Iterable[sympy.Basic] = ()) -> Combination:
+        """Rewrite t, the factors and the values, and the z among these symbols."""
+        symbols, digits = list(symbols), [self.digits]
+
+        def exact(expression: sympy.Expr) -> sympy.Expr:
+            if (result := rewriting(expression)).has(*_NOT_FINITE):
+                _check_divisors(expression, rewriting)
+            digits.append(float_digits(checked(result)))
+            return rationalized(result)
+
+        summands = [
+            replace(
+                each.rewritten(exact, symbols),
+                t=dilation(rationalized(rewriting(each.t))),
+                factor=exact(each.factor),
             )
-            return Summand(own.product, own.t, shift, own.coefficient * parts[0], digits)
+            for each in self.summands
+        ]
+        polynomial = exact(self.polynomial)
+        return replace(self, digits=max(digits)).of([*summands, polynomial])
 
-        return self.of(layout, (scaled(each.within(layout)) for each in self.summands))
+    def substituted(self, rules: Mapping[sympy.Symbol, sympy.Expr]) -> Combination:
+        """Replace these symbols, all at once."""
+        exact = {symbol: rationalized(value) for symbol, value in rules.items()}
+        used = (value for symbol, value in rules.items() if symbol not in self.dilation_symbols)
+        precise = replace(self, digits=max(self.digits, float_digits(*used)))
+        return precise.rewritten(partial(_replaced, exact), exact)
 
     def restricted(self, zeros: Sequence[int], weights: Sequence[int] | None) -> Combination:
-        kept = (each for each in self.summands if survives(each, zeros))
-        return self.of(
-            self.layout, (replace(s, product=restricted(s.product, zeros, weights)) for s in kept)
-        )
+        """Return the limit as these z tend to 0, which keeps the terms of a plain summand."""
+        rules = {z_at(self.layout, place): sympy.S.Zero for place in zeros}
+        for each in self.summands:
+            for place in set(zeros) & each.product.coordinates:
+                if not each.is_plain and (z := z_at(self.layout, place)) not in each.symbols:
+                    raise ValueError(f"{z} has a value already, and cannot be set to 0")
+        plain = (each for each in self.summands if each.is_plain)
+        faces = (replace(each, product=restricted(each.product, zeros, weights)) for each in plain)
+        others = replace(self, summands=tuple(s for s in self.summands if not s.is_plain))
+        rest = others.substituted(rules)
+        limits = self.of(faces).rewritten(partial(_replaced, rules))
+        return self.of([*limits.summands, *rest.summands, rest.polynomial])
+
+    @property
+    def state(self) -> tuple[Any, ...]:
+        """Plain values and SymPy expressions, for pickles."""
+        summands = tuple(each.state for each in self.summands)
+        return self.layout.shape, summands, self.polynomial, self.digits
+
+    @classmethod
+    def from_state(cls, shape: Any, summands: Any, polynomial: Any, digits: int) -> Combination:
+        made = tuple(Summand.from_state(*state) for state in summands)
+        return cls(Layout(shape), made, polynomial, digits)
 
 
-def survives(summand: Summand, zeros: Iterable[int]) -> bool:
-    """Tell whether the summand's monomial stays as it is where these z are 0, or else vanishes."""
-    powers = {place: k for place, k in summand.shift if place in zeros}
-    for place, k in powers.items():
-        if k < 0:
-            name = summand.product.layout.name("z", place)
+def _replaced(rules: Mapping[sympy.Symbol, sympy.Expr], expression: sympy.Expr) -> sympy.Expr:
+    """Replace the symbols where they are free: a sum or an integral may bind one of them."""
+    if expression.is_Atom or not expression.has(sympy.Sum, sympy.Integral, sympy.Derivative):
+        return expression.xreplace(rules)
+    return expression.subs(rules, simultaneous=True)
+
+
+def checked(given: Any) -> sympy.Expr:
+    """Return a number or an expression in SymPy, if it may stand in a generating function."""
+    result = sympy.sympify(given, strict=True)
+    if not isinstance(result, sympy.Expr) or result.is_Matrix or result.has(sympy.Order):
+        raise TypeError(f"a generating function takes numbers and expressions, not {shown(result)}")
+    if result.has(*_NOT_FINITE):
+        raise ValueError(f"the values in a generating function must be finite, not {shown(result)}")
+    return result
+
+
+def _check_divisors(expression: sympy.Expr, rewriting: Rewriting) -> None:
+    for power in sympy.ordered(expression.atoms(sympy.Pow)):
+        if power.exp.is_negative and rewriting(power.base) == 0:
             raise ValueError(
-                f"the function is divided by {name}, which so cannot be 0: for an integer t, "
-                f"coeff({name}, 0) gives the part without it"
+                f"the function is divided by {shown(power.base)}, and is not finite where that is "
+                "0: gfb.laurent_coefficient gives its constant term"
             )
-    return not powers
-
-
-def monomial_in(layout: Layout, factor: sympy.Expr) -> tuple[sympy.Expr, dict[int, int]] | None:
-    """Split a factor into what is free of the z, and their powers. Return None if it is no such."""
-    named = {s: s.name for s in factor.free_symbols if s.name.startswith("z_") and not s.is_Dummy}
-    try:
-        places = {s: layout.coordinate_named("z", name) for s, name in named.items()}
-    except ValueError:
-        return None  # It holds a variable of another kind of polytope.
-    z = {symbol: place for symbol, place in places.items() if place is not None}
-    number, rest = factor.as_independent(*z, as_Add=False) if z else (factor, sympy.S.One)
-    powers = Counter[int]()
-    for base, exponent in (each.as_base_exp() for each in sympy.Mul.make_args(rest) if each != 1):
-        if base not in z or not exponent.is_Integer:
-            return None
-        powers[z[base]] += int(exponent)
-    return (number, dict(powers)) if number.is_commutative and not number.has(sympy.Order) else None
-
-
-def _holding(layout: Layout, factor: sympy.Expr) -> Layout:
-    """Return the layout, enlarged for any z of the factor that belong to a larger polytope."""
-    shape = layout.shape
-    for symbol in factor.free_symbols:
-        if re.fullmatch("z" + r"_(0|[1-9]\d{0,2})" * len(shape), str(symbol)):
-            index = map(int, symbol.name.split("_")[1:])
-            shape = tuple(max(size, k + 1) for size, k in zip(shape, index, strict=True))
-    return Layout(shape)

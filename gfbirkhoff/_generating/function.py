@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
@@ -13,49 +12,69 @@ from typing import Any
 import symengine
 import sympy
 
-from .. import _arguments, _pickles
-from .._geometry.network import Layout
-from .._runtime import costs
+from .. import _arguments
 from .._runtime.plans import Plan, execute, together
-from .._runtime.settings import config
 from .._series.bridge import Expression
 from . import reading, rewrites
 from .arithmetic import Arithmetic
-from .building import Builder, variables
-from .combination import Combination, Summand, monomial_in
-from .display import Printable, shown_function
+from .assumptions import Assumptions
+from .building import Builder
+from .calculus import Calculus
+from .code import Code
+from .coefficients import coefficient_in, in_factors
+from .display import Printable, Shown, shown_function, term_count
 from .identity import are_equal
-from .product import Product
+from .monomials import place_of, powers_in, variables, z_at, z_in
+from .node import explicit
+from .polynomial import PolynomialVerbs
 from .restriction import default_weights, regularity
+from .summand import Summand
 from .term import Term
 from .todd_formula import todd_formula
-from .values import value
+from .values import Wanted, value
 
-# Printing waits this long for the exact number of terms.
-_COUNT_FOR_DISPLAY = 0.3
+# `expand` checks the polynomial against the terms if reading them takes no longer than this.
+_CHECK_SECONDS = 1.0
 
 
-class GeneratingFunction(Arithmetic, Printable):
-    """f(tP, z) = Σ z^M over the lattice points M of tP, as a lazy sum of rational terms.
+class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, PolynomialVerbs, Code):
+    """f(tP, z) = Σ z^M over the lattice points M of tP, as an unevaluated SymPy expression.
 
-    Get one from `Polytope.generating_function`. It holds no term until an expression is asked
-    for. For a polytope of several blocks, the expression is the product of the blocks' sums.
+    Get one from `Polytope.generating_function`. It stands for the sum, and not for the fractions
+    that encode it, so it has no poles. Like ``sin(0)``, it becomes a number once no symbol is left.
 
-    Sums of such functions, and their products with a monomial, are lazy too, and have all these
-    methods. ``==`` tells whether two were made alike, and `equals` whether they are one function.
+    Its derivatives, its coefficients, its sums with others, and its sums and products with a
+    Laurent polynomial in the z are generating functions too. None of these builds a term.
+
+    Attributes
+    ----------
+    variables : sympy.ImmutableMatrix
+        The symbols z.
+    t : sympy.Expr or None
+        The dilation.
+    polytope : Polytope or None
+        The polytope P.
+    term_count : int
+        The number of rational terms, which iteration yields.
+
+    Notes
+    -----
+    ``==`` tells whether two were made alike, and `equals` whether they are one function.
+
+    References
+    ----------
+    .. [1] J. A. De Loera, F. Liu and R. Yoshida, "A generating function for all semi-magic squares
+       and the volume of the Birkhoff polytope", J. Algebraic Combin. 30 (2009), Theorem 1.1.
+
+    Examples
+    --------
+    The mean of a corner, over the 3×3 semi-magic squares with the line sum t:
+
+    >>> f = gfb.birkhoff(3).generating_function()
+    >>> z = f.variables
+    >>> sympy.cancel((f.diff(z[0, 0]) / f).subs({each: 1 for each in z}))
+    t/3
     """
-
-    def __init__(self, product: Product, t: sympy.Expr) -> None:
-        if isinstance(product, _pickles.OldProduct):
-            self.__setstate__(product.state(t))
-        else:
-            self._combination = Combination(product.layout, (Summand(product, t),))
-
-    def __getstate__(self) -> _pickles.State:
-        return _pickles.stamped("GeneratingFunction", *self._combination.state)
-
-    def __setstate__(self, state: _pickles.State) -> None:
-        self._combination = Combination.from_state(*_pickles.values_in("GeneratingFunction", state))
 
     @property
     def variables(self) -> sympy.ImmutableMatrix:
@@ -78,17 +97,6 @@ class GeneratingFunction(Arithmetic, Printable):
         polytopes = {kind(p.network, None if p.empty else p.support) for p in products}
         return polytopes.pop() if len(polytopes) == 1 else None
 
-    @property
-    def free_symbols(self) -> set[sympy.Symbol]:
-        """The z that occur, and the symbols of t and of any coefficients."""
-        symbols = set[sympy.Symbol]()
-        for each in (summand for summand in self._summands if not summand.product.empty):
-            product = replace(each.product, fixed=()) if each.t == 0 else each.product
-            places = product.coordinates
-            symbols |= {sympy.Symbol(self._layout.name("z", place)) for place in places}
-            symbols |= each.factor.free_symbols | (each.t.free_symbols if places else set())
-        return symbols
-
     @cached_property
     def term_count(self) -> int:
         """The number of terms, found without building them where a formula allows.
@@ -98,75 +106,107 @@ class GeneratingFunction(Arithmetic, Printable):
         >>> gfb.birkhoff(12).generating_function().term_count
         29658516531078758400
         """
-        return execute(self._count(), "the number of terms")
+        return execute(term_count(self._with_terms("term_count")), "the number of terms")
 
     def __iter__(self) -> Iterator[Term]:
-        for summand in self._summands:
-            factor = summand.factor
-            yield from (Term(self._layout, summand.t, cone, factor) for cone in summand.product)
+        for summand in self._with_terms("iteration"):
+            yield from (Term(self._layout, summand.t, c, summand.scale) for c in summand.product)
 
-    def to_symengine(self) -> Expression:
-        """Return the whole rational function in SymEngine."""
-        return self._in_symengine
+    def at(self, point: Any) -> sympy.Expr:
+        """Return the function with these expressions for the z, unevaluated.
 
-    def to_sympy(self) -> sympy.Expr:
-        """Return the whole rational function in SymPy.
+        Parameters
+        ----------
+        point : matrix, sequence or mapping
+            Numbers or expressions. It is shaped like a lattice point, or is a mapping from cells,
+            from arcs or from the z, in which those that are left out stay.
+
+        Returns
+        -------
+        sympy.Expr
+            A `GeneratingFunction`, or its value if no symbol is left in the sum.
+
+        Raises
+        ------
+        ValueError
+            If `point` has the wrong shape, or a value is not finite.
+        TypeError
+            If a value is no number or expression.
+
+        See Also
+        --------
+        subs : Gives the polynomial, or a closed form in t, where there is a short one.
 
         Examples
         --------
-        >>> sympy.cancel(gfb.birkhoff(2).generating_function(1).to_sympy())
-        z_0_0*z_1_1 + z_0_1*z_1_0
+        >>> q, tau = sympy.symbols("q tau")
+        >>> f = gfb.birkhoff(2).generating_function()
+        >>> f.at([[q, 1], [1, q]])
+        Sum(q**(M_0_0 + M_1_1), M in t*B_2)
+        >>> gfb.laurent_coefficient(f.at([[sympy.exp(tau), 1], [1, 1]]), tau, 1)
+        t**2/2 + t/2
         """
-        return self._in_sympy
+        if isinstance(point, Mapping):
+            point = {self._cell(key): entry for key, entry in point.items()}
+        values = _arguments.assignment(self._layout, point, "point", _arguments.expression)
+        rules = {z_at(self._layout, place): entry for place, entry in values.items()}
+        return self._from(self._combination.substituted(rules)) if rules else self
 
-    def equals(self, other: Any) -> bool:
-        """Tell whether this and another function or expression are the same function.
+    def subs(self, old: Any, new: Any = None, **options: Any) -> Any:
+        """Substitute for the z and for other symbols, all at once, without building f.
 
-        Where the paper's theorems do not settle it, both are evaluated modulo a random prime. A
-        False is then certain, and a True wrong with a chance below 2^-100.
+        Takes a symbol and its value, `variables` and a point, a mapping, or pairs. For an integer t
+        the result is the polynomial, unless that is long. For a symbolic t it is a formula, if all
+        values are numbers or this call gives one to every z. Else it stays unevaluated.
+        A float counts as the fraction that it holds, and only a final number is rounded.
 
         Examples
         --------
-        >>> B = gfb.birkhoff(3)
-        >>> facet = B.face([(0, 0)]).generating_function()
-        >>> B.generating_function().restrict([(0, 0)]).equals(facet)
-        True
+        >>> f = gfb.birkhoff(3).generating_function()
+        >>> f.subs({z: 1 for z in f.variables}).subs("t", 2)
+        21
         """
-        difference, rest = self._combination, sympy.S.Zero
-        if not isinstance(other, GeneratingFunction):
-            rest = _arguments.rationalized(_arguments.expression(other, "other"))
-        elif (joined := difference.plus((-other)._combination)) is not None:
-            difference = joined
-        else:
-            rest = other.to_sympy()
-        return execute(are_equal(difference, rest), "the comparison")
+        if isinstance(old, sympy.MatrixBase) and new is not None:
+            if old != self.variables:
+                raise TypeError("a matrix of symbols in subs must be this function's `variables`")
+            point = _arguments.assignment(self._layout, new, "the point", _arguments.expression)
+            old, new = {old[place]: entry for place, entry in point.items()}, None
+        pairs = _arguments.pairs(old if new is None else [(old, new)])
+        if any(isinstance(key, sympy.Basic) and not key.is_Symbol for key, _ in pairs):
+            return super().subs(pairs, **options)
+        rules, before = self._rules(_arguments.substitution(pairs)), self._combination
+        after = before.substituted(rules)
+        was_plain = all(each.is_plain for each in before.summands)
+        if was_plain and not z_in(self._layout, sympy.Tuple(*rules)):
+            return self._from(after, before.is_plain)
+        # A dummy only stands in for a z, as in SymPy's posify.
+        is_whole = not any(
+            s.is_Dummy or place_of(self._layout, s) is not None for s in after.symbols
+        )
+        if was_plain and is_whole and not after.has_integer_t:
+            return execute(value(after, Wanted.ANY), "the generating function's value")
+        return self._settled(after) if rules else self
 
     def diff(self, *symbols: Any, **options: Any) -> sympy.Expr:
-        """Return the derivative as a SymPy expression. It takes the arguments of ``sympy.diff``."""
-        own = {symbol.name: symbol for symbol in self.free_symbols if not symbol.is_Dummy}
+        """Return the derivative, unevaluated. It takes the arguments of ``sympy.diff``.
 
-        def matched(entry: Any) -> Any:
-            if isinstance(entry, tuple | list):
-                return tuple(map(matched, entry))
-            if isinstance(entry, str):
-                raise TypeError("diff takes symbols, not text")
-            entry = sympy.sympify(entry, strict=True)
-            if type(entry) is not sympy.Symbol:
-                return entry
-            self._check_name(entry.name)
-            return own.get(entry.name, entry)
+        At z = 1 it is a moment, which the polytope's own methods find.
 
-        wanted = list(map(matched, symbols))
-        # SymPy takes about as long for each factor's derivative as for building the term.
-        cost = together(
-            each.product.plan(bool, each.product.dimension * costs.RAY_IN_SYMPY)
-            for each in self._summands
-        )
-        plan = replace(cost, run=lambda runner: self.to_sympy().diff(*wanted, **options))
-        return execute(plan, "the derivative")
+        Examples
+        --------
+        >>> f = gfb.birkhoff(2).generating_function()
+        >>> f.diff(f.variables[0, 0], 2).subs(f.variables, sympy.ones(2))
+        t**3/3 - t/3
+        """
+        return super().diff(*map(self._matched, symbols), **options)
 
-    def coeff(self, z: Any, k: int = 1) -> GeneratingFunction:
-        """Return the coefficient of z^k, a function of the other variables. z may be a monomial.
+    def coeff(
+        self, z: Any, k: int = 1, right: bool = False, _first: bool = True, *, n: int | None = None
+    ) -> sympy.Expr:
+        """Return the coefficient of z^k, a function of the other symbols. z may be a monomial.
+
+        z may hold any symbol in which the function is a Laurent polynomial. `n` is SymPy's name
+        for k, and `right` has no effect.
 
         Examples
         --------
@@ -174,16 +214,99 @@ class GeneratingFunction(Arithmetic, Printable):
         >>> f.coeff(f.variables[0, 0] * f.variables[1, 1], 2).expand()
         z_2_2**2
         """
-        self._check_integer_t("coeff")
-        k, monomial = _arguments.integer(k, "k", None), _arguments.exact(z, "z")
-        number, powers = monomial_in(self._layout, monomial) or (0, {})
-        if number != 1 or not powers:
-            raise ValueError(f"z must be a monomial in the variables, and is {_arguments.shown(z)}")
+        k = _arguments.integer(k if n is None else n, "k", None)
+        monomial = self._matched(_arguments.exact(z, "z"))
+        if monomial == self:
+            return sympy.Integer(k == 1)
+        if not (powers := powers_in(monomial)):
+            return self._from(in_factors(self._combination, monomial, k))
         if k == 0 and not monomial.is_Symbol:
             # As in SymPy, these are the terms in which just this monomial does not stand.
-            return self - monomial * self.coeff(monomial)  # type: ignore[no-any-return]
-        wanted = {place: k * exponent for place, exponent in powers.items()}
-        return self._of(Combination.of(self._layout, (s.sliced(wanted) for s in self._summands)))
+            return self - monomial * self.coeff(monomial)
+        found = self._combination
+        for x, exponent in powers.items():
+            found = coefficient_in(found, x, k * exponent)
+        if self._combination.is_plain and len(z_in(self._layout, monomial)) == len(powers):
+            return self._from(found, is_plain=True)
+        return self._coefficient_from(found)
+
+    def coefficient(self, point: Any) -> Any:
+        """Return the coefficient of z^point, read from the terms: 1 in tP, and 0 outside it.
+
+        It is an `int`, unless a combination's coefficients make it a SymPy expression.
+        """
+        for t in (each.t for each in self._summands if not each.t.is_Integer):
+            raise ValueError(
+                f"coefficient needs an integer t, and t is {t}: use generating_function(2), say"
+            )
+        entries = _arguments.assignment(self._layout, point, "point", _arguments.datum)
+        plans = [reading.coefficient(each, entries) for each in self._combination.parts]
+        title = "a coefficient of the generating function"
+        if None in plans:
+            found = replace(self._combination, digits=0)
+            for place in range(self._layout.size):
+                found = coefficient_in(found, z_at(self._layout, place), entries.get(place, 0))
+            total = self._settled(found)
+        else:
+            total = sympy.Add(*execute(together(filter(None, plans)), title))
+        return int(total) if total.is_Integer else total
+
+    def expand(self, *arguments: Any, **hints: Any) -> sympy.Expr:
+        """Return the polynomial Σ z^M for an integer t. It takes the hints of ``sympy.expand``.
+
+        Where the terms are few, it checks that they sum to the polynomial. For a symbolic t the
+        function stays as it is.
+        """
+        if arguments or hints or not self._combination.is_plain:
+            return super().expand(*arguments, **hints)
+        if not self._combination.has_integer_t:
+            return self
+        polynomial, closed = self._polynomial, (each.closed() for each in self._summands)
+        few = (s for s in closed if sum(part.seconds for part in s.product.sums) < _CHECK_SECONDS)
+        execute(together(reading.certified(s.product, int(s.t)) for s in few), "the check")
+        is_open = all(powers_in(s.factor.as_coeff_Mul()[1]) is not None for s in self._summands)
+        return polynomial if is_open else polynomial.expand()
+
+    def collect(self, *arguments: Any, **options: Any) -> Any:
+        """Return ``sympy.collect`` of the polynomial, for an integer t."""
+        return sympy.collect(self.expand(), *arguments, **options)
+
+    def equals(self, other: Any, failing_expression: bool = False) -> bool:
+        """Tell whether this and another function or expression are the same function.
+
+        Where the paper's theorems do not settle it, both are evaluated modulo a random prime. A
+        False is then certain, and a True wrong with a chance below 2^-100. Where it cannot decide
+        it raises ValueError, whatever `failing_expression` is.
+
+        Examples
+        --------
+        >>> B = gfb.birkhoff(3)
+        >>> facet = B.face([(0, 0)]).generating_function()
+        >>> facet.equals(B.generating_function().restrict([(0, 0)]).to_sympy())
+        True
+        """
+        other = _arguments.expression(other, "other")
+        difference, rest = self._combination, sympy.S.Zero
+        if isinstance(other, GeneratingFunction):
+            joined = difference.plus((-other)._combination) if other else difference
+            difference, rest = (difference, other.to_sympy()) if joined is None else (joined, rest)
+        else:
+            rest = _arguments.rationalized(explicit(other))
+        return execute(are_equal(difference, rest), "the comparison")
+
+    def to_symengine(self) -> Expression:
+        """Return the sum of fractions in SymEngine. Unlike f, it has poles."""
+        return self._in_symengine
+
+    def to_sympy(self) -> sympy.Expr:
+        """Return the sum of fractions in SymPy. Unlike f, it has poles.
+
+        Examples
+        --------
+        >>> sympy.cancel(gfb.birkhoff(2).generating_function(1).to_sympy())
+        z_0_0*z_1_1 + z_0_1*z_1_0
+        """
+        return self._in_sympy
 
     def exponential(self, c: Any = None, tau: Any = None) -> Expression:
         """Return the SymEngine expression after z = exp(τc). Its constant term in τ is e(P, t).
@@ -206,7 +329,9 @@ class GeneratingFunction(Arithmetic, Printable):
 
         plan = with_vector(values or {})
         if values is None:
-            generic = rewrites.small_generic(*(summand.product for summand in self._summands))
+            generic = rewrites.small_generic(
+                *(each.product for each in self._with_terms("a rewrite"))
+            )
             plan = generic.then_run(with_vector, plan)
         return execute(plan, "the rewritten expression")
 
@@ -222,7 +347,7 @@ class GeneratingFunction(Arithmetic, Printable):
         plan = self._built(lambda t: rewrites.DegenerateBuilder(self._layout, t, chosen, variable))
         return execute(plan, "the rewritten expression")
 
-    def restrict(self, zeros: Any, weights: Any = None) -> GeneratingFunction:
+    def restrict(self, zeros: Any, weights: Any = None) -> sympy.Expr:
         """Return the limit of `degenerate` at s = 0: the generating function of the face.
 
         With the default weights, which cover the forced zeros too, each term keeps as many
@@ -236,9 +361,12 @@ class GeneratingFunction(Arithmetic, Printable):
         places, chosen = _arguments.coordinates(self._layout, zeros, "zeros"), None
         if weights is not None:
             by_place = self._weights(places, weights)
-            self._each(lambda each: regularity(each.product, by_place), "the check of the weights")
+            checks = (
+                regularity(each.product, by_place) for each in self._summands if each.is_plain
+            )
+            execute(together(checks), "the check of the weights")
             chosen = list(by_place.values())
-        return self._of(self._combination.restricted(places, chosen))
+        return self._from(self._combination.restricted(places, chosen), self._combination.is_plain)
 
     def todd_formula(self, k: int, c: Any) -> sympy.Expr:
         """Return [t^k] e(P, t) = Σ (−⟨c, a⟩)^k / k! · td_(d−k)(β) / Π β_j, left unsimplified.
@@ -247,76 +375,11 @@ class GeneratingFunction(Arithmetic, Printable):
         combination, each polytope's formula is multiplied by its coefficient at z = 1.
         """
         k, values = _arguments.integer(k, "k"), self._vector(c)
-        parts = self._each(lambda each: todd_formula(each.product, k, values), "the Todd formula")
-        scales = (each.coefficient * each.product.sign for each in self._summands)
-        return sympy.Add(*(a * b for a, b in zip(scales, parts, strict=True)))
-
-    def coefficient(self, point: Any) -> Any:
-        """Return the coefficient of z^point, read from the terms: 1 in tP, and 0 outside it.
-
-        It is an `int`, unless a combination's coefficients make it a SymPy expression.
-        """
-        self._check_integer_t("coefficient")
-        entries = _arguments.assignment(self._layout, point, "point", _arguments.datum)
-        title = "a coefficient of the generating function"
-        total = sympy.Add(*self._each(lambda each: reading.coefficient(each, entries), title))
-        return int(total) if total.is_Integer else total
-
-    def expand(self) -> sympy.Expr:
-        """Return the polynomial Σ z^M in SymPy, after checking that the terms sum to it."""
-        self._check_integer_t("expand")
-        return sympy.Add(*self._each(reading.expanded, "the expansion"))
-
-    def subs(self, old: Any, new: Any = None) -> Any:
-        """Substitute for the z and for other symbols, all at once, without building f.
-
-        Takes a symbol and its value, `variables` and a point, a mapping, or pairs. With no z among
-        them it returns a `GeneratingFunction`, and else a SymPy expression. Zeros and poles are
-        allowed. A result with symbols left may be a sum of fractions, so give all values at once.
-        A float counts as the fraction that it holds, and only a final number is rounded.
-
-        Examples
-        --------
-        >>> f = gfb.birkhoff(3).generating_function()
-        >>> f.subs({z: 1 for z in f.variables}).subs("t", 2)
-        21
-        """
-        if isinstance(old, sympy.MatrixBase) and new is not None:
-            if old != self.variables:
-                raise TypeError("a matrix of symbols in subs must be this function's `variables`")
-            point = _arguments.assignment(self._layout, new, "the point", _arguments.expression)
-            old, new = {old[place]: entry for place, entry in point.items()}, None
-        rules = _arguments.substitution(old if new is None else [(old, new)])
-        for key in rules:
-            self._check_name(str(key))
-        places = {self._layout.coordinate_named("z", str(key)): each for key, each in rules.items()}
-        values = {place: entry for place, entry in places.items() if place is not None}
-
-        def put(expression: sympy.Expr) -> sympy.Expr:
-            keys = {symbol: _arguments.key_of(symbol) for symbol in expression.free_symbols}
-            return expression.xreplace({s: rules[key] for s, key in keys.items() if key in rules})
-
-        scales = [
-            _arguments.expression(put(each.coefficient), "a coefficient") for each in self._summands
-        ]
-        summands = [
-            replace(each, t=_arguments.dilation(put(each.t)), coefficient=sympy.S.One)
-            for each in self._summands
-        ]
-        if values:
-            plan = value(self._layout, list(zip(summands, scales, strict=True)), values)
-            return execute(plan, "the generating function's value")
-        # A new coefficient may hold some z, so it goes through the operators.
-        functions = (self._of(Combination(self._layout, (each,))) for each in summands)
-        return sum(map(Arithmetic.__mul__, functions, scales), self * 0)
-
-    @property
-    def _layout(self) -> Layout:
-        return self._combination.layout
-
-    @property
-    def _summands(self) -> tuple[Summand, ...]:
-        return self._combination.summands
+        parts = self._with_terms("todd_formula")
+        plan = together(todd_formula(each.product, k, values) for each in parts)
+        ones = (dict.fromkeys(z_in(self._layout, each.factor), sympy.S.One) for each in parts)
+        triples = zip(parts, ones, execute(plan, "the Todd formula"), strict=True)
+        return sympy.Add(*(each.scale.xreplace(one) * formula for each, one, formula in triples))
 
     @cached_property
     def _in_symengine(self) -> Expression:
@@ -327,39 +390,65 @@ class GeneratingFunction(Arithmetic, Printable):
         return self._whole(sympy)
 
     def _whole(self, library: ModuleType) -> Expression:
-        plan = self._built(lambda t: Builder(library, self._layout, t), library)
-        return execute(plan, "the generating function as an expression")
+        parts = self._combination.parts
+        plain = [Builder(library, self._layout, s.t).summand(s) for s in parts if s.is_plain]
+        others = replace(self._combination, digits=0).of(s for s in parts if not s.is_plain)
+        plan = together([*plain, value(others, Wanted.ANY).then(library.sympify)])
+        return library.Add(*execute(plan, "the generating function as an expression"))
 
-    def _built(
-        self, builder: Callable[[sympy.Expr], Builder], library: ModuleType = symengine
-    ) -> Plan[Expression]:
-        plans = (builder(each.t).summand(each) for each in self._summands)
-        return together(plans).then(lambda parts: library.Add(*parts))
+    def _built(self, builder: Callable[[sympy.Expr], Builder]) -> Plan[Expression]:
+        plans = (builder(each.t).summand(each) for each in self._with_terms("a rewrite"))
+        return together(plans).then(lambda parts: symengine.Add(*parts))
 
-    def _each(self, plan: Callable[[Summand], Plan[Any]], title: str) -> list[Any]:
-        return execute(together(map(plan, self._summands)), title)
-
-    def _count(self) -> Plan[int]:
-        products = (each.product for each in self._summands if not each.product.empty)
-        counts = (together(part.count() for part in each.sums).then(math.prod) for each in products)
-        return together(counts).then(sum)
-
-    def _shown(self, dots: sympy.Symbol) -> tuple[list[sympy.Expr], str]:
-        with config(limit=None, executor=None, progress=False):
-            plan = self._count()
-            known = "term_count" in vars(self) or plan.seconds + plan.delay < _COUNT_FOR_DISPLAY
-            return shown_function(self._summands, self.term_count if known else None, dots)
-
-    def _check_integer_t(self, operation: str) -> None:
-        for t in (each.t for each in self._summands if not each.t.is_Integer):
+    def _with_terms(self, operation: str) -> tuple[Summand, ...]:
+        """Return the summands, each of which must be a multiple of a polytope's own terms."""
+        if not all(each.is_plain for each in self._summands):
             raise ValueError(
-                f"{operation} needs an integer t, and t is {t}: use generating_function(2), say"
+                f"{operation} needs the terms of f itself, and this function is a derivative, a "
+                "slice or a value of it: use at, laurent_coefficient or to_sympy"
             )
+        return self._combination.parts
 
-    def _check_name(self, name: str) -> None:
-        """Substituting for the polytope's x_0_0, say, would do nothing."""
-        if not name.startswith("z_") and name not in map(str, self._combination.parameters):
-            _arguments.warn_of_slip(self._layout, "z", name, "does not occur in the function")
+    def _shown(self, dots: sympy.Symbol, is_alone: bool) -> Shown:
+        return shown_function(self._combination, is_alone)
+
+    def _cell(self, key: Any) -> Any:
+        """Return the cell or the arc that a key of `at` names."""
+        if not isinstance(key, sympy.Symbol | symengine.Symbol):
+            return key
+        if (place := self._layout.coordinate_named("z", str(key))) is None:
+            raise ValueError(f"a symbol in point must be one of the variables z, not {key}")
+        return self._layout.index(place) if self._layout.is_matrix else place
+
+    def _rules(self, by_key: Mapping[Any, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
+        """Return the values by the function's own symbols, which are matched by their names."""
+        own = self.free_symbols | self._combination.parameters
+        rules = {s: by_key[key] for s in own if (key := _arguments.key_of(s)) in by_key}
+        names = {key: sympy.Symbol(key) for key in by_key if isinstance(key, str)}
+        rules |= {z: by_key[z.name] for z in z_in(self._layout, sympy.Tuple(*names.values()))}
+        self._check_names(names.keys() - set(map(str, rules)), is_alone=not rules)
+        return rules
+
+    def _matched(self, entry: Any) -> Any:
+        """Return an argument of `diff` or `coeff` in the function's own symbols."""
+        if isinstance(entry, tuple | list):
+            return tuple(map(self._matched, entry))
+        if isinstance(entry, str):
+            raise TypeError("diff takes symbols, not text")
+        entry = sympy.sympify(entry, strict=True)
+        own = self.free_symbols
+        strangers = {s.name: s for s in entry.free_symbols - own if type(s) is sympy.Symbol}
+        named = {s.name: s for s in own if type(s) is sympy.Symbol}
+        self._check_names(strangers.keys() - named.keys(), is_alone=False)
+        return entry.xreplace({s: named.get(name, s) for name, s in strangers.items()})
+
+    def _check_names(self, names: Iterable[str], is_alone: bool) -> None:
+        """These do not occur. Substituting for the polytope's x_0_0, say, would do nothing."""
+        for name in sorted(names):
+            if not name.startswith("z_"):
+                _arguments.warn_of_slip(self._layout, "z", name, "does not occur in the function")
+            elif is_alone:
+                self._layout.coordinate_named("z", name)  # This refuses one that is out of range.
 
     def _vector(self, c: Any) -> dict[int, sympy.Expr]:
         return _arguments.assignment(self._layout, c, "c", _arguments.exact_datum)

@@ -18,42 +18,44 @@ from flint import fmpz
 from .._geometry.network import Layout
 from .._runtime import costs
 from .._runtime.limits import check_size
-from .._runtime.plans import Plan, together
+from .._runtime.plans import Plan, ready, together
 from .._series.field import Field
-from .combination import Combination, monomial_in
+from .combination import Combination
+from .monomials import monomial_in
 from .product import Product
 from .residues import RandomPoint
+from .summand import Summand
+from .values import Wanted, value
 
 _PRIME_BITS, _MOST_PRIME_BITS = 256, 4096
 
 
 def are_equal(combination: Combination, expression: sympy.Expr) -> Plan[bool]:
     field, layout = Field(), combination.layout
-    direct = (
-        replace(
-            s,
-            product=Product.of(
-                s.product.network, s.product.support, None, s.product.recipe.interior
-            ),
-        )
+    rootless = (
+        replace(s, product=Product.of(p.network, p.support, None, p.recipe.interior))
         for s in combination.summands
-        if not s.product.empty
+        if not (p := s.product).empty
     )
-    left = [
-        summand
-        for summand in Combination.of(layout, direct).summands
-        if not field.is_zero(field.element(summand.coefficient))
-    ]
+    combination = combination.of([*rootless, combination.polynomial])
+    left = [s for s in combination.summands if not field.is_zero(field.element(s.factor))]
+    expression -= combination.polynomial
+    if len(left) == 1 and expression == 0 and _is_surely_nonzero(left[0]):
+        return ready(False)
+    if others := tuple(s for s in left if not s.is_plain):
+        plain = Combination(layout, tuple(s for s in left if s.is_plain))
+        written = value(Combination(layout, others), Wanted.ANY)
+        return written.then_plan(lambda found: are_equal(plain, expression - found))
     inputs = sympy.Tuple(expression, *(sympy.Tuple(s.factor, sympy.Dummy() ** s.t) for s in left))
     reader = _Reader(layout, inputs)
     for summand in left:
         reader.note_exponent(summand.t)
 
-    def value(product: Product, t: sympy.Expr) -> Plan[int]:
+    def residue(product: Product, t: sympy.Expr) -> Plan[int]:
         return product.plan(lambda tracked: reader.point.value(tracked, t), costs.RAY_READING)
 
     def compared(values: list[int]) -> bool:
-        total = sum(reader.residue(s.factor) * v for s, v in zip(left, values, strict=True))
+        total = sum(reader.residue(s.scale) * v for s, v in zip(left, values, strict=True))
         if (total - reader.residue(expression)) % reader.point.prime == 0:
             return True
         if reader.doubtful and (len(left), expression) != (1, 0):
@@ -63,7 +65,14 @@ def are_equal(combination: Combination, expression: sympy.Expr) -> Plan[bool]:
             )
         return False
 
-    return together(value(s.product, reader.named(s.t)) for s in left).then(compared)
+    return together(residue(s.product, reader.named(s.t)) for s in left).then(compared)
+
+
+def _is_surely_nonzero(summand: Summand) -> bool:
+    """A sum of distinct monomials is not zero, and nor is any sum that is 1 at t = 0."""
+    if summand.marks or summand.product.recipe.interior:
+        return False
+    return summand.is_plain or (summand.t.is_Symbol and not summand.t.is_positive)
 
 
 class _Reader:

@@ -193,10 +193,17 @@ class Product:
     def dimension(self) -> int:
         return sum(part.dimension for part in self.sums)
 
-    @property
-    def coordinates(self) -> set[int]:
+    @cached_property
+    def coordinates(self) -> frozenset[int]:
         """Those whose variables can occur."""
-        return {place for place, _ in self.fixed}.union(*(part.coordinates for part in self.sums))
+        fixed = frozenset(place for place, _ in self.fixed)
+        return fixed.union(*(part.coordinates for part in self.sums))
+
+    def direct(self) -> Product:
+        """Return the same function with the polytope's own terms, where these are a limit's."""
+        if not self.recipe.restrictions:
+            return self
+        return Product.of(self.network, self.support, None, self.recipe.interior)
 
     @property
     def size(self) -> Size:

@@ -5,34 +5,37 @@ from __future__ import annotations
 import math
 import random
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 import sympy
 from flint import fmpq_poly
 
-from .._geometry.frames import Sparse
 from .._methods.enumeration import over_points, point_seconds
 from .._runtime import costs
 from .._runtime.plans import Plan, together
-from .building import Builder
-from .combination import Summand
+from .monomials import monomial_in
 from .product import Cone, Product
 from .residues import RandomPoint
+from .summand import Summand
 
 # Two different functions agree at a random point modulo this prime with a chance of at most
 # their degree over it.
 _PRIME = 2**127 - 1
 
 
-def coefficient(summand: Summand, point: Mapping[int, int]) -> Plan[sympy.Expr]:
-    """Plan the coefficient of z^point, with each factor expanded in one lexicographic order."""
-    product, rest = summand.product, Counter(point)
-    rest.subtract(dict(summand.shift))
-    if not product.simplicial:
-        product = Product.of(product.network, product.support)
+def coefficient(summand: Summand, point: Mapping[int, int]) -> Plan[sympy.Expr] | None:
+    """Plan the coefficient of z^point, with each factor expanded in one lexicographic order.
+
+    Return None unless the summand is a monomial times f(tP, z).
+    """
+    if not summand.is_plain or (monomial := monomial_in(summand.layout, summand.scale)) is None:
+        return None
+    product, (scalar, shift), rest = summand.product, monomial, Counter(point)
+    rest.subtract(shift)
+    product = product if product.simplicial else product.direct()
     plan = product.plan(partial(_coefficient, t=int(summand.t), point=rest), costs.RAY_READING)
-    return plan.then(lambda count: count * product.sign * summand.coefficient)
+    return plan.then(lambda count: count * scalar)
 
 
 def _coefficient(product: Product, t: int, point: Mapping[int, int]) -> int:
@@ -67,20 +70,6 @@ def _contribution(cone: Cone, t: int, point: Mapping[int, int]) -> int:
     return 0 if any(target.values()) else sign
 
 
-def expanded(summand: Summand) -> Plan[sympy.Expr]:
-    """Plan Σ z^M. Enumeration proposes the monomials, and the terms certify them."""
-    summand = summand.closed()
-    product, t, factor = summand.product, int(summand.t), summand.factor
-    builder, size = Builder(sympy, product.layout, sympy.S.One), product.layout.size
-    monomials: list[sympy.Expr] = []
-
-    def keep(point: Sparse) -> None:
-        monomials.append(factor * builder.monomial(point))
-
-    plan = certified(product, t, keep, 8 * point_seconds(size), 500 + 20 * size)
-    return plan.then(lambda count: sympy.Add(*monomials))
-
-
 def check_count(ehrhart: fmpq_poly, t: int, found: int) -> None:
     if ehrhart(t) != found:
         raise ArithmeticError(
@@ -89,17 +78,8 @@ def check_count(ehrhart: fmpq_poly, t: int, found: int) -> None:
         )
 
 
-def certified(
-    product: Product,
-    t: int,
-    visit: Callable[[Sparse], None] = lambda point: None,
-    seconds: float = 0.0,
-    memory: float = 0.0,
-) -> Plan[int]:
-    """Plan to count the lattice points, and to check f = Σ z^point at a random z modulo a prime.
-
-    Each point is passed to `visit`, which takes this time and memory.
-    """
+def certified(product: Product, t: int) -> Plan[int]:
+    """Plan to count the lattice points, and to check f = Σ z^point at a random z modulo a prime."""
     size = product.layout.size
     z = RandomPoint(_PRIME, random.Random(t))
 
@@ -108,7 +88,6 @@ def certified(
         for point in points:
             sparse = tuple((place, entry) for place, entry in enumerate(point) if entry)
             count, total = count + 1, total + z.power(sparse)
-            visit(sparse)
         return count, total
 
     def compared(results: list[tuple[int, ...]]) -> int:
@@ -120,9 +99,7 @@ def certified(
             )
         return count
 
-    points = over_points(
-        product.support, size, t, summed, seconds + 2 * point_seconds(size), memory
-    )
+    points = over_points(product.support, size, t, summed, 2 * point_seconds(size))
     value: Plan[tuple[int, ...]] = product.plan(
         lambda tracked: (z.value(tracked, t),), costs.RAY_READING
     )

@@ -10,10 +10,10 @@ import sympy
 from .. import _pickles
 from .._geometry.network import Layout
 from .building import Builder
-from .display import Printable, shown_term
+from .display import Printable, Shown
 from .product import Cone, dense
 
-_MOST_RAYS_SHOWN = 50
+_MOST_RAYS_SHOWN, _FIRST_RAYS = 50, 9
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,10 +55,9 @@ class Term(Printable):
             _layout=Layout(shape), _t=t, _cone=Cone(vertex, rays), _factor=sympy.S(factor)
         )
 
-    def _shown(self, dots: sympy.Symbol) -> tuple[list[sympy.Expr], str]:
-        rays = len(self._cone.rays)
-        if rays <= _MOST_RAYS_SHOWN:
+    def _shown(self, dots: sympy.Symbol, is_alone: bool) -> Shown:
+        vertex, rays = self._cone
+        if len(rays) <= _MOST_RAYS_SHOWN:
             return [self.to_sympy()], ""
-        return [
-            self._factor * shown_term(self._layout, self._t, self._cone, dots)
-        ], f"{rays:,} rays"
+        first = Builder(sympy, self._layout, self._t).term(Cone(vertex, rays[:_FIRST_RAYS]))
+        return [self._factor * first / dots], f"{len(rays):,} rays"

@@ -26,9 +26,8 @@ def over_points(
     dilation: int,
     work: Callable[[Iterator[list[int]]], T],
     seconds: float,
-    memory: float = 0.0,
 ) -> Plan[T]:
-    """Plan work on the lattice points that takes this time and memory for each."""
+    """Plan work on the lattice points that takes this time for each."""
 
     def plan(found: int) -> Plan[T]:
         points, number = lattice_points(support, size, dilation), saturated(found)
@@ -36,7 +35,6 @@ def over_points(
             lambda runner: work(runner.track(points, seconds)),
             number * seconds,
             f"{amount(number)} lattice points",
-            number * memory,
         )
 
     return count(support, dilation).then_plan(plan)

@@ -21,6 +21,9 @@ class Form(NamedTuple):
     entries: Sparse
     constant: int
 
+    def at(self, point: Sequence[int]) -> int:
+        return self.constant + sum(weight * point[place] for place, weight in self.entries)
+
 
 Monomial = tuple[tuple[Form, int], ...]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from operator import mul
@@ -36,9 +36,7 @@ def weight_counts(
     lengths: dict[tuple[Block, tuple[int, ...], int], tuple[int, int]] = {}
 
     def key(factor: Factor) -> tuple[Block, tuple[int, ...], int]:
-        own = [weights.get(place, 0) for place in factor.coordinates]
-        slack = [0] * (len(factor.block.arcs) - len(own))
-        return factor.block, (*own, *slack), dilation * factor.scale
+        return factor.block, _on_arcs(factor, weights), dilation * factor.scale
 
     def plan(own: tuple[Block, tuple[int, ...], int]) -> Plan[Distribution]:
         result, lengths[own] = _block_counts(*own)
@@ -69,6 +67,46 @@ def weight_counts(
         seconds=whole.seconds + terms * costs.SYMPY_TERM,
         memory=whole.memory + terms * costs.SYMPY_TERM_BYTES,
     )
+
+
+def joint_counts(
+    support: Support, statistics: Sequence[Mapping[int, int]], dilation: int
+) -> Plan[dict[tuple[int, ...], int]]:
+    """Plan the number of lattice points for each tuple of their weights under several statistics.
+
+    The weights are the digits of a single one, in a mixed radix (Kronecker's substitution).
+    """
+    ranges = [weight_range(support, weights, dilation) for weights in statistics[:-1]]
+    combined, unit, offset = Counter[int](), 1, 0
+    for weights, (low, high) in zip(statistics, [*ranges, (0, 0)], strict=True):
+        combined.update({place: unit * weight for place, weight in weights.items()})
+        offset, unit = offset + unit * low, unit * (high - low + 1)
+
+    def digits(weight: int) -> tuple[int, ...]:
+        rest, found = weight - offset, []
+        for low, high in ranges:
+            rest, digit = divmod(rest, high - low + 1)
+            found.append(low + digit)
+        return *found, rest
+
+    counts = weight_counts(support, combined, dilation)
+    return counts.then(lambda found: {digits(weight): count for weight, count in found.items()})
+
+
+def weight_range(support: Support, weights: Mapping[int, int], dilation: int) -> tuple[int, int]:
+    """Return the least and the greatest weight of a lattice point."""
+    low = high = sum(weights.get(place, 0) * value for place, value in support.fixed.items())
+    for factor in support.factors:
+        if any(own := _on_arcs(factor, weights)):
+            low += factor.scale * least_weight(factor.block, own)
+            high -= factor.scale * least_weight(factor.block, [-weight for weight in own])
+    return dilation * low, dilation * high
+
+
+def _on_arcs(factor: Factor, weights: Mapping[int, int]) -> tuple[int, ...]:
+    own = [weights.get(place, 0) for place in factor.coordinates]
+    slack = [0] * (len(factor.block.arcs) - len(own))
+    return *own, *slack
 
 
 def _block_counts(

@@ -18,7 +18,7 @@ from .domain import Domain
 from .field import is_identically_zero
 from .functions import Antiderivative, Exponential, Logarithm, Power, Wave, value_of
 from .nonzero import avoids_cut
-from .parts import Constant, IntegerPower, Monomial, Part, Sum, Unknown
+from .parts import Constant, Given, IntegerPower, Monomial, Part, Source, Sum, Unknown
 
 # Each is a quotient of these, where None is 1.
 _QUOTIENTS = {
@@ -58,13 +58,15 @@ _KNOWN = {"exp", "log", *_QUOTIENTS, *_WAVES, *_INVERSES, *_OF_RECIPROCAL}
 class Place:
     """x = at + u^ramification, or ±1/u^ramification at infinity, for the local variable u.
 
-    `least` holds the lowest value of each symbol that may stand in an exponent of u.
+    `least` holds the lowest value of each symbol that may stand in an exponent of u, and `sources`
+    the subexpressions that find their own coefficients at this point.
     """
 
     x: Expression
     at: sympy.Expr = sympy.S.Zero
     ramification: int = 1
     least: Mapping[sympy.Symbol, int] = field(default_factory=dict)
+    sources: Mapping[Expression, Source] = field(default_factory=dict)
 
     @property
     def is_one_sided(self) -> bool:
@@ -133,6 +135,8 @@ class Expander:
             return part
         if isinstance(node, POW):
             return self._power(node, *node.args)
+        if source := self._place.sources.get(node):
+            return Given(self.domain, source, self._place.ramification)
         name = type(node).__name__
         if name not in _KNOWN or len(node.args) != 1 or isinstance(node, AppliedUndef):
             raise self._place.error(

@@ -176,7 +176,7 @@ class Field(Domain):
             base, unit = sympy.S.NegativeOne, turns
         if unit == 1 and times.is_Integer and base != sympy.E:
             return self.element(sympy.Pow(base, times, evaluate=False))
-        if base.is_Rational and (len(primes := _primes(base)) > 1 or primes[0][1] != 1):
+        if base.is_Rational and (len(primes := prime_powers(base)) > 1 or primes[0][1] != 1):
             return math.prod(self._power(prime, times * k, unit) for prime, k in primes)
         finest = math.lcm(times.q, self._denominators.get((base, unit), 1))
         self._denominators[base, unit] = finest
@@ -227,7 +227,7 @@ class Field(Domain):
         return self._variables[value]
 
 
-def _primes(number: sympy.Rational) -> list[tuple[sympy.Expr, int]]:
+def prime_powers(number: sympy.Rational) -> list[tuple[sympy.Expr, int]]:
     """Split a rational into −1 and powers of primes, if it is short enough to factor."""
     if number in (0, 1, -1) or max(abs(number.p), number.q).bit_length() > _LARGEST_FACTORED_BITS:
         return [(number, 1)]

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from operator import attrgetter
 
@@ -19,9 +19,13 @@ from .._cones.todd_products import ToddProduct, ToddProducts, gains_from_kernel
 from .._runtime.limits import MAX_SERIES_TERMS, check_size
 from . import meter
 from .balls import is_real
+from .bridge import Expression
 from .domain import Domain, TooShort
 from .ratio import Coefficient
 from .truncated import Series, added, entry, inverse, multiplied, raised, series_of, shifted
+
+# Gives the coefficients that are not 0, from a power or else from the lowest, and below another.
+Source = Callable[[int | None, int], Mapping[int, Expression]]
 
 # A divisor with so many vanishing coefficients is tested for being zero before the search goes on.
 _SUSPICIOUS_TERMS = 32
@@ -138,6 +142,26 @@ class Unknown(Part):
 
     def is_real(self) -> bool:
         return self._real()
+
+
+class Given(Part):
+    """A function that finds its own coefficients, in x − at = u^ramification."""
+
+    is_symbolic = True
+
+    def __init__(self, domain: Domain, source: Source, ramification: int) -> None:
+        super().__init__(domain)
+        self._source, self._ramification = source, ramification
+        self._known, self._stop = dict(source(None, 1)), 1
+        self.floor = min([0, *self._known]) * ramification
+
+    def _expanded(self, length: int) -> Series:
+        n, powers = self._ramification, range(self.floor, self.floor + length)
+        if (stop := powers[-1] // n + 1) > self._stop:
+            self._known |= self._source(self._stop, stop)
+            self._stop = stop
+        values = {k * n: self.domain.element(value) for k, value in self._known.items()}
+        return series_of([values.get(k, fmpq(0)) for k in powers])
 
 
 class IntegerPower(Part):

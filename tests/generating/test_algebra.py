@@ -161,7 +161,7 @@ def test_functions_of_different_shapes():
     for first, second in ((small * z[1, 0], large), flows):
         assert (first + second).expand() == first.expand() + second.expand()
     assert (z[2, 2] * small).expand() == z[2, 2] * small.expand()
-    assert small + flows[0] == small.to_sympy() + flows[0].to_sympy()
+    assert (small + flows[0]).expand() == small.expand() + flows[0].expand()
     assert not small.equals(flows[0])
 
 
@@ -191,12 +191,13 @@ def test_comparisons_and_lazy_arithmetic_build_no_term(monkeypatch):
 )
 def test_other_arithmetic_gives_sympy(operation):
     f = gfb.birkhoff(2).generating_function(1)
-    whole, other = f.to_sympy(), 1 - z[0, 0]
-    assert (operation(f, other), operation(other, f)) == (
-        operation(whole, other),
-        operation(other, whole),
-    )
-    assert operation(f, symengine.sympify(other)) == operation(whole, other)
+    whole, other = f.expand(), z[0, 0] / (1 - z[0, 0]) + 2
+    for result, expected in (
+        (operation(f, other), operation(whole, other)),
+        (operation(other, f), operation(other, whole)),
+    ):
+        assert (type(result), result.doit()) == (type(expected), expected)
+    assert operation(f, symengine.sympify(other)) == operation(f, other)
     with pytest.raises(TypeError):
         operation(f, "x")
 
@@ -210,14 +211,12 @@ def test_at_home_in_sympy():
     )
     assert sympy.Poly(g, *z) == sympy.Poly(polynomial, *z)
     assert sympy.expand(g) == sympy.cancel(g) == polynomial
-    assert sympy.Matrix([f, g]) == sympy.Matrix([f.to_sympy(), g.to_sympy()])
-    assert symengine.Symbol("x") - f == x - f.to_sympy()
+    assert sympy.Matrix([f, g]).doit() == sympy.Matrix([f.to_sympy(), polynomial])
+    assert (symengine.Symbol("x") - f).equals(x - f.to_sympy())
     small = gfb.birkhoff(2).generating_function(2)
-    assert sympy.diff(small, z[0, 0], 2) == sympy.diff(small.to_sympy(), z[0, 0], 2)
+    assert sympy.diff(small, z[0, 0], 2).equals(sympy.diff(small.to_sympy(), z[0, 0], 2))
     assert sympy.series(small, z[0, 0], 0, 1).removeO() == small.coeff(z[0, 0], 0).expand()
-    assert small.together() == small.to_sympy().together()
-    with pytest.raises(AttributeError, match=r"to_sympy\(\).args"):
-        _ = small.args
+    assert small.together().equals(small.to_sympy().together())
     for text in (repr(f - f.restrict([(0, 0)])), sympy.latex(f - 2 * g)):
         assert "terms" in text
         assert "+ -" not in text
@@ -226,8 +225,7 @@ def test_at_home_in_sympy():
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda f: f.coeff(z[0, 0]), ValueError, "integer t"),
-        (lambda f: f.subs(t, 1).coeff(x), ValueError, "monomial"),
+        (lambda f: f.coefficient(sympy.eye(3)), ValueError, "integer t"),
         (lambda f: f.subs(t, 1).coeff(2 * z[0, 0]), ValueError, "monomial"),
         (lambda f: (f / z[0, 0]).restrict([(0, 0)]), ValueError, "divided by z_0_0"),
         (lambda f: (f / z[0, 0]).subs(z[0, 0], 0), ValueError, "divided by z_0_0"),

@@ -104,7 +104,8 @@ def test_partial_and_inexact_subs():
 def test_it_passes_into_sympy_and_symengine():
     f = gfb.birkhoff(2).generating_function(1)
     z = f.variables
-    assert sympy.sympify(f) == f.to_sympy() == sympy.sympify(symengine.sympify(f))
+    assert sympy.sympify(f) is f
+    assert f.to_sympy() == sympy.sympify(symengine.sympify(f))
     assert sympy.cancel(f) == z[0, 0] * z[1, 1] + z[0, 1] * z[1, 0]
     assert sympy.cancel(sympy.diff(f, z[0, 0])) == z[1, 1]
     assert pickle.loads(pickle.dumps(f)).to_sympy() == f.to_sympy()
@@ -190,7 +191,6 @@ def test_singular_rewrites_name_the_ray():
         (lambda f: f.exponential({(0, 0): 0.5}), "exact"),
         (lambda f: f.exponential(tau=t), "new symbol"),
         (lambda f: f.degenerate([(0, 0)], s=f.variables[0, 1]), "new symbol"),
-        (lambda f: f.expand(), "integer t"),
         (lambda f: f.subs(sympy.Symbol("z_3_0"), 1), "z_3_0"),
     ],
 )

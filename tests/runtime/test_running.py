@@ -104,7 +104,7 @@ F = gfb.birkhoff(3).generating_function
         lambda: F().degenerate([(0, 0)]),
         lambda: F().restrict([(0, 0), (1, 1)], sympy.eye(3)).term_count,
         lambda: F().todd_formula(2, {divmod(k, 3): 2**k for k in range(9)}),
-        lambda: F(2).subs(F().variables, sympy.ones(3)),
+        lambda: F(2).subs(F().variables, 2 * sympy.ones(3)),
         lambda: F(1).coefficient(sympy.eye(3)),
         lambda: F(2).expand(),
         lambda: gfb.toric.circuits(5),

@@ -1,0 +1,147 @@
+"""The variables z, and how an expression is read as a monomial or as a Laurent polynomial."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Set
+from contextlib import suppress
+from functools import lru_cache
+
+import sympy
+
+from .._geometry.network import Layout
+from .._series.field import prime_powers
+
+
+def z_at(layout: Layout, place: int) -> sympy.Symbol:
+    return sympy.Symbol(layout.name("z", place))
+
+
+@lru_cache(maxsize=16)
+def symbols_of(layout: Layout, letter: str = "z") -> tuple[sympy.Symbol, ...]:
+    return tuple(sympy.Symbol(layout.name(letter, place)) for place in range(layout.size))
+
+
+def variables(layout: Layout, letter: str) -> sympy.ImmutableMatrix:
+    return sympy.ImmutableMatrix(*(*layout.shape, 1)[:2], list(symbols_of(layout, letter)))
+
+
+def place_of(layout: Layout, symbol: sympy.Basic) -> int | None:
+    """Return the coordinate whose z has this symbol's name, if there is one."""
+    if type(symbol) is sympy.Symbol:
+        with suppress(ValueError):
+            return layout.coordinate_named("z", symbol.name)
+    return None
+
+
+def z_in(layout: Layout, expression: sympy.Basic) -> dict[sympy.Symbol, int]:
+    """Return the z that occur in the expression, with their coordinates."""
+    places = {symbol: place_of(layout, symbol) for symbol in expression.free_symbols}
+    return {symbol: place for symbol, place in places.items() if place is not None}
+
+
+def holding(layout: Layout, expression: sympy.Expr) -> Layout:
+    """Return the layout, enlarged for any z of the expression that belong to a larger polytope."""
+    shape = layout.shape
+    for symbol in expression.free_symbols:
+        if re.fullmatch("z" + r"_(0|[1-9]\d{0,2})" * len(shape), str(symbol)):
+            index = map(int, symbol.name.split("_")[1:])
+            shape = tuple(max(size, k + 1) for size, k in zip(shape, index, strict=True))
+    return Layout(shape)
+
+
+def powers_in(monomial: sympy.Expr) -> dict[sympy.Symbol, int] | None:
+    """Return the exponent of each symbol, or None if this is no product of their integer powers."""
+    powers = Counter[sympy.Symbol]()
+    for factor in sympy.Mul.make_args(monomial):
+        base, exponent = factor.as_base_exp()
+        if factor != 1:
+            if not (base.is_Symbol and exponent.is_Integer):
+                return None
+            powers[base] += int(exponent)
+    return dict(powers)
+
+
+def monomial_in(layout: Layout, factor: sympy.Expr) -> tuple[sympy.Expr, dict[int, int]] | None:
+    """Split a factor into what is free of the z, and their powers. Return None if it is no such."""
+    z = z_in(layout, factor)
+    scalar, rest = factor.as_independent(*z, as_Add=False) if z else (factor, sympy.S.One)
+    if (powers := powers_in(rest)) is None:
+        return None
+    by_place = Counter[int]()
+    for symbol, exponent in powers.items():
+        by_place[z[symbol]] += exponent
+    return scalar, dict(by_place)
+
+
+def is_laurent(expression: sympy.Expr, symbols: Set[sympy.Symbol]) -> bool:
+    """Tell whether this is written as a Laurent polynomial in the symbols."""
+    if expression.is_Add or expression.is_Mul:
+        return all(is_laurent(argument, symbols) for argument in expression.args)
+    if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
+        return is_laurent(expression.base, symbols)
+    is_power = expression.as_base_exp()[0] in symbols and powers_in(expression) is not None
+    return is_power or symbols.isdisjoint(expression.free_symbols)
+
+
+def laurent_terms(expression: sympy.Expr, x: sympy.Symbol) -> dict[int, sympy.Expr] | None:
+    """Return the coefficient of each power of x, or None if this is no Laurent polynomial in x."""
+    if x not in expression.free_symbols:
+        return {0: expression}
+    if not is_laurent(expression, {x}):
+        return None
+    if expression == x:
+        return {1: sympy.S.One}
+    if expression.is_Pow and expression.base == x:
+        return {int(expression.exp): sympy.S.One}
+    terms: dict[int, list[sympy.Expr]] = defaultdict(list)
+    for term in sympy.Add.make_args(_opened(expression, x)):
+        coefficient, power = term.as_independent(x, as_Add=False)
+        terms[0 if power == 1 else int(power.as_base_exp()[1])].append(coefficient)
+    return {exponent: sympy.Add(*parts) for exponent, parts in terms.items()}
+
+
+def _opened(expression: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+    """Multiply out the sums that hold x, and leave all else as it is written."""
+    names: dict[sympy.Expr, sympy.Dummy] = defaultdict(sympy.Dummy)
+
+    def masked(node: sympy.Expr) -> sympy.Expr:
+        if x not in node.free_symbols:
+            return node if node.is_Atom else names[node]
+        return node.func(*map(masked, node.args)) if node.args else node
+
+    opened = masked(expression).expand()
+    return opened.xreplace({name: node for node, name in names.items()})
+
+
+def over_bases(values: Mapping[int, sympy.Expr]) -> dict[sympy.Expr, dict[int, int]]:
+    """Write each value as Π base^weight, with integer weights. Return each base's weights.
+
+    So q² and q/u are powers of q and u, and exp(τ/2) and exp(3τ) are powers of exp(τ/2).
+    """
+    multiples: dict[tuple[sympy.Expr, sympy.Expr], dict[int, sympy.Rational]] = defaultdict(dict)
+    for place, value in values.items():
+        for base, exponent in _powers(value):
+            multiple, unit = exponent.as_coeff_Mul(rational=True)
+            own = multiples[base, unit]
+            own[place] = own.get(place, 0) + multiple
+    bases: dict[sympy.Expr, dict[int, int]] = defaultdict(dict)
+    for (base, unit), own in multiples.items():
+        denominator = math.lcm(*(multiple.q for multiple in own.values()))
+        weights = bases[base ** (unit / denominator)]
+        for place, multiple in own.items():
+            weights[place] = weights.get(place, 0) + int(multiple * denominator)
+    return dict(bases)
+
+
+def _powers(value: sympy.Expr) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
+    """Yield the base and the exponent of each factor. All roots of unity get the base e."""
+    for factor in sympy.Mul.make_args(value):
+        for base, exponent in prime_powers(factor) if factor.is_Rational else [(factor, 1)]:
+            base, inner = base.as_base_exp()
+            if base == -1:
+                yield sympy.E, sympy.I * sympy.pi * inner * exponent
+            elif base != 1:
+                yield base, inner * exponent

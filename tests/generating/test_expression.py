@@ -1,0 +1,237 @@
+"""f as an expression of SymPy: each verb gives what it gives for the enumerated polynomial."""
+
+import copy
+import functools
+import math
+import operator
+import pickle
+
+import mpmath
+import numpy as np
+import pytest
+import symengine
+import sympy
+from sympy import Matrix, Poly, Rational, Sum, exp, oo, sin
+
+import gfbirkhoff as gfb
+from gfbirkhoff._generating.product import BlockSum
+from tests import chains
+from tests.support import enumerated, q, s, t, table_case
+
+x, u = sympy.symbols("x u")
+SQUARES = table_case([1] * 3, [1] * 3, [[1] * 3] * 3)
+f, g = (SQUARES.polytope.generating_function(dilation) for dilation in (t, 2))
+polynomial, z = enumerated(SQUARES, 2), f.variables
+a, b, one = z[0, 0], z[1, 1], dict.fromkeys(z, 1)
+EHRHART = (t**4 + 6 * t**3 + 15 * t**2 + 18 * t + 8) / 8
+NEAR_ONE = [1 + 0.0001 * k for k in (1, 5, 2, 9, 4, 17, 30, 3, 11)]
+DERIVED = [
+    f,
+    f + 1,
+    (a + x) * f - g / 2.0,
+    f.diff(a, b),
+    f.at({a: q, b: exp(q)}).diff(q),
+    f.coeff(a, 1),
+    f.restrict([(0, 0)]),
+    f - f,
+    gfb.face(["10", "10"]).generating_function(),
+]
+
+
+def test_random_chains_of_verbs():
+    ends = chains.run_chains(100, 19)
+    assert {chain: end for chain, end in ends.items() if end[0].isupper()} == {}
+    assert sum(end.startswith("raised") for end in ends.values()) <= 5
+    assert list(ends.values()).count("agreed") >= 85
+
+
+def test_a_chain_notices_a_wrong_value(monkeypatch):
+    monkeypatch.setattr(gfb.GeneratingFunction, "_eval_derivative", lambda self, x: self)
+    given = chains.Given(a, b, q, sympy.S.One, 1, one)
+    end = chains.outcome(SQUARES, 2, False, [("diff", given)], ("nothing", given), 0)
+    assert end.startswith("WRONG")
+
+
+@pytest.mark.parametrize("function", DERIVED, ids=range(len(DERIVED)))
+def test_a_node_is_rebuilt_from_its_arguments(function):
+    names = vars(sympy) | {"GeneratingFunction": gfb.GeneratingFunction}
+    assert isinstance(function, gfb.GeneratingFunction)
+    for again in (
+        function.func(*function.args),
+        pickle.loads(pickle.dumps(function)),
+        copy.deepcopy(function),
+        eval(sympy.srepr(function), names),
+    ):
+        assert (again, hash(again), again.args) == (function, hash(function), function.args)
+    assert function.free_symbols <= function.atoms(sympy.Symbol)
+
+
+def test_the_arguments_are_t_and_the_values():
+    assert {t, *z} < set(f.args)
+    assert {2, q, b} < set(g.at({(0, 0): q}).args)
+    assert (f + g) * f == (g + f) * f
+    assert f.at({a: q}) == f.at({(0, 0): q}) == f.xreplace({a: q}) == f.subs(a, q)
+    assert f.at(z) == f.at({}) == f
+
+
+@pytest.mark.parametrize(
+    "verb",
+    [
+        lambda e: e.evalf(subs=one),
+        lambda e: sympy.N(e * e, 30, subs=one),
+        lambda e: e.evalf(subs={a: 2}),
+        lambda e: e.diff(a).subs(one),
+        lambda e: e.diff(a, b).subs(one),
+        lambda e: e.diff(z).subs(one),
+        lambda e: [(e + 1).subs(one), (e * e).subs(one), Matrix([e, e]).subs(one)],
+        lambda e: [e.xreplace(one), e.subs(one, simultaneous=True), sin(e + e**2).subs(one)],
+        lambda e: (e / (2 - a)).subs(one, simultaneous=True),
+        lambda e: [e.subs(a**2, 0), e.xreplace({a**2: 0}), e.subs(a * b, q)],
+        lambda e: (e + 1).coeff(a, 1).expand(),
+        lambda e: ((a + x) * e).expand().coeff(a, 2),
+        lambda e: [e.coeff(x) == 0, (e + 3 * x).coeff(x), e.coeff(a, n=2).expand()],
+        lambda e: (sympy.pi * e + 1).expand().coeff(sympy.pi),
+        lambda e: [e.is_polynomial(*z), (e / a).expand().is_polynomial(a), e.as_poly(*z)],
+        lambda e: [sympy.total_degree(e), Poly(e + 1, *z), Poly(e**2, *z), sympy.expand(e * e)],
+        lambda e: [e.factor(), sympy.simplify(e), sympy.apart(e, a), e.collect(a)],
+        lambda e: [sympy.cancel(e * e / (2 * e)).expand(), sympy.factor((a + 1) * e)],
+        lambda e: [sympy.integrate(e, (a, 0, 1)), sympy.integrate(e * exp(a), a).expand()],
+        lambda e: sympy.solve(e.xreplace(one | {a: a}), a),
+        lambda e: [sympy.limit(e, a, 1), sympy.limit(e / a**2, a, oo), sympy.series(e, a, 0, 2)],
+        lambda e: [entry.expand() for entry in np.array([1, 2]) * e],
+        lambda e: [(Matrix([1, 2]) * e).expand(), Matrix([[e, 1], [a, 2]]).det().expand()],
+        lambda e: sympy.lambdify(z, e, cse=True)([1] * 9),
+        lambda e: [sympy.mathml(e), sympy.ccode(e).strip("()"), e.doit()],
+        lambda e: sympy.Eq(e, polynomial).simplify(),
+    ],
+)
+def test_a_verb_gives_what_it_does_for_the_polynomial(verb):
+    assert verb(g) == verb(polynomial)
+
+
+def test_values_may_arrive_in_any_order():
+    for order in (list(z), list(z)[::-1]):
+        assert functools.reduce(lambda e, each: e.subs(each, 1), order, f) == EHRHART.expand()
+    assert f.at(sympy.ones(3)).subs(t, 2) == f.xreplace(one | {t: 2}) == 21
+    assert (f * f).subs(z, sympy.ones(3)).expand() == (EHRHART**2).expand()
+    assert f.subs(a, 0).subs(one).subs(t, 2) == polynomial.subs(a, 0).subs(one)
+    assert sympy.posify(f)[0].has(gfb.GeneratingFunction)
+    assert f.evalf(subs={t: 50}) == f.subs(t, 50)
+
+
+def test_floats_keep_their_digits_near_the_poles_of_the_terms():
+    exact = polynomial.xreplace(dict(zip(z, map(Rational, NEAR_ONE), strict=True)))
+    assert sympy.lambdify(list(z), g)(*NEAR_ONE) == pytest.approx(float(exact), rel=1e-14)
+    for modules in ("math", "numpy"):
+        value = sympy.lambdify([t, *z], f, modules, cse=True)(2, *NEAR_ONE)
+        assert (type(value), value) == (float, pytest.approx(float(exact), rel=1e-15))
+    with mpmath.workdps(40):
+        value = sympy.lambdify([t, *z], f, "mpmath")(2, *map(mpmath.mpf, NEAR_ONE))
+        assert abs(value - exact) < 1e-38
+    count = sympy.lambdify([t, a], f.subs(one | {a: a}))
+    assert count(np.array([1, 2, 3]), 1).tolist() == [6, 21, 55]
+    assert count(2, 1j) == complex(polynomial.subs(one | {a: sympy.I}))
+    assert sympy.lambdify([t, *z], f, "sympy")(2, *z) == polynomial
+    assert isinstance((g / 2 * g).subs(one), Rational)
+    assert isinstance((0.5 * g * g).subs(one), sympy.Float)
+    with pytest.warns(UserWarning, match="lose all digits"):
+        sympy.ccode(f)
+
+
+@pytest.mark.parametrize("index", [t, sympy.Symbol("n", integer=True, nonnegative=True)], ids=str)
+def test_a_sum_over_t(index):
+    expected = sum(x**k * enumerated(SQUARES, k) for k in range(3))
+    assert Sum(x**index * f.subs(t, index), (index, 0, 2)).doit() == expected.expand()
+    assert Sum(f.subs(t, index), (index, 0, 2)).doit() == expected.subs(x, 1)
+
+
+def test_a_symbolic_t_stays_free_of_poles():
+    quotient = f.diff(a) / f
+    assert sympy.simplify(quotient) == sympy.expand(quotient) == sympy.cancel(quotient) == quotient
+    assert sympy.simplify(sin(f * f) + f) == sin(f * f) + f
+    assert sympy.integrate(x * f, (x, 0, 2)).subs(one).expand() == 2 * EHRHART.expand()
+    assert sympy.solve(x * f - 1, x) == [1 / f]
+    assert (f.doit(), f.diff(t).doit()) == (f.to_sympy(), f.to_sympy().diff(t))
+    assert (f.is_polynomial(*z), f.as_poly(*z), (x * f).is_polynomial(x)) == (None, None, True)
+    with pytest.raises(NotImplementedError):
+        sympy.solve(f, a)
+
+
+def test_what_cancels_is_gone():
+    assert (g - g == 0, (g - g).is_zero, (g + 1) - g, (g + sin(a)) - g) == (True, True, 1, sin(a))
+    assert (2 * f / f, f.diff(a, b) - f.diff(b, a), 2 * g**2 / g) == (2, 0, 2 * g)
+    assert (a + b) * f - (a + b) * f == 0
+
+
+def test_assumptions_are_true_or_unknown():
+    p, n = sympy.Symbol("p", positive=True), sympy.Symbol("n", integer=True)
+    at_p, at_n = (f.at(sympy.ones(3) * value) for value in (p, n))
+    assert (at_p.is_positive, at_p.diff(p).is_nonnegative, at_n.is_integer) == (True, True, True)
+    # These are 0 at t = 0, may be negative, and are no integers.
+    assert at_p.diff(p).is_positive is None
+    assert f.at(sympy.ones(3) / p).diff(p).is_nonnegative is None
+    assert (at_n.is_nonnegative, (at_n / 2).is_integer, f.is_real, f.is_zero) == (None,) * 4
+
+
+def test_nothing_lazy_builds_a_term(monkeypatch):
+    monkeypatch.setattr(BlockSum, "__iter__", None)
+    large, other = (gfb.birkhoff(12).generating_function(root=root) for root in (0, 1))
+    results = [large + 1, large * other, large.diff(a, b), large.at({a: q}), large.diff(a) / large]
+    results += [large.coeff(a, 2), large.subs(a, 0), sympy.simplify(large**2), large.subs(t, 50)]
+    assert len(set(results)) == len(results)
+    for printer in (str, sympy.latex, sympy.pretty, sympy.srepr):
+        assert all(printer(result) for result in results)
+
+
+def test_printing_names_the_sum():
+    assert str(f.diff(a, 2) / f) == (
+        "Sum(M_0_0*z**M*(M_0_0 - 1)/z_0_0**2, M in t*B_3)/Sum(z**M, M in t*B_3)"
+    )
+    assert str((f - 1) * g) == "(Sum(z**M, M in t*B_3) - 1)*Sum(z**M, M in 2*B_3)"
+    sliced = f.subs(t, t + 1).at([[q * u, u, 1], [1, q, 1], [1, 1, 1]]).coeff(q, 2)
+    assert str(sliced) == "Sum(u**(M_0_0 + M_0_1), M in (t + 1)*B_3, M_0_0 + M_1_1 = 2)"
+    assert sympy.latex(f**2) == r"\left(\sum_{\substack{M \in t\,B_{3}}} z^{M}\right)^{2}"
+
+
+def test_symengines_operators_agree_with_their_functions():
+    big, whole, symbol = (
+        gfb.birkhoff(12).generating_function(),
+        g.to_symengine(),
+        symengine.Symbol("x"),
+    )
+    multiply = operator.mul
+    assert symbol * big == operator.mul(symbol, big) == multiply(symbol, big) == x * big
+    assert math.prod([symbol, big]) == functools.reduce(multiply, [symbol, big]) == x * big
+    assert sum([symbol, big]) == operator.add(*[symbol, big]) == x + big
+    assert (whole == g, operator.eq(whole, g), whole in [g]) == (False, False, False)
+    assert symengine.sympify(g) == symengine.Matrix([g])[0] == whole
+    assert [*map(symengine.sympify, [g])] == [symengine.sympify(sum([g]))] == [whole]
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: sympy.Add(g, 1).coeff(a), ValueError, "larger sum"),
+        (lambda: (g + g**2).coeff(a), ValueError, "larger sum"),
+        (lambda: f.at({a: exp(q)}).coeff(q), ValueError, "Laurent polynomial in q"),
+        (lambda: (f / (1 - q)).coeff(q), ValueError, "Laurent polynomial in q"),
+        (lambda: f.coeff(t), ValueError, "Laurent polynomial in t"),
+        (lambda: f.subs(a**2, 0), ValueError, "needs an integer t"),
+        (lambda: gfb.GeneratingFunction(SQUARES.polytope, t), TypeError, "generating_function of"),
+        (lambda: gfb.laurent(f.at({a: 1 / q}), q, 0), ValueError, "pole at q = 0 has no bound"),
+        (lambda: f.at({q: 1}), ValueError, "one of the variables"),
+        (lambda: f.at([1, 2]), TypeError, "must be a sequence"),
+        (lambda: f.at({a: "q"}), TypeError, "not text"),
+        (lambda: f.xreplace({a: oo}), ValueError, "finite"),
+        (lambda: f.xreplace({t: Rational(1, 2)}), TypeError, "t must be an integer"),
+        (lambda: f.at({a: 1 / q}).subs(q, 0), ValueError, "divided by q"),
+        (lambda: f.at({a: 1 / q}).diff(q).subs(q, 0), ValueError, "not finite"),
+        (lambda: f.at({a: q}).restrict([(0, 0)]), ValueError, "has a value already"),
+        (lambda: f.diff(a).exponential(), ValueError, "terms of f itself"),
+        (lambda: list(f.at({a: q})), ValueError, "terms of f itself"),
+        (lambda: sympy.limit(f.at({a: s}), s, oo), NotImplementedError, "depends on t"),
+    ],
+)
+def test_what_cannot_be_done_says_so(call, error, message):
+    with pytest.raises(error, match=message):
+        call()
