@@ -12,6 +12,7 @@ import sys
 import warnings
 from collections import Counter
 from dataclasses import dataclass
+from functools import reduce
 
 import sympy
 from hypothesis import HealthCheck, Phase, given, seed, settings
@@ -53,7 +54,7 @@ def coefficient(e, g):
 
 def with_cse(e, g):
     names, (whole, _) = sympy.cse([e * (g.x + 1) + (g.x + 1) ** 2, e])
-    return whole.subs(names[::-1])
+    return reduce(lambda result, pair: result.subs(*pair), reversed(names), whole)
 
 
 def at(e, g):

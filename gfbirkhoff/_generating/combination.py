@@ -12,7 +12,7 @@ import sympy
 from .._arguments import dilation, float_digits, rationalized, shown
 from .._geometry.network import Layout, Network
 from .._geometry.support import Support
-from .monomials import holding, is_laurent, z_at, z_in
+from .monomials import holding, is_laurent, monomial_in, z_at, z_in
 from .product import Product
 from .restriction import restricted
 from .summand import Rewriting, Summand
@@ -57,6 +57,11 @@ class Combination:
     def is_plain(self) -> bool:
         """Whether this is a sum of multiples of functions f(tP, z), and nothing else."""
         return self.polynomial == 0 and all(each.is_plain for each in self.summands)
+
+    @property
+    def has_monomial_factors(self) -> bool:
+        """Whether this is plain, and each factor is a monomial in the z."""
+        return self.is_plain and all(monomial_in(self.layout, s.factor) for s in self.summands)
 
     @property
     def has_integer_t(self) -> bool:

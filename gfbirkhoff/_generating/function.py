@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
@@ -13,6 +13,7 @@ import symengine
 import sympy
 
 from .. import _arguments
+from .._runtime.messages import warn
 from .._runtime.plans import Plan, execute, together
 from .._series.bridge import Expression
 from . import reading, rewrites
@@ -153,12 +154,15 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         return self._from(self._combination.substituted(rules)) if rules else self
 
     def subs(self, old: Any, new: Any = None, **options: Any) -> Any:
-        """Substitute for the z and for other symbols, all at once, without building f.
+        """Substitute for the z and for other symbols, without building f.
 
         Takes a symbol and its value, `variables` and a point, a mapping, or pairs. For an integer t
         the result is the polynomial, unless that is long. For a symbolic t it is a formula, if all
         values are numbers or this call gives one to every z. Else it stays unevaluated.
         A float counts as the fraction that it holds, and only a final number is rounded.
+
+        A sum of polytopes' own functions, each times a monomial, takes all values at once. Any
+        other takes them in turn, as SymPy's expressions do, unless ``simultaneous=True``.
 
         Examples
         --------
@@ -170,11 +174,24 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
             if old != self.variables:
                 raise TypeError("a matrix of symbols in subs must be this function's `variables`")
             point = _arguments.assignment(self._layout, new, "the point", _arguments.expression)
-            old, new = {old[place]: entry for place, entry in point.items()}, None
+            return self._substituted({old[place].name: entry for place, entry in point.items()})
         pairs = _arguments.pairs(old if new is None else [(old, new)])
+        is_ordered = not isinstance(old, Mapping | Set | sympy.Dict)
         if any(isinstance(key, sympy.Basic) and not key.is_Symbol for key, _ in pairs):
-            return super().subs(pairs, **options)
-        rules, before = self._rules(_arguments.substitution(pairs)), self._combination
+            return super().subs(pairs if is_ordered else dict(pairs), **options)
+        by_key = _arguments.substitution(pairs)
+        if not options.get("simultaneous") and (chained := _chained(by_key, is_ordered)):
+            if not self._combination.has_monomial_factors:
+                return super().subs(pairs if is_ordered else dict(pairs), **options)
+            if is_ordered:
+                warn(
+                    f"this subs takes all pairs at once, so {chained} stays in the values: call "
+                    "it once for each pair, or pass simultaneous=True"
+                )
+        return self._substituted(by_key)
+
+    def _substituted(self, by_key: Mapping[Any, sympy.Expr]) -> sympy.Expr:
+        rules, before = self._rules(by_key), self._combination
         after = before.substituted(rules)
         was_plain = all(each.is_plain for each in before.summands)
         if was_plain and not z_in(self._layout, sympy.Tuple(*rules)):
@@ -468,3 +485,15 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         if self._layout.coordinate_named("z", variable.name) is not None:
             raise ValueError(f"{name} must be a new symbol, and {variable} is one of the variables")
         return symengine.sympify(variable)
+
+
+def _chained(by_key: Mapping[Any, sympy.Expr], is_ordered: bool) -> sympy.Symbol | None:
+    """Return a symbol that one pair brings in, and that a later pair would replace."""
+    later = set(by_key)
+    for key, entry in by_key.items():
+        if is_ordered:
+            later.remove(key)
+        for symbol in sympy.ordered(entry.free_symbols):
+            if (brought := _arguments.key_of(symbol)) != key and brought in later:
+                return symbol
+    return None

@@ -119,6 +119,16 @@ def test_values_may_arrive_in_any_order():
     assert f.evalf(subs={t: 50}) == f.subs(t, 50)
 
 
+def test_only_a_polytopes_own_function_takes_a_chain_of_values_at_once():
+    chain, swap = [(a, q), (q, 2)], {a: b, b: a}
+    for verb in (lambda e: e + 1, lambda e: e.diff(b), lambda e: (a + b) * e):
+        for pairs in (chain, swap):
+            assert verb(g).subs(pairs).expand() == verb(polynomial).subs(pairs).expand()
+    assert g.subs(swap) == polynomial.subs(swap, simultaneous=True)
+    with pytest.warns(UserWarning, match="at once, so q stays"):
+        assert g.subs(chain) == g.subs(chain, simultaneous=True) == polynomial.subs(a, q)
+
+
 def test_floats_keep_their_digits_near_the_poles_of_the_terms():
     exact = polynomial.xreplace(dict(zip(z, map(Rational, NEAR_ONE), strict=True)))
     assert sympy.lambdify(list(z), g)(*NEAR_ONE) == pytest.approx(float(exact), rel=1e-14)
