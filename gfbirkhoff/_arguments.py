@@ -161,10 +161,10 @@ def pairs(value: Any) -> list[tuple[Any, Any]]:
 
 
 def substitution(given: Iterable[tuple[Any, Any]]) -> dict[Any, sympy.Expr]:
-    """Return the values by the keys of their symbols."""
+    """Return the values by their symbols, or by the names that stand for those."""
     rules = {}
     for old, new in given:
-        key = old if isinstance(old, str) else key_of(symbol(old, "each key of subs"))
+        key = old if isinstance(old, str) else symbol(old, "each key of subs")
         rules[key] = expression(new, f"the value for {key}")
     return rules
 

@@ -82,6 +82,7 @@ VERBS = {
     "inverted": lambda e, g: e.xreplace({g.x: 1 / g.y}),
     "plus": lambda e, g: e + g.value * g.x,
     "plus another": lambda e, g: g.other * g.number - e,
+    "plus, by SymPy": lambda e, g: sympy.Add(sympy.Mul(2, e), g.other, g.x),
     "plus a sine": lambda e, g: sympy.sin(g.x) + e,
     "times": lambda e, g: (g.x + g.value) * e,
     "times another": lambda e, g: e * g.other,

@@ -1,13 +1,15 @@
 """The operators of a generating function.
 
 SymPy's ``Add.coeff`` asks none of its terms for a coefficient. So sums of generating functions,
-and their sums and products with a Laurent polynomial in the z, stay one node. All else is SymPy's.
+and their sums and products with a Laurent polynomial in the z, stay one node, whether an operator
+or SymPy itself builds them. All else is SymPy's.
 """
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import Any
 
 import sympy
@@ -22,23 +24,24 @@ class Arithmetic(Node):
     # Above that of an expression, so that x*f comes here, and below that of a matrix.
     _op_priority = 10.005
 
+    def _hold(self, combination: Combination) -> None:
+        super()._hold(combination)
+        # SymPy's hook for the sums and products that hold a given class. It is entered with the
+        # first function, so that importing us changes nothing, and no other expression meets it.
+        sympy.Basic._constructor_postprocessor_mapping.setdefault(Arithmetic, _GATHERING)
+
     def __neg__(self) -> sympy.Expr:
         return self * -1
 
     def __add__(self, other: Any) -> Any:
         if not isinstance(other := _operand(other), sympy.Expr) or other.is_Matrix:
             return NotImplemented
-        total, apart = self._combination, []
-        for part in sympy.Add.make_args(other) if other.has(Node) else [other]:
-            own = self._as_combination(part)
-            if own is not None and (joined := total.plus(own)) is not None:
-                total = joined
-            else:
-                apart.append(part)
         is_plain = self._combination.is_plain and (
             other._combination.is_plain if isinstance(other, Node) else other == 0
         )
-        node = self._from(total, is_plain)
+        node, apart = self._plus(
+            sympy.Add.make_args(other) if other.has(Node) else [other], is_plain
+        )
         return sympy.Add(node or 0, *apart) if apart else node
 
     def __sub__(self, other: Any) -> Any:
@@ -67,7 +70,7 @@ class Arithmetic(Node):
     def __rtruediv__(self, other: Any) -> Any:
         if (other := _operand(other)) is None:
             return NotImplemented
-        return self._gathered(other * self**-1)
+        return other * self**-1
 
     def __pow__(self, other: Any) -> Any:
         if not isinstance(exponent := _operand(other), sympy.Expr):
@@ -92,8 +95,8 @@ class Arithmetic(Node):
         if polynomial is not None:
             return self._from(self._combination.times(polynomial), self._combination.is_plain)
         others = other._factors() if isinstance(other, Node) else [other]
-        sides = [sympy.Mul(*self._factors()), sympy.Mul(*others)]
-        return self._gathered(sympy.Mul(*sides[::direction]))
+        left, right = [self._factors(), others][::direction]
+        return sympy.Mul(*left, *right)
 
     def _as_combination(self, term: sympy.Expr) -> Combination | None:
         """Read a Laurent polynomial in the z, or its product with one generating function."""
@@ -105,11 +108,18 @@ class Arithmetic(Node):
         polynomial = function._combination.laurent_polynomial(sympy.Mul(*rest))
         return None if polynomial is None else function._combination.times(polynomial)
 
-    def _gathered(self, product: Any) -> Any:
-        """Return a product as one node, if all else in it has cancelled."""
-        if product.is_Mul and product.has(Node) and (found := self._as_combination(product)):
-            return self._from(found)
-        return product
+    def _plus(
+        self, terms: Iterable[sympy.Expr], is_plain: bool = False
+    ) -> tuple[sympy.Expr, list[sympy.Expr]]:
+        """Return the sum with those of the terms that can join this function, and the others."""
+        total, apart = self._combination, []
+        for term in terms:
+            own = self._as_combination(term)
+            if own is not None and (joined := total.plus(own)) is not None:
+                total = joined
+            else:
+                apart.append(term)
+        return self._from(total, is_plain), apart
 
     @property
     def _symengine_(self) -> Callable[[], Any]:
@@ -123,6 +133,40 @@ class Arithmetic(Node):
         if applies_operator(sys._getframe(1)):
             raise AttributeError("_sympy_")
         return self.to_sympy  # type: ignore[no-any-return]
+
+
+def _gathered_sum(total: sympy.Expr) -> sympy.Expr:
+    """Join the terms of one of SymPy's sums to its first function. A series keeps its terms."""
+    if not total.is_Add or total.getO() is not None:
+        return total
+    terms = list(total.args)
+    first = next(term for term in terms if isinstance(term, Arithmetic))
+    terms.remove(first)
+    # All that holds no function is tried at once, since a polynomial may be long.
+    holding, free = sympy.sift(terms, lambda term: term.has(Node), binary=True)
+    joining, others = sympy.sift(free, lambda term: bool(first._as_combination(term)), binary=True)
+    node, apart = first._plus([*holding, sympy.Add(*joining)])
+    if not joining and len(apart) == len(holding):
+        return total
+    return sympy.Add(node or 0, *apart, *others)
+
+
+def _gathered_product(product: sympy.Expr) -> sympy.Expr:
+    """Return one of SymPy's products as one node, if it is a function times a polynomial.
+
+    In any other product each function gives up its own factor, so that SymPy sees it.
+    """
+    if not product.is_Mul:
+        return product
+    function = next(factor for factor in product.args if isinstance(factor, Arithmetic))
+    if (found := function._as_combination(product)) is not None:
+        return function._from(found) or sympy.S.Zero
+    split = (each._factors() if isinstance(each, Node) else [each] for each in product.args)
+    factors = tuple(chain.from_iterable(split))
+    return product if factors == product.args else sympy.Mul(*factors)
+
+
+_GATHERING = {"Add": [_gathered_sum], "Mul": [_gathered_product]}
 
 
 def _operand(value: Any) -> Any:

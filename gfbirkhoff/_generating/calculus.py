@@ -104,36 +104,43 @@ class Calculus(Node):
             "to_sympy()"
         )
 
-    def _vanishes(self) -> bool:
-        """Tell whether this is zero for all t and all values, or raise ValueError."""
+    def _differs_for_a_small_t(self, other: sympy.Expr) -> bool:
+        """Return True with a proof. A slice has no terms to compare, and its formula has cases."""
         symbols = self._combination.dilation_symbols
-        # `equals` would need a formula for the slice, where one small t is proof enough.
-        if symbols and any(each.slices for each in self._summands):
-            for k in _SMALL_DILATIONS:
+        if not (symbols and any(each.slices for each in self._summands)):
+            return False
+        for k in _SMALL_DILATIONS:
+            if all(check_assumptions(k, against=symbol) is not False for symbol in symbols):
                 with suppress(ValueError):
-                    is_allowed = all(check_assumptions(k, against=s) is not False for s in symbols)
-                    if is_allowed and not _is_zero(self.xreplace(dict.fromkeys(symbols, k))):
-                        return False
-        return bool(self.equals(0))
+                    if not _is_zero((self - other).xreplace(dict.fromkeys(symbols, k))):
+                        return True
+        return False
 
     def _proves_nonzero(self) -> bool:
         """Return True with a proof that a series may be divided by this, and else False."""
         with suppress(ValueError):
-            return not self._vanishes()
+            return not self.equals(0)
         return False
 
 
 def _is_zero(coefficient: sympy.Expr) -> bool:
     if isinstance(coefficient, Calculus):
-        return coefficient._vanishes()
-    # A case is written only where its value differs.
-    return not coefficient.has(sympy.Piecewise, sympy.KroneckerDelta) and vanishes(coefficient)
+        return bool(coefficient.equals(0))
+    general = coefficient.replace(sympy.Piecewise, lambda *cases: cases[-1].expr)
+    general = general.replace(sympy.KroneckerDelta, lambda *indices: sympy.S.Zero)
+    is_zero = vanishes(general)
+    if is_zero and general != coefficient:
+        raise NotImplementedError("the leading term is another for some t: substitute for t first")
+    return is_zero
 
 
 def laurent_series(found: Coefficients, x: sympy.Symbol, at: sympy.Expr, order: int) -> sympy.Expr:
     """Write the coefficients as ``sympy.series`` would, each beside its power."""
     local = 1 / x if at.is_infinite else x - at
-    number, rest = sympy.Add(*(sympy.Mul(c, local**k) for k, c in found.items())).as_coeff_add()
+    lazy, explicit = sympy.sift(found, lambda k: isinstance(found[k], Node), binary=True)
+    number, rest = sympy.Add(*(sympy.Mul(found[k], local**k) for k in explicit)).as_coeff_add()
+    # An ordinary product would take the power into the function, and hide it from `coeff`.
+    rest += tuple(sympy.Mul._from_args((local**k, found[k])) if k else found[k] for k in lazy)
     # SymPy would compare each term with the error term, by taking limits.
     terms = sorted([*rest, sympy.Order(local**order, (x, at))], key=cmp_to_key(sympy.Basic.compare))
     return sympy.Add(*[number] * bool(number), *terms, evaluate=False)

@@ -174,13 +174,13 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
             if old != self.variables:
                 raise TypeError("a matrix of symbols in subs must be this function's `variables`")
             point = _arguments.assignment(self._layout, new, "the point", _arguments.expression)
-            return self._substituted({old[place].name: entry for place, entry in point.items()})
+            return self._substituted({old[place]: entry for place, entry in point.items()})
         pairs = _arguments.pairs(old if new is None else [(old, new)])
         is_ordered = not isinstance(old, Mapping | Set | sympy.Dict)
         if any(isinstance(key, sympy.Basic) and not key.is_Symbol for key, _ in pairs):
             return super().subs(pairs if is_ordered else dict(pairs), **options)
-        by_key = _arguments.substitution(pairs)
-        if not options.get("simultaneous") and (chained := _chained(by_key, is_ordered)):
+        given = _arguments.substitution(pairs)
+        if not options.get("simultaneous") and (chained := _chained(given, is_ordered)):
             if not self._combination.has_monomial_factors:
                 return super().subs(pairs if is_ordered else dict(pairs), **options)
             if is_ordered:
@@ -188,10 +188,10 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
                     f"this subs takes all pairs at once, so {chained} stays in the values: call "
                     "it once for each pair, or pass simultaneous=True"
                 )
-        return self._substituted(by_key)
+        return self._substituted(given)
 
-    def _substituted(self, by_key: Mapping[Any, sympy.Expr]) -> sympy.Expr:
-        rules, before = self._rules(by_key), self._combination
+    def _substituted(self, given: Mapping[Any, sympy.Expr]) -> sympy.Expr:
+        rules, before = self._rules(given), self._combination
         after = before.substituted(rules)
         was_plain = all(each.is_plain for each in before.summands)
         if was_plain and not z_in(self._layout, sympy.Tuple(*rules)):
@@ -303,6 +303,8 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         True
         """
         other = _arguments.expression(other, "other")
+        if self._differs_for_a_small_t(other):
+            return False
         difference, rest = self._combination, sympy.S.Zero
         if isinstance(other, GeneratingFunction):
             joined = difference.plus((-other)._combination) if other else difference
@@ -437,13 +439,20 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
             raise ValueError(f"a symbol in point must be one of the variables z, not {key}")
         return self._layout.index(place) if self._layout.is_matrix else place
 
-    def _rules(self, by_key: Mapping[Any, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
-        """Return the values by the function's own symbols, which are matched by their names."""
-        own = self.free_symbols | self._combination.parameters
-        rules = {s: by_key[key] for s in own if (key := _arguments.key_of(s)) in by_key}
-        names = {key: sympy.Symbol(key) for key in by_key if isinstance(key, str)}
-        rules |= {z: by_key[z.name] for z in z_in(self._layout, sympy.Tuple(*names.values()))}
-        self._check_names(names.keys() - set(map(str, rules)), is_alone=not rules)
+    def _rules(self, given: Mapping[Any, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
+        """Return the values by the function's own symbols.
+
+        A text names any symbol. The z, t and the parameters also answer to a namesake.
+        """
+        by_name = {str(key): entry for key, entry in given.items() if not _is_dummy(key)}
+        z = z_in(self._layout, sympy.Tuple(*map(sympy.Symbol, by_name)))
+        rules, named = {}, self._combination.parameters | z.keys()
+        for symbol in self.free_symbols | named:
+            if symbol in given:
+                rules[symbol] = given[symbol]
+            elif symbol.name in (by_name if symbol in named else given) and not symbol.is_Dummy:
+                rules[symbol] = by_name[symbol.name]
+        self._check_names(by_name.keys() - set(map(str, rules)), is_alone=not rules)
         return rules
 
     def _matched(self, entry: Any) -> Any:
@@ -455,7 +464,8 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         entry = sympy.sympify(entry, strict=True)
         own = self.free_symbols
         strangers = {s.name: s for s in entry.free_symbols - own if type(s) is sympy.Symbol}
-        named = {s.name: s for s in own if type(s) is sympy.Symbol}
+        z = z_in(self._layout, sympy.Tuple(*own))
+        named = {s.name: s for s in self._combination.parameters | z.keys() if not s.is_Dummy}
         self._check_names(strangers.keys() - named.keys(), is_alone=False)
         return entry.xreplace({s: named.get(name, s) for name, s in strangers.items()})
 
@@ -487,13 +497,17 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         return symengine.sympify(variable)
 
 
-def _chained(by_key: Mapping[Any, sympy.Expr], is_ordered: bool) -> sympy.Symbol | None:
+def _is_dummy(key: Any) -> bool:
+    return isinstance(key, sympy.Dummy)
+
+
+def _chained(given: Mapping[Any, sympy.Expr], is_ordered: bool) -> sympy.Symbol | None:
     """Return a symbol that one pair brings in, and that a later pair would replace."""
-    later = set(by_key)
-    for key, entry in by_key.items():
+    later = set(given)
+    for key, entry in given.items():
         if is_ordered:
             later.remove(key)
         for symbol in sympy.ordered(entry.free_symbols):
-            if (brought := _arguments.key_of(symbol)) != key and brought in later:
+            if later & {symbol, symbol.name} - {key}:
                 return symbol
     return None

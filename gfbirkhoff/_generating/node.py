@@ -13,6 +13,7 @@ import sympy
 from .. import _arguments, _pickles
 from .._geometry.network import Layout
 from .._runtime.limits import TooLargeError
+from .._runtime.messages import warn
 from .._runtime.plans import execute
 from .combination import Combination
 from .product import Product
@@ -164,17 +165,14 @@ class Node(sympy.Expr):  # type: ignore[misc]
 
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr | None:
         """Substitute within a larger expression, where a polynomial is not multiplied out."""
-        if isinstance(old, sympy.MatrixBase) and isinstance(new, sympy.MatrixBase):
-            if old.shape != new.shape:
-                raise ValueError(f"the point must have the shape {old.shape}, and has {new.shape}")
-            changed = self._combination.substituted(dict(zip(old, new, strict=True)))
-        elif old in self.free_symbols:
+        if old in self.free_symbols:
             changed = self._combination.rewritten(lambda each: each._subs(old, new), [old])
-        elif self._may_hold(old):
+            return self._lazy(changed) if changed.has_symbols else self._settled(changed)
+        if self._may_hold(old):
             return self._replaced_in_monomials(old, lambda each: each._subs(old, new))
-        else:
-            return None
-        return self._lazy(changed) if changed.has_symbols else self._settled(changed)
+        if isinstance(old, sympy.MatrixBase) and not self.free_symbols.isdisjoint(old):
+            warn("SymPy's own subs replaces no entry of a matrix: pass dict(zip(symbols, values))")
+        return None
 
     def _xreplace(self, rule: Mapping[sympy.Basic, Any]) -> tuple[Any, bool]:
         if isinstance(rule, dict) and self not in rule:

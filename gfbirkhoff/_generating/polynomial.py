@@ -7,6 +7,7 @@ is: they work around it, or they raise.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -83,9 +84,24 @@ class PolynomialVerbs(Node):
         whole = self._combination
         if whole.has_integer_t:
             return super().as_poly(*generators, **options)
-        singles = (self._lazy(Combination(whole.layout, (each,))) for each in whole.summands)
-        apart = sympy.Add(whole.polynomial, *(sympy.Mul(*each._factors()) for each in singles))
-        return sympy.Expr.as_poly(apart, *generators, **options)
+        sums = {sympy.Dummy(): replace(each, factor=sympy.S.One) for each in whole.summands}
+        terms = (name * each.factor for name, each in zip(sums, whole.summands, strict=True))
+        nodes = {
+            name: self._lazy(Combination(whole.layout, (each,))) for name, each in sums.items()
+        }
+        if not generators or any(node.has(*generators) for node in nodes.values()):
+            return super().as_poly(*generators, **options)
+        outer = sympy.Add(whole.polynomial, *terms).as_poly(*generators)
+        if outer is None:
+            return None
+        coefficients = {powers: each.xreplace(nodes) for powers, each in outer.terms()}
+        return sympy.Poly.from_dict(coefficients, *outer.gens, domain="EX")
+
+    def as_coefficients_dict(self, *symbols: Any) -> dict[sympy.Expr, sympy.Expr]:
+        """Return each monomial's coefficient, for an integer t those of the polynomial."""
+        if self._combination.has_integer_t:
+            return self._polynomial.as_coefficients_dict(*symbols)  # type: ignore[no-any-return]
+        return super().as_coefficients_dict(*symbols)  # type: ignore[no-any-return]
 
     def as_numer_denom(self) -> tuple[sympy.Expr, sympy.Expr]:
         """Return a numerator and a denominator, for an integer t those of the polynomial."""

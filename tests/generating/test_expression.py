@@ -25,6 +25,7 @@ polynomial, z = enumerated(SQUARES, 2), f.variables
 a, b, one = z[0, 0], z[1, 1], dict.fromkeys(z, 1)
 EHRHART = (t**4 + 6 * t**3 + 15 * t**2 + 18 * t + 8) / 8
 NEAR_ONE = [1 + 0.0001 * k for k in (1, 5, 2, 9, 4, 17, 30, 3, 11)]
+SEGMENT = gfb.birkhoff(2).generating_function().at([[q, 1], [1, 1]])
 DERIVED = [
     f,
     f + 1,
@@ -88,6 +89,10 @@ def test_the_arguments_are_t_and_the_values():
         lambda e: (e / (2 - a)).subs(one, simultaneous=True),
         lambda e: [e.subs(a**2, 0), e.xreplace({a**2: 0}), e.subs(a * b, q)],
         lambda e: (e + 1).coeff(a, 1).expand(),
+        lambda e: [(x + 1).subs(x, e).coeff(a, k).expand() for k in (0, 1)],
+        lambda e: [sympy.Add(e, e).coeff(a).expand(), (2 * x).subs(x, e).coeff(a).expand()],
+        lambda e: (e.xreplace(one | {a: q}) / e).subs(one).coeff(q, 1),
+        lambda e: [e.as_coefficients_dict(a)[a], e.as_coefficients_dict()[z[2, 2]]],
         lambda e: ((a + x) * e).expand().coeff(a, 2),
         lambda e: [e.coeff(x) == 0, (e + 3 * x).coeff(x), e.coeff(a, n=2).expand()],
         lambda e: (sympy.pi * e + 1).expand().coeff(sympy.pi),
@@ -113,7 +118,9 @@ def test_values_may_arrive_in_any_order():
     for order in (list(z), list(z)[::-1]):
         assert functools.reduce(lambda e, each: e.subs(each, 1), order, f) == EHRHART.expand()
     assert f.at(sympy.ones(3)).subs(t, 2) == f.xreplace(one | {t: 2}) == 21
-    assert (f * f).subs(z, sympy.ones(3)).expand() == (EHRHART**2).expand()
+    assert (f * f).subs(one).expand() == (EHRHART**2).expand()
+    with pytest.warns(UserWarning, match="no entry of a matrix"):
+        assert (f / (1 + a)).subs(z, sympy.ones(3)) == f / (1 + a)
     assert f.subs(a, 0).subs(one).subs(t, 2) == polynomial.subs(a, 0).subs(one)
     assert sympy.posify(f)[0].has(gfb.GeneratingFunction)
     assert f.evalf(subs={t: 50}) == f.subs(t, 50)
@@ -127,6 +134,28 @@ def test_only_a_polytopes_own_function_takes_a_chain_of_values_at_once():
     assert g.subs(swap) == polynomial.subs(swap, simultaneous=True)
     with pytest.warns(UserWarning, match="at once, so q stays"):
         assert g.subs(chain) == g.subs(chain, simultaneous=True) == polynomial.subs(a, q)
+
+
+@pytest.mark.parametrize("dilation", [2, 13])
+def test_sympys_own_sums_of_functions_keep_their_coefficients(dilation):
+    """Past 5,000 lattice points, these coefficients are lazy."""
+    function, points = f.subs(t, dilation), list(SQUARES.polytope.lattice_points(dilation))
+    expected = sum(m[0][0] <= 1 and m[1][1] == 0 for m in points)
+    for result in (
+        gfb.laurent_coefficient(function / (1 - a), a, 1),
+        gfb.laurent(function, a, 2).removeO().subs(a, 1),
+    ):
+        assert result.coeff(b, 0).subs(one) == expected
+    assert Sum(f, (t, 1, 2)).doit(deep=False) == f.subs(t, 1) + g
+    assert gfb.laurent(f, a, 3).coeff(a, 2) == f.coeff(a, 2)
+
+
+def test_symbols_in_the_values_are_told_from_their_namesakes():
+    real = sympy.Symbol("q", real=True)
+    point, values = one | {a: q, b: real}, {q: 2, real: 3}
+    assert g.at(point).subs(values) == polynomial.subs(point).subs(values)
+    marked = g.at(one | {a: q})
+    assert (marked.diff(real), marked.subs(real, 1), marked.subs("q", 1)) == (0, marked, 21)
 
 
 def test_floats_keep_their_digits_near_the_poles_of_the_terms():
@@ -171,6 +200,7 @@ def test_what_cancels_is_gone():
     assert (g - g == 0, (g - g).is_zero, (g + 1) - g, (g + sin(a)) - g) == (True, True, 1, sin(a))
     assert (2 * f / f, f.diff(a, b) - f.diff(b, a), 2 * g**2 / g) == (2, 0, 2 * g)
     assert (a + b) * f - (a + b) * f == 0
+    assert not f.coeff(a, 1).equals(0)
 
 
 def test_assumptions_are_true_or_unknown():
@@ -221,7 +251,7 @@ def test_symengines_operators_agree_with_their_functions():
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda: sympy.Add(g, 1).coeff(a), ValueError, "larger sum"),
+        (lambda: (g + sin(a)).coeff(a), ValueError, "larger sum"),
         (lambda: (g + g**2).coeff(a), ValueError, "larger sum"),
         (lambda: f.at({a: exp(q)}).coeff(q), ValueError, "Laurent polynomial in q"),
         (lambda: (f / (1 - q)).coeff(q), ValueError, "Laurent polynomial in q"),
@@ -229,6 +259,7 @@ def test_symengines_operators_agree_with_their_functions():
         (lambda: f.subs(a**2, 0), ValueError, "needs an integer t"),
         (lambda: gfb.GeneratingFunction(SQUARES.polytope, t), TypeError, "generating_function of"),
         (lambda: gfb.laurent(f.at({a: 1 / q}), q, 0), ValueError, "pole at q = 0 has no bound"),
+        (lambda: sympy.limit((SEGMENT - 1 - q) / q**2, q, 0), NotImplementedError, None),
         (lambda: f.at({q: 1}), ValueError, "one of the variables"),
         (lambda: f.at([1, 2]), TypeError, "must be a sequence"),
         (lambda: f.at({a: "q"}), TypeError, "not text"),
