@@ -4,17 +4,16 @@
 """
 
 import sys
-from collections import Counter
 from contextlib import suppress
 from functools import cache
 
 import mpmath
 import sympy
-from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 from sympy import I, Rational, oo
 
 import gfbirkhoff as gfb
+from tests.support import outcomes, print_tally
 
 x, a = sympy.symbols("x a")
 p, r = sympy.Symbol("p", positive=True), sympy.Symbol("r", real=True)
@@ -177,38 +176,22 @@ def outcome(expression, at, order, values):
         return "agreed along the real axis" if holds and theirs is None else "WRONG"
 
 
-def main(count, first):
-    seen, tally = set(), Counter()
-
-    @seed(first)
-    @settings(
-        max_examples=10 * count,
-        deadline=None,
-        database=None,
-        phases=[Phase.generate],
-        suppress_health_check=list(HealthCheck),
-    )
-    @given(jobs())
-    def run(job):
-        if job[:2] not in seen:
-            seen.add(job[:2])
-            try:
-                result = outcome(*job)
-            except OverflowError:
-                result = "too large for the oracle"
-            except Exception as error:
-                result = f"FAILED: {error!r}"
-            tally[result] += 1
-            if result[0].isupper():
-                print(result, *job, sep=" | ", flush=True)
-            if len(seen) == count:
-                raise KeyboardInterrupt
-
+def _reported(*job):
     try:
-        run()
-    except KeyboardInterrupt:
-        print(*(f"{number:6} {result}" for result, number in sorted(tally.items())), sep="\n")
+        result = outcome(*job)
+    except OverflowError:
+        result = "too large for the oracle"
+    except Exception as error:
+        result = f"FAILED: {error!r}"
+    if result[0].isupper():
+        print(result, *job, sep=" | ", flush=True)
+    return result
+
+
+def run_trees(count, first, judge=outcome):
+    """Return the outcome of each of so many distinct trees."""
+    return outcomes(jobs(), judge, count, first, key=lambda job: job[:2])
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0)
+    print_tally(run_trees(int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0, _reported))

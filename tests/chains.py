@@ -10,17 +10,15 @@ import pickle
 import signal
 import sys
 import warnings
-from collections import Counter
 from dataclasses import dataclass
 from functools import reduce
 
 import sympy
-from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 from sympy import I, Rational
 
 import gfbirkhoff as gfb
-from tests.support import cases, enumerated, q, t
+from tests.support import cases, enumerated, outcomes, print_tally, q, t
 
 u, k = sympy.Symbol("u"), sympy.Symbol("k")
 positive = sympy.Symbol("p", positive=True)
@@ -252,29 +250,8 @@ def _compared(ours, expected, symbols):
 
 def run_chains(count, first, judge=outcome):
     """Return the outcome of each of so many distinct chains."""
-    results = {}
-
-    @seed(first)
-    @settings(
-        max_examples=10 * count,
-        deadline=None,
-        database=None,
-        phases=[Phase.generate],
-        suppress_health_check=list(HealthCheck),
-    )
-    @given(chains())
-    def run(chain):
-        if (text := repr(chain)) not in results:
-            results[text] = judge(*chain)
-            if len(results) == count:
-                raise KeyboardInterrupt
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            run()
-    except KeyboardInterrupt:
-        return results
-    return results
+    with warnings.catch_warnings(action="ignore"):
+        return outcomes(chains(), judge, count, first, key=repr)
 
 
 class _TimeIsUp(BaseException):
@@ -306,6 +283,4 @@ def _in_time(*chain):
 
 
 if __name__ == "__main__":
-    ends = run_chains(int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0, _in_time)
-    for end, times in sorted(Counter(ends.values()).items()):
-        print(f"{times:6} {end}")
+    print_tally(run_chains(int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0, _in_time))

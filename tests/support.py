@@ -4,11 +4,14 @@ import json
 import math
 import subprocess
 import sys
+from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
 
 import sympy
+from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
@@ -40,6 +43,39 @@ def flat(point):
 def python(code, *arguments, **options):
     command = [sys.executable, "-c", code, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+class _Enough(BaseException):
+    """Hypothesis lets this pass, where it would report an error."""
+
+
+def outcomes(strategy, judge, count, first, key):
+    """Judge so many examples with distinct keys, from this seed. Return the verdicts by key."""
+    verdicts = {}
+
+    @seed(first)
+    @settings(
+        max_examples=10 * count,
+        deadline=None,
+        database=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(strategy)
+    def run(example):
+        if key(example) not in verdicts:
+            verdicts[key(example)] = judge(*example)
+            if len(verdicts) == count:
+                raise _Enough
+
+    with suppress(_Enough):
+        run()
+    return verdicts
+
+
+def print_tally(verdicts):
+    for verdict, times in sorted(Counter(verdicts.values()).items()):
+        print(f"{times:6} {verdict}")
 
 
 @dataclass
