@@ -65,6 +65,11 @@ def series(e, g):
     return sympy.series(e, g.x, g.number, 2).removeO() if g.x in e.free_symbols else e
 
 
+def integral(e, g):
+    """For a symbolic t it stays an `Integral`, whose variable `xreplace` would replace too."""
+    return sympy.integrate(e, (g.x, 1, 2)).as_dummy()
+
+
 VERBS = {
     "subs": lambda e, g: e.subs(g.x, g.value),
     "subs a z": lambda e, g: e.subs(g.x, g.y),
@@ -98,7 +103,7 @@ VERBS = {
     "Poly": lambda e, g: sympy.Poly(e, g.x).diff(g.x).as_expr(),
     "limit": lambda e, g: sympy.limit(e, g.x, g.number),
     "series": series,
-    "integrate": lambda e, g: sympy.integrate(e, (g.x, 1, 2)),
+    "integrate": integral,
     "Sum": lambda e, g: sympy.Sum(e.subs(g.x, k), (k, 1, 2)).doit(deep=False),
     "Matrix": lambda e, g: (sympy.Matrix([[e, 1], [g.x, 2]]) ** 2).det(method="berkowitz"),
     "cse": with_cse,
@@ -163,7 +168,8 @@ ENDINGS = {
 @st.composite
 def chains(draw):
     """Return a case, t, whether it is the interior, the steps, and when t gets its value."""
-    case = draw(cases(3).filter(lambda each: each.polytope.dimension > 0) | cases(3))
+    small = cases(3).filter(lambda each: len(each.points()) <= _MOST_POINTS)
+    case = draw(small.filter(lambda each: each.polytope.dimension > 0) | small)
     interior = draw(st.sampled_from([False] * 5 + [True]))
     dilation = draw(st.sampled_from([3, 2, 4] if interior else [2, 1, 2, 1, 3, 0]))
     while dilation > 1 and len(case.chosen_points(dilation, interior)) > _MOST_POINTS:
@@ -269,14 +275,14 @@ def _in_time(*chain):
         raise _TimeIsUp("_expected" in names)
 
     signal.signal(signal.SIGALRM, stop)
-    signal.alarm(_MOST_SECONDS)
+    signal.setitimer(signal.ITIMER_REAL, _MOST_SECONDS, 1)
     try:
         result = outcome(*chain)
     except _TimeIsUp as late:
         result = "void" if late.args[0] else "NO ANSWER"
     except Exception as error:
         result = f"CRASHED: {error!r}"
-    signal.alarm(0)
+    signal.setitimer(signal.ITIMER_REAL, 0)
     if result[0].isupper():
         print(result, *chain, sep=" | ", flush=True)
     return result
