@@ -48,8 +48,8 @@ class Node(sympy.Expr):  # type: ignore[misc]
         skeleton = args[0] if isinstance(args[0], Skeleton) else Skeleton.from_state(args[0])
         given = skeleton.filled(args[1:])
         node = cls._from(given.rewritten(lambda expression: expression), given.is_plain)
-        if skeleton.is_simplified and isinstance(node, Node):
-            return node._polynomial if node._has_few_points else Kept(node)
+        if skeleton.is_simplified and isinstance(node, Node) and not node._has_few_points:
+            return Kept(node)
         return node
 
     @classmethod

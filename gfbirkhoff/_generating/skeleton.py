@@ -79,7 +79,9 @@ class Skeleton(sympy.Atom):  # type: ignore[misc]
 class Kept(sympy.Expr):  # type: ignore[misc]
     """Carries a generating function past the ``doit`` with which ``sympy.simplify`` ends.
 
-    Without it, simplifying f·g would turn both into sums of fractions, with their poles.
+    Without it, simplifying f·g would turn both into sums of fractions, with their poles. No
+    function is written out before that end: ``simplify`` would find its work longer than its input,
+    and would go back to the input, in which nothing is kept.
     """
 
     is_commutative = True

@@ -188,6 +188,8 @@ def test_a_symbolic_t_stays_free_of_poles():
     quotient = f.diff(a) / f
     assert sympy.simplify(quotient) == sympy.expand(quotient) == sympy.cancel(quotient) == quotient
     assert sympy.simplify(sin(f * f) + f) == sin(f * f) + f
+    assert sympy.simplify(f / (5 + g)).subs(one).subs(t, 1) == Rational(6, 26)
+    assert sympy.simplify(g * g - sympy.expand(polynomial**2)) == 0
     assert sympy.integrate(x * f, (x, 0, 2)).subs(one).expand() == 2 * EHRHART.expand()
     assert sympy.solve(x * f - 1, x) == [1 / f]
     assert (f.doit(), f.diff(t).doit()) == (f.to_sympy(), f.to_sympy().diff(t))
