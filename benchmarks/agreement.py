@@ -23,9 +23,9 @@ import peers
 import sympy
 
 import gfbirkhoff as gfb
-from gfbirkhoff._cones import cone_sum
-from gfbirkhoff._counting import counts
-from gfbirkhoff._methods import ehrhart, integrals, lattice_sums, moments, weights
+from gfbirkhoff._engines.cones import cone_sum
+from gfbirkhoff._engines.counting import counts
+from gfbirkhoff._engines.methods import ehrhart, integrals, lattice_sums, moments, weights
 
 sys.path.insert(0, str(jobs.ROOT))
 from tests.support import Case, q, t, table_case

@@ -25,18 +25,18 @@ import sympy
 from machine import hardware
 
 import gfbirkhoff as gfb
-from gfbirkhoff._cones.term_count import TermCount
-from gfbirkhoff._cones.todd_sum import ToddSum
-from gfbirkhoff._counting import dilations
-from gfbirkhoff._counting.partitions.partition_sum import PartitionSum
-from gfbirkhoff._counting.problem import Problem
-from gfbirkhoff._counting.unity.multiset_sum import MultisetSum, plain_seconds
-from gfbirkhoff._counting.unity.table_sum import TableSum
+from gfbirkhoff._engines.cones.term_count import TermCount
+from gfbirkhoff._engines.cones.todd_sum import ToddSum
+from gfbirkhoff._engines.counting import dilations
+from gfbirkhoff._engines.counting.partitions.partition_sum import PartitionSum
+from gfbirkhoff._engines.counting.problem import Problem
+from gfbirkhoff._engines.counting.unity.multiset_sum import MultisetSum, plain_seconds
+from gfbirkhoff._engines.counting.unity.table_sum import TableSum
+from gfbirkhoff._engines.methods.enumeration import point_seconds
+from gfbirkhoff._engines.modular.primes import Modulus
 from gfbirkhoff._generating.evaluation import by_terms
 from gfbirkhoff._geometry.points import block_points
 from gfbirkhoff._geometry.walk_choice import walk_of
-from gfbirkhoff._methods.enumeration import point_seconds
-from gfbirkhoff._modular.primes import Modulus
 from gfbirkhoff._runtime import costs, plans
 from gfbirkhoff._series import meter
 

@@ -29,9 +29,9 @@ from jobs import (
 from machine import hardware
 
 import gfbirkhoff as gfb
-from gfbirkhoff._counting import dilations
-from gfbirkhoff._counting.problem import Problem
-from gfbirkhoff._counting.rows.level_sum import LevelSum
+from gfbirkhoff._engines.counting import dilations
+from gfbirkhoff._engines.counting.problem import Problem
+from gfbirkhoff._engines.counting.rows.level_sum import LevelSum
 from gfbirkhoff._runtime import plans
 
 B, T = gfb.birkhoff, gfb.transportation

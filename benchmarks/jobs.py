@@ -171,7 +171,7 @@ def tables(margins: tuple[list[int], list[int]], scale: int = 1) -> int:
 
 def integral_by_kernel() -> sympy.Expr:
     """So small a job uses the kernel only if a larger one has loaded it."""
-    import_module("gfbirkhoff._cones.moment_sum_kernel")
+    import_module("gfbirkhoff._engines.cones.moment_sum_kernel")
     return gfb.birkhoff(4).integrate(INTEGRAND)
 
 
@@ -278,7 +278,7 @@ def peak_megabytes() -> float:
 def forget_plans() -> None:
     """Empty the library's caches of estimates, so that a repeated job is planned like a new one."""
     for name, module in list(sys.modules.items()):
-        if name.startswith(("gfbirkhoff._counting", "gfbirkhoff._geometry")):
+        if name.startswith(("gfbirkhoff._engines.counting", "gfbirkhoff._geometry")):
             for member in vars(module).values():
                 getattr(member, "cache_clear", int)()
 

@@ -21,7 +21,7 @@ import jobs
 import sympy
 
 import gfbirkhoff as gfb
-from gfbirkhoff._counting import counts
+from gfbirkhoff._engines.counting import counts
 from gfbirkhoff._runtime import checkpoint
 
 B, x = gfb.birkhoff, gfb.birkhoff(6).variables

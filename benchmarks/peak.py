@@ -18,16 +18,16 @@ import numpy as np
 from machine import hardware
 
 import gfbirkhoff as gfb
-from gfbirkhoff._counting.partitions import partition_sum
-from gfbirkhoff._counting.partitions.moves import needed
-from gfbirkhoff._counting.problem import CountJob, Problem
-from gfbirkhoff._counting.unity import residue_sum
-from gfbirkhoff._counting.unity.multiset_sum import modulus_for
-from gfbirkhoff._counting.unity.table_sum import TableSum
-from gfbirkhoff._counting.unity.tracks import tracks_of
-from gfbirkhoff._modular.lanes import Lanes
-from gfbirkhoff._modular.primes import LANES, vectors_needed
-from gfbirkhoff._modular.vector import mul, prime_at, reduce, splat, store
+from gfbirkhoff._engines.counting.partitions import partition_sum
+from gfbirkhoff._engines.counting.partitions.moves import needed
+from gfbirkhoff._engines.counting.problem import CountJob, Problem
+from gfbirkhoff._engines.counting.unity import residue_sum
+from gfbirkhoff._engines.counting.unity.multiset_sum import modulus_for
+from gfbirkhoff._engines.counting.unity.table_sum import TableSum
+from gfbirkhoff._engines.counting.unity.tracks import tracks_of
+from gfbirkhoff._engines.modular.lanes import Lanes
+from gfbirkhoff._engines.modular.primes import LANES, vectors_needed
+from gfbirkhoff._engines.modular.vector import mul, prime_at, reduce, splat, store
 from gfbirkhoff._runtime.jobs import advance
 
 N, T = 12, 40

@@ -11,8 +11,8 @@ import sympy
 from flint import fmpq, fmpq_poly
 
 from ._arguments import float_digits, rationalized, shown, warn_of_slip
+from ._engines.methods.polarization import Form, Monomial, degree_of
 from ._geometry.network import Layout
-from ._methods.polarization import Form, Monomial, degree_of
 from ._runtime.limits import MAX_DEGREE, MAX_MONOMIALS, check_size
 from ._runtime.messages import warn
 from ._series.bridge import rational

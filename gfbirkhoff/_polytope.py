@@ -11,7 +11,9 @@ from flint import fmpq, fmpq_poly
 
 from . import _arguments, _description, _expressions, _pickles
 from ._chamber import Chamber, chamber
-from ._cones.todd_sum import top_coefficients
+from ._engines.cones.todd_sum import top_coefficients
+from ._engines.methods import ehrhart, integrals, lattice_sums
+from ._engines.methods.weights import weight_counts
 from ._expressions import MEASURES
 from ._generating import reading
 from ._generating.building import multigraded_series
@@ -26,8 +28,6 @@ from ._geometry.simplex import simplex_vertex
 from ._geometry.support import Support, identity_of, support_of
 from ._integrand import Integrand
 from ._io import export
-from ._methods import ehrhart, integrals, lattice_sums
-from ._methods.weights import weight_counts
 from ._runtime.plans import Plan, continuing, execute
 from ._runtime.resumption import resumable
 from ._series import bridge
@@ -105,7 +105,7 @@ class Polytope:
         >>> sorted(set(gfb.birkhoff(2).sample(20, seed=1)))
         [((0, 1), (1, 0)), ((1, 0), (0, 1))]
         """
-        from ._sampling.samples import samples
+        from ._engines.sampling.samples import samples
 
         count, t = _arguments.integer(count, "count"), _arguments.integer(t, "t")
         random = _arguments.generator(seed)

@@ -4,8 +4,8 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gfbirkhoff._cones import cone_sum
-from gfbirkhoff._methods import integrals, lattice_sums, weights
+from gfbirkhoff._engines.cones import cone_sum
+from gfbirkhoff._engines.methods import integrals, lattice_sums, weights
 from tests.support import ROOT, python
 
 matplotlib.use("Agg")

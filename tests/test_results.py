@@ -7,9 +7,9 @@ import pytest
 import sympy
 
 import gfbirkhoff as gfb
-from gfbirkhoff._counting import dilations
-from gfbirkhoff._counting.problem import Problem
-from gfbirkhoff._counting.rows.level_sum import LevelSum
+from gfbirkhoff._engines.counting import dilations
+from gfbirkhoff._engines.counting.problem import Problem
+from gfbirkhoff._engines.counting.rows.level_sum import LevelSum
 from gfbirkhoff._runtime.plans import execute
 from tests.support import ROOT, complete, known, poly
 

@@ -15,7 +15,7 @@ from itertools import combinations_with_replacement, islice
 
 from flint import fmpq, fmpz, fmpz_mat
 
-from .._cones.todd_sum import todd_constants, todd_series
+from .._engines.cones.todd_sum import todd_constants, todd_series
 from .._geometry.network import Network
 from .._geometry.support import support_of
 from .._runtime import costs

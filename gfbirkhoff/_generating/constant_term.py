@@ -8,7 +8,7 @@ import symengine
 import sympy
 from flint import fmpq, fmpq_poly
 
-from .._cones.todd_products import gains_from_kernel, load_kernel
+from .._engines.cones.todd_products import gains_from_kernel, load_kernel
 from .._geometry.block import Block
 from .._geometry.network import Network
 from .._geometry.support import Factor, Support

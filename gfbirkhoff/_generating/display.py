@@ -13,9 +13,9 @@ from sympy.core.symbol import Str
 from sympy.printing.pretty.stringpict import prettyForm
 
 from .. import _description
+from .._engines.methods.polarization import Form
 from .._geometry.network import Layout
 from .._geometry.walk import Size
-from .._methods.polarization import Form
 from .._runtime.plans import Plan, execute, together
 from .._runtime.settings import config
 from .building import Builder

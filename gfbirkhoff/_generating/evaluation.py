@@ -18,8 +18,8 @@ from typing import NamedTuple
 import sympy
 from flint import fmpq, fmpq_poly, fmpz
 
+from .._engines.methods.polarization import Monomial, Polarization, degree_of
 from .._geometry.frames import Sparse
-from .._methods.polarization import Monomial, Polarization, degree_of
 from .._runtime import costs
 from .._runtime.limits import saturated
 from .._runtime.plans import Plan

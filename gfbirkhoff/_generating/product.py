@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import groupby, islice
 from typing import Any, NamedTuple, TypeVar
 
-from .._cones.term_count import term_count
+from .._engines.cones.term_count import term_count
 from .._geometry.frames import ConeReader, Sparse
 from .._geometry.network import Layout, Network
 from .._geometry.points import lazy_product

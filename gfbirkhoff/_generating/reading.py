@@ -11,7 +11,7 @@ from functools import partial
 import sympy
 from flint import fmpq_poly
 
-from .._methods.enumeration import over_points, point_seconds
+from .._engines.methods.enumeration import over_points, point_seconds
 from .._runtime import costs
 from .._runtime.plans import Plan, together
 from .monomials import monomial_in

@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 import sympy
 
 from .._arguments import shown
+from .._engines.methods.polarization import Form
 from .._geometry.network import Layout, Network
 from .._geometry.support import support_of
-from .._methods.polarization import Form
 from .monomials import monomial_in, over_bases, place_of, z_at
 from .product import Product, Recipe, weight_of
 from .restriction import made_by

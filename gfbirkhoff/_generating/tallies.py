@@ -13,11 +13,11 @@ from functools import cache, cached_property
 import sympy
 from flint import fmpq
 
+from .._engines.methods.enumeration import point_seconds
+from .._engines.methods.polarization import Form
+from .._engines.methods.weights import joint_counts, weight_range
 from .._geometry.frames import Sparse
 from .._geometry.points import lattice_points
-from .._methods.enumeration import point_seconds
-from .._methods.polarization import Form
-from .._methods.weights import joint_counts, weight_range
 from .._runtime import costs
 from .._runtime.limits import amount, saturated
 from .._runtime.plans import Plan

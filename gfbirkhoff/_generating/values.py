@@ -16,9 +16,9 @@ from dataclasses import replace
 import sympy
 from flint import fmpq_poly
 
-from .._methods import lattice_sums
-from .._methods.ehrhart import count
-from .._methods.polarization import Monomial
+from .._engines.methods import lattice_sums
+from .._engines.methods.ehrhart import count
+from .._engines.methods.polarization import Monomial
 from .._runtime.plans import Plan, cheapest, ready, together
 from .._series.bridge import rational
 from .._series.field import Field

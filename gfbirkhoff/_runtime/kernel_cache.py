@@ -15,7 +15,7 @@ from numba.core.registry import cpu_target
 
 # Kernels stand only in these parts, which import no other. Any of their files may hold a constant
 # or a helper that is compiled in, while Numba watches only the kernel's own.
-SOURCES = ("_cones", "_counting", "_geometry", "_modular", "_runtime")
+SOURCES = ("_engines", "_geometry", "_runtime")
 
 
 def cached(function: Callable[..., Any], signature: str, options: dict[str, Any]) -> Any:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import sympy
 from flint import fmpq
 
-from .._cones.todd_products import ToddProduct
+from .._engines.cones.todd_products import ToddProduct
 from .balls import is_positive, is_real
 from .parts import Part
 from .ratio import Coefficient

@@ -15,7 +15,7 @@ from operator import attrgetter
 
 from flint import fmpq, fmpq_poly
 
-from .._cones.todd_products import ToddProduct, ToddProducts, gains_from_kernel
+from .._engines.cones.todd_products import ToddProduct, ToddProducts, gains_from_kernel
 from .._runtime.limits import MAX_SERIES_TERMS, check_size
 from . import meter
 from .balls import is_real

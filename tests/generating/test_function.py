@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from gfbirkhoff._cones import todd_sum
+from gfbirkhoff._engines.cones import todd_sum
 from gfbirkhoff._geometry.frames import ConeReader
 from tests.support import cases, flat, s, t, tau
 

@@ -12,8 +12,8 @@ import pytest
 import sympy
 
 import gfbirkhoff as gfb
-from gfbirkhoff._cones import cone_sum
-from gfbirkhoff._counting.rows.level_sum import LevelSum
+from gfbirkhoff._engines.cones import cone_sum
+from gfbirkhoff._engines.counting.rows.level_sum import LevelSum
 from gfbirkhoff._runtime import checkpoint_format, costs, locks, pools
 from tests.support import DATA, known, poly, python
 

@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cli.main import main
-from gfbirkhoff._counting.unity.multiset_sum import MultisetSum
+from gfbirkhoff._engines.counting.unity.multiset_sum import MultisetSum
 from gfbirkhoff._runtime import pools, runner
 from tests.support import known
 

@@ -54,7 +54,7 @@ def test_a_damaged_entry_is_replaced(run, tmp_path):
 
 def test_a_constant_from_another_file_is_compiled_anew(run, tmp_path):
     run()
-    primes = tmp_path / "gfbirkhoff" / "_modular" / "primes.py"
+    primes = tmp_path / "gfbirkhoff" / "_engines" / "modular" / "primes.py"
     primes.write_text(primes.read_text("utf-8").replace("LANES = 8", "LANES = 16"), "utf-8")
     assert run() == ["32", "0"]
 

@@ -10,7 +10,7 @@ import pytest
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cli.main import main
-from gfbirkhoff._counting.unity import expansion
+from gfbirkhoff._engines.counting.unity import expansion
 from gfbirkhoff._runtime import memory, processor
 from tests.support import python
 

@@ -12,7 +12,7 @@ import pytest
 import sympy
 
 import gfbirkhoff as gfb
-from gfbirkhoff._cones import cone_sum
+from gfbirkhoff._engines.cones import cone_sum
 from gfbirkhoff._runtime import jobs, progress, runner
 from tests.support import known, poly, python
 

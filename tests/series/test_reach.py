@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from sympy import E, Eq, I, O, Piecewise, Rational, atan, cos, exp, log, oo, sin, sqrt
 
 import gfbirkhoff as gfb
-from gfbirkhoff._cones import todd_products
+from gfbirkhoff._engines.cones import todd_products
 from gfbirkhoff._runtime import progress
 from gfbirkhoff._series import parts, truncated
 from tests.support import cases, s, t, tau

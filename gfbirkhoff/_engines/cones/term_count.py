@@ -1,0 +1,39 @@
+"""The exact number of a block's cone terms."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+from ..._geometry.arborescence_walk import birkhoff_term_count
+from ..._geometry.walk import SEARCH_KERNEL, Walk
+from ..._runtime.jobs import STEP_SECONDS, Job, Node
+from ..._runtime.plans import Plan, cheapest, job_plan, ready
+
+
+@dataclass(frozen=True)
+class TermCount(Job):
+    kind = "terms"
+    kernel_module = SEARCH_KERNEL
+
+    walk: Walk
+
+    def start(self) -> list[Node]:
+        return self.walk.start()
+
+    def step(self, stack: list[Node], totals: Counter[int]) -> float:
+        seconds = self.walk.count_seconds(self.compiled)
+        found = self.walk.count(stack, 1 + int(STEP_SECONDS / seconds), self.compiled)
+        totals[0] += found
+        return found * seconds
+
+
+def term_count(walk: Walk) -> Plan[int]:
+    if walk.block.is_birkhoff:
+        return ready(birkhoff_term_count(walk.block.matching_order))
+
+    size = f"a search through {walk.size}"
+    return cheapest(
+        job_plan(job, walk.size.terms * walk.count_seconds(job.compiled), size)
+        for job in (TermCount(walk), TermCount(walk, compiled=True))
+    ).then(lambda totals: totals[0])

@@ -1,0 +1,138 @@
+"""The compiled form of `WeightSum`. It keeps fractions, since an inverse costs 70 products."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._geometry.searches import Integers, unlink
+from ..._runtime.compiler import ROW, VECTORS, helper, kernel
+from ..modular.primes import LANES
+from ..modular.vector import (
+    Array,
+    Prime,
+    Vector,
+    dot,
+    load,
+    mul,
+    power,
+    prime_at,
+    reduce,
+    splat,
+    store,
+    vectors,
+)
+from .term_kernel import add_numerator, product, signature, todd_series, weigh
+
+
+@helper
+def _climb(
+    tails: Integers,
+    heads: Integers,
+    frames: Integers,
+    at: int,
+    heights: Integers,
+    powers: Array,
+    level: Integers,
+    raised: Array,
+    prime: Prime,
+) -> int:
+    """Fill the weights' potentials and q to their power, and return the vertex's exponent."""
+    exponent: int = -heights[-1]
+    for place in range(at, at + len(level) - 1):
+        arc, upper, lower, down = unlink(tails, heads, frames[place])
+        level[lower] = level[upper] - down * heights[arc]
+        exponent += level[lower] * heights[len(tails) + lower]
+        store(
+            raised, lower, mul(load(raised, upper), load(powers, 2 * arc + 1 + (down > 0)), prime)
+        )
+    return exponent
+
+
+@helper
+def _include(
+    divisor: Array,
+    order: int,
+    a: Vector,
+    b: Vector,
+    beta: Vector,
+    constants: Array,
+    factor: Array,
+    prime: Prime,
+) -> None:
+    """Multiply the series `divisor` by a − b·exp(−τβ)."""
+    store(factor, 0, reduce(a - b, prime))
+    entry, beta = splat(0.0) - b, splat(0.0) - beta
+    for m in range(1, order + 1):
+        entry = mul(entry, mul(beta, load(constants, 2 * m), prime), prime)
+        store(factor, m, entry)
+    for m in range(order, -1, -1):
+        store(divisor, m, dot(divisor, 0, factor, m, -1, m + 1, prime))
+
+
+@helper
+def _divide(series: Array, divisor: Array, order: int, prime: Prime) -> Vector:
+    """Leave the numerator of the quotient's last coefficient in place; return its denominator."""
+    lead, scale = load(divisor, 0), splat(1.0)
+    for m in range(1, order + 1):
+        store(divisor, m, mul(load(divisor, m), scale, prime))
+        scale = mul(scale, lead, prime)
+        known = dot(divisor, 1, series, m - 1, -1, m, prime)
+        store(series, m, reduce(mul(load(series, m), scale, prime) - known, prime))
+    return mul(scale, lead, prime)
+
+
+@kernel(signature(VECTORS, VECTORS, VECTORS, VECTORS, ROW))
+def total(
+    tails: Integers,
+    heads: Integers,
+    frames: Integers,
+    primes: Array,
+    costs: Array,
+    supply: Array,
+    constants: Array,
+    powers: Array,
+    heights: Integers,
+) -> Array:
+    """`powers` holds q, then q^w and q^−w for each arc; `heights` the weights, supply and least."""
+    nodes = supply.shape[1]
+    d = len(tails) - nodes + 1
+    potential, raised, betas, poles = vectors(nodes), vectors(nodes), vectors(d), vectors(d)
+    scratch, series, divisor = vectors(2 * d), vectors(d + 1), vectors(d + 1)
+    level, regular = np.zeros(nodes, np.int64), np.zeros(d, np.int64)
+    store(raised, 0, splat(1.0))
+    fractions = np.zeros((len(primes), 2, LANES))
+    for group in range(len(primes)):
+        prime, fraction, common = prime_at(primes, group), fractions[group], splat(1.0)
+        own_costs, own_supply = costs[group], supply[group]
+        own_constants, own_powers = constants[group], powers[group]
+        for at in range(0, len(frames), len(tails)):
+            apex = weigh(tails, heads, frames, at, own_costs, own_supply, potential, betas, prime)
+            exponent = _climb(tails, heads, frames, at, heights, own_powers, level, raised, prime)
+            order = 0
+            for ray in range(d):
+                arc = frames[at + nodes - 1 + ray]
+                if heights[arc] == level[tails[arc]] - level[heads[arc]]:
+                    store(poles, order, load(betas, ray))
+                    order += 1
+                    store(divisor, order, splat(0.0))
+                else:
+                    regular[ray - order] = ray
+            scale = mul(common, power(load(own_powers, 0), exponent, prime), prime)
+            store(divisor, 0, product(poles, order, prime))
+            for k in range(d - order):
+                # 1/(1 − q^⟨w, ray⟩·e) = a/(a − b·e) needs no inverse.
+                arc = frames[at + nodes - 1 + regular[k]]
+                a = load(raised, tails[arc])
+                b = mul(load(raised, heads[arc]), load(own_powers, 2 * arc + 1), prime)
+                _include(
+                    divisor, order, a, b, load(betas, regular[k]), own_constants, scratch, prime
+                )
+                scale = mul(scale, a, prime)
+            todd_series(
+                poles, order, splat(0.0) - apex, order, own_constants, scratch, series, prime
+            )
+            denominator = _divide(series, divisor, order, prime)
+            add_numerator(fraction, 0, mul(scale, load(series, order), prime), denominator, prime)
+            common = mul(common, denominator, prime)
+        store(fraction, 1, common)
+    return fractions

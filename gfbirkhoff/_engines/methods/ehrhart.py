@@ -1,0 +1,140 @@
+"""Ehrhart coefficients and counts, as products over the blocks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from flint import fmpq, fmpq_poly
+
+from ..._geometry.block import Block
+from ..._geometry.excerpt import excerpt_of
+from ..._geometry.support import Factor, Support, support_of
+from ..._runtime.limits import HUGE
+from ..._runtime.plans import Plan, cheapest, ready, together, unless_refused
+from ..cones.todd_sum import ehrhart_value, top_coefficients
+from ..counting.counts import counted_polynomial, counted_value
+from ..counting.problem import Problem
+
+T = TypeVar("T")
+K = TypeVar("K")
+
+# An estimate for an excerpt may be too high by this factor.
+_ROUGHNESS = 10
+
+# Plans a block's Ehrhart coefficients of t^d down to t^(d − depth).
+Method = Callable[[Block, int], Plan[list[fmpq]]]
+
+
+def counted_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
+    d = block.dimension
+    whole = counted_polynomial(Problem(block))
+    return whole.then(lambda found: [found[d - j] for j in range(depth + 1)])
+
+
+def cheapest_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
+    return cheapest([counted_coefficients(block, depth)], map(top_coefficients, [block], [depth]))
+
+
+def for_each(
+    support: Support, key: Callable[[Factor], K], plan: Callable[[K], Plan[T]]
+) -> Plan[list[T]]:
+    """Plan a result for each factor, but only once for factors with the same key."""
+    keys = [key(factor) for factor in support.factors]
+    distinct = list(dict.fromkeys(keys))
+
+    def spread(results: list[T]) -> list[T]:
+        return list(map(dict(zip(distinct, results, strict=True)).__getitem__, keys))
+
+    return together(map(plan, distinct)).then(spread)
+
+
+def leading_coefficients(support: Support, depth: int, method: Method) -> Plan[list[fmpq]]:
+    """Plan the coefficients of t^d down to t^(d − depth), for a polytope that is not empty."""
+
+    def multiplied(tops: list[list[fmpq]]) -> list[fmpq]:
+        product = fmpq_poly([1])
+        for factor, top in zip(support.factors, tops, strict=True):
+            d = factor.block.dimension
+            scaled = [coefficient * factor.scale ** (d - j) for j, coefficient in enumerate(top)]
+            product = product.mul_low(fmpq_poly(scaled), depth + 1)
+        return [product[j] for j in range(depth + 1)]
+
+    tops = for_each(
+        support,
+        lambda factor: factor.block,
+        lambda block: method(block, min(depth, block.dimension)),
+    )
+    return tops.then(multiplied)
+
+
+def polynomial(support: Support, method: Method) -> Plan[fmpq_poly]:
+    if support.empty:
+        return ready(fmpq_poly())
+    return leading_coefficients(support, support.dimension, method).then(
+        lambda top: fmpq_poly(top[::-1])
+    )
+
+
+def coefficient(support: Support, k: int, method: Method) -> Plan[fmpq]:
+    if support.empty or k > support.dimension:
+        return ready(fmpq(0))
+    if k == 0:
+        return ready(fmpq(1))
+    return leading_coefficients(support, support.dimension - k, method).then(lambda top: top[-1])
+
+
+def count(support: Support, dilation: int, interior: bool = False) -> Plan[int]:
+    """Plan the number of lattice points; in the relative interior, (−1)^d·e(−t) by reciprocity."""
+    if support.empty or (interior and dilation == 0 and support.dimension > 0):
+        return ready(0)
+    return value(support, -dilation if interior else dilation).then(abs)
+
+
+def value(support: Support, t: int) -> Plan[int]:
+    """Plan e(t) for either sign, for a polytope that is not empty."""
+    values = for_each(
+        support, lambda factor: (factor.block, t * factor.scale), lambda key: block_value(*key)
+    )
+    return values.then(math.prod)
+
+
+def block_value(block: Block, dilation: int) -> Plan[int]:
+    def by_cones() -> Iterator[Plan[int]]:
+        yield ehrhart_value(block, dilation)
+        yield top_coefficients(block, block.dimension).then(
+            lambda top: int(fmpq_poly(top[::-1])(dilation).p)
+        )
+
+    def plan() -> Plan[int]:
+        return cheapest([counted_value(Problem(block), dilation)], by_cones())
+
+    if not dilation:
+        return ready(1)
+    # Inside a part there may be points where the whole has none, so it says nothing of those.
+    return (
+        unless_hopeless(block, plan, lambda part: value(part, dilation)) if dilation > 0 else plan()
+    )
+
+
+def unless_hopeless(
+    block: Block, plan: Callable[[], Plan[T]], alike: Callable[[Support], Plan[Any]]
+) -> Plan[T]:
+    """Make the plan, unless a like job on an excerpt shows that it would be refused.
+
+    No work grows more slowly than the number of arcs.
+    """
+    if not (excerpt := excerpt_of(block)):
+        return plan()
+    part, growth = alike(support_of(excerpt)), len(block.arcs) / len(excerpt.ends)
+    return unless_refused(plan, min(HUGE, part.seconds * growth / _ROUGHNESS), part.size)
+
+
+def h_star(ehrhart: fmpq_poly) -> tuple[int, ...]:
+    """Return the numerator of Σ e(t)·x^t over (1 − x)^(d + 1)."""
+    length = ehrhart.degree() + 1
+    values = fmpq_poly([ehrhart(t) for t in range(length)])
+    return tuple(
+        int(entry.p) for entry in values.mul_low(fmpq_poly([1, -1]) ** length, length).coeffs()
+    )

@@ -1,0 +1,165 @@
+"""The integrals of products of affine forms, by counting or by Brion's formula for their powers."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
+
+from flint import fmpq, fmpz_poly
+
+from ..._geometry.block import Block
+from ..._geometry.support import Support
+from ..._geometry.walk_choice import walk_of
+from ..._runtime import costs
+from ..._runtime.limits import saturated
+from ..._runtime.plans import Plan, cheapest, ready, together
+from ..cones.bounds import factorial_bits, volume_bits
+from ..cones.cone_sum import cone_plan
+from ..cones.moment_sum import MomentSum
+from ..modular.primes import Modulus
+from .ehrhart import cheapest_coefficients
+from .moments import counted_integrals
+from .polarization import Form, Monomial, Polarization, degree_of
+
+
+def integrals(support: Support, monomials: Sequence[Monomial], *, mean: bool) -> Plan[list[fmpq]]:
+    """Plan each monomial's mean, or its integral in the relative measure.
+
+    The integral is a product over independent parts, and over the volumes of the other blocks.
+    """
+    if support.empty:
+        return ready([fmpq(0)] * len(monomials))
+    factors, owner = support.factors, support.varying
+    splits = [_independent(support, owner, monomial) for monomial in monomials]
+    groups: dict[frozenset[int], dict[Monomial, None]] = defaultdict(dict)
+    # For each monomial, the blocks whose volumes divide its mean, or multiply its integral.
+    others = []
+    for _, parts in splits:
+        for blocks, part in parts.items():
+            groups[blocks][part] = None
+        touched = set[int]().union(*parts)
+        others.append([f.block for k, f in enumerate(factors) if (k in touched) == mean])
+    needed = list(dict.fromkeys(block for blocks in others for block in blocks))
+    keys: list[Block | Monomial] = [*needed, *(part for parts in groups.values() for part in parts)]
+    dilation = 1 if mean else math.prod(f.scale**f.block.dimension for f in factors)
+
+    def joined(results: list[list[fmpq]]) -> list[fmpq]:
+        known = dict(zip(keys, chain.from_iterable(results), strict=True))
+        return [
+            math.prod((known[part] for part in parts.values()), start=fmpq(constant * dilation))
+            * math.prod(known[block] ** (-1 if mean else 1) for block in blocks)
+            for (constant, parts), blocks in zip(splits, others, strict=True)
+        ]
+
+    volumes = (cheapest_coefficients(block, 0) for block in needed)
+    sums = (_Integrals(support, blocks, list(parts)).plan() for blocks, parts in groups.items())
+    return together(chain(volumes, sums)).then(joined)
+
+
+def _independent(
+    support: Support, owner: dict[int, int], monomial: Monomial
+) -> tuple[int, dict[frozenset[int], Monomial]]:
+    """Split a monomial into a constant, and parts on disjoint sets of blocks."""
+    scale, parts = 1, dict[frozenset[int], Monomial]()
+    for form, exponent in monomial:
+        constant = form.constant + sum(
+            entry * support.fixed.get(place, 0) for place, entry in form.entries
+        )
+        entries = tuple((place, entry) for place, entry in form.entries if place in owner)
+        if not entries:
+            scale *= constant**exponent
+            continue
+        blocks, part = (
+            frozenset(owner[place] for place, _ in entries),
+            [(Form(entries, constant), exponent)],
+        )
+        for other in [other for other in parts if other & blocks]:
+            blocks |= other
+            part += parts.pop(other)
+        parts[blocks] = tuple(sorted(part))
+    return scale, parts if scale else {}
+
+
+class _Integrals:
+    """Monomials on the same blocks, which share one pass over each block's terms."""
+
+    def __init__(self, support: Support, blocks: frozenset[int], monomials: list[Monomial]) -> None:
+        self._factors = [support.factors[k] for k in sorted(blocks)]
+        self._monomials = monomials
+        self._polarization = Polarization(monomials)
+        self._degrees = self._polarization.degrees(len(blocks))
+        self._dimension = sum(factor.block.dimension for factor in self._factors)
+        self._modulus = Modulus(self._bits())
+
+    def plan(self) -> Plan[list[fmpq]]:
+        """Plan the integrals, each over the blocks before they are dilated."""
+        by_cones = self._by_cones()
+        counted = counted_integrals(self._factors, self._monomials, by_cones)
+        return cheapest([by_cones], counted)
+
+    def _by_cones(self) -> Plan[list[fmpq]]:
+        uses, count = self._polarization.uses, self._polarization.most
+
+        def sums(k: int) -> Plan[list[int]]:
+            job = MomentSum(walk_of(self._factors[k].block), self._modulus, self._degrees)
+            return cone_plan(job, count, lambda: self._points(k))
+
+        moments = together(map(sums, range(len(self._factors))))
+        width = sum(len(factor.coordinates) for factor in self._factors)
+        return replace(
+            moments.then(self._integrals),
+            seconds=moments.seconds + saturated(uses) * costs.INTEGRAND_FORM,
+            memory=moments.memory + saturated(count) * 50 * width,
+        )
+
+    def _bits(self) -> int:
+        """Bound (m + d)! times each integral, which is an integer."""
+        largest = {place: most for f in self._factors for place, most in f.largest.items()}
+        bits = {
+            form: math.log2(
+                abs(form.constant)
+                + sum(abs(entry) * largest[place] for place, entry in form.entries)
+            )
+            for form in self._polarization.forms
+        }
+        volume = sum(
+            volume_bits(f.block) - factorial_bits(f.block.dimension) for f in self._factors
+        )
+        values = max(
+            sum(bits[form] * exponent for form, exponent in monomial)
+            for monomial in self._monomials
+        )
+        return math.ceil(volume + values + factorial_bits(self._degrees[-1] + self._dimension)) + 1
+
+    def _points(self, k: int) -> list[tuple[int, ...]]:
+        """Write each combination on block k. The constants go to the first block."""
+        polarization, factor = self._polarization, self._factors[k]
+        constants = polarization.combined([form.constant * (k == 0) for form in polarization.forms])
+        rows = zip(polarization.on_block(factor), constants, strict=True)
+        return [(*(entry * factor.scale for entry in row), constant) for row, constant in rows]
+
+    def _integrals(self, sums: list[list[int]]) -> list[fmpq]:
+        modulus, width = self._modulus, len(self._degrees)
+        # For each combination ℓ, the integrals of ℓ^p/p!, which convolve over the blocks.
+        series = [fmpz_poly([1])] * (len(sums[0]) // width)
+        for factor, totals in zip(self._factors, sums, strict=True):
+            d = factor.block.dimension
+            scales = [(-1) ** d * modulus.inverse(math.factorial(p + d)) for p in self._degrees]
+            for k, before in enumerate(series):
+                own = fmpz_poly(list(map(int.__mul__, scales, totals[k * width : (k + 1) * width])))
+                series[k] = fmpz_poly(
+                    [entry % modulus.value for entry in (before * own).coeffs()[:width]]
+                )
+        results = []
+        for monomial in self._monomials:
+            degree = degree_of(monomial)
+            total = sum(
+                weight * series[q][degree - self._degrees.start]
+                for q, weight in self._polarization.expansion(monomial)
+            )
+            denominator = math.factorial(degree + self._dimension)
+            results.append(fmpq(modulus.lift(int(total) * denominator), denominator))
+        return results

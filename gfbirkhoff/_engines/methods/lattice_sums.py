@@ -1,0 +1,206 @@
+"""Sums of products of affine forms over the lattice points of tP.
+
+Σ ℓ(M)^m/m! is the coefficient of τ^m in f at z = exp(τℓ), which is a product over the blocks.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+
+from flint import fmpq, fmpq_poly, fmpz_poly
+
+from ..._geometry.points import lattice_points
+from ..._geometry.support import Support
+from ..._geometry.walk_choice import walk_of
+from ..._runtime import costs
+from ..._runtime.limits import amount, saturated
+from ..._runtime.plans import Plan, cheapest, ready, together
+from ..._runtime.runner import Runner
+from ..cones.bounds import factorial_bits, most_points
+from ..cones.cone_sum import cone_plan
+from ..cones.power_sum import PowerSum
+from ..modular.primes import Modulus
+from . import ehrhart
+from .enumeration import point_seconds
+from .moments import counted_sums
+from .polarization import Form, Monomial, Polarization, degree_of
+
+
+def sums_at(
+    support: Support, monomials: Sequence[Monomial], t: int, interior: bool
+) -> Plan[list[fmpq_poly]]:
+    """Plan each monomial's sum at one dilation, as a constant polynomial."""
+    if interior and t == 0 and support.dimension > 0:
+        return ready([fmpq_poly()] * len(monomials))
+
+    def plans() -> Iterator[Plan[list[fmpq_poly]]]:
+        yield _by_points(support, monomials, t, interior)
+        polynomials = sums(support, monomials, interior, t)
+        yield polynomials.then(lambda results: [fmpq_poly([each(t)]) for each in results])
+
+    return cheapest(plans())
+
+
+def sums(
+    support: Support, monomials: Sequence[Monomial], interior: bool, at: int | None = None
+) -> Plan[list[fmpq_poly]]:
+    """Plan each monomial's sum, as a polynomial in t. With `at`, it may hold only for that t."""
+    if support.empty:
+        return ready([fmpq_poly()] * len(monomials))
+    if interior:
+        # By reciprocity, this is (−1)^d times the sum of the monomial at −M, for the dilation −t.
+        mirrored = [tuple((_mirrored(form), k) for form, k in monomial) for monomial in monomials]
+        sign, minus = (-1) ** support.dimension, fmpq_poly([0, -1])
+        plan = sums(support, mirrored, False, at and -at)
+        return plan.then(lambda all: [sign * each(minus) for each in all])
+    owner = support.varying
+    groups: dict[frozenset[int], list[Monomial]] = defaultdict(list)
+    for monomial in monomials:
+        places = (place for form, _ in monomial for place, _ in form.entries)
+        groups[frozenset(owner[place] for place in places if place in owner)].append(monomial)
+
+    def in_order(results: list[list[fmpq_poly]]) -> list[fmpq_poly]:
+        known = dict(zip(chain(*groups.values()), chain(*results), strict=True))
+        return [known[monomial] for monomial in monomials]
+
+    return together(_Sums(support, *group).plan(at) for group in groups.items()).then(in_order)
+
+
+def _mirrored(form: Form) -> Form:
+    return Form(tuple((place, -entry) for place, entry in form.entries), form.constant)
+
+
+def _by_points(
+    support: Support, monomials: Sequence[Monomial], t: int, interior: bool
+) -> Plan[list[fmpq_poly]]:
+    size, forms = max(support.free, default=0) + 1, {form for m in monomials for form, _ in m}
+    most = saturated(math.prod(most_points(f.block, t * f.scale) for f in support.factors))
+    each = point_seconds(size + sum(len(form.entries) for form in forms) + sum(map(len, monomials)))
+
+    def run(runner: Runner) -> list[fmpq_poly]:
+        totals = [0] * len(monomials)
+        for point in runner.track(lattice_points(support, size, t, interior), each):
+            at = {
+                f: f.constant + sum(k * point[p] for p, k in f.entries if p < size) for f in forms
+            }
+            for k, monomial in enumerate(monomials):
+                totals[k] += math.prod(at[form] ** exponent for form, exponent in monomial)
+        return [fmpq_poly([total]) for total in totals]
+
+    return Plan(run, most * each, f"up to {amount(most)} lattice points")
+
+
+class _Sums:
+    """Monomials on the same blocks, which share one pass over each block's terms."""
+
+    def __init__(self, support: Support, blocks: frozenset[int], monomials: list[Monomial]) -> None:
+        self._factors = [support.factors[k] for k in sorted(blocks)]
+        others = (factor for k, factor in enumerate(support.factors) if k not in blocks)
+        self._rest, self._monomials = replace(support, factors=tuple(others)), monomials
+        self._polarization = Polarization(monomials)
+        self._degrees = self._polarization.degrees(len(blocks))
+        self._dimension = sum(factor.block.dimension for factor in self._factors)
+        self._modulus = Modulus(self._bits())
+
+    def plan(self, at: int | None) -> Plan[list[fmpq_poly]]:
+        by_cones, fixed = self._by_cones(), self._rest.fixed
+        counted = counted_sums(self._factors, fixed, self._monomials, at, by_cones)
+        if at is None:
+            rest = ehrhart.polynomial(self._rest, ehrhart.cheapest_coefficients)
+        else:
+            rest = ehrhart.value(self._rest, at).then(lambda count: fmpq_poly([count]))
+        both = together([cheapest([by_cones], counted), rest.then(lambda e: [e])])
+        return both.then(lambda both: [each * both[1][0] for each in both[0]])
+
+    def _by_cones(self) -> Plan[list[fmpq_poly]]:
+        def of_block(k: int) -> Plan[list[int]]:
+            job = PowerSum(walk_of(self._factors[k].block), self._modulus, self._degrees)
+            return cone_plan(job, self._polarization.most, lambda: self._points(k))
+
+        own = together(map(of_block, range(len(self._factors)))).then(self._polynomials)
+        listing = saturated(self._polarization.uses) * costs.INTEGRAND_FORM
+        return replace(own, seconds=own.seconds + listing)
+
+    def _affine(self, form: Form) -> fmpq_poly:
+        """Return the part of a form that is the same at all points of tP."""
+        slope = sum(entry * self._rest.fixed.get(place, 0) for place, entry in form.entries)
+        return fmpq_poly([form.constant, slope])
+
+    def _bits(self) -> int:
+        """Bound D! times each coefficient, an integer, by interpolation from the t in [−h, h]."""
+        degree = self._degrees[-1] + self._dimension
+        h, largest = degree // 2 + 1, Counter(self._rest.fixed)
+        for factor in self._factors:
+            largest.update(factor.largest)
+
+        def size(form: Form, t: int) -> int:
+            return abs(form.constant) + t * sum(abs(k) * largest.get(p, 0) for p, k in form.entries)
+
+        def bits(t: int) -> float:
+            """Bound the sum at ±t, times the sum of its Lagrange polynomial's |coefficients|."""
+            sizes = {form: math.log2(size(form, t) or 1) for form in self._polarization.forms}
+            values = max(sum(sizes[form] * k for form, k in m) for m in self._monomials)
+            points = sum(math.log2(most_points(f.block, t * f.scale)) for f in self._factors)
+            lagrange = 2 * factorial_bits(h + 1) - factorial_bits(h + t) - factorial_bits(h - t)
+            return values + points + lagrange - math.log2(t + 1)
+
+        highest = max(map(bits, range(h + 1)))
+        return math.ceil(factorial_bits(degree) + highest + math.log2(2 * h + 1)) + 1
+
+    def _points(self, k: int) -> list[tuple[int, ...]]:
+        """Write each combination on block k. What is the same at all points goes to the first."""
+        polarization, factor = self._polarization, self._factors[k]
+        parts = [self._affine(form) * (k == 0) for form in polarization.forms]
+        constants, slopes = (polarization.combined([int(p[j]) for p in parts]) for j in (0, 1))
+        inverse = self._modulus.inverse(factor.scale)
+        rows = zip(polarization.on_block(factor), slopes, constants, strict=True)
+        return [
+            (*row, slope * inverse % self._modulus.value, constant) for row, slope, constant in rows
+        ]
+
+    def _polynomials(self, sums: list[list[int]]) -> list[fmpq_poly]:
+        if not self._factors:
+            one = fmpq_poly([1])
+            return [
+                math.prod((self._affine(f) ** k for f, k in m), start=one) for m in self._monomials
+            ]
+        modulus, width = self._modulus, self._degrees[-1] + self._dimension + 1
+        # For each combination, a polynomial in τ and t, where τ is t^width.
+        series = self._series(0, sums[0], width)
+        for k in range(1, len(sums)):
+            pairs = zip(series, self._series(k, sums[k], width), strict=True)
+            products = (a.mul_low(b, width * len(self._degrees)) for a, b in pairs)
+            series = [fmpz_poly([c % modulus.value for c in each.coeffs()]) for each in products]
+        results = []
+        for monomial in self._monomials:
+            start = (degree_of(monomial) - self._degrees.start) * width
+            total: fmpz_poly = sum(
+                series[q].right_shift(start) * k for q, k in self._polarization.expansion(monomial)
+            )
+            below = math.factorial(degree_of(monomial) + self._dimension)
+            results.append(
+                fmpq_poly([fmpq(modulus.lift(int(total[j]) * below), below) for j in range(width)])
+            )
+        return results
+
+    def _series(self, k: int, totals: list[int], width: int) -> list[fmpz_poly]:
+        modulus, factor = self._modulus, self._factors[k]
+        d = factor.block.dimension
+        scales = [
+            pow(factor.scale, j, modulus.value) * modulus.inverse(math.factorial(j))
+            for j in range(width)
+        ]
+        places = [
+            (row * width + j, j) for row, p in enumerate(self._degrees) for j in range(d + p + 1)
+        ]
+        result = []
+        for start in range(0, len(totals), len(places)):
+            entries = [0] * (width * len(self._degrees))
+            for (place, j), total in zip(places, totals[start : start + len(places)], strict=True):
+                entries[place] = total * scales[j] % modulus.value
+            result.append(fmpz_poly(entries))
+        return result

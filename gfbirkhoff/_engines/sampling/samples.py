@@ -1,0 +1,110 @@
+"""Plans the samples of a polytope, block by block, by the cheapest of three ways.
+
+The choice looks at nothing but the job, so a seed gives the same samples in any process.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from ..._geometry.block import Block
+from ..._geometry.network import supply_of
+from ..._geometry.points import points_of
+from ..._geometry.support import Support
+from ..._runtime import costs
+from ..._runtime.limits import amount, saturated
+from ..._runtime.plans import Plan, ready, together
+from ..counting.problem import Problem
+from ..counting.rows.level_sum import loads_at
+from ..counting.rows.order import Link
+from ..methods.ehrhart import block_value, unless_hopeless
+from .bisection import by_bisection
+from .draws import Array, dtype_for
+from .rejection import Proposal
+from .unranking import by_ranks
+
+# A way that needs this much memory counts as twice as slow.
+_MUCH_MEMORY = 1e9
+_COORDINATE_BYTES = 60
+
+
+def samples(
+    support: Support, size: int, dilation: int, count: int, random: Generator
+) -> Plan[list[list[int]]]:
+    if not count:
+        return ready([])
+
+    def joined(flows: list[Array]) -> list[list[int]]:
+        choices = zip(*(each.T.tolist() for each in flows), strict=True) if flows else [()] * count
+        return list(points_of(support, size, dilation, choices))
+
+    plan = _of_factors(support, dilation, count, random).then(joined)
+    coordinates = saturated(count * (size + 1))
+    writing = coordinates * costs.POINT_COORDINATE / 5
+    return replace(
+        plan,
+        seconds=plan.seconds + writing,
+        size=plan.size if plan.seconds > writing else f"{amount(saturated(count))} points",
+        memory=plan.memory + coordinates * _COORDINATE_BYTES,
+    )
+
+
+def _of_factors(
+    support: Support, dilation: int, count: int, random: Generator
+) -> Plan[list[Array]]:
+    def plan(block: Block, t: int) -> Plan[Array]:
+        alike = partial(_of_factors, dilation=t, count=count, random=random)
+        return unless_hopeless(block, partial(_flows, block, t, count, random), alike)
+
+    return together(plan(factor.block, dilation * factor.scale) for factor in support.factors)
+
+
+def _flows(block: Block, dilation: int, count: int, random: Generator) -> Plan[Array]:
+    """Plan an array with a row for each arc, and a column for each sample."""
+    problem = Problem(block)
+    supply = problem.supply(dilation)
+    on_arcs, checked = partial(_on_arcs, supply), partial(_checked, block, supply)
+    ranked = min(
+        (by_ranks(problem, side, dilation, count, random) for side in (False, True)), key=_cost
+    )
+    if ranked.seconds < costs.PLANNING:
+        return ranked.then(on_arcs).then(checked)
+    sides = filter(None, (loads_at(problem, side, dilation) for side in (False, True)))
+    proposal = min(map(Proposal, sides), key=lambda each: each.log_size)
+
+    def best(log_rate: float) -> Plan[Array]:
+        plans = [min(ranked, proposal.plan(log_rate, count, random), key=_cost).then(on_arcs)]
+        if plans[0].seconds > saturated(count) * block.dimension * costs.PLANNING:
+            plans.append(by_bisection(block, dilation, count, random))
+        return min(plans, key=_cost).then(checked)
+
+    if (log_rate := proposal.log_rate()) is not None:
+        return best(log_rate)
+    total = block_value(block, dilation)
+    return total.then_plan(lambda points: best(math.log(points) - proposal.log_size))
+
+
+def _cost(plan: Plan[Array]) -> float:
+    return plan.seconds * (1 + plan.memory / _MUCH_MEMORY)
+
+
+def _on_arcs(supply: Sequence[int], flows: Mapping[Link, Array]) -> Array:
+    rows, dtype = {}, dtype_for(sum(map(abs, supply)))
+    for link, amounts in flows.items():
+        rows[link.arc] = amounts.astype(dtype)
+        if link.through is not None:
+            rows[link.other] = abs(supply[link.through]) - rows[link.arc]
+    return np.array([rows[arc] for arc in range(len(rows))])
+
+
+def _checked(block: Block, supply: Sequence[int], flows: Array) -> Array:
+    sent = np.array(supply_of(block.nodes, block.arcs, flows))
+    if flows.min() < 0 or (np.array(supply, flows.dtype) != sent.T).any():
+        raise ArithmeticError("a sample is no lattice point: this is a fault in gfbirkhoff")
+    return flows
