@@ -34,7 +34,7 @@ from gfbirkhoff._engines.counting.unity.multiset_sum import MultisetSum, plain_s
 from gfbirkhoff._engines.counting.unity.table_sum import TableSum
 from gfbirkhoff._engines.methods.enumeration import point_seconds
 from gfbirkhoff._engines.modular.primes import Modulus
-from gfbirkhoff._generating.evaluation import by_terms
+from gfbirkhoff._generating.values.evaluation import by_terms
 from gfbirkhoff._geometry.points import block_points
 from gfbirkhoff._geometry.walk_choice import walk_of
 from gfbirkhoff._runtime import costs, plans

@@ -21,7 +21,7 @@ with atheris.instrument_imports(include=["gfbirkhoff"]):
     import gfbirkhoff as gfb
     from gfbirkhoff._cli.formula import parse_integrand
     from gfbirkhoff._geometry.network import Layout
-    from gfbirkhoff._integrand import Integrand
+    from gfbirkhoff._inputs.integrand import Integrand
     from gfbirkhoff._runtime import checkpoint_format
 
 PACKAGE = Path(gfb.__file__).parent

@@ -6,17 +6,18 @@ transportation polytopes, flow polytopes and their faces.
 352
 """
 
-from . import _pickles, plot, toric
-from ._chamber import Chamber
-from ._constructors import birkhoff, cry, face, flow, transportation
+from . import plot, toric
+from ._compatibility import pickles
 from ._generating.function import GeneratingFunction
 from ._generating.term import Term
-from ._io.readers import margins, read_arcs, read_mask, read_table
-from ._laurent import cancel, laurent, laurent_coefficient, todd
-from ._polytope import Polytope
+from ._inputs.files.readers import margins, read_arcs, read_mask, read_table
+from ._polytopes.chamber import Chamber
+from ._polytopes.constructors import birkhoff, cry, face, flow, transportation
+from ._polytopes.polytope import Polytope
 from ._runtime.checkpoint import CheckpointError
 from ._runtime.limits import TooLargeError
 from ._runtime.settings import config, set_config
+from ._series.laurent import cancel, laurent, laurent_coefficient, todd
 
 __version__ = "0.2.0"
 
@@ -50,4 +51,4 @@ for _name in __all__:
     if callable(globals()[_name]):
         # Pickles and tracebacks then name no private module.
         globals()[_name].__module__ = __name__
-_pickles.provide_old_modules(globals())
+pickles.provide_old_modules(globals())

@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from flint import fmpq_poly
 
-from . import _arguments, _description, toric
-from ._polytope import Polytope
-from ._series.bridge import fraction
+from . import toric
+from ._geometry import description
+from ._inputs import arguments
+from ._inputs.bridge import fraction
+from ._polytopes.polytope import Polytope
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,7 +75,7 @@ def mask(polytope: Polytope, ax: Axes | None = None) -> Axes:
     keys = [*free, (_GREY, "forced zero"), ("white", "not allowed")]
     handles = [Patch(facecolor=colour, edgecolor="black", label=label) for colour, label in keys]
     ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False)
-    name = _description.name(network)
+    name = description.name(network)
     ax.set(
         title=textwrap.fill(f"{name[0].upper()}{name[1:]}, of dimension {support.dimension}", 45),
         xlabel="column",
@@ -205,7 +207,7 @@ def _letters(number: int) -> str:
 
 def _terms(polynomial: Any) -> dict[int, sympy.Rational]:
     """Return the coefficients by power, of a Laurent polynomial in one symbol that is not zero."""
-    given = _arguments.exact(polynomial, "polynomial")
+    given = arguments.exact(polynomial, "polynomial")
     if given == 0:
         raise ValueError("polynomial must not be 0, as it is for an empty polytope")
     symbol = min(given.free_symbols, key=str, default=sympy.Dummy())
@@ -215,7 +217,7 @@ def _terms(polynomial: Any) -> dict[int, sympy.Rational]:
         if not (number.is_Rational and power.is_Integer):
             raise ValueError(
                 "polynomial must be in one symbol, over the rationals, and holds "
-                f"{_arguments.shown(term)}"
+                f"{arguments.shown(term)}"
             )
         terms[int(power)] = number
     return terms

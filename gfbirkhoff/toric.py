@@ -12,9 +12,9 @@ from typing import Any
 
 import sympy
 
-from . import _arguments
-from ._constructors import birkhoff
 from ._geometry.walk_choice import walk_of
+from ._inputs import arguments
+from ._polytopes.constructors import birkhoff
 from ._runtime import costs, limits
 from ._runtime.plans import execute, listing
 
@@ -36,8 +36,8 @@ _Arc = tuple[int, int]
 def projection(matrix: Any) -> sympy.ImmutableMatrix:
     """Return φ(matrix): the square matrix without its last row and column."""
     rows = [
-        [_arguments.expression(x, "matrix") for x in row]
-        for row in _arguments.matrix(matrix, "matrix")
+        [arguments.expression(x, "matrix") for x in row]
+        for row in arguments.matrix(matrix, "matrix")
     ]
     if not rows or len(rows) != len(rows[0]):
         raise ValueError("matrix must be square, and not empty")
@@ -52,7 +52,7 @@ def dual_rays(n: int) -> dict[_Arc, sympy.ImmutableMatrix]:
     >>> gfb.toric.dual_rays(3)[0, 2].tolist()
     [[-1, -1], [0, 0]]
     """
-    n = _arguments.integer(n, "n", 1)
+    n = arguments.integer(n, "n", 1)
     last = n - 1
 
     def dual(i: int, j: int) -> sympy.ImmutableMatrix:
@@ -170,7 +170,7 @@ def _paths(arborescence: Iterable[_Arc]) -> dict[int, list[_Arc]]:
 
 
 def _checked_arc(arc: Any, n: int, name: str) -> _Arc:
-    ends = [_arguments.integer(end, f"a node in {name}") for end in _arguments.sequence(arc, name)]
+    ends = [arguments.integer(end, f"a node in {name}") for end in arguments.sequence(arc, name)]
     if len(ends) != 2 or ends[0] == ends[1] or max(ends) >= n:
         raise ValueError(
             f"{name} must join two different nodes from 0 to {n - 1}, and has {tuple(ends)}"
@@ -179,7 +179,7 @@ def _checked_arc(arc: Any, n: int, name: str) -> _Arc:
 
 
 def _root(n: Any, root: Any) -> int:
-    order, checked = _arguments.integer(n, "n", 1), _arguments.integer(root, "root")
+    order, checked = arguments.integer(n, "n", 1), arguments.integer(root, "root")
     if checked >= order:
         raise ValueError(f"root must be a node from 0 to {order - 1}, and is {checked}")
     return checked
@@ -204,7 +204,7 @@ def _circuit(first: Iterable[int], second: Iterable[int]) -> sympy.Expr:
 def _for_partitions(
     make: Callable[[Iterable[int], Iterable[int]], sympy.Expr], n: Any, root: int | None = None
 ) -> list[sympy.Expr]:
-    order = _arguments.integer(n, "n", 1)
+    order = arguments.integer(n, "n", 1)
     made = (
         make(first, [node for node in range(order) if node not in first])
         for size in range(1, order)

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy
 
-from .._polytope import Polytope
+from .._polytopes.polytope import Polytope
 
 _JSON_VERSION = 1
 

@@ -15,16 +15,16 @@ from io import BytesIO
 from itertools import chain
 from typing import Any, TypeVar
 
-from .._constructors import birkhoff, cry, face, flow, transportation
-from .._io.arcs import Label, label_of
-from .._io.decoding import content_of
-from .._io.grid import Named
-from .._io.labels import warn_of_order
-from .._io.matrices import bounds_in
-from .._io.numerals import is_numeral, whole_number
-from .._io.readers import margins, named_mask, named_table, read_arcs, read_mask
-from .._io.records import sheet_of
-from .._polytope import Polytope
+from .._inputs.files.arcs import Label, label_of
+from .._inputs.files.decoding import content_of
+from .._inputs.files.grid import Named
+from .._inputs.files.labels import warn_of_order
+from .._inputs.files.matrices import bounds_in
+from .._inputs.files.numerals import is_numeral, whole_number
+from .._inputs.files.readers import margins, named_mask, named_table, read_arcs, read_mask
+from .._inputs.files.records import sheet_of
+from .._polytopes.constructors import birkhoff, cry, face, flow, transportation
+from .._polytopes.polytope import Polytope
 
 T = TypeVar("T")
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
-from .._expressions import MEASURES
-from .._polytope import METHODS
+from .._polytopes.formulas import MEASURES
+from .._polytopes.polytope import METHODS
 from .commands import COMMANDS
 from .formula import parse_integrand
 from .inputs import integer, seconds

@@ -10,9 +10,9 @@ import sympy
 
 from .._geometry.frames import Sparse
 from .._geometry.network import Layout
+from .._inputs.bridge import Expression
 from .._runtime import costs
 from .._runtime.plans import Plan
-from .._series.bridge import Expression
 from .monomials import z_in
 from .product import Cone, Product, Sum, batches
 from .summand import Summand

@@ -16,7 +16,7 @@ from typing import TypeAlias
 
 import sympy
 
-from .._arguments import shown
+from .._inputs.arguments import shown
 from .._runtime.plans import execute
 from .._series.cases import Coefficients
 from .._series.expander import Place
@@ -25,7 +25,7 @@ from .._series.meter import metered
 from .combination import Combination
 from .monomials import is_laurent, laurent_terms
 from .summand import Mark, Summand, check_regular, statistic_of
-from .values import Wanted, value
+from .values.choice import Wanted, value
 
 Part: TypeAlias = Summand | sympy.Expr
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import sympy
 
-from .._arguments import dilation, float_digits, rationalized, shown
 from .._geometry.network import Layout, Network
 from .._geometry.support import Support
+from .._inputs.arguments import dilation, float_digits, rationalized, shown
+from .faces import restricted
 from .monomials import holding, is_laurent, monomial_in, z_at, z_in
 from .product import Product
-from .restriction import restricted
 from .summand import Rewriting, Summand
 
 _NOT_FINITE = sympy.nan, sympy.zoo, sympy.oo, -sympy.oo

@@ -12,9 +12,9 @@ from .._engines.cones.todd_products import gains_from_kernel, load_kernel
 from .._geometry.block import Block
 from .._geometry.network import Network
 from .._geometry.support import Factor, Support
+from .._inputs.bridge import fraction
 from .._runtime import costs
 from .._runtime.plans import Plan
-from .._series.bridge import fraction
 from .._series.expander import Expander, Place
 from .._series.field import Field
 from .product import Product

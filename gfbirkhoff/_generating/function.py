@@ -12,27 +12,28 @@ from typing import Any
 import symengine
 import sympy
 
-from .. import _arguments
+from .._inputs import arguments
+from .._inputs.bridge import Expression
 from .._runtime.messages import warn
 from .._runtime.plans import Plan, execute, together
-from .._series.bridge import Expression
-from . import reading, rewrites
-from .arithmetic import Arithmetic
-from .assumptions import Assumptions
+from . import rewrites
 from .building import Builder
-from .calculus import Calculus
-from .code import Code
 from .coefficients import coefficient_in, in_factors
-from .display import Printable, Shown, shown_function, term_count
-from .identity import are_equal
+from .expression.arithmetic import Arithmetic
+from .expression.assumptions import Assumptions
+from .expression.calculus import Calculus
+from .expression.code import Code
+from .expression.display import Printable, Shown, shown_function, term_count
+from .expression.node import explicit
+from .expression.polynomial import PolynomialVerbs
+from .faces import default_weights, regularity
 from .monomials import place_of, powers_in, variables, z_at, z_in
-from .node import explicit
-from .polynomial import PolynomialVerbs
-from .restriction import default_weights, regularity
 from .summand import Summand
 from .term import Term
 from .todd_formula import todd_formula
-from .values import Wanted, value
+from .values import reading
+from .values.choice import Wanted, value
+from .values.identity import are_equal
 
 # `expand` checks the polynomial against the terms if reading them takes no longer than this.
 _CHECK_SECONDS = 1.0
@@ -149,7 +150,7 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         """
         if isinstance(point, Mapping):
             point = {self._cell(key): entry for key, entry in point.items()}
-        values = _arguments.assignment(self._layout, point, "point", _arguments.expression)
+        values = arguments.assignment(self._layout, point, "point", arguments.expression)
         rules = {z_at(self._layout, place): entry for place, entry in values.items()}
         return self._from(self._combination.substituted(rules)) if rules else self
 
@@ -173,13 +174,13 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         if isinstance(old, sympy.MatrixBase) and new is not None:
             if old != self.variables:
                 raise TypeError("a matrix of symbols in subs must be this function's `variables`")
-            point = _arguments.assignment(self._layout, new, "the point", _arguments.expression)
+            point = arguments.assignment(self._layout, new, "the point", arguments.expression)
             return self._substituted({old[place]: entry for place, entry in point.items()})
-        pairs = _arguments.pairs(old if new is None else [(old, new)])
+        pairs = arguments.pairs(old if new is None else [(old, new)])
         is_ordered = not isinstance(old, Mapping | Set | sympy.Dict)
         if any(isinstance(key, sympy.Basic) and not key.is_Symbol for key, _ in pairs):
             return super().subs(pairs if is_ordered else dict(pairs), **options)
-        given = _arguments.substitution(pairs)
+        given = arguments.substitution(pairs)
         if not options.get("simultaneous") and (chained := _chained(given, is_ordered)):
             if not self._combination.has_monomial_factors:
                 return super().subs(pairs if is_ordered else dict(pairs), **options)
@@ -231,8 +232,8 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         >>> f.coeff(f.variables[0, 0] * f.variables[1, 1], 2).expand()
         z_2_2**2
         """
-        k = _arguments.integer(k if n is None else n, "k", None)
-        monomial = self._matched(_arguments.exact(z, "z"))
+        k = arguments.integer(k if n is None else n, "k", None)
+        monomial = self._matched(arguments.exact(z, "z"))
         if monomial == self:
             return sympy.Integer(k == 1)
         if not (powers := powers_in(monomial)):
@@ -256,7 +257,7 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
             raise ValueError(
                 f"coefficient needs an integer t, and t is {t}: use generating_function(2), say"
             )
-        entries = _arguments.assignment(self._layout, point, "point", _arguments.datum)
+        entries = arguments.assignment(self._layout, point, "point", arguments.datum)
         plans = [reading.coefficient(each, entries) for each in self._combination.parts]
         title = "a coefficient of the generating function"
         if None in plans:
@@ -268,14 +269,14 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
             total = sympy.Add(*execute(together(filter(None, plans)), title))
         return int(total) if total.is_Integer else total
 
-    def expand(self, *arguments: Any, **hints: Any) -> sympy.Expr:
+    def expand(self, *given: Any, **hints: Any) -> sympy.Expr:
         """Return the polynomial Σ z^M for an integer t. It takes the hints of ``sympy.expand``.
 
         Where the terms are few, it checks that they sum to the polynomial. For a symbolic t the
         function stays as it is.
         """
-        if arguments or hints or not self._combination.is_plain:
-            return super().expand(*arguments, **hints)
+        if given or hints or not self._combination.is_plain:
+            return super().expand(*given, **hints)
         if not self._combination.has_integer_t:
             return self
         polynomial, closed = self._polynomial, (each.closed() for each in self._summands)
@@ -284,9 +285,9 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         is_open = all(powers_in(s.factor.as_coeff_Mul()[1]) is not None for s in self._summands)
         return polynomial if is_open else polynomial.expand()
 
-    def collect(self, *arguments: Any, **options: Any) -> Any:
+    def collect(self, *given: Any, **options: Any) -> Any:
         """Return ``sympy.collect`` of the polynomial, for an integer t."""
-        return sympy.collect(self.expand(), *arguments, **options)
+        return sympy.collect(self.expand(), *given, **options)
 
     def equals(self, other: Any, failing_expression: bool = False) -> bool:
         """Tell whether this and another function or expression are the same function.
@@ -302,7 +303,7 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         >>> facet.equals(B.generating_function().restrict([(0, 0)]).to_sympy())
         True
         """
-        other = _arguments.expression(other, "other")
+        other = arguments.expression(other, "other")
         if self._differs_for_a_small_t(other):
             return False
         difference, rest = self._combination, sympy.S.Zero
@@ -310,7 +311,7 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
             joined = difference.plus((-other)._combination) if other else difference
             difference, rest = (difference, other.to_sympy()) if joined is None else (joined, rest)
         else:
-            rest = _arguments.rationalized(explicit(other))
+            rest = arguments.rationalized(explicit(other))
         return execute(are_equal(difference, rest), "the comparison")
 
     def to_symengine(self) -> Expression:
@@ -360,7 +361,7 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         `weights` gives the positive integers λ, shaped like a lattice point or as a mapping.
         By default the k-th of the cells, in row order, has 2^k.
         """
-        places = _arguments.coordinates(self._layout, zeros, "zeros")
+        places = arguments.coordinates(self._layout, zeros, "zeros")
         chosen = default_weights(places) if weights is None else self._weights(places, weights)
         variable = self._new_symbol(s, "s")
         plan = self._built(lambda t: rewrites.DegenerateBuilder(self._layout, t, chosen, variable))
@@ -377,7 +378,7 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         >>> gfb.birkhoff(3).generating_function(1).restrict([(0, 0), (0, 1)]).expand()
         z_0_2*z_1_0*z_2_1 + z_0_2*z_1_1*z_2_0
         """
-        places, chosen = _arguments.coordinates(self._layout, zeros, "zeros"), None
+        places, chosen = arguments.coordinates(self._layout, zeros, "zeros"), None
         if weights is not None:
             by_place = self._weights(places, weights)
             checks = (
@@ -393,7 +394,7 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         The sum is over the terms, with the vertex a, and β_j = ⟨c, b_j⟩ for the rays b_j. In a
         combination, each polytope's formula is multiplied by its coefficient at z = 1.
         """
-        k, values = _arguments.integer(k, "k"), self._vector(c)
+        k, values = arguments.integer(k, "k"), self._vector(c)
         parts = self._with_terms("todd_formula")
         plan = together(todd_formula(each.product, k, values) for each in parts)
         ones = (dict.fromkeys(z_in(self._layout, each.factor), sympy.S.One) for each in parts)
@@ -473,15 +474,15 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         """These do not occur. Substituting for the polytope's x_0_0, say, would do nothing."""
         for name in sorted(names):
             if not name.startswith("z_"):
-                _arguments.warn_of_slip(self._layout, "z", name, "does not occur in the function")
+                arguments.warn_of_slip(self._layout, "z", name, "does not occur in the function")
             elif is_alone:
                 self._layout.coordinate_named("z", name)  # This refuses one that is out of range.
 
     def _vector(self, c: Any) -> dict[int, sympy.Expr]:
-        return _arguments.assignment(self._layout, c, "c", _arguments.exact_datum)
+        return arguments.assignment(self._layout, c, "c", arguments.exact_datum)
 
     def _weights(self, places: list[int], weights: Any) -> dict[int, int]:
-        given = _arguments.assignment(self._layout, weights, "weights", _arguments.datum)
+        given = arguments.assignment(self._layout, weights, "weights", arguments.datum)
         for place in places:
             if given.get(place, 0) <= 0:
                 raise ValueError(
@@ -491,7 +492,7 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         return {place: given[place] for place in places}
 
     def _new_symbol(self, value: Any, name: str, *others: sympy.Expr) -> Expression:
-        variable = _arguments.new_symbol(value, name, *self._combination.parameters, *others)
+        variable = arguments.new_symbol(value, name, *self._combination.parameters, *others)
         if self._layout.coordinate_named("z", variable.name) is not None:
             raise ValueError(f"{name} must be a new symbol, and {variable} is one of the variables")
         return symengine.sympify(variable)

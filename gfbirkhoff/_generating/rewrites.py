@@ -11,8 +11,8 @@ import sympy
 
 from .._geometry.frames import Sparse
 from .._geometry.network import Layout
+from .._inputs.bridge import Expression
 from .._runtime.plans import Plan, together
-from .._series.bridge import Expression
 from .._series.field import Field
 from .building import Builder
 from .product import Product, check_regular, singular, weight_of

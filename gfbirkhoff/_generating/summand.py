@@ -16,13 +16,13 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from .._arguments import shown
 from .._engines.methods.polarization import Form
 from .._geometry.network import Layout, Network
 from .._geometry.support import support_of
+from .._inputs.arguments import shown
+from .faces import made_by
 from .monomials import monomial_in, over_bases, place_of, z_at
 from .product import Product, Recipe, weight_of
-from .restriction import made_by
 
 Rewriting = Callable[[sympy.Expr], sympy.Expr]
 

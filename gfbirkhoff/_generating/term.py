@@ -7,10 +7,10 @@ from typing import Any
 
 import sympy
 
-from .. import _pickles
+from .._compatibility import pickles
 from .._geometry.network import Layout
 from .building import Builder
-from .display import Printable, Shown
+from .expression.display import Printable, Shown
 from .product import Cone, dense
 
 _MOST_RAYS_SHOWN, _FIRST_RAYS = 50, 9
@@ -46,11 +46,11 @@ class Term(Printable):
 
     _sympy_ = to_sympy
 
-    def __getstate__(self) -> _pickles.State:
-        return _pickles.stamped("Term", self._layout.shape, self._t, *self._cone, self._factor)
+    def __getstate__(self) -> pickles.State:
+        return pickles.stamped("Term", self._layout.shape, self._t, *self._cone, self._factor)
 
     def __setstate__(self, state: Any) -> None:
-        shape, t, vertex, rays, factor = _pickles.values_in("Term", state)
+        shape, t, vertex, rays, factor = pickles.values_in("Term", state)
         vars(self).update(
             _layout=Layout(shape), _t=t, _cone=Cone(vertex, rays), _factor=sympy.S(factor)
         )

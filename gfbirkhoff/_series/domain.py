@@ -9,8 +9,8 @@ from collections.abc import Mapping
 import sympy
 from flint import fmpq
 
-from .._arguments import shown
-from .bridge import ADD, INTEGER, MUL, POW, RATIONAL, Expression, fraction
+from .._inputs.arguments import shown
+from .._inputs.bridge import ADD, INTEGER, MUL, POW, RATIONAL, Expression, fraction
 from .ratio import Coefficient, check_power
 
 

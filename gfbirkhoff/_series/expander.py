@@ -10,15 +10,15 @@ import sympy
 from flint import fmpq
 from sympy.core.function import AppliedUndef
 
-from .._arguments import shown
+from .._inputs.arguments import shown
+from .._inputs.bridge import ADD, INTEGER, MUL, POW, Expression
 from .._runtime.limits import MAX_SERIES_TERMS, TooLargeError
-from .balls import is_positive
-from .bridge import ADD, INTEGER, MUL, POW, Expression
 from .domain import Domain
 from .field import is_identically_zero
 from .functions import Antiderivative, Exponential, Logarithm, Power, Wave, value_of
-from .nonzero import avoids_cut
 from .parts import Constant, Given, IntegerPower, Monomial, Part, Source, Sum, Unknown
+from .zeros.balls import is_positive
+from .zeros.nonzero import avoids_cut
 
 # Each is a quotient of these, where None is 1.
 _QUOTIENTS = {

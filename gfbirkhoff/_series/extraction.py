@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 
 import sympy
 
+from .._inputs.bridge import Expression
 from .._runtime.limits import MAX_SERIES_TERMS, TooLargeError
 from . import meter
 from .branches import is_single_valued
-from .bridge import Expression
 from .cases import Coefficients, by_cases
 from .domain import Domain, TooShort
 from .expander import Expander, NeedsCases, Place, Ramifies

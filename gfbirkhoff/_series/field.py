@@ -19,13 +19,13 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from .._arguments import shown
+from .._inputs.arguments import shown
+from .._inputs.bridge import Expression
 from .._runtime.limits import TooLargeError
 from . import printing
-from .bridge import Expression
 from .domain import Domain, TooShort
-from .nonzero import is_nonzero
 from .ratio import Coefficient, Ratio, Ring, Swell
+from .zeros.nonzero import is_nonzero
 
 # About a second for one operation: enough for B_3 with all its z, or all of c, left symbolic.
 EFFORT = 3e7

@@ -9,10 +9,10 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from .._inputs.bridge import Expression, rational
 from .._runtime import costs
 from .._runtime.limits import saturated
 from . import meter
-from .bridge import Expression, rational
 from .domain import Domain
 from .field import Field, vanishes
 from .ratio import Coefficient, Swell

@@ -8,7 +8,6 @@ import sympy
 from flint import fmpq
 
 from .._engines.cones.todd_products import ToddProduct
-from .balls import is_positive, is_real
 from .parts import Part
 from .ratio import Coefficient
 from .truncated import (
@@ -24,6 +23,7 @@ from .truncated import (
     series_of,
     sine_and_cosine,
 )
+from .zeros.balls import is_positive, is_real
 
 
 def value_of(part: Part, k: int = 0) -> sympy.Expr:

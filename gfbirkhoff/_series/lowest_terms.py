@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import sympy
 
+from .._inputs.bridge import Expression
 from .._runtime.limits import TooLargeError
-from .bridge import Expression
 from .field import Field, is_algebraic
 from .ratio import Ratio, Swell
 

@@ -16,13 +16,13 @@ from operator import attrgetter
 from flint import fmpq, fmpq_poly
 
 from .._engines.cones.todd_products import ToddProduct, ToddProducts, gains_from_kernel
+from .._inputs.bridge import Expression
 from .._runtime.limits import MAX_SERIES_TERMS, check_size
 from . import meter
-from .balls import is_real
-from .bridge import Expression
 from .domain import Domain, TooShort
 from .ratio import Coefficient
 from .truncated import Series, added, entry, inverse, multiplied, raised, series_of, shifted
+from .zeros.balls import is_real
 
 # Gives the coefficients that are not 0, from a power or else from the lowest, and below another.
 Source = Callable[[int | None, int], Mapping[int, Expression]]

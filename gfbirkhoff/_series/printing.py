@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 import sympy
 from flint import fmpq, fmpq_mpoly
 
+from .._inputs.bridge import rational
 from .._runtime import costs
 from . import meter
-from .bridge import rational
 from .ratio import Coefficient, Ratio
 
 Atoms = Sequence[sympy.Expr]

@@ -9,10 +9,10 @@ from functools import cache
 import sympy
 
 from .._engines.cones.todd_sum import todd_constants, todd_series
+from .._inputs.bridge import rational
 from .._runtime import costs
 from .._runtime.limits import from_logarithm, log_binomial
 from .._runtime.plans import Plan
-from .bridge import rational
 from .expander import Expander, Place
 from .field import Field
 from .meter import metered

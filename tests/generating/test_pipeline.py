@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from sympy import Matrix, Rational, exp
 
 import gfbirkhoff as gfb
-from gfbirkhoff._generating import values
 from gfbirkhoff._generating.product import BlockSum, LimitSum
+from gfbirkhoff._generating.values import choice
 from tests.support import cases, enumerated, known, poly, q, s, t, tau
 
 u, v = sympy.symbols("u v")
@@ -30,9 +30,9 @@ def no_terms(monkeypatch):
 @pytest.fixture(params=["points", "statistics", "terms"])
 def each_way(request, monkeypatch):
     place = {"points": 0, "statistics": 1, "terms": -1}[request.param]
-    monkeypatch.setattr(values, "cheapest", lambda plans: plans[place])
-    monkeypatch.setattr(values, "_FEW_POINTS", -1)
-    monkeypatch.setattr(values, "_QUICK_SECONDS", 0)
+    monkeypatch.setattr(choice, "cheapest", lambda plans: plans[place])
+    monkeypatch.setattr(choice, "_FEW_POINTS", -1)
+    monkeypatch.setattr(choice, "_QUICK_SECONDS", 0)
 
 
 @st.composite

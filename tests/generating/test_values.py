@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from sympy import Float, I, Rational, exp, pi
 
 import gfbirkhoff as gfb
-from gfbirkhoff._generating import values
+from gfbirkhoff._generating.values import choice
 from tests.support import cases, enumerated, q, s, t
 
 x = sympy.Symbol("x")
@@ -24,9 +24,9 @@ def each_way(request, monkeypatch):
         plans = list(plans)
         return plans[{"points": 0, "weights": 1, "terms": -1}[request.param]]
 
-    monkeypatch.setattr(values, "cheapest", forced)
-    monkeypatch.setattr(values, "_FEW_POINTS", -1)
-    monkeypatch.setattr(values, "_QUICK_SECONDS", 0)
+    monkeypatch.setattr(choice, "cheapest", forced)
+    monkeypatch.setattr(choice, "_FEW_POINTS", -1)
+    monkeypatch.setattr(choice, "_QUICK_SECONDS", 0)
 
 
 @pytest.mark.usefixtures("each_way")

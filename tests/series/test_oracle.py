@@ -5,7 +5,7 @@ from hypothesis import Phase, given, settings
 from sympy import I, Rational
 
 import gfbirkhoff as gfb
-from gfbirkhoff._series.balls import constant_ball
+from gfbirkhoff._series.zeros.balls import constant_ball
 from tests import cauchy
 from tests.cauchy import FUNCTIONS, x
 

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from flint import fmpq_poly
 
+from ..._compatibility.row_sum import RowSum
 from ..._geometry.block import Block
 from ..._runtime import costs
 from ..._runtime.limits import fits
@@ -20,7 +21,6 @@ from .partitions.moves import route_of
 from .partitions.partition_sum import PartitionSum
 from .problem import CountJob, Problem
 from .rows.level_sum import LevelSum
-from .rows.row_sum import RowSum
 from .unity.magic_counts import magic_count, magic_polynomial
 from .unity.table import table_of
 from .unity.table_sum import TableSum, distribution

@@ -3,8 +3,8 @@ import math
 import pytest
 
 import gfbirkhoff as gfb
+from gfbirkhoff._compatibility.row_sum import RowSum
 from gfbirkhoff._engines.counting.interpolation import interpolated
-from gfbirkhoff._engines.counting.rows.row_sum import RowSum
 from gfbirkhoff._engines.counting.unity import residue_sum
 from gfbirkhoff._engines.counting.unity.multiset_sum import MultisetSum, modulus_for
 from gfbirkhoff._engines.counting.unity.residue_sum import ResidueSum

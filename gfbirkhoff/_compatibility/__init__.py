@@ -1,0 +1,1 @@
+"""All that serves only the pickles and the checkpoints of earlier releases."""

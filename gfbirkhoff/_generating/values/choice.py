@@ -1,0 +1,223 @@
+"""The value of a combination, each summand by the cheapest way that applies.
+
+Where all values are 1, a summand is a count or a moment, and the polytope's own methods give it.
+Otherwise it comes from the lattice points, from the distribution of its statistics, or from the
+terms. Only the last may leave fractions that have poles.
+"""
+
+from __future__ import annotations
+
+import enum
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy
+from flint import fmpq_poly
+
+from ..._engines.methods import lattice_sums
+from ..._engines.methods.ehrhart import count
+from ..._engines.methods.polarization import Monomial
+from ..._inputs.bridge import rational
+from ..._runtime.plans import Plan, cheapest, ready, together
+from ..._series.field import Field
+from ..._series.ratio import Swell
+from ..combination import Combination
+from ..monomials import over_bases, powers_in
+from ..summand import Summand
+from .closed_form import closed_form
+from .evaluation import by_terms, weight_of_marks
+from .slices import by_series
+from .tallies import Statistics, by_points
+
+# With up to so many lattice points, a value is always multiplied out.
+_FEW_POINTS = 5_000
+# The terms are not cancelled unasked to a polynomial that may be longer than this.
+_MOST_MONOMIALS = 50_000
+# Nor are the points counted, or listed, unasked for longer than this.
+_COUNTING_SECONDS, _LISTING_SECONDS = 2.0, 60.0
+# Estimating the other ways would take about as long.
+_QUICK_SECONDS = 0.03
+
+
+class Wanted(enum.Enum):
+    """The form of a value for an integer t."""
+
+    ANY = "a polynomial or a sum of fractions"
+    POLYNOMIAL = "the polynomial"
+    SHORT = "the polynomial, or TooLong if it does not come readily"
+
+
+class TooLong(Exception):
+    pass
+
+
+def value(combination: Combination, wanted: Wanted) -> Plan[sympy.Expr]:
+    """Plan the explicit value. Floats count as exact, and only a number is rounded."""
+    exact, moments, others = _prepared(combination), defaultdict(list), []
+    for summand in exact.summands:
+        if not summand.slices and all(argument == 1 for argument in summand.arguments):
+            points = summand.product.origin, summand.product.recipe.interior, summand.t
+            moments[points].append(summand)
+        else:
+            others.append(summand)
+    factors = [sympy.S.One] * len(moments) + [each.factor for each in others]
+
+    def joined(values: list[sympy.Expr]) -> sympy.Expr:
+        pairs = [(exact.polynomial, sympy.S.One), *zip(factors, values, strict=True)]
+        if exact.has_integer_t:
+            total = _multiplied_out(pairs)
+        else:
+            total = sympy.Add(*(sympy.Mul(*pair) for pair in pairs))
+        return total.evalf(exact.digits) if exact.digits and total.is_number else total
+
+    plans = [*map(_moments, moments.values()), *(_sum(each, wanted) for each in others)]
+    return together(plans).then(joined)
+
+
+def has_few_points(combination: Combination, most: int = _FEW_POINTS) -> Plan[bool]:
+    """Plan to tell whether t is an integer, and the polynomial is surely this short."""
+    if not combination.has_integer_t:
+        return ready(False)
+    counts = together(_count(each) for each in combination.summands)
+    return counts.then(lambda each: sum(each) <= most) if counts.seconds < 1 else ready(False)
+
+
+def _count(summand: Summand) -> Plan[int]:
+    return count(summand.product.support, int(summand.t), summand.product.recipe.interior)
+
+
+def _prepared(combination: Combination) -> Combination:
+    """Find the hidden zeros among the values, and take each polytope's own terms."""
+    field, parts = Field(), [combination.polynomial]
+
+    def zero_or_same(entry: sympy.Expr) -> sympy.Expr:
+        # A doubt matters only to a way that divides by the value, and that raises it again.
+        with suppress(ValueError):
+            if not entry.is_Atom and field.is_zero(field.element(entry)):
+                return sympy.S.Zero
+        return entry
+
+    for each in combination.summands:
+        if each.t == 0 and each.is_plain:
+            parts.append(each.factor * int(not each.product.empty))
+        elif not each.product.empty:
+            parts.append(replace(each.rewritten(zero_or_same), product=each.product.direct()))
+    return combination.of(parts)
+
+
+def _multiplied_out(pairs: Sequence[tuple[sympy.Expr, sympy.Expr]]) -> sympy.Expr:
+    """Return the sum of these products, with each Laurent polynomial as a sum of monomials."""
+    total = sympy.Add(*(_distributed(sympy.Mul(*pair)) for pair in pairs))
+    if all(powers_in(factor.as_coeff_Mul()[1]) is not None for factor, _ in pairs):
+        return total
+    # Other factors may be sums, or have relations with the values.
+    with suppress(Swell):
+        field = Field.holding([total], effort=1e6)
+        return _distributed(field.expression(field.element(total)))
+    return sympy.expand_mul(total)
+
+
+def _distributed(product: sympy.Expr) -> sympy.Expr:
+    """Multiply the sums among the factors out, unless one of them is a denominator."""
+    factors = sympy.Mul.make_args(product)
+    if not product.is_Mul or any(each.is_Pow and each.base.is_Add for each in factors):
+        return product
+    terms = [sympy.S.One]
+    for factor in sorted(factors, key=lambda each: each.is_Add):
+        terms = [sympy.Mul(a, b) for a in terms for b in sympy.Add.make_args(factor)]
+    return sympy.Add(*terms)
+
+
+def _moments(summands: Sequence[Summand]) -> Plan[sympy.Expr]:
+    """Plan summands over the same points, with all values 1, as one sum of a polynomial."""
+    product, t = summands[0].product, summands[0].t
+    parts: dict[Monomial, list[sympy.Expr]] = defaultdict(list)
+    for summand in summands:
+        for monomial, number in weight_of_marks(summand.marks).items():
+            parts[monomial].append(number * summand.factor)
+    totals = {monomial: sympy.Add(*each) for monomial, each in sorted(parts.items())}
+    monomials = [monomial for monomial, total in totals.items() if total != 0]
+
+    def written(sums: list[fmpq_poly]) -> sympy.Expr:
+        terms = (
+            _distributed(sympy.Mul(rational(number), totals[monomial])) * t**k
+            for monomial, polynomial in zip(monomials, sums, strict=True)
+            for k, number in enumerate(polynomial.coeffs())
+        )
+        return sympy.Add(*terms)
+
+    support, interior = product.support, product.recipe.interior
+    if not monomials:
+        return ready(sympy.S.Zero)
+    if t.is_Integer:
+        return lattice_sums.sums_at(support, monomials, int(t), interior).then(written)
+    return lattice_sums.sums(support, monomials, interior).then(written)
+
+
+def _sum(summand: Summand, wanted: Wanted) -> Plan[sympy.Expr]:
+    """Plan a summand without its factor."""
+    summand = replace(summand, factor=sympy.S.One)
+    if not summand.t.is_Integer:
+        return _formula(summand)
+    if summand.product.recipe.interior:
+        inner = Combination(summand.layout, ()).of([summand.closed()])
+        return value(inner, wanted)
+    wanted = wanted if summand.has_symbols else Wanted.ANY
+    is_rational = all(argument.is_Rational for argument in summand.arguments)
+    terms, counting = _formula(summand), _count(summand)
+    if is_rational and terms.seconds < _QUICK_SECONDS:
+        return terms
+    statistics = Statistics(summand)
+    if wanted is Wanted.SHORT and counting.seconds > _COUNTING_SECONDS and not statistics.are_few:
+        raise TooLong
+
+    def plan(points: int) -> Plan[sympy.Expr]:
+        tallies = [by_points(summand, points)]
+        if wanted is Wanted.SHORT and tallies[0].seconds > _LISTING_SECONDS:
+            tallies = [replace(tallies[0], run=_give_up)]
+        if points <= _FEW_POINTS and not is_rational:
+            return tallies[0]
+        tallies += statistics.plans()
+        return cheapest([*tallies, terms if wanted is Wanted.ANY else cancelled(points, tallies)])
+
+    def cancelled(points: int, tallies: list[Plan[sympy.Expr]]) -> Plan[sympy.Expr]:
+        """Try the terms, and go on another way if they do not cancel to a polynomial."""
+        otherwise = min(tallies, key=lambda each: each.seconds)
+        if wanted is Wanted.SHORT:
+            otherwise = Plan(_give_up)
+        if min(points, statistics.most_monomials) > _MOST_MONOMIALS:
+            return replace(otherwise, seconds=max(otherwise.seconds, terms.seconds))
+        attempt = _formula(summand, patient=False)
+        return attempt.then_plan(lambda found: otherwise if _has_poles(found) else ready(found))
+
+    return counting.then_plan(plan)
+
+
+def _give_up(runner: object) -> sympy.Expr:
+    raise TooLong
+
+
+def _has_poles(expression: sympy.Expr | None) -> bool:
+    if expression is None:
+        return True
+    divisors = (power.base for power in expression.atoms(sympy.Pow) if power.exp.is_negative)
+    return any(base.is_Add and base.free_symbols for base in divisors)
+
+
+def _formula(summand: Summand, patient: bool = True) -> Plan[sympy.Expr]:
+    """Plan the sum from its terms. One that is not `patient` gives None where they swell."""
+    if summand.slices:
+        return by_series(summand, _formula)
+    return min(_formulas(summand, patient), key=lambda plan: plan.seconds)
+
+
+def _formulas(summand: Summand, patient: bool) -> Iterator[Plan[sympy.Expr]]:
+    t = summand.t
+    if not (t.is_Integer or summand.marks) and len(bases := over_bases(summand.point)) == 1:
+        ((q, weights),) = bases.items()
+        if q.is_Symbol and q not in t.free_symbols:
+            form = closed_form(summand.product, weights)
+            yield form.then(lambda each: summand.scale * each.at(q, t))
+    yield by_terms(summand, patient)

@@ -1,0 +1,79 @@
+"""A summand with slices, from its terms.
+
+The sum over the M with ℓ(M) = k is the coefficient of u^k in the sum of u^ℓ(M) over all M. That is
+a polynomial in u, so each of its fractions may be expanded by itself, in any order of the u.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import sympy
+
+from ..._runtime import costs
+from ..._runtime.limits import TooLargeError, saturated
+from ..._runtime.plans import Plan
+from ..._series.expander import Place
+from ..._series.extraction import Request, coefficients
+from ..._series.lowest_terms import lowest_terms
+from ..._series.meter import metered
+from ..summand import Summand
+from .evaluation import by_terms
+
+_Powers = Sequence[tuple[sympy.Dummy, int]]
+
+
+def by_series(summand: Summand, formula: Callable[[Summand], Plan[sympy.Expr]]) -> Plan[sympy.Expr]:
+    """Plan the sum, given how to plan the `formula` of a summand without slices."""
+    whole = replace(summand, marks=tuple(m for m in summand.marks if m.point is not None))
+    powers = [(sympy.Dummy("u"), k - statistic.constant) for statistic, k, _ in summand.slices]
+    for (u, _), mark in zip(powers, summand.slices, strict=True):
+        whole = whole.folded(mark._replace(order=mark.statistic.constant, point=u))
+    if summand.t.is_Integer:
+        fractions, finish = by_terms(whole, apart=True), partial(_of_each_fraction, powers)
+    else:
+        positive = sympy.Dummy("t", integer=True, positive=True)
+        fractions = formula(replace(whole, t=positive))
+        finish = partial(_for_each_dilation, summand, positive, powers)
+    plan = fractions.then_plan(lambda found: metered(partial(finish, found)))
+    # With no other symbol, one coefficient comes by halving. Else all before it are listed.
+    is_halved = summand.t.is_Integer and len(powers) == 1 and not summand.has_symbols
+    listed = 0.0 if is_halved else saturated(max(abs(k) for _, k in powers))
+    return replace(plan, seconds=2 * plan.seconds + listed * 10 * costs.SYMPY_TERM)
+
+
+def _of_each_fraction(powers: _Powers, fractions: sympy.Expr) -> sympy.Expr:
+    parts = (_coefficient(fraction, powers) for fraction in sympy.Add.make_args(fractions))
+    total = sympy.Add(*parts)
+    with suppress(TooLargeError):
+        return lowest_terms(total, {})
+    return total
+
+
+def _for_each_dilation(
+    summand: Summand, positive: sympy.Dummy, powers: _Powers, fractions: sympy.Expr
+) -> sympy.Expr:
+    """Return the formula for t ≥ 1, with a case of its own for t = 0 if that needs one."""
+    general = _coefficient(fractions, powers)
+    formula = general.xreplace({positive: summand.t})
+    if summand.product.recipe.interior:
+        return formula
+    origin = summand.at_origin()
+    if origin == general.xreplace({positive: sympy.S.Zero}):
+        return formula
+    cases = sympy.Piecewise((origin, sympy.Eq(summand.t, 0)), (formula, True))
+    return sympy.piecewise_fold(cases)
+
+
+def _coefficient(expression: sympy.Expr, powers: _Powers) -> sympy.Expr:
+    if not powers:
+        return expression
+    if isinstance(expression, sympy.Piecewise):
+        cases = ((_coefficient(value, powers), condition) for value, condition in expression.args)
+        return sympy.piecewise_fold(sympy.Piecewise(*cases))
+    (u, k), *rest = powers
+    found = coefficients(Request(expression, Place(u), k, k + 1))
+    return _coefficient(found.get(k, sympy.S.Zero), rest)

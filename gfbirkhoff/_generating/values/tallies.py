@@ -1,0 +1,129 @@
+"""A summand for an integer t, as a sum over its lattice points or over their statistics.
+
+A lattice point contributes a product that depends only on the levels of some statistics. So it is
+enough to know how many points have each tuple of levels. No fraction with a pole can arise.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, cached_property
+
+import sympy
+from flint import fmpq
+
+from ..._engines.methods.enumeration import point_seconds
+from ..._engines.methods.polarization import Form
+from ..._engines.methods.weights import joint_counts, weight_range
+from ..._geometry.frames import Sparse
+from ..._geometry.points import lattice_points
+from ..._runtime import costs
+from ..._runtime.limits import amount, saturated
+from ..._runtime.plans import Plan
+from ..._runtime.runner import Runner
+from ..._series.field import Field
+from ..._series.ratio import Coefficient, balanced_sum
+from ..summand import Mark, Summand, falling_power
+
+# With more statistics, or more tuples of their levels, a joint distribution is hopeless.
+_MOST_STATISTICS, _MOST_LEVELS = 4, 10**9
+
+
+def by_points(summand: Summand, points: int) -> Plan[sympy.Expr]:
+    """Plan the sum over the lattice points, of which there are this many."""
+    size, number = summand.layout.size, saturated(points)
+    is_rational = all(argument.is_Rational for argument in summand.arguments)
+    each = point_seconds(size) * (2 if is_rational else 10)
+    cells = [place for place, value in summand.point.items() if value != 1]
+    powers = [Mark(Form(((place, 1),), 0), 0, summand.point[place]) for place in cells]
+
+    def levels(point: list[int]) -> list[int]:
+        return [mark.statistic.at(point) for mark in summand.marks] + [point[k] for k in cells]
+
+    def run(runner: Runner) -> sympy.Expr:
+        listed = runner.track(lattice_points(summand.product.support, size, int(summand.t)), each)
+        return _total([*summand.marks, *powers], ((levels(point), 1) for point in listed))
+
+    memory = 0.0 if is_rational else number * costs.SYMPY_TERM_BYTES
+    return Plan(run, number * each, f"{amount(number)} lattice points", memory)
+
+
+class Statistics:
+    """The linear forms, each without a common factor, on which a summand's monomials depend."""
+
+    def __init__(self, summand: Summand) -> None:
+        self._support, self._t = summand.product.support, int(summand.t)
+        self._marks = summand.separated().marks
+        self._multiples = [_primitive(mark.statistic.entries) for mark in self._marks]
+        self._forms = list(dict.fromkeys(form for _, form in self._multiples))
+
+    @property
+    def are_few(self) -> bool:
+        if len(self._forms) > _MOST_STATISTICS:
+            return False
+        return len(self._forms) == 1 or math.prod(self._lengths.values()) <= _MOST_LEVELS
+
+    @property
+    def most_monomials(self) -> float:
+        """A bound on the number of monomials in the sum."""
+        pairs = zip(self._marks, self._multiples, strict=True)
+        varying = {form for mark, (_, form) in pairs if mark.point and mark.point.free_symbols}
+        if len(self._forms) > _MOST_STATISTICS:
+            return math.inf
+        return saturated(math.prod(self._lengths[form] for form in varying))
+
+    def plans(self) -> Iterator[Plan[sympy.Expr]]:
+        """Yield the plan for the sum over their joint distribution, if there is hope for it."""
+        numbers = [self._forms.index(form) for _, form in self._multiples]
+
+        def levels(weights: Sequence[int]) -> list[int]:
+            triples = zip(self._marks, self._multiples, numbers, strict=True)
+            return [mark.statistic.constant + m * weights[k] for mark, (m, _), k in triples]
+
+        if self.are_few:
+            counts = joint_counts(self._support, [dict(form) for form in self._forms], self._t)
+            yield counts.then(
+                lambda found: _total(self._marks, ((levels(w), n) for w, n in found.items()))
+            )
+
+    @cached_property
+    def _lengths(self) -> dict[Sparse, int]:
+        ranges = {form: weight_range(self._support, dict(form), self._t) for form in self._forms}
+        return {form: high - low + 1 for form, (low, high) in ranges.items()}
+
+
+def _primitive(entries: Sparse) -> tuple[int, Sparse]:
+    """Write a linear form as a multiple of one with coprime entries, of which the first is > 0."""
+    if not entries:
+        return 0, ()
+    multiple = math.gcd(*(weight for _, weight in entries)) * (1 if entries[0][1] > 0 else -1)
+    return multiple, tuple((place, weight // multiple) for place, weight in entries)
+
+
+def _total(marks: Sequence[Mark], rows: Iterable[tuple[Sequence[int], int]]) -> sympy.Expr:
+    """Return Σ count · Π marks, from the levels of the marks' statistics and a count for each."""
+    points = [mark.point for mark in marks if mark.point is not None]
+    field = Field.holding(points, effort=math.inf)
+
+    @cache
+    def factor(number: int, level: int) -> Coefficient:
+        _, order, point = marks[number]
+        if point is None:
+            return int(level == order)
+        falling = falling_power(level, order)
+        if not falling or level == order:
+            return falling
+        return field.power(field.element(point), level - order) * falling
+
+    def terms() -> Iterator[Coefficient]:
+        for levels, count in rows:
+            term: Coefficient = fmpq(count)
+            for number, level in enumerate(levels):
+                if not (own := factor(number, level)):
+                    break
+                term = term if isinstance(own, int) and own == 1 else own * term
+            else:
+                yield term
+
+    return field.expression(balanced_sum(terms()))

@@ -1,0 +1,95 @@
+"""Names and pictures of polytopes, as text and as LaTeX."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._inputs.arguments import shown
+from .network import Network
+from .support import Support
+
+_LARGEST_PICTURE = 16
+_LONGEST_LIST = 12
+
+
+def name(network: Network) -> str:
+    shape = network.layout.shape
+    if not network.layout.is_matrix:
+        whole = f"a flow polytope with {len(network.supply)} nodes and {shape[0]} arcs"
+    elif network.is_in_birkhoff:
+        whole = f"B_{shape[0]}"
+    else:
+        whole = f"a transportation polytope of shape {shape[0]}x{shape[1]}"
+    if network.has_bounds:
+        whole += " with bounds" if network.layout.is_matrix else ", with bounds"
+    if len(network.allowed) == network.layout.size:
+        return whole
+    return f"a face of {whole}"
+
+
+def symbol(network: Network, support: Support) -> tuple[str, str]:
+    """Return what stands for the polytope in a formula, as text and as LaTeX."""
+    if network.is_in_birkhoff and network.is_full_table:
+        return name(network), f"B_{{{network.layout.shape[0]}}}"
+    return text(network, support), rf"\left\langle {latex(network, support)} \right\rangle"
+
+
+def text(network: Network, support: Support) -> str:
+    parts = [name(network)]
+    if _shows_margins(network):
+        parts += [f"{side} {_listed(margins, '...')}" for side, margins in _margins(network)]
+    if picture := _picture(network, support):
+        parts.append("free cells " + " ".join("".join("01"[bit] for bit in row) for row in picture))
+    parts.append("empty" if support.empty else f"of dimension {support.dimension}")
+    return f"<{', '.join(parts)}>"
+
+
+def latex(network: Network, support: Support) -> str:
+    shape = network.layout.shape
+    if not network.layout.is_matrix:
+        whole = rf"\mathcal{{F}}\left(\text{{{len(network.supply)} nodes, {shape[0]} arcs}}\right)"
+    elif network.is_in_birkhoff:
+        whole = f"B_{{{shape[0]}}}"
+    else:
+        margins = ",\\ ".join(_listed(margins, r"\ldots") for _, margins in _margins(network))
+        whole = rf"T\left({margins}\right)"
+    whole += r"\text{ with bounds}" * network.has_bounds
+    if picture := _picture(network, support):
+        rows = r" \\ ".join(" & ".join(("0", r"\ast")[bit] for bit in row) for row in picture)
+        whole = rf"\begin{{pmatrix}}{rows}\end{{pmatrix}} \subseteq {whole}"
+    elif len(network.allowed) < network.layout.size:
+        whole = rf"\text{{a face of }} {whole}"
+    return (
+        whole + r",\quad " + (r"\text{empty}" if support.empty else rf"\dim = {support.dimension}")
+    )
+
+
+def _shows_margins(network: Network) -> bool:
+    return network.layout.is_matrix and not network.is_in_birkhoff
+
+
+def _margins(network: Network) -> list[tuple[str, Sequence[int]]]:
+    rows = network.layout.shape[0]
+    return [
+        ("rows", network.supply[:rows]),
+        ("columns", [-margin for margin in network.supply[rows:]]),
+    ]
+
+
+def _listed(numbers: Sequence[int], dots: str) -> str:
+    entries = [*map(shown, numbers[:_LONGEST_LIST]), *[dots] * (len(numbers) > _LONGEST_LIST)]
+    return f"({', '.join(entries)})"
+
+
+def _picture(network: Network, support: Support) -> Sequence[Sequence[bool]]:
+    """Return which cells are free, for a small proper face that is not empty."""
+    layout = network.layout
+    if (
+        not layout.is_matrix
+        or network.is_full_table
+        or support.empty
+        or max(layout.shape) > _LARGEST_PICTURE
+    ):
+        return ()
+    free = support.free
+    return layout.shaped([place in free for place in range(layout.size)])

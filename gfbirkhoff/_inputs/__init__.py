@@ -1,0 +1,1 @@
+"""What users pass: arguments, bounds, digraphs, integrands, and the files that hold them."""

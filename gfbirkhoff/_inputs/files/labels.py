@@ -1,0 +1,31 @@
+"""The labels of rows and columns. Cells count by their places, so labels only serve to warn."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..._runtime.messages import warn
+from ..arguments import shown
+from .numerals import is_index
+
+Labels = Sequence[list[str]]
+
+
+def labels_of(value: Any) -> list[list[str]]:
+    """Return those of each axis of a pandas frame or series, and none for anything else."""
+    return [list(map(_level, axis)) for axis in value.axes] if hasattr(value, "iloc") else []
+
+
+def _level(name: Any) -> str:
+    """With several levels, pandas names its totals ("All", "")."""
+    return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)
+
+
+def warn_of_order(table: Labels, other: Labels, name: str) -> None:
+    for ours, theirs in zip(table, other, strict=False):
+        if ours != theirs and sorted(ours) == sorted(theirs) and not is_index(ours):
+            warn(
+                f"the cells of {name} count by their places, but it has the order "
+                f"{shown(theirs)}, and the table has {shown(ours)}"
+            )

@@ -1,0 +1,81 @@
+"""Rows of fields, each with its place, and the messages that point to one."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..._runtime.messages import Message, Option, warn
+from ..arguments import shown
+
+MOST_TITLE_ROWS = 20
+
+
+class Row(NamedTuple):
+    place: int
+    fields: list[str]
+
+
+@dataclass
+class Sheet:
+    name: str
+    rows: list[Row]
+    delimiter: str = ""
+    # JSON and data frames have no numeric header or labels among their data.
+    structured: bool = False
+    column_names: list[str] = field(default_factory=list)
+    row_names: list[str] = field(default_factory=list)
+    # Comments that might be rows whose label starts with "#".
+    doubtful: list[Row] = field(default_factory=list)
+    lines: dict[int, str] = field(default_factory=dict)
+
+    def is_quoted(self, row: Row) -> bool:
+        return bool(re.fullmatch(r'".*"', self.lines.get(row.place, "").strip()))
+
+    def is_indented(self, row: Row) -> bool:
+        """Tell whether the row starts to the right of the last one, as a printed header does."""
+        own, last = (self.lines.get(each.place, "") for each in (row, self.rows[-1]))
+        return len(own) - len(own.lstrip()) > len(last) - len(last.lstrip())
+
+    def error(self, row: Row, *message: str | Option) -> ValueError:
+        return ValueError(Message(self._place(row), *message))
+
+    def warn(self, row: Row, *message: str | Option) -> None:
+        warn(self._place(row), *message)
+
+    def doubt(self, row: Row) -> None:
+        """Speak up about a comment that would fit among the data."""
+        if not re.match(r"\s*#\s", row.fields[0] + " " * (self.delimiter == " ")):
+            raise self.error(
+                row,
+                "this may be a comment or a row of data. Put a space after the # of a comment, or "
+                "quote a label that starts with #",
+            )
+        self.warn(row, "this counts as a comment. If it is a row of data, quote its label")
+
+    def check_spellings(self, names: Iterable[tuple[Row, str]]) -> None:
+        """Warn of the first two names that differ only in case, width, a space or a stop."""
+        first: dict[str, str] = {}
+        for row, name in names:
+            key = name if name.isascii() else unicodedata.normalize("NFKC", name)
+            if (other := first.setdefault(key.strip().rstrip(".").casefold(), name)) != name:
+                cause = f"{shown(name)} and {shown(other)} count as two names. "
+                if name.strip() == other.strip():
+                    self.warn(row, cause, "If they are misspelt, pass ", Option("encoding"))
+                else:
+                    self.warn(row, cause, "If they are one, spell them alike")
+                return
+
+    def ambiguity(self, row: Row, cause: str, option: str, meaning: str) -> ValueError:
+        yes, no = Option(option, True), Option(option, False)
+        return self.error(row, f"{cause}. If {meaning}, pass ", yes, "; if not, ", no)
+
+    def _place(self, row: Row) -> str:
+        return f"{self.name}, {'row' if self.structured else 'line'} {row.place}: "
+
+
+def cleaned(value: str) -> str:
+    return (value if value.isascii() else unicodedata.normalize("NFC", value)).strip()

@@ -1,0 +1,82 @@
+"""The number of tables or flows as a formula in the margins."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy
+
+from .._compatibility import pickles
+from .._geometry.network import Network
+from .._geometry.support import components
+from .._runtime.plans import Plan
+from .chamber_sum import ChamberSum, chamber_sum
+
+
+@dataclass(frozen=True, repr=False)
+class Chamber:
+    """A cone of margins on which the count is one polynomial. Get one from `Polytope.chamber`.
+
+    Attributes
+    ----------
+    point
+        The polytope's own margin for each symbol.
+    polynomial
+        The count, at each integer point that satisfies the inequalities.
+    inequalities
+        They describe a cone of full dimension that holds `point`. Some may follow from the others.
+    """
+
+    point: dict[sympy.Symbol, int]
+    polynomial: sympy.Poly
+    inequalities: tuple[sympy.Rel, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"<a chamber in {', '.join(map(str, self.point))}: {len(self.inequalities):,} "
+            f"inequalities, and a polynomial of degree {self.polynomial.total_degree()}>"
+        )
+
+    def __getstate__(self) -> pickles.State:
+        # A pickled Poly names the inner classes of SymPy, and of FLINT.
+        return pickles.stamped("Chamber", self.point, self.polynomial.as_dict(), self.inequalities)
+
+    def __setstate__(self, state: pickles.State) -> None:
+        point, terms, inequalities = pickles.values_in("Chamber", state)
+        polynomial = sympy.Poly.from_dict(terms, *point, domain="QQ")
+        vars(self).update(point=point, polynomial=polynomial, inequalities=inequalities)
+
+
+def chamber(network: Network) -> Plan[Chamber]:
+    margins = network.margins()
+    component = components(network)
+    last = set({component[node]: node for node in margins}.values())
+    nodes = [node for node in margins if node not in last]
+    symbols = {node: sympy.Symbol(margins[node][0]) for node in nodes}
+    signs = [margins[node][1] for node in nodes]
+    if not nodes or len(set(symbols.values())) < len(nodes):
+        raise ValueError("a chamber needs an arc, and nodes whose labels are spelt differently")
+
+    def written(result: ChamberSum) -> Chamber:
+        terms = {}
+        for monomial, number in result.coefficients.items():
+            sign = (-1) ** sum(signs[k] < 0 for k in monomial)
+            powers = tuple(map(monomial.count, range(len(nodes))))
+            terms[powers] = sympy.QQ(sign * int(number.p), int(number.q))
+        flows = (
+            sympy.Add(*(sign * margins[node][1] * symbols[node] for node in side))
+            for sign, side in result.cuts
+        )
+        return Chamber(
+            {
+                symbols[node]: sign * network.supply[node]
+                for node, sign in zip(nodes, signs, strict=True)
+            },
+            sympy.Poly.from_dict(terms, *symbols.values(), domain="QQ"),
+            tuple(
+                sympy.Ge(flow, 0, evaluate=False)
+                for flow in sorted(flows, key=sympy.default_sort_key)
+            ),
+        )
+
+    return chamber_sum(network, nodes).then(written)

@@ -1,0 +1,435 @@
+"""The public object: it checks arguments, picks a method, and delegates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import Any, NoReturn, TypeVar
+
+import sympy
+from flint import fmpq, fmpq_poly
+
+from .._compatibility import pickles
+from .._engines.cones.todd_sum import top_coefficients
+from .._engines.methods import ehrhart, integrals, lattice_sums
+from .._engines.methods.weights import weight_counts
+from .._generating.building import multigraded_series
+from .._generating.constant_term import symbolic_coefficients
+from .._generating.function import GeneratingFunction
+from .._generating.monomials import variables
+from .._generating.product import Product
+from .._generating.values import reading
+from .._generating.values.closed_form import closed_form
+from .._geometry import description, points
+from .._geometry.network import Layout, Network
+from .._geometry.simplex import simplex_vertex
+from .._geometry.support import Support, identity_of, support_of
+from .._inputs import arguments, bridge
+from .._inputs.integrand import Integrand
+from .._runtime.plans import Plan, continuing, execute
+from .._runtime.resumption import resumable
+from . import export, formulas
+from .chamber import Chamber, chamber
+from .formulas import MEASURES
+
+T = TypeVar("T")
+
+METHODS: dict[str, ehrhart.Method] = {
+    "auto": ehrhart.cheapest_coefficients,
+    "symbolic": symbolic_coefficients,
+    "cones": top_coefficients,
+    "count": ehrhart.counted_coefficients,
+}
+
+
+class Polytope:
+    """A face of a Birkhoff, transportation or flow polytope: immutable, hashable and picklable.
+
+    Get one from `birkhoff`, `cry`, `face`, `transportation` or `flow`. Two are equal when they
+    have the same shape, margins, bounds and free cells.
+
+    Where there is a `method`, it is "symbolic" (the constant term of the rewritten generating
+    function), "cones" (the Todd formula over the same terms), "count" (interpolation of counts
+    that use no cone), or "auto" (the cheapest). A `measure` is "relative" (the leading Ehrhart
+    coefficient), "normalized" (d! times that) or "euclidean".
+    """
+
+    _network: Network
+
+    def __init__(self, network: Network, support: Support | None = None) -> None:
+        vars(self).update({"_network": network} | ({"_support": support} if support else {}))
+
+    @property
+    def dimension(self) -> int:
+        """The dimension, which is −1 for the empty polytope."""
+        return self._support.dimension
+
+    @property
+    def variables(self) -> sympy.ImmutableMatrix:
+        """The symbols ``x_i_j`` as a matrix, or for a flow a column of ``x_k``."""
+        return variables(self._layout, "x")
+
+    def face(self, zeros: Any) -> Polytope:
+        """Return the face on which these cells, or for a flow these arcs, are zero.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(3).face([(0, 0)]).dimension
+        3
+        """
+        return Polytope(self._network.without(arguments.coordinates(self._layout, zeros, "zeros")))
+
+    def vertices(self) -> Iterator[tuple[Any, ...]]:
+        """Iterate lazily over the vertices, as tuples of rows, or for a flow as flat tuples."""
+        return map(self._layout.shaped, points.vertices(self._support, self._layout.size))
+
+    def lattice_points(self, t: int = 1) -> Iterator[tuple[Any, ...]]:
+        """Iterate lazily over the lattice points of tP. This uses no cone.
+
+        Examples
+        --------
+        >>> sorted(gfb.birkhoff(2).lattice_points(2))
+        [((0, 2), (2, 0)), ((1, 1), (1, 1)), ((2, 0), (0, 2))]
+        """
+        t = arguments.integer(t, "t")
+        return map(self._layout.shaped, points.lattice_points(self._support, self._layout.size, t))
+
+    def sample(self, count: int = 1, t: int = 1, *, seed: Any = None) -> list[tuple[Any, ...]]:
+        """Return a list of independent, exactly uniform lattice points of tP.
+
+        `seed` is an integer or a NumPy ``Generator``. Each table is equally likely, so this is not
+        the hypergeometric law of ``scipy.stats.random_table``.
+
+        Examples
+        --------
+        >>> sorted(set(gfb.birkhoff(2).sample(20, seed=1)))
+        [((0, 1), (1, 0)), ((1, 0), (0, 1))]
+        """
+        from .._engines.sampling.samples import samples
+
+        count, t = arguments.integer(count, "count"), arguments.integer(t, "t")
+        random = arguments.generator(seed)
+        if self._support.empty:
+            raise ValueError("the empty polytope has no lattice point to sample")
+        plan = samples(self._support, self._layout.size, t, count, random)
+        return list(map(self._layout.shaped, execute(plan, self._title("a sample of"))))
+
+    def count_lattice_points(self, t: Any = 1, *, interior: bool = False) -> Any:
+        """Return the number of lattice points of tP, or of its relative interior.
+
+        It is an `int`, or for a symbolic `t` an expression, which for the interior needs t ≥ 1.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(4).count_lattice_points(3)
+        2008
+        >>> gfb.birkhoff(4).count_lattice_points(4, interior=True)
+        1
+        """
+        t, interior = arguments.dilation(t), arguments.flag(interior, "interior")
+        if not t.is_Integer:
+            return self.sum(1, t, interior=interior)
+        t = int(t)
+        plan = partial(ehrhart.count, dilation=t, interior=interior)
+        return self._execute(plan, "the number of lattice points of", "count", t, interior)
+
+    def generating_function(
+        self, t: Any = None, *, root: int | None = None, interior: bool = False
+    ) -> GeneratingFunction:
+        """Return f(tP, z), lazily. `t` is an integer or an expression, by default ``Symbol("t")``.
+
+        ``root=k`` gives the paper's terms, with that root at every vertex. It needs a face of
+        B_n with a single block. By default each vertex takes the root with the fewest terms.
+        With `interior`, the sum is over the relative interior, for t ≥ 1.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(3).generating_function().term_count
+        18
+        """
+        t = sympy.Symbol("t") if t is None else arguments.dilation(t)
+        if root is not None:
+            root = self._checked_root(root)
+        interior = arguments.flag(interior, "interior")
+        return GeneratingFunction._of(Product.of(self._network, self._support, root, interior), t)
+
+    def multigraded_series(self) -> sympy.Expr:
+        """Return Σ x^t·f(tP, z) over all t, as a sum of rational terms in ``Symbol("x")`` and z."""
+        plan = multigraded_series(self._product, sympy.Symbol("x"))
+        return execute(plan, self._title("the multigraded series of"))
+
+    def ehrhart_polynomial(self, *, method: str = "auto") -> sympy.Poly:
+        """Return e(P, t), the number of lattice points of tP, as a polynomial in ``Symbol("t")``.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(3).ehrhart_polynomial().as_expr()
+        t**4/8 + 3*t**3/4 + 15*t**2/8 + 9*t/4 + 1
+        >>> gfb.face(["10", "10"]).ehrhart_polynomial().as_expr()
+        0
+        """
+        return bridge.polynomial(self._ehrhart(method), "t")
+
+    def ehrhart_coefficient(self, k: int, *, method: str = "auto") -> sympy.Rational:
+        """Return the coefficient of t^k in e(P, t). By cones, the top ones cost the least."""
+        return bridge.rational(self._coefficient(arguments.integer(k, "k"), method))
+
+    def h_star_vector(self, *, method: str = "auto") -> tuple[int, ...]:
+        """Return the coefficients of the Ehrhart series' numerator, without trailing zeros.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(4).h_star_vector()
+        (1, 14, 87, 148, 87, 14, 1)
+        """
+        known = self._known(method)
+        return ehrhart.h_star(self._ehrhart(method) if known is None else known)
+
+    def ehrhart_series(
+        self, *, method: str = "auto", weights: Any = None, q: Any = None
+    ) -> sympy.Expr:
+        """Return Σ e(P, t)·x^t as a rational function in ``Symbol("x")``.
+
+        With `weights`, the `weight_polynomial` in q takes the place of e(P, t).
+
+        Examples
+        --------
+        >>> gfb.birkhoff(3).ehrhart_series()
+        (x**2 + x + 1)/(1 - x)**5
+        """
+        x = sympy.Symbol("x")
+        if weights is not None:
+            if method != "auto":
+                raise ValueError("method has no meaning with weights: leave it out")
+            q = arguments.new_symbol(q, "q", x)
+            form = closed_form(self._product, self._weights(weights))
+            return execute(form.then(lambda each: each.series(q, x)), self._title("the series of"))
+        if q is not None:
+            raise ValueError("q has a meaning only with weights")
+        return formulas.ehrhart_series(self.h_star_vector(method=method), self.dimension, x)
+
+    def volume(self, measure: str = "relative", *, method: str = "auto") -> sympy.Expr:
+        """Return the volume within the polytope's affine span: 1 for a point, and 0 when empty.
+
+        Examples
+        --------
+        >>> [gfb.birkhoff(3).volume(m) for m in ("relative", "normalized", "euclidean")]
+        [1/8, 3, 9/8]
+        >>> gfb.birkhoff(1).volume()
+        1
+        """
+        arguments.choice(measure, "measure", MEASURES)
+        relative = bridge.rational(self._coefficient(max(0, self.dimension), method))
+        return relative * formulas.unit(self._support, measure)
+
+    def integrate(self, polynomial: Any, measure: str = "relative") -> sympy.Expr:
+        """Return the integral of a polynomial in `variables`. Other symbols are parameters.
+
+        A power of a linear form is integrated as it stands, so do not expand it first.
+
+        Examples
+        --------
+        >>> P = gfb.birkhoff(3)
+        >>> P.integrate(P.variables[0, 0])
+        1/24
+        """
+        arguments.choice(measure, "measure", MEASURES)
+        return self._integral(polynomial, measure)
+
+    def mean(self, polynomial: Any) -> sympy.Expr:
+        """Return the mean of a polynomial in `variables` over the solid polytope.
+
+        The mean over the lattice points is ``sum(polynomial, 1) / count_lattice_points()``.
+
+        Examples
+        --------
+        >>> P = gfb.birkhoff(3)
+        >>> P.mean(P.variables.trace() ** 2)
+        6/5
+        """
+        if self._support.empty:
+            raise ValueError("the empty polytope has no mean: its volume is 0")
+        return self._integral(polynomial, None)
+
+    def sum(self, polynomial: Any, t: Any = None, *, interior: bool = False) -> sympy.Expr:
+        """Return the sum of a polynomial in `variables` over the lattice points of tP.
+
+        `t` is an integer or an expression, by default ``Symbol("t")``. With `interior`, the sum is
+        over the relative interior, and a formula holds for t ≥ 1.
+
+        Examples
+        --------
+        >>> P = gfb.birkhoff(2)
+        >>> P.sum(P.variables[0, 0] ** 2)
+        t**3/3 + t**2/2 + t/6
+        >>> P.sum(P.variables[0, 0] ** 2, 3)
+        14
+        """
+        t = sympy.Symbol("t") if t is None else arguments.dilation(t)
+        integrand = Integrand(self._layout, arguments.expression(polynomial, "polynomial"))
+        integrand.check_dilation(t)
+        monomials, interior = integrand.monomials, arguments.flag(interior, "interior")
+        sums = partial(lattice_sums.sums_at, t=int(t)) if t.is_Integer else lattice_sums.sums
+        plan = partial(sums, monomials=monomials, interior=interior)
+        request = "sum", monomials, int(t) if t.is_Integer else None, interior
+        return integrand.in_dilation(self._execute(plan, "the sum over", *request), t)
+
+    def chamber(self) -> Chamber:
+        """Return the number of lattice points as a polynomial in the margins, and where it holds.
+
+        The symbols are ``r_i`` and ``c_j``, or ``b_LABEL`` for a flow, without the last one of
+        each connected component. On a wall between chambers, it is one of them.
+
+        Examples
+        --------
+        >>> chamber = gfb.transportation([2, 7], [4, 5]).chamber()
+        >>> chamber.polynomial.as_expr(), chamber.point
+        (r_0 + 1, {r_0: 2, r_1: 7, c_0: 4})
+        """
+        if self._network.has_bounds:
+            raise ValueError("a chamber is a formula in the margins alone: leave out the bounds")
+        if self._support.empty:
+            raise ValueError("the empty polytope has no chamber: no point has these margins")
+        return execute(chamber(self._network), self._title("the chamber of"))
+
+    def weight_polynomial(self, weights: Any, t: Any = 1, *, q: Any = None) -> sympy.Expr:
+        """Return Σ q^⟨weights, M⟩ over the lattice points M of tP, by default in ``Symbol("q")``.
+
+        The integer `weights` are shaped like a lattice point, or are a mapping in which cells
+        left out are 0. A symbolic `t` gives a closed form in q, q^t and t, for q no root of unity.
+
+        Examples
+        --------
+        >>> gfb.birkhoff(3).weight_polynomial(sympy.eye(3), 1)
+        q**3 + 3*q + 2
+        """
+        given, t = self._weights(weights), arguments.dilation(t)
+        q = arguments.new_symbol(q, "q", t)
+        if not t.is_Integer:
+            return formulas.weight_formula(self._product, given, t, q)
+        plan = partial(weight_counts, weights=given, dilation=int(t))
+        entries = sorted(pair for pair in given.items() if pair[1])
+        counts = self._execute(plan, "the weight polynomial of", "weights", int(t), entries)
+        return formulas.laurent_polynomial(counts, q)
+
+    def verify(self, t: int) -> bool:
+        """Return True if f(tP, z) and the Ehrhart polynomial agree with direct enumeration.
+
+        Otherwise raise an ArithmeticError that names the difference.
+
+        Examples
+        --------
+        >>> gfb.cry(4).verify(3)
+        True
+        """
+        t = arguments.integer(t, "t")
+        found = execute(reading.certified(self._product, t), "the verification")
+        reading.check_count(self._ehrhart("cones"), t, found)
+        return True
+
+    def to_latte(self) -> str:
+        """Return the text of an input file for LattE's ``count``."""
+        return export.latte(self._network, self._support)
+
+    def to_normaliz(self) -> str:
+        """Return the text of an input file for Normaliz, with the Ehrhart series as its goal."""
+        return export.normaliz(self._network, self._support)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Polytope):
+            return NotImplemented
+        return hash(self) == hash(other) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash((self._layout, self._network.supply))
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a Polytope is immutable")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a Polytope is immutable")
+
+    def __getstate__(self) -> pickles.State:
+        return pickles.stamped("Polytope", *self._network.state)
+
+    def __setstate__(self, state: pickles.State) -> None:
+        vars(self)["_network"] = Network.from_state(pickles.values_in("Polytope", state))
+
+    def __repr__(self) -> str:
+        return description.text(self._network, self._support)
+
+    def _latex(self, printer: object = None) -> str:
+        return description.latex(self._network, self._support)
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self._latex()}$"
+
+    @property
+    def _layout(self) -> Layout:
+        return self._network.layout
+
+    @cached_property
+    def _support(self) -> Support:
+        return support_of(self._network)
+
+    @cached_property
+    def _identity(self) -> tuple[Any, ...]:
+        return identity_of(self._network, self._support)
+
+    @cached_property
+    def _product(self) -> Product:
+        return Product.of(self._network, self._support)
+
+    def _weights(self, weights: Any) -> dict[int, int]:
+        return arguments.assignment(self._layout, weights, "weights", arguments.datum)
+
+    def _title(self, what: str) -> str:
+        return f"{what} {description.name(self._network)}"
+
+    def _execute(self, plan: Callable[[Support], Plan[T]], what: str, *request: Any) -> T:
+        """Make the plan and run it. A checkpoint knows the job by the polytope and the request."""
+        title = self._title(what)
+        with resumable(title, (self._identity, request)):
+            older = partial(support_of, self._network, simplex_vertex)
+            return execute(continuing(plan(self._support), lambda: plan(older())), title)
+
+    def _ehrhart(self, method: str) -> fmpq_poly:
+        plan = partial(ehrhart.polynomial, method=_method(method))
+        vars(self)["_polynomial"] = self._execute(
+            plan, "the Ehrhart polynomial of", "ehrhart", method
+        )
+        return vars(self)["_polynomial"]
+
+    def _known(self, method: str) -> fmpq_poly | None:
+        """Return the Ehrhart polynomial if it was found before, and no method is asked for."""
+        return vars(self).get("_polynomial") if method == "auto" else None
+
+    def _coefficient(self, k: int, method: str) -> fmpq:
+        if (known := self._known(method)) is not None:
+            return known[min(k, self.dimension + 1)]
+        plan = partial(ehrhart.coefficient, k=k, method=_method(method))
+        what = "the volume of" if k == self.dimension else "an Ehrhart coefficient of"
+        return self._execute(plan, what, "coefficient", k, method)
+
+    def _integral(self, polynomial: Any, measure: str | None) -> sympy.Expr:
+        """Return the integral in this measure, or with None the mean."""
+        integrand = Integrand(self._layout, arguments.expression(polynomial, "polynomial"))
+        plan = partial(integrals.integrals, monomials=integrand.monomials, mean=measure is None)
+        what = "integral" if measure else "mean"
+        values = self._execute(plan, f"the {what} over", what, integrand.monomials)
+        return integrand.value(values, formulas.unit(self._support, measure or "relative"))
+
+    def _checked_root(self, value: Any) -> int:
+        root, support = arguments.integer(value, "root"), self._support
+        if not self._network.is_in_birkhoff:
+            raise ValueError("root has a meaning only for faces of B_n, not for tables or flows")
+        blocks, last = len(support.factors) + len(support.fixed), self._layout.shape[0] - 1
+        if blocks > 1:
+            raise ValueError(f"root has no meaning for a face with {blocks} blocks: leave it out")
+        if root > last:
+            raise ValueError(f"root must be a row from 0 to {last}, and is {root}")
+        return root
+
+
+def _method(name: Any) -> ehrhart.Method:
+    return METHODS[arguments.choice(name, "method", METHODS)]
