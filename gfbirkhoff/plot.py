@@ -44,14 +44,14 @@ def mask(polytope: Polytope, ax: Axes | None = None) -> Axes:
     blocks = sorted([*(factor.coordinates for factor in support.factors), *zip(constants)])
     rows, columns = network.layout.shape
     shades, is_small = [0] * network.layout.size, max(rows, columns) <= _MOST_NUMBERED_CELLS
-    for place in network.allowed:
-        shades[place] = 1
+    for coordinate in network.allowed:
+        shades[coordinate] = 1
     for number, block in enumerate(blocks):
-        for place in block:
-            shades[place] = 2 + number % len(_COLOURS)
+        for coordinate in block:
+            shades[coordinate] = 2 + number % len(_COLOURS)
             if is_small and len(blocks) > 1:
                 # A letter in the corner, since a number in the middle would look like an entry.
-                corner = place % columns - 0.42, place // columns - 0.42
+                corner = coordinate % columns - 0.42, coordinate // columns - 0.42
                 ax.text(*corner, _letters(number), va="top", size="small", style="italic")
     palette = ListedColormap(["white", _GREY, *_COLOURS])
     ax.imshow(
@@ -141,8 +141,8 @@ def arborescence(
 def _draw_matrix(ax: Axes, matrix: sympy.Matrix, colours: dict[int, str]) -> None:
     step, middle = 2 / max(matrix.rows, 4), 2.8
     top = step * (matrix.rows - 1) / 2
-    for place, entry in enumerate(map(int, matrix)):
-        i, j = divmod(place, matrix.rows)
+    for coordinate, entry in enumerate(map(int, matrix)):
+        i, j = divmod(coordinate, matrix.rows)
         spot, text = (middle - top + j * step, top - i * step), str(entry).replace("-", "−")
         colour = "black" if i == j and entry else colours[entry]
         ax.text(*spot, text, ha="center", va="center", color=colour)

@@ -43,7 +43,7 @@ def _function_from_format_2(shape: tuple[int, ...], summands: Sequence[State]) -
     """Each summand had its monomial apart from its coefficient, and a precision of its own."""
 
     def summand(recipe: State, t: Any, shift: Any, coefficient: Any) -> State:
-        powers = (sympy.Symbol(Layout(shape).name("z", place)) ** k for place, k in shift)
+        powers = (sympy.Symbol(Layout(shape).name("z", coordinate)) ** k for coordinate, k in shift)
         return recipe, t, sympy.Mul(coefficient, *powers), (), ()
 
     digits = max((each[7] for each in summands), default=0)
@@ -61,14 +61,14 @@ class OldProduct:
     def state(self, t: Any) -> State:
         """Work back from the sums, which hold the whole polytope, to how they were made."""
         face, root, restrictions = self.network, None, []
-        allowed = {*face.allowed, *(place for place, _ in self.fixed)}
+        allowed = {*face.allowed, *(coordinate for coordinate, _ in self.fixed)}
         for part in self.sums:
             *limits, block = _layers(part)
-            root, places = block.root, set(block.factor.coordinates)
-            allowed |= places
+            root, coordinates = block.root, set(block.factor.coordinates)
+            allowed |= coordinates
             for limit in reversed(limits):
-                zeros = tuple(sorted(places & limit.weights.keys()))
-                weights = tuple(limit.weights[place] for place in zeros)
+                zeros = tuple(sorted(coordinates & limit.weights.keys()))
+                weights = tuple(limit.weights[coordinate] for coordinate in zeros)
                 restrictions.append((zeros, None if self.simplicial else weights))
         network = face.layout.shape, face.supply, tuple(sorted(allowed)), face.ends
         return 2, face.layout.shape, [(network, root, False, tuple(restrictions), t, (), 1, 0)]

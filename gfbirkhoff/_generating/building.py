@@ -23,7 +23,7 @@ class Builder:
 
     def __init__(self, library: ModuleType, layout: Layout, t: sympy.Expr) -> None:
         self._library, self._layout, self._t = library, layout, library.sympify(t)
-        self._symbol = cache(lambda place: library.Symbol(layout.name("z", place)))
+        self._symbol = cache(lambda coordinate: library.Symbol(layout.name("z", coordinate)))
         self._factor: Callable[[Sparse], Expression] = cache(self._new_factor)
         self._apex = cache(lambda vertex: self._monomial(vertex, self._t))
 
@@ -42,8 +42,11 @@ class Builder:
         product = summand.product
 
         def build(tracked: Product) -> Expression:
-            places = z_in(self._layout, summand.factor).values()
-            images = {self._symbol(place): self.monomial(((place, 1),)) for place in places}
+            coordinates = z_in(self._layout, summand.factor).values()
+            images = {
+                self._symbol(coordinate): self.monomial(((coordinate, 1),))
+                for coordinate in coordinates
+            }
             scale = self._library.sympify(summand.scale * int(not product.empty)).xreplace(images)
             sums = (self._library.Add(*self.by_vertex(part)) for part in tracked.sums)
             return self._library.Mul(scale, self._apex(product.fixed), *sums)
@@ -53,7 +56,9 @@ class Builder:
 
     def _monomial(self, vector: Sparse, scale: Expression) -> Expression:
         """Return z^(scale·vector)."""
-        return self._library.Mul(*(self._symbol(place) ** (k * scale) for place, k in vector))
+        return self._library.Mul(
+            *(self._symbol(coordinate) ** (k * scale) for coordinate, k in vector)
+        )
 
     def _new_factor(self, ray: Sparse) -> Expression:
         return (1 - self.monomial(ray)) ** -1

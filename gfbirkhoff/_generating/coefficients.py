@@ -108,7 +108,7 @@ def _slices(summand: Summand, x: sympy.Symbol, k: int) -> Iterator[Summand]:
     for number, point in _varying(apart, x).items():
         ((power, c),) = _terms(point, x).items()
         statistic, order, _ = apart.marks[number]
-        weights.update({place: power * weight for place, weight in statistic.entries})
+        weights.update({coordinate: power * weight for coordinate, weight in statistic.entries})
         constant += power * (statistic.constant - order)
         changes[number] = 0, c
     rest, exponent = _raised(apart, changes), statistic_of(weights, constant)

@@ -162,10 +162,10 @@ class Combination:
 
     def restricted(self, zeros: Sequence[int], weights: Sequence[int] | None) -> Combination:
         """Return the limit as these z tend to 0, which keeps the terms of a plain summand."""
-        rules = {z_at(self.layout, place): sympy.S.Zero for place in zeros}
+        rules = {z_at(self.layout, coordinate): sympy.S.Zero for coordinate in zeros}
         for each in self.summands:
-            for place in set(zeros) & each.product.coordinates:
-                if not each.is_plain and (z := z_at(self.layout, place)) not in each.symbols:
+            for coordinate in set(zeros) & each.product.coordinates:
+                if not each.is_plain and (z := z_at(self.layout, coordinate)) not in each.symbols:
                     raise ValueError(f"{z} has a value already, and cannot be set to 0")
         plain = (each for each in self.summands if each.is_plain)
         faces = (replace(each, product=restricted(each.product, zeros, weights)) for each in plain)

@@ -23,9 +23,9 @@ from .rewrites import ExponentialBuilder, small_generic
 
 def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
     """Plan the Ehrhart coefficients of t^d down to t^(d − depth), one vertex of f at a time."""
-    places, d = tuple(range(len(block.arcs))), block.dimension
+    coordinates, d = tuple(range(len(block.arcs))), block.dimension
     network = Network.of_arcs(block.arcs, block.supply)
-    product = Product.of(network, Support(False, {}, (Factor(block, 1, places),)))
+    product = Product.of(network, Support(False, {}, (Factor(block, 1, coordinates),)))
     t, tau = sympy.Symbol("t"), symengine.Symbol("tau")
 
     def constant_term(tracked: Product, c: dict[int, int]) -> list[fmpq]:

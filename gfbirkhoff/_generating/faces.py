@@ -11,9 +11,9 @@ from .._runtime.plans import Plan, ready
 from .product import LimitSum, Product, Recipe, check_regular
 
 
-def default_weights(places: Iterable[int]) -> dict[int, int]:
+def default_weights(coordinates: Iterable[int]) -> dict[int, int]:
     """Return distinct powers of 2, of which no signed sum is 0."""
-    return {place: 2**k for k, place in enumerate(sorted(places))}
+    return {coordinate: 2**k for k, coordinate in enumerate(sorted(coordinates))}
 
 
 def regularity(product: Product, weights: Mapping[int, int]) -> Plan[None]:
@@ -50,7 +50,7 @@ def restricted(
         own = Product.of(network, support)
         return replace(face, fixed=own.fixed, sums=own.sums)
     if chosen is None:
-        present = {place for part in product.sums for place in part.coordinates}
+        present = {coordinate for part in product.sums for coordinate in part.coordinates}
         weights = default_weights(present - support.free)
     else:
         weights = dict(zip(zeros, chosen, strict=True))

@@ -27,7 +27,7 @@ from .expression.display import Printable, Shown, shown_function, term_count
 from .expression.node import explicit
 from .expression.polynomial import PolynomialVerbs
 from .faces import default_weights, regularity
-from .monomials import place_of, powers_in, variables, z_at, z_in
+from .monomials import coordinate_of, powers_in, variables, z_at, z_in
 from .summand import Summand
 from .term import Term
 from .todd_formula import todd_formula
@@ -151,7 +151,7 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         if isinstance(point, Mapping):
             point = {self._cell(key): entry for key, entry in point.items()}
         values = arguments.assignment(self._layout, point, "point", arguments.expression)
-        rules = {z_at(self._layout, place): entry for place, entry in values.items()}
+        rules = {z_at(self._layout, coordinate): entry for coordinate, entry in values.items()}
         return self._from(self._combination.substituted(rules)) if rules else self
 
     def subs(self, old: Any, new: Any = None, **options: Any) -> Any:
@@ -175,7 +175,9 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
             if old != self.variables:
                 raise TypeError("a matrix of symbols in subs must be this function's `variables`")
             point = arguments.assignment(self._layout, new, "the point", arguments.expression)
-            return self._substituted({old[place]: entry for place, entry in point.items()})
+            return self._substituted(
+                {old[coordinate]: entry for coordinate, entry in point.items()}
+            )
         pairs = arguments.pairs(old if new is None else [(old, new)])
         is_ordered = not isinstance(old, Mapping | Set | sympy.Dict)
         if any(isinstance(key, sympy.Basic) and not key.is_Symbol for key, _ in pairs):
@@ -199,7 +201,7 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
             return self._from(after, before.is_plain)
         # A dummy only stands in for a z, as in SymPy's posify.
         is_whole = not any(
-            s.is_Dummy or place_of(self._layout, s) is not None for s in after.symbols
+            s.is_Dummy or coordinate_of(self._layout, s) is not None for s in after.symbols
         )
         if was_plain and is_whole and not after.has_integer_t:
             return execute(value(after, Wanted.ANY), "the generating function's value")
@@ -262,8 +264,10 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         title = "a coefficient of the generating function"
         if None in plans:
             found = replace(self._combination, digits=0)
-            for place in range(self._layout.size):
-                found = coefficient_in(found, z_at(self._layout, place), entries.get(place, 0))
+            for coordinate in range(self._layout.size):
+                found = coefficient_in(
+                    found, z_at(self._layout, coordinate), entries.get(coordinate, 0)
+                )
             total = self._settled(found)
         else:
             total = sympy.Add(*execute(together(filter(None, plans)), title))
@@ -361,8 +365,10 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         `weights` gives the positive integers λ, shaped like a lattice point or as a mapping.
         By default the k-th of the cells, in row order, has 2^k.
         """
-        places = arguments.coordinates(self._layout, zeros, "zeros")
-        chosen = default_weights(places) if weights is None else self._weights(places, weights)
+        coordinates = arguments.coordinates(self._layout, zeros, "zeros")
+        chosen = (
+            default_weights(coordinates) if weights is None else self._weights(coordinates, weights)
+        )
         variable = self._new_symbol(s, "s")
         plan = self._built(lambda t: rewrites.DegenerateBuilder(self._layout, t, chosen, variable))
         return execute(plan, "the rewritten expression")
@@ -378,15 +384,17 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         >>> gfb.birkhoff(3).generating_function(1).restrict([(0, 0), (0, 1)]).expand()
         z_0_2*z_1_0*z_2_1 + z_0_2*z_1_1*z_2_0
         """
-        places, chosen = arguments.coordinates(self._layout, zeros, "zeros"), None
+        coordinates, chosen = arguments.coordinates(self._layout, zeros, "zeros"), None
         if weights is not None:
-            by_place = self._weights(places, weights)
+            by_coordinate = self._weights(coordinates, weights)
             checks = (
-                regularity(each.product, by_place) for each in self._summands if each.is_plain
+                regularity(each.product, by_coordinate) for each in self._summands if each.is_plain
             )
             execute(together(checks), "the check of the weights")
-            chosen = list(by_place.values())
-        return self._from(self._combination.restricted(places, chosen), self._combination.is_plain)
+            chosen = list(by_coordinate.values())
+        return self._from(
+            self._combination.restricted(coordinates, chosen), self._combination.is_plain
+        )
 
     def todd_formula(self, k: int, c: Any) -> sympy.Expr:
         """Return [t^k] e(P, t) = Σ (−⟨c, a⟩)^k / k! · td_(d−k)(β) / Π β_j, left unsimplified.
@@ -436,9 +444,9 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         """Return the cell or the arc that a key of `at` names."""
         if not isinstance(key, sympy.Symbol | symengine.Symbol):
             return key
-        if (place := self._layout.coordinate_named("z", str(key))) is None:
+        if (coordinate := self._layout.coordinate_named("z", str(key))) is None:
             raise ValueError(f"a symbol in point must be one of the variables z, not {key}")
-        return self._layout.index(place) if self._layout.is_matrix else place
+        return self._layout.index(coordinate) if self._layout.is_matrix else coordinate
 
     def _rules(self, given: Mapping[Any, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
         """Return the values by the function's own symbols.
@@ -481,15 +489,15 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
     def _vector(self, c: Any) -> dict[int, sympy.Expr]:
         return arguments.assignment(self._layout, c, "c", arguments.exact_datum)
 
-    def _weights(self, places: list[int], weights: Any) -> dict[int, int]:
+    def _weights(self, coordinates: list[int], weights: Any) -> dict[int, int]:
         given = arguments.assignment(self._layout, weights, "weights", arguments.datum)
-        for place in places:
-            if given.get(place, 0) <= 0:
+        for coordinate in coordinates:
+            if given.get(coordinate, 0) <= 0:
                 raise ValueError(
                     "weights must be positive on each of the zeros, and is "
-                    f"{given.get(place, 'missing')} at {self._layout.label(place)}"
+                    f"{given.get(coordinate, 'missing')} at {self._layout.label(coordinate)}"
                 )
-        return {place: given[place] for place in places}
+        return {coordinate: given[coordinate] for coordinate in coordinates}
 
     def _new_symbol(self, value: Any, name: str, *others: sympy.Expr) -> Expression:
         variable = arguments.new_symbol(value, name, *self._combination.parameters, *others)

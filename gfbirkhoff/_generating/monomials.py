@@ -15,20 +15,20 @@ from .._geometry.network import Layout
 from .._series.field import prime_powers
 
 
-def z_at(layout: Layout, place: int) -> sympy.Symbol:
-    return sympy.Symbol(layout.name("z", place))
+def z_at(layout: Layout, coordinate: int) -> sympy.Symbol:
+    return sympy.Symbol(layout.name("z", coordinate))
 
 
 @lru_cache(maxsize=16)
 def symbols_of(layout: Layout, letter: str = "z") -> tuple[sympy.Symbol, ...]:
-    return tuple(sympy.Symbol(layout.name(letter, place)) for place in range(layout.size))
+    return tuple(sympy.Symbol(layout.name(letter, coordinate)) for coordinate in range(layout.size))
 
 
 def variables(layout: Layout, letter: str) -> sympy.ImmutableMatrix:
     return sympy.ImmutableMatrix(*(*layout.shape, 1)[:2], list(symbols_of(layout, letter)))
 
 
-def place_of(layout: Layout, symbol: sympy.Basic) -> int | None:
+def coordinate_of(layout: Layout, symbol: sympy.Basic) -> int | None:
     """Return the coordinate whose z has this symbol's name, if there is one."""
     if type(symbol) is sympy.Symbol:
         with suppress(ValueError):
@@ -38,8 +38,10 @@ def place_of(layout: Layout, symbol: sympy.Basic) -> int | None:
 
 def z_in(layout: Layout, expression: sympy.Basic) -> dict[sympy.Symbol, int]:
     """Return the z that occur in the expression, with their coordinates."""
-    places = {symbol: place_of(layout, symbol) for symbol in expression.free_symbols}
-    return {symbol: place for symbol, place in places.items() if place is not None}
+    coordinates = {symbol: coordinate_of(layout, symbol) for symbol in expression.free_symbols}
+    return {
+        symbol: coordinate for symbol, coordinate in coordinates.items() if coordinate is not None
+    }
 
 
 def holding(layout: Layout, expression: sympy.Expr) -> Layout:
@@ -70,10 +72,10 @@ def monomial_in(layout: Layout, factor: sympy.Expr) -> tuple[sympy.Expr, dict[in
     scalar, rest = factor.as_independent(*z, as_Add=False) if z else (factor, sympy.S.One)
     if (powers := powers_in(rest)) is None:
         return None
-    by_place = Counter[int]()
+    by_coordinate = Counter[int]()
     for symbol, exponent in powers.items():
-        by_place[z[symbol]] += exponent
-    return scalar, dict(by_place)
+        by_coordinate[z[symbol]] += exponent
+    return scalar, dict(by_coordinate)
 
 
 def is_laurent(expression: sympy.Expr, symbols: Set[sympy.Symbol]) -> bool:
@@ -122,17 +124,17 @@ def over_bases(values: Mapping[int, sympy.Expr]) -> dict[sympy.Expr, dict[int, i
     So q² and q/u are powers of q and u, and exp(τ/2) and exp(3τ) are powers of exp(τ/2).
     """
     multiples: dict[tuple[sympy.Expr, sympy.Expr], dict[int, sympy.Rational]] = defaultdict(dict)
-    for place, value in values.items():
+    for coordinate, value in values.items():
         for base, exponent in _powers(value):
             multiple, unit = exponent.as_coeff_Mul(rational=True)
             own = multiples[base, unit]
-            own[place] = own.get(place, 0) + multiple
+            own[coordinate] = own.get(coordinate, 0) + multiple
     bases: dict[sympy.Expr, dict[int, int]] = defaultdict(dict)
     for (base, unit), own in multiples.items():
         denominator = math.lcm(*(multiple.q for multiple in own.values()))
         weights = bases[base ** (unit / denominator)]
-        for place, multiple in own.items():
-            weights[place] = weights.get(place, 0) + int(multiple * denominator)
+        for coordinate, multiple in own.items():
+            weights[coordinate] = weights.get(coordinate, 0) + int(multiple * denominator)
     return dict(bases)
 
 

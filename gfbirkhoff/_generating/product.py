@@ -79,7 +79,9 @@ class BlockSum:
         for frame in self.tracker(self._walk.frames()):
             rays = reader.rays(frame)
             if self.mirrored:
-                rays = tuple(tuple((place, -entry) for place, entry in ray) for ray in rays)
+                rays = tuple(
+                    tuple((coordinate, -entry) for coordinate, entry in ray) for ray in rays
+                )
             yield Cone(reader.vertex(frame, self.factor.scale), rays)
 
 
@@ -122,7 +124,7 @@ class LimitSum:
 
     def __iter__(self) -> Iterator[Cone]:
         for vertex, rays in self.whole:
-            if any(place in self.weights for place, _ in vertex):
+            if any(coordinate in self.weights for coordinate, _ in vertex):
                 continue
             weights = [weight_of(ray, self.weights) for ray in rays]
             if min(weights, default=0) >= 0:
@@ -196,7 +198,7 @@ class Product:
     @cached_property
     def coordinates(self) -> frozenset[int]:
         """Those whose variables can occur."""
-        fixed = frozenset(place for place, _ in self.fixed)
+        fixed = frozenset(coordinate for coordinate, _ in self.fixed)
         return fixed.union(*(part.coordinates for part in self.sums))
 
     def direct(self) -> Product:
@@ -250,33 +252,35 @@ def batches(cones: Iterable[Cone]) -> Iterator[tuple[Sparse, list[Cone]]]:
 
 def added(first: Sparse, second: Iterable[tuple[int, int]]) -> Sparse:
     total = dict(first)
-    for place, entry in second:
-        total[place] = total.get(place, 0) + entry
+    for coordinate, entry in second:
+        total[coordinate] = total.get(coordinate, 0) + entry
     return tuple(sorted(entry for entry in total.items() if entry[1]))
 
 
 def weight_of(vector: Sparse, weights: Mapping[int, int]) -> int:
-    return sum(entry * weights.get(place, 0) for place, entry in vector)
+    return sum(entry * weights.get(coordinate, 0) for coordinate, entry in vector)
 
 
 def dense(layout: Layout, vector: Sparse) -> tuple[object, ...]:
     flat = [0] * layout.size
-    for place, entry in vector:
-        flat[place] = entry
+    for coordinate, entry in vector:
+        flat[coordinate] = entry
     return layout.shaped(flat)
 
 
 def check_regular(layout: Layout, rays: Iterable[Sparse], weights: Mapping[int, int]) -> None:
     """Refuse weights under which a ray's monomial becomes s^0."""
     for ray in rays:
-        if all(place in weights for place, _ in ray) and not weight_of(ray, weights):
+        if all(coordinate in weights for coordinate, _ in ray) and not weight_of(ray, weights):
             raise singular(layout, ray, "weights")
 
 
 def singular(layout: Layout, ray: Sparse, name: str) -> ValueError:
     """Return the error for a vector that gives a ray the weight 0."""
-    above, below = ([layout.name("z", k) for k, entry in ray if entry == sign] for sign in (1, -1))
-    monomial = ("*".join(above) or "1") + f"/({'*'.join(below)})" * bool(below)
+    numerator, denominator = (
+        [layout.name("z", k) for k, entry in ray if entry == sign] for sign in (1, -1)
+    )
+    monomial = ("*".join(numerator) or "1") + f"/({'*'.join(denominator)})" * bool(denominator)
     entries = f" {dense(layout, ray)}" if layout.size <= 100 else ""
     return ValueError(
         f"the ray{entries} has the weight 0 under {name}, so the denominator 1 - {monomial} "

@@ -23,12 +23,14 @@ class ExponentialBuilder(Builder):
         self, layout: Layout, t: sympy.Expr, c: Mapping[int, Expression], tau: Expression
     ) -> None:
         super().__init__(symengine, layout, t)
-        self._rates = {place: tau * symengine.sympify(entry) for place, entry in c.items()}
+        self._rates = {
+            coordinate: tau * symengine.sympify(entry) for coordinate, entry in c.items()
+        }
         self._beta = regular_weights(layout, c)
         self._of_number = cache(lambda beta: (1 - symengine.exp(beta * tau)) ** -1)
 
     def _monomial(self, vector: Sparse, scale: Expression) -> Expression:
-        rates = (k * scale * self._rates.get(place, 0) for place, k in vector)
+        rates = (k * scale * self._rates.get(coordinate, 0) for coordinate, k in vector)
         return symengine.exp(symengine.Add(*rates))
 
     def _new_factor(self, ray: Sparse) -> Expression:
@@ -57,8 +59,8 @@ def regular_weights(layout: Layout, c: Mapping[int, Expression]) -> Callable[[Sp
     """Return the function that gives ⟨c, ray⟩, and refuses a ray for which that is 0."""
     field = Field()
     plain = {
-        place: int(entry) if isinstance(entry, sympy.Integer) else entry
-        for place, entry in c.items()
+        coordinate: int(entry) if isinstance(entry, sympy.Integer) else entry
+        for coordinate, entry in c.items()
     }
 
     def weight(ray: Sparse) -> Expression:
@@ -84,9 +86,9 @@ def small_generic(*products: Product) -> Plan[dict[int, int]]:
         for ray in rays:
             ending[ray[-1][0]].append(ray)
         c: dict[int, int] = {}
-        for place in sorted(ending):
-            taken = {-weight_of(ray, c) * ray[-1][1] for ray in ending[place]}
-            c[place] = min(set(range(len(taken) + 1)) - taken)
+        for coordinate in sorted(ending):
+            taken = {-weight_of(ray, c) * ray[-1][1] for ray in ending[coordinate]}
+            c[coordinate] = min(set(range(len(taken) + 1)) - taken)
         return c
 
     return together(product.plan(gather, 0.0) for product in products).then(choose)

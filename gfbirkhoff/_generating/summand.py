@@ -21,7 +21,7 @@ from .._geometry.network import Layout, Network
 from .._geometry.support import support_of
 from .._inputs.arguments import shown
 from .faces import made_by
-from .monomials import monomial_in, over_bases, place_of, z_at
+from .monomials import coordinate_of, monomial_in, over_bases, z_at
 from .product import Product, Recipe, weight_of
 
 Rewriting = Callable[[sympy.Expr], sympy.Expr]
@@ -87,8 +87,8 @@ class Summand:
     @cached_property
     def point(self) -> dict[int, sympy.Expr]:
         """The value of each z that occurs."""
-        given, places = dict(self.values), sorted(self.product.coordinates)
-        return {k: given[k] if k in given else z_at(self.layout, k) for k in places}
+        given, coordinates = dict(self.values), sorted(self.product.coordinates)
+        return {k: given[k] if k in given else z_at(self.layout, k) for k in coordinates}
 
     @property
     def arguments(self) -> list[sympy.Expr]:
@@ -111,8 +111,8 @@ class Summand:
 
     def rewritten(self, rewriting: Rewriting, symbols: Iterable[sympy.Basic] = ()) -> Summand:
         """Rewrite the values and the points of the marks, and the z among these symbols."""
-        places = (place_of(self.layout, symbol) for symbol in symbols)
-        values = {k: z_at(self.layout, k) for k in places if k is not None} | dict(self.values)
+        coordinates = (coordinate_of(self.layout, symbol) for symbol in symbols)
+        values = {k: z_at(self.layout, k) for k in coordinates if k is not None} | dict(self.values)
         marks = (m if m.point is None else m._replace(point=rewriting(m.point)) for m in self.marks)
         return replace(
             self, values=tuple((k, rewriting(v)) for k, v in values.items()), marks=tuple(marks)
@@ -121,11 +121,11 @@ class Summand:
     def separated(self, x: sympy.Symbol | None = None) -> Summand:
         """Move each base that holds x, or every base, out of the values into a mark of order 0."""
         rest, moved = dict(self.values), {}
-        for place, value in self.point.items():
+        for coordinate, value in self.point.items():
             if x is None:
-                rest[place], moved[place] = sympy.S.One, value
+                rest[coordinate], moved[coordinate] = sympy.S.One, value
             elif x in value.free_symbols:
-                rest[place], moved[place] = value.as_independent(x, as_Add=False)
+                rest[coordinate], moved[coordinate] = value.as_independent(x, as_Add=False)
         marks = (
             Mark(statistic_of(weights), 0, base) for base, weights in over_bases(moved).items()
         )
@@ -135,8 +135,10 @@ class Summand:
         """Multiply by y^(ℓ(M) − k), the power in this mark, through the values and the factor."""
         assert mark.point is not None
         values, (entries, constant) = dict(self.values), mark.statistic
-        for place, weight in entries:
-            values[place] = values.get(place, z_at(self.layout, place)) * mark.point**weight
+        for coordinate, weight in entries:
+            values[coordinate] = (
+                values.get(coordinate, z_at(self.layout, coordinate)) * mark.point**weight
+            )
         factor = self.factor * mark.point ** (constant - mark.order)
         return replace(self, factor=factor, values=tuple(values.items()))
 
@@ -202,10 +204,10 @@ class Summand:
 
     def _zeros(self) -> set[int]:
         """Return the coordinates that a value 0 or a slice holds at 0."""
-        zeros = {place for place, value in self.values if _is_zero(value)}
+        zeros = {coordinate for coordinate, value in self.values if _is_zero(value)}
         for (entries, constant), order, _ in self.slices:
             if order == constant and len({weight > 0 for _, weight in entries}) == 1:
-                zeros.update(place for place, _ in entries)
+                zeros.update(coordinate for coordinate, _ in entries)
         return zeros
 
     def _on_face(self, zeros: set[int]) -> Summand | sympy.Expr:
@@ -220,13 +222,13 @@ class Summand:
         """Return the sum for t = 0, where M = 0 is the only point."""
         return sympy.Mul(self.factor, *(mark.at(mark.statistic.constant) for mark in self.marks))
 
-    def _sliced(self, place: int, weight: int, level: int) -> Summand | sympy.Expr:
+    def _sliced(self, coordinate: int, weight: int, level: int) -> Summand | sympy.Expr:
         """Return the sum over the M with weight·M[place] = level, which a slice asks for."""
         if self.product.recipe.interior:
             return self.closed().reduced()
         if level % weight:
             return sympy.S.Zero
-        amount = {place: level // weight}
+        amount = {coordinate: level // weight}
         network = self.product.network.less(int(self.t), amount).without(amount)
         return self._moved(network, amount).reduced()
 
@@ -236,11 +238,11 @@ class Summand:
         if own == layout:
             return self
 
-        def moved(place: int) -> int:
-            return layout.coordinate(own.index(place))
+        def moved(coordinate: int) -> int:
+            return layout.coordinate(own.index(coordinate))
 
         def renumbered(pairs: Iterable[tuple[int, Any]]) -> tuple[Any, ...]:
-            return tuple((moved(place), entry) for place, entry in pairs)
+            return tuple((moved(coordinate), entry) for coordinate, entry in pairs)
 
         network, root, interior, restrictions = self.product.recipe
         steps = tuple((tuple(map(moved, zeros)), weights) for zeros, weights in restrictions)

@@ -92,4 +92,4 @@ def _picture(network: Network, support: Support) -> Sequence[Sequence[bool]]:
     ):
         return ()
     free = support.free
-    return layout.shaped([place in free for place in range(layout.size)])
+    return layout.shaped([coordinate in free for coordinate in range(layout.size)])

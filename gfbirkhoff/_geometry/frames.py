@@ -25,31 +25,31 @@ def frame_of(block: Block, tree: Sequence[int]) -> list[int]:
 
 
 def vertex_of(block: Block, frame: Sequence[int]) -> Sparse:
-    below, flows = list(block.supply), []
+    subtree_supply, flows = list(block.supply), []
     for link in reversed(frame[: block.nodes - 1]):
         arc, upper, lower, down = unlink(block.tails, block.heads, link)
-        below[upper] += below[lower]
-        if below[lower]:
-            flows.append((arc, -down * below[lower]))
+        subtree_supply[upper] += subtree_supply[lower]
+        if subtree_supply[lower]:
+            flows.append((arc, -down * subtree_supply[lower]))
     return tuple(sorted(flows))
 
 
 def rays_of(block: Block, frame: Sequence[int]) -> list[Sparse]:
     """Return each chord's cycle in the tree, with the entry 1 on the chord."""
-    above = [(0, 0, 0)] * block.nodes
-    place = [0] * block.nodes
+    parent = [(0, 0, 0)] * block.nodes
+    rank = [0] * block.nodes
     for number, link in enumerate(frame[: block.nodes - 1], 1):
         arc, upper, lower, down = unlink(block.tails, block.heads, link)
-        above[lower], place[lower] = (arc, upper, down), number
+        parent[lower], rank[lower] = (arc, upper, down), number
     rays = []
     for chord in frame[block.nodes - 1 :]:
         (tail, head), cycle = block.arcs[chord], [(chord, 1)]
         while tail != head:
-            if place[tail] > place[head]:
-                arc, tail, down = above[tail]
+            if rank[tail] > rank[head]:
+                arc, tail, down = parent[tail]
                 cycle.append((arc, down))
             else:
-                arc, head, down = above[head]
+                arc, head, down = parent[head]
                 cycle.append((arc, -down))
         rays.append(tuple(sorted(cycle)))
     return rays
@@ -69,22 +69,24 @@ def weigh(block: Block, frame: Sequence[int], weights: Sequence[int]) -> tuple[i
 
 
 class ConeReader:
-    """Reads vertices and rays with the arcs at these `places`, and builds each ray only once.
+    """Reads vertices and rays with the arcs at these `coordinates`, and builds each ray only once.
 
-    Slack arcs have no place, and are left out. A ray's entries are the digits of its weight
+    Slack arcs have no coordinate, and are left out. A ray's entries are the digits of its weight
     under the powers of 3, which potentials give.
     """
 
-    def __init__(self, block: Block, places: Sequence[int]) -> None:
-        self._block, self._places = block, places
+    def __init__(self, block: Block, coordinates: Sequence[int]) -> None:
+        self._block, self._coordinates = block, coordinates
         arcs = len(block.arcs)
         self._digits = [3**k for k in range(arcs)] if arcs <= _MOST_CODED_ARCS else []
         self._known: dict[int, Sparse] = {}
-        self._entries = [{sign: (place, sign) for sign in (1, -1)} for place in places]
+        self._entries = [
+            {sign: (coordinate, sign) for sign in (1, -1)} for coordinate in coordinates
+        ]
 
     def vertex(self, frame: Sequence[int], scale: int) -> Sparse:
-        places, flows = self._places, vertex_of(self._block, frame)
-        return tuple((places[arc], scale * k) for arc, k in flows if arc < len(places))
+        coordinates, flows = self._coordinates, vertex_of(self._block, frame)
+        return tuple((coordinates[arc], scale * k) for arc, k in flows if arc < len(coordinates))
 
     def rays(self, frame: Sequence[int]) -> tuple[Sparse, ...]:
         if not self._digits:

@@ -131,24 +131,27 @@ class Network:
         sent = supply_of(len(self.supply), self.arcs(flow), flow.values())
         supply = (dilation * whole - part for whole, part in zip(self.supply, sent, strict=True))
         lower, upper = (
-            tuple((place, dilation * bound - flow.get(place, 0)) for place, bound in bounds)
+            tuple(
+                (coordinate, dilation * bound - flow.get(coordinate, 0))
+                for coordinate, bound in bounds
+            )
             for bounds in (self.lower, self.upper)
         )
         lower = tuple(pair for pair in lower if pair[1] > 0)
         return replace(self, supply=tuple(supply), lower=lower, upper=upper)
 
-    def inside(self, dilation: int, places: Collection[int]) -> tuple[Network, dict[int, int]]:
+    def inside(self, dilation: int, coordinates: Collection[int]) -> tuple[Network, dict[int, int]]:
         """Keep these coordinates off their bounds. Return that network, less its least flow."""
         lower = dict(self.lower)
-        least = {place: dilation * lower.get(place, 0) + 1 for place in places}
+        least = {coordinate: dilation * lower.get(coordinate, 0) + 1 for coordinate in coordinates}
         rest = self.less(dilation, least)
         return replace(rest, upper=tuple((k, most - (k in least)) for k, most in rest.upper)), least
 
     def within(self, layout: Layout) -> Network:
         """Return the same polytope in a larger layout, whose new coordinates are zero."""
 
-        def moved(place: int) -> int:
-            return layout.coordinate(self.layout.index(place))
+        def moved(coordinate: int) -> int:
+            return layout.coordinate(self.layout.index(coordinate))
 
         supply, ends = self.supply, self.ends
         if layout.is_matrix:

@@ -22,13 +22,13 @@ def lazy_product(sources: Sequence[Callable[[], Iterator[T]]]) -> Iterator[tuple
     current = [item for iterator in iterators for item in islice(iterator, 1)]
     while len(current) == len(sources):
         yield tuple(current)
-        for place in reversed(range(len(sources))):
-            following = next(iterators[place], None)
+        for position in reversed(range(len(sources))):
+            following = next(iterators[position], None)
             if following is not None:
-                current[place] = following
+                current[position] = following
                 break
-            iterators[place] = sources[place]()
-            current[place] = next(iterators[place])
+            iterators[position] = sources[position]()
+            current[position] = next(iterators[position])
         else:
             return
 
@@ -62,12 +62,12 @@ def points_of(
     support: Support, size: int, dilation: int, choices: Iterable[Sequence[Sequence[int]]]
 ) -> Iterator[list[int]]:
     """Yield a point in the user's coordinates for each choice of a flow on every factor."""
-    fixed = [dilation * support.fixed.get(place, 0) for place in range(size)]
+    fixed = [dilation * support.fixed.get(coordinate, 0) for coordinate in range(size)]
     for choice in choices:
         point = fixed.copy()
         for factor, flow in zip(support.factors, choice, strict=True):
-            for place, amount in zip(factor.coordinates, flow, strict=False):
-                point[place] += amount
+            for coordinate, amount in zip(factor.coordinates, flow, strict=False):
+                point[coordinate] += amount
         yield point
 
 

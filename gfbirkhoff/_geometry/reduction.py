@@ -14,9 +14,9 @@ from .network import Arc, Network, directed_cycle
 
 
 class Capacitated(NamedTuple):
-    """What is left to send above the lower bounds, along the arcs at these `places`."""
+    """What is left to send above the lower bounds, along the arcs at these `coordinates`."""
 
-    places: Sequence[int]
+    coordinates: Sequence[int]
     arcs: list[Arc]
     supply: Sequence[int]
     # Positive, and by the number of the arc.
@@ -25,16 +25,22 @@ class Capacitated(NamedTuple):
 
 def above_lower_bounds(network: Network) -> Capacitated | None:
     """Return None if the bounds are crossed, or hold a coordinate above 0 that is not allowed."""
-    places, lower, upper = network.allowed, dict(network.lower), dict(network.upper)
+    coordinates, lower, upper = network.allowed, dict(network.lower), dict(network.upper)
     if network.has_bounds:
-        upper |= {place: upper[place] - least for place, least in lower.items() if place in upper}
-        if min(upper.values(), default=0) < 0 or lower.keys() - set(places):
+        upper |= {
+            coordinate: upper[coordinate] - least
+            for coordinate, least in lower.items()
+            if coordinate in upper
+        }
+        if min(upper.values(), default=0) < 0 or lower.keys() - set(coordinates):
             return None
-        places = [place for place in places if upper.get(place) != 0]
-    arcs = network.arcs(places)
+        coordinates = [coordinate for coordinate in coordinates if upper.get(coordinate) != 0]
+    arcs = network.arcs(coordinates)
     supply = replace(network, lower=(), upper=()).less(1, lower).supply
-    capacities = {k: upper[place] for k, place in enumerate(places) if place in upper}
-    return Capacitated(places, arcs, supply, _binding(arcs, supply, capacities))
+    capacities = {
+        k: upper[coordinate] for k, coordinate in enumerate(coordinates) if coordinate in upper
+    }
+    return Capacitated(coordinates, arcs, supply, _binding(arcs, supply, capacities))
 
 
 def _binding(arcs: list[Arc], supply: Sequence[int], capacities: dict[int, int]) -> dict[int, int]:

@@ -33,17 +33,17 @@ def hang(
             scratch[2 * node + 1] ^= arc
         scratch[2 * nodes + arc] = 1
     # No branch: a tree's arc is written too, and then overwritten.
-    place = at + len(tails) - 1
+    position = at + len(tails) - 1
     for arc in range(len(tails) - 1, -1, -1):
-        frames[place] = arc
-        place += scratch[2 * nodes + arc] - 1
+        frames[position] = arc
+        position += scratch[2 * nodes + arc] - 1
         scratch[2 * nodes + arc] = 0
     for node in range(1, nodes):
         while node and scratch[2 * node] == 1:
             arc = scratch[2 * node + 1]
             scratch[2 * node] = scratch[2 * node + 1] = 0
-            frames[place] = arc if heads[arc] == node else ~arc
-            place -= 1
+            frames[position] = arc if heads[arc] == node else ~arc
+            position -= 1
             node = tails[arc] + heads[arc] - node
             scratch[2 * node] -= 1
             scratch[2 * node + 1] ^= arc
@@ -134,12 +134,12 @@ def pivots(
         hang(tails, heads, tree, frames, at, scratch)
         _measure(tails, heads, costs, frames, at, shape)
         _carry(supply, frames, at, tails, heads, flow)
-        for place in range(at + width, at + arcs):
-            arc = frames[place]
+        for position in range(at + width, at + arcs):
+            arc = frames[position]
             drop = shape[_STRIDE * tails[arc] + _PRICE] - shape[_STRIDE * heads[arc] + _PRICE]
             reduced[arc] = costs[arc] - drop
-        for place in range(at + width, at + arcs):
-            entering = frames[place]
+        for position in range(at + width, at + arcs):
+            entering = frames[position]
             if reduced[entering] <= 0:
                 continue
             cut = _bottleneck(tails[entering], heads[entering], shape, flow, limbs)
@@ -153,7 +153,7 @@ def pivots(
     return top, filled
 
 
-# What `shape` holds for each node. Its subtree takes the places FIRST to FIRST + SIZE in preorder.
+# What `shape` holds for each node. Its subtree has the positions FIRST to FIRST + SIZE in preorder.
 _PARENT, _ARC, _DOWN, _PRICE, _SIZE, _FIRST, _NEXT = range(7)
 _STRIDE = 8
 
@@ -164,12 +164,12 @@ def _measure(
     width = len(shape) // _STRIDE - 1
     for node in range(width + 1):
         shape[_STRIDE * node + _SIZE] = 1
-    for place in range(at + width - 1, at - 1, -1):
-        _, upper, lower, _ = unlink(tails, heads, frames[place])
+    for position in range(at + width - 1, at - 1, -1):
+        _, upper, lower, _ = unlink(tails, heads, frames[position])
         shape[_STRIDE * upper + _SIZE] += shape[_STRIDE * lower + _SIZE]
     shape[_NEXT] = 1
-    for place in range(at, at + width):
-        arc, upper, lower, down = unlink(tails, heads, frames[place])
+    for position in range(at, at + width):
+        arc, upper, lower, down = unlink(tails, heads, frames[position])
         above, here = _STRIDE * upper, _STRIDE * lower
         shape[here + _PARENT], shape[here + _ARC], shape[here + _DOWN] = upper, arc, down
         shape[here + _PRICE] = shape[above + _PRICE] - down * costs[arc]
@@ -185,8 +185,8 @@ def _carry(
     limbs = len(flow) // supply[0]
     for k in range(len(flow)):
         flow[k] = supply[1 + k]
-    for place in range(at + supply[0] - 2, at - 1, -1):
-        _, upper, lower, down = unlink(tails, heads, frames[place])
+    for position in range(at + supply[0] - 2, at - 1, -1):
+        _, upper, lower, down = unlink(tails, heads, frames[position])
         carry = 0
         for limb in range(limbs):
             below = flow[lower * limbs + limb]
@@ -232,8 +232,8 @@ def _pivots_back(
     first = shape[_STRIDE * cut + _FIRST]
     last = first + shape[_STRIDE * cut + _SIZE]
     shift = -shape[_STRIDE * cut + _DOWN] * reduced[entering]
-    for place in range(start, stop):
-        arc = frames[place]
+    for position in range(start, stop):
+        arc = frames[position]
         if arc > shape[_STRIDE * cut + _ARC]:
             break
         leaves = first <= shape[_STRIDE * tails[arc] + _FIRST] < last

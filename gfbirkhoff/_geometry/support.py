@@ -51,7 +51,11 @@ class Support:
     @property
     def varying(self) -> dict[int, int]:
         """The coordinates that are not constant, each with the number of its factor."""
-        return {place: k for k, factor in enumerate(self.factors) for place in factor.coordinates}
+        return {
+            coordinate: k
+            for k, factor in enumerate(self.factors)
+            for coordinate in factor.coordinates
+        }
 
     @property
     def free(self) -> frozenset[int]:
@@ -63,7 +67,7 @@ def support_of(network: Network, vertex: Callable[..., list[int] | None] = some_
     rest = above_lower_bounds(network)
     if rest is None or (flow := vertex(*rest[1:])) is None:
         return Support(True, {}, ())
-    places, arcs, supply, capacities = rest
+    coordinates, arcs, supply, capacities = rest
     is_full = network.is_full_table and len(arcs) == network.layout.size and not capacities
     if is_full and min(network.layout.shape) > 1 and all(supply):
         groups = [list(range(len(arcs)))]
@@ -72,7 +76,7 @@ def support_of(network: Network, vertex: Callable[..., list[int] | None] = some_
     factors = tuple(_factor(rest, flow, group) for group in groups)
     fixed, grouped = Counter(dict(network.lower)), set[int]().union(*groups)
     fixed.update(
-        {places[k]: amount for k, amount in enumerate(flow) if amount and k not in grouped}
+        {coordinates[k]: amount for k, amount in enumerate(flow) if amount and k not in grouped}
     )
     return Support(False, dict(fixed), factors)
 
@@ -160,7 +164,7 @@ def _factor(rest: Capacitated, vertex: Sequence[int], group: Sequence[int]) -> F
     # Lists of integers cost far less than lists of pairs, which the garbage collector visits.
     tails, heads = ([rest.arcs[k][end] for k in group] for end in (0, 1))
     flow, capacities = [vertex[k] for k in group], rest.capacities
-    own = {place: capacities[k] for place, k in enumerate(group) if k in capacities}
+    own = {arc: capacities[k] for arc, k in enumerate(group) if k in capacities}
     add_slack(tails, heads, flow, own)
     number = dict(zip(_topological(tails, heads), count())).__getitem__
     scale = math.gcd(*flow)
@@ -168,7 +172,7 @@ def _factor(rest: Capacitated, vertex: Sequence[int], group: Sequence[int]) -> F
         tuple(zip(map(number, tails), map(number, heads), strict=True)),
         tuple([amount // scale for amount in flow]),
     )
-    return Factor(block, scale, tuple(map(rest.places.__getitem__, group)))
+    return Factor(block, scale, tuple(map(rest.coordinates.__getitem__, group)))
 
 
 def _topological(tails: Sequence[int], heads: Sequence[int]) -> list[int]:

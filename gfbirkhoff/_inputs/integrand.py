@@ -70,20 +70,24 @@ class Integrand:
 
 class _Reader:
     def __init__(self, layout: Layout, polynomial: sympy.Expr) -> None:
-        places = {s: layout.coordinate_named("x", str(s)) for s in polynomial.free_symbols}
-        self._places = {symbol: place for symbol, place in places.items() if place is not None}
+        coordinates = {s: layout.coordinate_named("x", str(s)) for s in polynomial.free_symbols}
+        self._coordinates = {
+            symbol: coordinate
+            for symbol, coordinate in coordinates.items()
+            if coordinate is not None
+        }
         self._products, self._commutes = 0, polynomial.is_commutative
         self._bases: list[sympy.Expr] = []
         self._numbers: dict[sympy.Expr, int] = {}
-        for symbol in sorted(places.keys() - self._places.keys(), key=str):
+        for symbol in sorted(coordinates.keys() - self._coordinates.keys(), key=str):
             warn_of_slip(layout, "x", symbol.name, "counts as a parameter, and not as a variable")
 
     def read(self, node: sympy.Expr) -> Polynomial:
-        if node.free_symbols.isdisjoint(self._places):
+        if node.free_symbols.isdisjoint(self._coordinates):
             number, parameter = node.as_coeff_Mul(rational=True)
             return {((), self._parameters(parameter)): fmpq(number.p, number.q)}
-        if node in self._places:
-            return {(((Form(((self._places[node], 1),), 0), 1),), ()): fmpq(1)}
+        if node in self._coordinates:
+            return {(((Form(((self._coordinates[node], 1),), 0), 1),), ()): fmpq(1)}
         if node.is_Add:
             return self._gathered([self.read(summand) for summand in node.args])
         if node.is_Mul:
@@ -140,8 +144,8 @@ class _Reader:
                     continue
                 form = monomial[0][0] if monomial else Form((), 1)
                 # The constant has the place −1.
-                for place, entry in (*form.entries, (-1, form.constant)):
-                    affine[parameters][place] += number * entry
+                for coordinate, entry in (*form.entries, (-1, form.constant)):
+                    affine[parameters][coordinate] += number * entry
         for parameters, sums in affine.items():
             monomial, number = _primitive(sums.pop(-1), sums)
             result[monomial, parameters] += number
@@ -161,10 +165,10 @@ def _merged(first: tuple[Any, ...], second: Iterable[tuple[Any, int]]) -> tuple[
 
 def _primitive(constant: fmpq, coefficients: dict[int, fmpq]) -> tuple[Monomial, fmpq]:
     """Write an affine function as a multiple of a form with coprime integers, or of 1."""
-    entries = sorted((place, entry) for place, entry in coefficients.items() if entry)
+    entries = sorted((coordinate, entry) for coordinate, entry in coefficients.items() if entry)
     if not entries:
         return (), constant
     numbers = [constant, *(entry for _, entry in entries)]
     unit = fmpq(math.gcd(*(int(x.p) for x in numbers)), math.lcm(*(int(x.q) for x in numbers)))
-    scaled = tuple((place, int((entry / unit).p)) for place, entry in entries)
+    scaled = tuple((coordinate, int((entry / unit).p)) for coordinate, entry in entries)
     return ((Form(scaled, int((constant / unit).p)), 1),), unit

@@ -65,7 +65,7 @@ def _of_terms(network: Network, nodes: Sequence[int], monomials: float) -> Plan[
 
 def _generic(network: Network) -> Network:
     """Magnify the supplies, and add distinct powers of 2 on the arcs, which no cut balances."""
-    extra = {place: -(2**k) for k, place in enumerate(network.allowed)}
+    extra = {coordinate: -(2**k) for k, coordinate in enumerate(network.allowed)}
     return replace(network, supply=network.less(2 ** len(extra), extra).supply)
 
 
@@ -128,14 +128,14 @@ def _potentials(
     network: Network, cone: Cone, nodes: Sequence[int], c: Mapping[int, int], cuts: set[Cut]
 ) -> list[int]:
     """Return −π at the nodes, and add the tree's cuts. The tree is the support of its vertex."""
-    neighbours, places = defaultdict(list), [place for place, _ in cone.vertex]
-    for place, (tail, head) in zip(places, network.arcs(places), strict=True):
-        neighbours[tail].append((head, place, -1))
-        neighbours[head].append((tail, place, 1))
+    neighbours, coordinates = defaultdict(list), [coordinate for coordinate, _ in cone.vertex]
+    for coordinate, (tail, head) in zip(coordinates, network.arcs(coordinates), strict=True):
+        neighbours[tail].append((head, coordinate, -1))
+        neighbours[head].append((tail, coordinate, 1))
     potential = dict.fromkeys(neighbours.keys() - set(nodes), 0)
     links = list(_hung(neighbours, list(potential)))
-    for upper, lower, place, sign in links:
-        potential[lower] = potential[upper] - sign * c.get(place, 0)
+    for upper, lower, coordinate, sign in links:
+        potential[lower] = potential[upper] - sign * c.get(coordinate, 0)
     below = {node: frozenset([node]) for node in neighbours}
     for upper, lower, _, sign in reversed(links):
         cuts.add((sign, below[lower]))
@@ -149,8 +149,8 @@ def _hung(
     """Yield the arcs from the top down: upper node, lower node, place, and 1 if it points up."""
     seen = set(queue)
     for upper in queue:
-        for lower, place, sign in neighbours[upper]:
+        for lower, coordinate, sign in neighbours[upper]:
             if lower not in seen:
                 seen.add(lower)
                 queue.append(lower)
-                yield upper, lower, place, sign
+                yield upper, lower, coordinate, sign

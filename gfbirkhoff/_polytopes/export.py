@@ -62,12 +62,12 @@ def _constraints(network: Network, support: Support) -> tuple[list[Row], list[Ro
     lines = len(network.supply) + len(zeros) + len(network.lower) + len(network.upper)
     check_size("the size of the file in bytes", 2 * width * lines, MAX_FILE_BYTES)
     rows = [[0] * width for _ in network.supply]
-    for place, (tail, head) in enumerate(network.arcs(range(width))):
-        rows[tail][place] += 1
-        rows[head][place] -= 1
+    for coordinate, (tail, head) in enumerate(network.arcs(range(width))):
+        rows[tail][coordinate] += 1
+        rows[head][coordinate] -= 1
 
-    def unit(place: int, sign: int, bound: int) -> Row:
-        return [sign * (k == place) for k in range(width)], sign * bound
+    def unit(coordinate: int, sign: int, bound: int) -> Row:
+        return [sign * (k == coordinate) for k in range(width)], sign * bound
 
     return (
         [*zip(rows, network.supply, strict=True), *(unit(zero, 1, 0) for zero in zeros)],

@@ -40,6 +40,8 @@ def weight_formula(
     product: Product, weights: Mapping[int, int], t: sympy.Expr, q: sympy.Symbol
 ) -> sympy.Expr:
     """Return f(tP, z) at z = q^weights."""
-    powers = tuple((place, q ** weights.get(place, 0)) for place in product.support.free)
+    powers = tuple(
+        (coordinate, q ** weights.get(coordinate, 0)) for coordinate in product.support.free
+    )
     function = Combination(product.layout, ()).of([Summand(product, t, values=powers)])
     return execute(value(function, Wanted.ANY), "the weight polynomial")

@@ -27,8 +27,8 @@ def weigh(
 ) -> Vector:
     """Fill `betas` with each ⟨c, ray⟩, and return ⟨c, vertex⟩."""
     nodes = len(supply)
-    for place in range(at, at + nodes - 1):
-        arc, upper, lower, down = unlink(tails, heads, frames[place])
+    for position in range(at, at + nodes - 1):
+        arc, upper, lower, down = unlink(tails, heads, frames[position])
         cost = load(costs, arc)
         above = load(potential, upper)
         store(potential, lower, reduce(above - cost if down > 0 else above + cost, prime))

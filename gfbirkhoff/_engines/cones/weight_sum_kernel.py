@@ -38,8 +38,8 @@ def _climb(
 ) -> int:
     """Fill the weights' potentials and q to their power, and return the vertex's exponent."""
     exponent: int = -heights[-1]
-    for place in range(at, at + len(level) - 1):
-        arc, upper, lower, down = unlink(tails, heads, frames[place])
+    for position in range(at, at + len(level) - 1):
+        arc, upper, lower, down = unlink(tails, heads, frames[position])
         level[lower] = level[upper] - down * heights[arc]
         exponent += level[lower] * heights[len(tails) + lower]
         store(

@@ -66,14 +66,16 @@ def _independent(
     scale, parts = 1, dict[frozenset[int], Monomial]()
     for form, exponent in monomial:
         constant = form.constant + sum(
-            entry * support.fixed.get(place, 0) for place, entry in form.entries
+            entry * support.fixed.get(coordinate, 0) for coordinate, entry in form.entries
         )
-        entries = tuple((place, entry) for place, entry in form.entries if place in owner)
+        entries = tuple(
+            (coordinate, entry) for coordinate, entry in form.entries if coordinate in owner
+        )
         if not entries:
             scale *= constant**exponent
             continue
         blocks, part = (
-            frozenset(owner[place] for place, _ in entries),
+            frozenset(owner[coordinate] for coordinate, _ in entries),
             [(Form(entries, constant), exponent)],
         )
         for other in [other for other in parts if other & blocks]:
@@ -117,11 +119,13 @@ class _Integrals:
 
     def _bits(self) -> int:
         """Bound (m + d)! times each integral, which is an integer."""
-        largest = {place: most for f in self._factors for place, most in f.largest.items()}
+        largest = {
+            coordinate: most for f in self._factors for coordinate, most in f.largest.items()
+        }
         bits = {
             form: math.log2(
                 abs(form.constant)
-                + sum(abs(entry) * largest[place] for place, entry in form.entries)
+                + sum(abs(entry) * largest[coordinate] for coordinate, entry in form.entries)
             )
             for form in self._polarization.forms
         }

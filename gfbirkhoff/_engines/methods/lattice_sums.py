@@ -60,8 +60,10 @@ def sums(
     owner = support.varying
     groups: dict[frozenset[int], list[Monomial]] = defaultdict(list)
     for monomial in monomials:
-        places = (place for form, _ in monomial for place, _ in form.entries)
-        groups[frozenset(owner[place] for place in places if place in owner)].append(monomial)
+        coordinates = (coordinate for form, _ in monomial for coordinate, _ in form.entries)
+        groups[
+            frozenset(owner[coordinate] for coordinate in coordinates if coordinate in owner)
+        ].append(monomial)
 
     def in_order(results: list[list[fmpq_poly]]) -> list[fmpq_poly]:
         known = dict(zip(chain(*groups.values()), chain(*results), strict=True))
@@ -71,7 +73,7 @@ def sums(
 
 
 def _mirrored(form: Form) -> Form:
-    return Form(tuple((place, -entry) for place, entry in form.entries), form.constant)
+    return Form(tuple((coordinate, -entry) for coordinate, entry in form.entries), form.constant)
 
 
 def _by_points(
@@ -127,7 +129,9 @@ class _Sums:
 
     def _affine(self, form: Form) -> fmpq_poly:
         """Return the part of a form that is the same at all points of tP."""
-        slope = sum(entry * self._rest.fixed.get(place, 0) for place, entry in form.entries)
+        slope = sum(
+            entry * self._rest.fixed.get(coordinate, 0) for coordinate, entry in form.entries
+        )
         return fmpq_poly([form.constant, slope])
 
     def _bits(self) -> int:
@@ -181,9 +185,14 @@ class _Sums:
             total: fmpz_poly = sum(
                 series[q].right_shift(start) * k for q, k in self._polarization.expansion(monomial)
             )
-            below = math.factorial(degree_of(monomial) + self._dimension)
+            denominator = math.factorial(degree_of(monomial) + self._dimension)
             results.append(
-                fmpq_poly([fmpq(modulus.lift(int(total[j]) * below), below) for j in range(width)])
+                fmpq_poly(
+                    [
+                        fmpq(modulus.lift(int(total[j]) * denominator), denominator)
+                        for j in range(width)
+                    ]
+                )
             )
         return results
 
@@ -194,13 +203,15 @@ class _Sums:
             pow(factor.scale, j, modulus.value) * modulus.inverse(math.factorial(j))
             for j in range(width)
         ]
-        places = [
+        positions = [
             (row * width + j, j) for row, p in enumerate(self._degrees) for j in range(d + p + 1)
         ]
         result = []
-        for start in range(0, len(totals), len(places)):
+        for start in range(0, len(totals), len(positions)):
             entries = [0] * (width * len(self._degrees))
-            for (place, j), total in zip(places, totals[start : start + len(places)], strict=True):
-                entries[place] = total * scales[j] % modulus.value
+            for (position, j), total in zip(
+                positions, totals[start : start + len(positions)], strict=True
+            ):
+                entries[position] = total * scales[j] % modulus.value
             result.append(fmpz_poly(entries))
         return result

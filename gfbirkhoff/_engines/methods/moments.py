@@ -138,25 +138,27 @@ def _expansions(
 
 
 def _most_terms(monomial: Monomial) -> int:
-    places = len({place for form, _ in monomial for place, _ in form.entries})
+    coordinates = len({coordinate for form, _ in monomial for coordinate, _ in form.entries})
     each = (math.comb(len(f.entries) - (not f.constant) + k, k) for f, k in monomial)
-    return min(math.prod(each), math.comb(places + degree_of(monomial), places))
+    return min(math.prod(each), math.comb(coordinates + degree_of(monomial), coordinates))
 
 
 def _multiplied_out(
     monomial: Monomial, arc_at: Mapping[int, tuple[int, int]], fixed: Mapping[int, int]
 ) -> Iterator[tuple[dict[tuple[int, int], int], fmpq_poly]]:
     """Yield the exponent of each factor's arcs in each term, with the term's coefficient."""
-    places = sorted({place for form, _ in monomial for place, _ in form.entries} & arc_at.keys())
-    ring = fmpz_mpoly_ctx.get(("x", len(places) + 1))
+    coordinates = sorted(
+        {coordinate for form, _ in monomial for coordinate, _ in form.entries} & arc_at.keys()
+    )
+    ring = fmpz_mpoly_ctx.get(("x", len(coordinates) + 1))
     t, *variables = ring.gens()
-    value = dict(zip(places, variables, strict=True))
+    value = dict(zip(coordinates, variables, strict=True))
     whole = ring.constant(1)
     for form, exponent in monomial:
         parts = (k * (value.get(p, 0) + fixed.get(p, 0) * t) for p, k in form.entries)
         whole *= sum(parts, ring.constant(form.constant)) ** exponent
     for (degree, *powers), coefficient in whole.terms():
-        pairs = zip(places, powers, strict=True)
+        pairs = zip(coordinates, powers, strict=True)
         yield (
             {arc_at[p]: int(k) for p, k in pairs if k},
             fmpq_poly([0] * int(degree) + [coefficient]),

@@ -22,7 +22,9 @@ class Form(NamedTuple):
     constant: int
 
     def at(self, point: Sequence[int]) -> int:
-        return self.constant + sum(weight * point[place] for place, weight in self.entries)
+        return self.constant + sum(
+            weight * point[coordinate] for coordinate, weight in self.entries
+        )
 
 
 Monomial = tuple[tuple[Form, int], ...]
@@ -55,14 +57,14 @@ class Polarization:
 
     def on_block(self, factor: Factor) -> list[list[int]]:
         """Return each combination's coefficients on the arcs of a block."""
-        arc_at = {place: arc for arc, place in enumerate(factor.coordinates)}
+        arc_at = {coordinate: arc for arc, coordinate in enumerate(factor.coordinates)}
         forms, rows = list(self.forms), []
         for combination in self._combinations:
             rows.append([0] * len(factor.block.arcs))
             for number, q in combination:
-                for place, entry in forms[number].entries:
-                    if place in arc_at:
-                        rows[-1][arc_at[place]] += q * entry
+                for coordinate, entry in forms[number].entries:
+                    if coordinate in arc_at:
+                        rows[-1][arc_at[coordinate]] += q * entry
         return rows
 
     def combined(self, values: Sequence[int]) -> list[int]:

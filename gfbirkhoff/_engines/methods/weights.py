@@ -46,7 +46,7 @@ def weight_counts(
         # A sparse product, since the weights may be far apart.
         ring = fmpz_mpoly_ctx.get(("q", 1))
         least = dilation * sum(
-            weights.get(place, 0) * value for place, value in support.fixed.items()
+            weights.get(coordinate, 0) * value for coordinate, value in support.fixed.items()
         )
         product = ring.constant(1)
         for part in parts:
@@ -79,7 +79,7 @@ def joint_counts(
     ranges = [weight_range(support, weights, dilation) for weights in statistics[:-1]]
     combined, unit, offset = Counter[int](), 1, 0
     for weights, (low, high) in zip(statistics, [*ranges, (0, 0)], strict=True):
-        combined.update({place: unit * weight for place, weight in weights.items()})
+        combined.update({coordinate: unit * weight for coordinate, weight in weights.items()})
         offset, unit = offset + unit * low, unit * (high - low + 1)
 
     def digits(weight: int) -> tuple[int, ...]:
@@ -95,7 +95,9 @@ def joint_counts(
 
 def weight_range(support: Support, weights: Mapping[int, int], dilation: int) -> tuple[int, int]:
     """Return the least and the greatest weight of a lattice point."""
-    low = high = sum(weights.get(place, 0) * value for place, value in support.fixed.items())
+    low = high = sum(
+        weights.get(coordinate, 0) * value for coordinate, value in support.fixed.items()
+    )
     for factor in support.factors:
         if any(own := _on_arcs(factor, weights)):
             low += factor.scale * least_weight(factor.block, own)
@@ -104,7 +106,7 @@ def weight_range(support: Support, weights: Mapping[int, int], dilation: int) ->
 
 
 def _on_arcs(factor: Factor, weights: Mapping[int, int]) -> tuple[int, ...]:
-    own = [weights.get(place, 0) for place in factor.coordinates]
+    own = [weights.get(coordinate, 0) for coordinate in factor.coordinates]
     slack = [0] * (len(factor.block.arcs) - len(own))
     return *own, *slack
 
@@ -146,10 +148,12 @@ def _by_counting(
     """Simplify the weights only in ways that keep their symmetry."""
     if not block.is_bipartite:
         return
-    floors = {tail: min(weights[arc] for arc in block.incident[tail]) for tail in set(block.tails)}
-    raised = [weight - floors[tail] for weight, tail in zip(weights, block.tails, strict=True)]
+    lightest = {
+        tail: min(weights[arc] for arc in block.incident[tail]) for tail in set(block.tails)
+    }
+    raised = [weight - lightest[tail] for weight, tail in zip(weights, block.tails, strict=True)]
     stride = math.gcd(*raised)
-    start = dilation * sum(floor * block.supply[tail] for tail, floor in floors.items())
+    start = dilation * sum(weight * block.supply[tail] for tail, weight in lightest.items())
     span = range((least - start) // stride, (most - start) // stride + 1)
     for plan in weighted_plans(block, [weight // stride for weight in raised], dilation, span):
         yield plan.then(partial(_placed, least, stride))

@@ -20,7 +20,7 @@ from ..._runtime.runner import Runner
 from ..counting.counts import WAYS
 from ..counting.problem import Problem
 from ..methods import ehrhart
-from .draws import Array, below
+from .draws import Array, integers_below
 
 
 def by_bisection(block: Block, dilation: int, count: int, random: Generator) -> Plan[Array]:
@@ -54,7 +54,9 @@ def by_bisection(block: Block, dilation: int, count: int, random: Generator) -> 
                 network = network.less(1, {arc: low}).without([arc])
             return amounts
 
-        return np.array([flow(int(rank)) for rank in below(random, points(whole), count)], object).T
+        return np.array(
+            [flow(int(rank)) for rank in integers_below(random, points(whole), count)], object
+        ).T
 
     return Plan(run, min(HUGE, counts * each), f"about {amount(counts)} counts")
 

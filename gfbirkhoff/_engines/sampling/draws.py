@@ -18,7 +18,7 @@ def dtype_for(largest: int) -> type:
     return np.int64 if largest <= _MOST_IN_A_WORD else object
 
 
-def below(random: Generator, bound: int, count: int) -> Array:
+def integers_below(random: Generator, bound: int, count: int) -> Array:
     if bound <= _MOST_IN_A_WORD:
         return random.integers(bound, size=count)
     width, found = bound.bit_length() // 8 + 1, list[int]()
@@ -35,7 +35,7 @@ def in_simplex(random: Generator, parts: int, most: int, count: int) -> Sequence
     """Return rows that sum to at most `most`: the gaps in a subset, drawn as Floyd does."""
     chosen: Array = np.zeros((parts, count), dtype_for(most + parts))
     for k in range(parts):
-        drawn = below(random, most + k + 1, count)
+        drawn = integers_below(random, most + k + 1, count)
         chosen[k] = drawn
         chosen[k, (chosen[:k] == drawn).any(0)] = most + k
     chosen.sort(0)
@@ -46,7 +46,7 @@ def some_of(random: Generator, allowed: Array, wanted: Array) -> Array:
     """In each column, mark the wanted number of the allowed entries."""
     marked, left = np.zeros_like(allowed), allowed.sum(0)
     for row, is_allowed in enumerate(allowed):
-        (places,) = (is_allowed & (wanted > 0)).nonzero()
-        marked[row, places] = random.integers(left[places]) < wanted[places]
+        (positions,) = (is_allowed & (wanted > 0)).nonzero()
+        marked[row, positions] = random.integers(left[positions]) < wanted[positions]
         wanted, left = wanted - marked[row], left - is_allowed
     return marked

@@ -19,7 +19,7 @@ from ..._runtime.plans import Plan
 from ..._runtime.runner import Runner
 from ..counting.rows.loads import Loads
 from ..counting.rows.order import Link
-from .draws import Array, below, dtype_for, in_simplex
+from .draws import Array, dtype_for, in_simplex, integers_below
 
 # The amounts in one batch of draws, which fit the cache.
 _BATCH = 2**18
@@ -98,7 +98,7 @@ class Proposal:
     def _kept(self, random: Generator, batch: int) -> Array:
         """Make so many draws, and return those that are flows, as columns."""
         loads, most = self._loads, self._most
-        flows = {link: below(random, most[link] + 1, batch) for link in self._alone}
+        flows = {link: integers_below(random, most[link] + 1, batch) for link in self._alone}
         for node, links in self._jointly.items():
             if links:
                 parts = in_simplex(random, len(links), loads.outflows[node], batch)

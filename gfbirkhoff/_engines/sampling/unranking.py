@@ -20,7 +20,7 @@ from ..counting.rows.loads import Loads
 from ..counting.rows.order import Link
 from ..counting.rows.passes import Pass, transferred
 from ..counting.rows.timetable import Timetable
-from .draws import Array, below, dtype_for, some_of
+from .draws import Array, dtype_for, integers_below, some_of
 
 # A move, and a number of completions.
 _STATE_BYTES = 80
@@ -64,7 +64,7 @@ def by_ranks(
         for own in runner.track(reversed(moves), each):
             completions.append(_completions(own, completions[-1]))
         (total,) = completions.pop()
-        choices = _Choices(loads, below(random, total, count).astype(object), random)
+        choices = _Choices(loads, integers_below(random, total, count).astype(object), random)
         for own in runner.track(moves, each):
             choices.take(own, completions.pop())
         return choices.flows

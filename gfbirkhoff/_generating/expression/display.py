@@ -123,18 +123,27 @@ def _lattice_sum(summand: Summand) -> sympy.Expr:
 def _monomial(summand: Summand) -> sympy.Expr:
     """Return z^M, times what turns a z into its value. If most have values, name each."""
     layout = summand.layout
-    changed = {place: value for place, value in summand.values if value != z_at(layout, place)}
+    changed = {
+        coordinate: value
+        for coordinate, value in summand.values
+        if value != z_at(layout, coordinate)
+    }
     whole, values = sympy.S.One, summand.point if changed else {}
     if 2 * len(changed) < len(summand.product.coordinates):
         whole = sympy.Symbol("z") ** sympy.Symbol("M")
-        values = {place: value / z_at(layout, place) for place, value in changed.items()}
+        values = {
+            coordinate: value / z_at(layout, coordinate) for coordinate, value in changed.items()
+        }
     bases = over_bases(values).items()
     powers = (base ** _written(layout, Form(tuple(w.items()), 0)) for base, w in bases)
     return sympy.Mul(whole, *powers)
 
 
 def _written(layout: Layout, statistic: Form) -> sympy.Expr:
-    terms = (weight * sympy.Symbol(layout.name("M", place)) for place, weight in statistic.entries)
+    terms = (
+        weight * sympy.Symbol(layout.name("M", coordinate))
+        for coordinate, weight in statistic.entries
+    )
     return sympy.Add(statistic.constant, *terms)
 
 

@@ -107,7 +107,9 @@ def arguments_of(combination: Combination) -> tuple[sympy.Basic, ...]:
 def _expressions(summand: Summand) -> Iterator[sympy.Expr]:
     yield from (summand.factor, summand.t)
     values = dict(summand.values)
-    yield from (values.get(place, z) for place, z in enumerate(symbols_of(summand.layout)))
+    yield from (
+        values.get(coordinate, z) for coordinate, z in enumerate(symbols_of(summand.layout))
+    )
     yield from (mark.point for mark in summand.marks if mark.point is not None)
 
 

@@ -73,7 +73,7 @@ class ClosedForm:
 
 
 def closed_form(product: Product, weights: Mapping[int, int]) -> Plan[ClosedForm]:
-    free = [weights.get(place, 0) for part in product.sums for place in part.coordinates]
+    free = [weights.get(coordinate, 0) for part in product.sums for coordinate in part.coordinates]
     stride = math.gcd(*free) or 1
 
     def work(tracked: Product, c: Mapping[int, int]) -> ClosedForm:

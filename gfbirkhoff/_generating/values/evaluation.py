@@ -93,12 +93,16 @@ def _directions(coordinates: Iterable[int], marks: Sequence[Mark]) -> list[_Dire
     unit = 1 + sum(m.order * abs(entry) for m in marks for _, entry in m.statistic.entries)
     forms = [dict(form.entries) for form in polarization.forms]
     columns = {
-        place: [unit * 2**k + x for x in polarization.combined([f.get(place, 0) for f in forms])]
-        for k, place in enumerate(coordinates)
+        coordinate: [
+            unit * 2**k + x for x in polarization.combined([f.get(coordinate, 0) for f in forms])
+        ]
+        for k, coordinate in enumerate(coordinates)
     }
     constants = polarization.combined([form.constant for form in polarization.forms])
     return [
-        _Direction({place: column[k] for place, column in columns.items()}, constants[k], own)
+        _Direction(
+            {coordinate: column[k] for coordinate, column in columns.items()}, constants[k], own
+        )
         for k, own in multiples.items()
     ]
 
@@ -109,7 +113,9 @@ class _Evaluator:
     def __init__(self, summand: Summand, domain: Domain, apart: bool) -> None:
         self._summand, self._t, self._z, self._domain = summand, summand.t, summand.point, domain
         self._adds_vertices = summand.t.is_Integer and isinstance(domain, Field) and not apart
-        self._inverses = {place: domain.element(1 / value) for place, value in self._z.items()}
+        self._inverses = {
+            coordinate: domain.element(1 / value) for coordinate, value in self._z.items()
+        }
         self._factor, self._logarithm = cache(self._new_factor), cache(self._new_logarithm)
 
     def value(self) -> sympy.Expr:
@@ -122,7 +128,9 @@ class _Evaluator:
 
     def _apex(self, vertex: Sparse) -> sympy.Expr:
         """Return z^(t·vertex). As t is an integer, (q^w)^t may be written q^(wt)."""
-        base = sympy.Mul(*(self._raised(self._z[place], sympy.Integer(k)) for place, k in vertex))
+        base = sympy.Mul(
+            *(self._raised(self._z[coordinate], sympy.Integer(k)) for coordinate, k in vertex)
+        )
         pairs = (factor.as_base_exp() for factor in sympy.Mul.make_args(base))
         return sympy.Mul(*(self._raised(z, exponent * self._t) for z, exponent in pairs))
 
@@ -178,7 +186,8 @@ class _Evaluator:
         """Return 1/(1 − z^ray), or None at a pole."""
         domain = self._domain
         monomial = math.prod(
-            domain.element(self._z[place]) if k > 0 else self._inverses[place] for place, k in ray
+            domain.element(self._z[coordinate]) if k > 0 else self._inverses[coordinate]
+            for coordinate, k in ray
         )
         gap = monomial * -1 + 1
         return None if domain.is_zero(gap) else domain.inverse(gap)

@@ -40,8 +40,11 @@ def coefficient(summand: Summand, point: Mapping[int, int]) -> Plan[sympy.Expr] 
 
 def _coefficient(product: Product, t: int, point: Mapping[int, int]) -> int:
     rest = Counter(point)
-    rest.subtract({place: t * amount for place, amount in product.fixed})
-    shares = [{place: rest.pop(place, 0) for place in part.coordinates} for part in product.sums]
+    rest.subtract({coordinate: t * amount for coordinate, amount in product.fixed})
+    shares = [
+        {coordinate: rest.pop(coordinate, 0) for coordinate in part.coordinates}
+        for part in product.sums
+    ]
     if product.empty or any(rest.values()):
         return 0
     return math.prod(
@@ -53,20 +56,22 @@ def _coefficient(product: Product, t: int, point: Mapping[int, int]) -> int:
 def _contribution(cone: Cone, t: int, point: Mapping[int, int]) -> int:
     """Solve point − t·vertex = Σ m_j·b_j, and count it if m_j < 0 for exactly the flipped rays."""
     target = dict(point)
-    for place, amount in cone.vertex:
-        target[place] -= t * amount
-    uses = Counter(place for ray in cone.rays for place, _ in ray)
+    for coordinate, amount in cone.vertex:
+        target[coordinate] -= t * amount
+    uses = Counter(coordinate for ray in cone.rays for coordinate, _ in ray)
     sign, multiples = 1, []
     for ray in cone.rays:
         # Each ray has a coordinate that no other one has: that of its chord.
-        multiple = next(target[place] * entry for place, entry in ray if uses[place] == 1)
+        multiple = next(
+            target[coordinate] * entry for coordinate, entry in ray if uses[coordinate] == 1
+        )
         if (multiple < 0) != (ray[0][1] < 0):
             return 0
         sign *= ray[0][1]
         multiples.append(multiple)
     for multiple, ray in zip(multiples, cone.rays, strict=True):
-        for place, entry in ray:
-            target[place] -= multiple * entry
+        for coordinate, entry in ray:
+            target[coordinate] -= multiple * entry
     return 0 if any(target.values()) else sign
 
 
@@ -86,7 +91,7 @@ def certified(product: Product, t: int) -> Plan[int]:
     def summed(points: Iterable[Sequence[int]]) -> tuple[int, ...]:
         count = total = 0
         for point in points:
-            sparse = tuple((place, entry) for place, entry in enumerate(point) if entry)
+            sparse = tuple((coordinate, entry) for coordinate, entry in enumerate(point) if entry)
             count, total = count + 1, total + z.power(sparse)
         return count, total
 

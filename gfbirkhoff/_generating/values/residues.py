@@ -23,15 +23,15 @@ class RandomPoint:
 
     def power(self, vector: Sparse, scale: int | sympy.Expr = 1) -> int:
         result = 1
-        for place, entry in vector:
-            result = result * self.raised(place, entry, scale) % self.prime
+        for coordinate, entry in vector:
+            result = result * self.raised(coordinate, entry, scale) % self.prime
         return result
 
-    def _raised(self, place: int, entry: int, scale: int | sympy.Expr) -> int:
+    def _raised(self, coordinate: int, entry: int, scale: int | sympy.Expr) -> int:
         result = 1
         for part in sympy.Add.make_args(sympy.expand(scale)):
             number, monomial = part.as_coeff_Mul(rational=True)
-            base = self.values[place, monomial / number.q]
+            base = self.values[coordinate, monomial / number.q]
             result = result * pow(base, entry * number.p, self.prime) % self.prime
         return result
 

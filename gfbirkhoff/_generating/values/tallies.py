@@ -35,8 +35,10 @@ def by_points(summand: Summand, points: int) -> Plan[sympy.Expr]:
     size, number = summand.layout.size, saturated(points)
     is_rational = all(argument.is_Rational for argument in summand.arguments)
     each = point_seconds(size) * (2 if is_rational else 10)
-    cells = [place for place, value in summand.point.items() if value != 1]
-    powers = [Mark(Form(((place, 1),), 0), 0, summand.point[place]) for place in cells]
+    cells = [coordinate for coordinate, value in summand.point.items() if value != 1]
+    powers = [
+        Mark(Form(((coordinate, 1),), 0), 0, summand.point[coordinate]) for coordinate in cells
+    ]
 
     def levels(point: list[int]) -> list[int]:
         return [mark.statistic.at(point) for mark in summand.marks] + [point[k] for k in cells]
@@ -98,7 +100,7 @@ def _primitive(entries: Sparse) -> tuple[int, Sparse]:
     if not entries:
         return 0, ()
     multiple = math.gcd(*(weight for _, weight in entries)) * (1 if entries[0][1] > 0 else -1)
-    return multiple, tuple((place, weight // multiple) for place, weight in entries)
+    return multiple, tuple((coordinate, weight // multiple) for coordinate, weight in entries)
 
 
 def _total(marks: Sequence[Mark], rows: Iterable[tuple[Sequence[int], int]]) -> sympy.Expr:

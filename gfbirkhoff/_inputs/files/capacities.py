@@ -17,26 +17,26 @@ _ATTRIBUTE = re.compile(r"'capacity': ?(?:np\.\w+\()?([^, )}]+)")
 
 
 def taken_capacities(sheet: Sheet, given: bool | None, labels: bool | None) -> dict[int, str]:
-    """Return their texts by the place of the row. `given` says whether the last column has them."""
+    """Return their texts by the row's position. `given` says whether the last column has them."""
     texts = _attributes(sheet)
     width = len(sheet.rows[-1].fields)
     if texts or width < 3 + bool(labels):
         return texts
     back = _named_column(sheet) or int(given is not None or _is_evident(sheet, labels))
-    for place, fields in sheet.rows if back else ():
+    for position, fields in sheet.rows if back else ():
         # A header may lack the name of the row labels.
         if len(fields) == width or (len(fields) == width - 1 > 2 and not is_numeral(fields[-back])):
-            texts[place] = fields.pop(-back)
+            texts[position] = fields.pop(-back)
     if back and len(sheet.column_names) >= back:
         del sheet.column_names[-back]
     return texts
 
 
 def capacity_in(sheet: Sheet, row: Row, texts: dict[int, str]) -> int | None:
-    if row.place not in texts:
+    if row.position not in texts:
         raise sheet.error(row, "this arc lacks a capacity, as others have. Write inf for none")
     # pandas marks so the arcs without the attribute.
-    if _NONE.fullmatch(text := texts[row.place]) or (sheet.structured and text == "nan"):
+    if _NONE.fullmatch(text := texts[row.position]) or (sheet.structured and text == "nan"):
         return None
     if is_missing(text):
         raise sheet.error(row, f"the capacity {shown(text)} is missing. Write inf for no bound")
@@ -51,10 +51,10 @@ def capacity_in(sheet: Sheet, row: Row, texts: dict[int, str]) -> int | None:
 
 def _attributes(sheet: Sheet) -> dict[int, str]:
     texts = {}
-    for place, fields in sheet.rows:
+    for position, fields in sheet.rows:
         start = next((k for k, text in enumerate(fields) if text.startswith("{")), len(fields))
         if found := _ATTRIBUTES.fullmatch(" ".join(fields[start:])):
-            texts[place] = "".join(_ATTRIBUTE.findall(found[0]))
+            texts[position] = "".join(_ATTRIBUTE.findall(found[0]))
             del fields[max(1, start) :]
     return texts if any(texts.values()) else {}
 

@@ -94,7 +94,7 @@ class Finder:
             raise sheet.ambiguity(rows[0], cause, "header", "they are")
         names = (top.fields if top else sheet.column_names)[skip - self._width :]
         row_names = [row.fields[0] for row in rows] if skip else sheet.row_names[-len(rows) :]
-        data = [Row(place, fields[skip:]) for place, fields in rows]
+        data = [Row(position, fields[skip:]) for position, fields in rows]
         return Grid(sheet, data, row_names, names, bool(skip))
 
     def _drop_last_words(self) -> bool:
@@ -110,7 +110,7 @@ class Finder:
         is_labelled = self._is_text(data[-1].fields[0])
         names = [
             *sheet.column_names[-1:],
-            *(row.fields[-1] for row in sheet.rows if row.place < data[0].place),
+            *(row.fields[-1] for row in sheet.rows if row.position < data[0].position),
         ]
         are_labels = not is_labelled and len({*words} - _LIKE_NUMBERS) == len(words)
         if not are_labels and not any(map(_NOTES.search, names)):
@@ -129,7 +129,7 @@ class Finder:
         sheet, rows = self._sheet, self._sheet.rows
         for k in range(1, min(len(rows) - 1, MOST_TITLE_ROWS) if sheet.delimiter == " " else 0):
             above, own, below = rows[k - 1 : k + 2]
-            ends = {len(sheet.lines[row.place].rstrip()) for row in (above, below, rows[-1])}
+            ends = {len(sheet.lines[row.position].rstrip()) for row in (above, below, rows[-1])}
             is_name = len(own.fields) == 1 < self._width and self._is_text(own.fields[0])
             is_full = len(above.fields) == self._width
             is_header = self._fits(above) and (self._is_text(above.fields[0]) or not is_full)

@@ -35,14 +35,14 @@ def cells_in(
     wanted = [*by, *([] if count is None else [count])]
     names, rows = _below_names(sheet, wanted, header)
     width = len(rows[0].fields)
-    places = [_place(sheet, names, width, column) for column in wanted]
-    if len(set(places)) < len(places):
+    positions = [_position(sheet, names, width, column) for column in wanted]
+    if len(set(positions)) < len(positions):
         raise ValueError("by and count must name different columns")
     if count is None and (missed := [n for n in names if _is_frequency(n) and n not in by]):
         cause = f"each row counts as one observation. If {shown(missed[0])} holds the counts, pass "
         sheet.warn(rows[0], cause, Option("count", missed[0]))
     for row in sheet.doubtful:
-        if len(row.fields) == width and row.place >= rows[0].place - 1:
+        if len(row.fields) == width and row.position >= rows[0].position - 1:
             sheet.doubt(row)
     cells = Cells()
     for row in rows:
@@ -50,13 +50,13 @@ def cells_in(
             counts = f"{len(row.fields)} fields, and the first row of data has {width}"
             raise sheet.error(row, f"there are {counts}. Start a note with #")
         try:
-            number = 1 if count is None else parse(row.fields[places[2]])
+            number = 1 if count is None else parse(row.fields[positions[2]])
         except ValueError as error:
             raise sheet.error(row, "in the column of counts, ", message_of(error)) from None
-        for place in places[:2]:
-            row.fields[place] = _WHOLE.sub(r"\1", row.fields[place])
-        cells[row.fields[places[0]], row.fields[places[1]]] += number
-    levels = (_levels(sheet, rows, place) for place in places[:2])
+        for position in positions[:2]:
+            row.fields[position] = _WHOLE.sub(r"\1", row.fields[position])
+        cells[row.fields[positions[0]], row.fields[positions[1]]] += number
+    levels = (_levels(sheet, rows, position) for position in positions[:2])
     check_size("the number of cells", math.prod(levels), MAX_CELLS)
     return cells
 
@@ -81,7 +81,7 @@ def _below_names(
     return rows[start].fields, rows[start + 1 :]
 
 
-def _place(sheet: Sheet, names: list[str], width: int, column: Column) -> int:
+def _position(sheet: Sheet, names: list[str], width: int, column: Column) -> int:
     """R and pandas leave out the name of the row labels, so names count from the right."""
     if isinstance(column, int):
         if column < width:
@@ -93,16 +93,16 @@ def _place(sheet: Sheet, names: list[str], width: int, column: Column) -> int:
     return names.index(column) + width - len(names)
 
 
-def _levels(sheet: Sheet, rows: list[Row], place: int) -> int:
+def _levels(sheet: Sheet, rows: list[Row], position: int) -> int:
     first: dict[str, Row] = {}
     for row in rows:
-        first.setdefault(row.fields[place], row)
+        first.setdefault(row.fields[position], row)
     if "" in first:
         raise sheet.error(first[""], "a level is missing. Fill it in, or drop the row")
     words = [level for level in first if not is_numeral(level)]
     for level, row in first.items():
         is_stray = words == [level] and len(first) > 2
-        is_stray = is_stray and sum(other.fields[place] == level for other in rows) == 1
+        is_stray = is_stray and sum(other.fields[position] == level for other in rows) == 1
         if is_stray or (is_missing(level) and level.lower() not in ("none", "-")):
             sheet.warn(row, f"{shown(level)} counts as a level. If it is none, drop such rows")
     sheet.check_spellings((row, level) for level, row in first.items())

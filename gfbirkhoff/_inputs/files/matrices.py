@@ -35,8 +35,11 @@ def mask_in(sheet: Sheet, header: bool | None, labels: bool | None) -> Named:
         digits = (text for row in sheet.rows for text in row.fields[-1:] if text.isdecimal())
         check_size("the number of cells", sum(map(len, digits)), MAX_CELLS)
         sheet.rows = [
-            Row(place, [*fields[:-1], *fields[-1]] if re.fullmatch("[01]+", fields[-1]) else fields)
-            for place, fields in sheet.rows
+            Row(
+                position,
+                [*fields[:-1], *fields[-1]] if re.fullmatch("[01]+", fields[-1]) else fields,
+            )
+            for position, fields in sheet.rows
         ]
     grid = Finder(sheet, is_value, is_bits=True).grid(header, labels)
     return Named(grid.numbers(bit), grid.row_names, grid.column_names)

@@ -146,8 +146,8 @@ def _without_empty_edges(rows: list[Row]) -> list[Row]:
         (max(k for k, value in enumerate(fields) if value) + 1 for fields in wide), default=0
     )
     return [
-        Row(place, fields[left:right] if any(fields[left:right]) else list(filter(None, fields)))
-        for place, fields in rows
+        Row(position, fields[left:right] if any(fields[left:right]) else list(filter(None, fields)))
+        for position, fields in rows
     ]
 
 

@@ -1,4 +1,4 @@
-"""Rows of fields, each with its place, and the messages that point to one."""
+"""Rows of fields, each with its position, and the messages that point to one."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ MOST_TITLE_ROWS = 20
 
 
 class Row(NamedTuple):
-    place: int
+    position: int
     fields: list[str]
 
 
@@ -33,18 +33,18 @@ class Sheet:
     lines: dict[int, str] = field(default_factory=dict)
 
     def is_quoted(self, row: Row) -> bool:
-        return bool(re.fullmatch(r'".*"', self.lines.get(row.place, "").strip()))
+        return bool(re.fullmatch(r'".*"', self.lines.get(row.position, "").strip()))
 
     def is_indented(self, row: Row) -> bool:
         """Tell whether the row starts to the right of the last one, as a printed header does."""
-        own, last = (self.lines.get(each.place, "") for each in (row, self.rows[-1]))
+        own, last = (self.lines.get(each.position, "") for each in (row, self.rows[-1]))
         return len(own) - len(own.lstrip()) > len(last) - len(last.lstrip())
 
     def error(self, row: Row, *message: str | Option) -> ValueError:
-        return ValueError(Message(self._place(row), *message))
+        return ValueError(Message(self._position(row), *message))
 
     def warn(self, row: Row, *message: str | Option) -> None:
-        warn(self._place(row), *message)
+        warn(self._position(row), *message)
 
     def doubt(self, row: Row) -> None:
         """Speak up about a comment that would fit among the data."""
@@ -73,8 +73,8 @@ class Sheet:
         yes, no = Option(option, True), Option(option, False)
         return self.error(row, f"{cause}. If {meaning}, pass ", yes, "; if not, ", no)
 
-    def _place(self, row: Row) -> str:
-        return f"{self.name}, {'row' if self.structured else 'line'} {row.place}: "
+    def _position(self, row: Row) -> str:
+        return f"{self.name}, {'row' if self.structured else 'line'} {row.position}: "
 
 
 def cleaned(value: str) -> str:

@@ -76,5 +76,5 @@ def without_totals(
     return Named(kept, _without(grid.row_names, rows), _without(grid.column_names, columns))
 
 
-def _without(items: Sequence[T], places: list[int]) -> list[T]:
-    return [item for k, item in enumerate(items) if k not in places]
+def _without(items: Sequence[T], positions: list[int]) -> list[T]:
+    return [item for k, item in enumerate(items) if k not in positions]

@@ -77,7 +77,8 @@ def test_bisection_maps_the_ranks_onto_the_points(case):
         with pytest.MonkeyPatch.context() as patch:
             force(patch, "bisection")
             patch.setattr(
-                "gfbirkhoff._engines.sampling.bisection.below", lambda _, n, count: range(n)
+                "gfbirkhoff._engines.sampling.bisection.integers_below",
+                lambda _, n, count: range(n),
             )
             assert sorted(map(flat, case.polytope.sample(len(points)))) == points
 

@@ -34,7 +34,7 @@ def expansion_tables(n: int, pattern: tuple[int, ...]) -> tuple[Table, ...]:
     split = rank // 2 + rank % 2 if rank > 1 else 0
     by_degree = [list(combinations_with_replacement(range(split, rank), k)) for k in range(n + 1)]
     right = [monomial for monomials in by_degree for monomial in monomials]
-    place = {monomial: k for k, monomial in enumerate(right)}
+    position = {monomial: k for k, monomial in enumerate(right)}
     left = sorted(m for k in range(n + 1) for m in combinations_with_replacement(range(split), k))
     whole = [first + second for first in left for second in by_degree[n - len(first)]]
     repeats = _integers([_repeats(monomial) for monomial in whole])
@@ -44,7 +44,7 @@ def expansion_tables(n: int, pattern: tuple[int, ...]) -> tuple[Table, ...]:
     order = np.argsort(keys)
     entries = order[np.searchsorted(keys[order], sums)].astype(np.int32)
     return (
-        _integers([(place[m[:-1]], m[-1] if m else 0) for m in right]),
+        _integers([(position[m[:-1]], m[-1] if m else 0) for m in right]),
         _integers([0, *accumulate(map(len, by_degree))]),
         _integers([(len(m), m[-1] if m else 0) for m in left]),
         (math.factorial(n) // repeats).astype(np.float64),

@@ -43,14 +43,14 @@ def room_for(placement: Placement, tables: Tables) -> Room:
 @helper
 def sum_of_sets(placement: Placement, room: Room) -> Vector:
     singles, free, prime = placement.singles, placement.free, placement.prime
-    place = 0
+    position = 0
     for point in range(len(placement.pattern)):
         for r in range(placement.pattern[point] - 1):
             for y in free:
                 factor = mul(pole(placement, point, r, y), constant(placement, RHO, y), prime)
-                store(room.factors, place, factor)
-                store(room.powers, place, factor)
-                place += 1
+                store(room.factors, position, factor)
+                store(room.powers, position, factor)
+                position += 1
     for j in range(singles):
         if j:
             _next_powers(placement, room)

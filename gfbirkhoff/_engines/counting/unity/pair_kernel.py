@@ -26,7 +26,7 @@ _MOST_REPEATS = 12
 # What the kernel knows of a row; the residues that it keeps for one; and those for a point.
 SUM, POWER, FIRST_WEIGHT, WEIGHT = range(4)
 POLE, RAISED_POLE, SHRINK, ROW_SIZE = range(4)
-ABOVE, BELOW, POINT, TURN, POINT_SIZE = range(5)
+NUMERATOR, DENOMINATOR, POINT, TURN, POINT_SIZE = range(5)
 
 
 def pair_sums(
@@ -86,18 +86,25 @@ def _multiply(
         if is_first and rows[row, FIRST_WEIGHT] == rows[row, WEIGHT]:
             # At x = b = 1 the quotient is r + 1.
             factor, first = power(splat(rows[row, SUM] + 1.0), times, prime), 1
-            store(points, ABOVE, mul(load(points, ABOVE), factor, prime))
+            store(points, NUMERATOR, mul(load(points, NUMERATOR), factor, prime))
         for _ in range(times if times <= _MOST_REPEATS else 1):
             for k in range(first, _BATCH):
                 at = k * POINT_SIZE
-                above, below = (
+                numerator, denominator = (
                     load(powers, row * _BATCH + k) - raised,
                     load(points, at + POINT) - pole,
                 )
                 if times > _MOST_REPEATS:
-                    above, below = power(above, times, prime), power(below, times, prime)
-                store(points, at + ABOVE, mul(load(points, at + ABOVE), above, prime))
-                store(points, at + BELOW, mul(load(points, at + BELOW), below, prime))
+                    numerator, denominator = (
+                        power(numerator, times, prime),
+                        power(denominator, times, prime),
+                    )
+                store(points, at + NUMERATOR, mul(load(points, at + NUMERATOR), numerator, prime))
+                store(
+                    points,
+                    at + DENOMINATOR,
+                    mul(load(points, at + DENOMINATOR), denominator, prime),
+                )
         shrunk = mul(raised, load(own, row * ROW_SIZE + SHRINK), prime)
         store(own, row * ROW_SIZE + RAISED_POLE, shrunk)
 
@@ -119,13 +126,15 @@ def _total(
         total, common = splat(0.0), one
         for start in range(low, high, _BATCH):
             for at in range(0, POINT_SIZE * _BATCH, POINT_SIZE):
-                store(points, at + ABOVE, mul(scale, load(points, at + TURN), prime))
-                store(points, at + BELOW, one)
+                store(points, at + NUMERATOR, mul(scale, load(points, at + TURN), prime))
+                store(points, at + DENOMINATOR, one)
             _multiply(points, own, powers, rows, start == 0, prime)
             for at in range(0, POINT_SIZE * min(_BATCH, high - start), POINT_SIZE):
-                below = load(points, at + BELOW)
-                total = mul(total, below, prime) + mul(load(points, at + ABOVE), common, prime)
-                common = mul(common, below, prime)
+                denominator = load(points, at + DENOMINATOR)
+                total = mul(total, denominator, prime) + mul(
+                    load(points, at + NUMERATOR), common, prime
+                )
+                common = mul(common, denominator, prime)
                 store(points, at + POINT, mul(load(points, at + POINT), leap, prime))
             scale = mul(scale, growth, prime)
         store(fractions, 2 * group, total)

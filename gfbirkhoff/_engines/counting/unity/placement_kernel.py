@@ -25,7 +25,7 @@ class Placement(NamedTuple):
     singles: int
     pattern: Integers
     # The exponents of the repeated points, and of the points left for single ones.
-    places: Integers
+    positions: Integers
     free: Integers
     # The series of each repeated point, highest power first, one after the other.
     residues: Array
@@ -44,5 +44,5 @@ def constant(source: Circle | Placement, kind: int, k: int) -> Vector:
 @helper
 def pole(placement: Placement, point: int, r: int, y: int) -> Vector:
     """Return [ε^r] of the factor that a single point y adds to a repeated point's residue."""
-    k = y - placement.places[point]
+    k = y - placement.positions[point]
     return load(placement.poles, (r + (k < 0)) * placement.period + k)

@@ -34,27 +34,27 @@ def _next_placement(
     pattern: Integers,
     lows: Integers,
     highs: Integers,
-    places: Integers,
+    positions: Integers,
     marks: Integers,
     level: int,
 ) -> bool:
     """Move the points on from this level. `marks` holds each point's multiplicity, twice over."""
     period = len(marks) // 2
     while level > 0:
-        place = places[level] + 1
-        if places[level]:
-            marks[place - 1] = marks[place - 1 + period] = 0
+        position = positions[level] + 1
+        if positions[level]:
+            marks[position - 1] = marks[position - 1 + period] = 0
         elif pattern[level] == pattern[level - 1]:
-            place = places[level - 1] + 1
-        place = max(place, lows[level])
-        while place < highs[level] and marks[place]:
-            place += 1
-        if place >= highs[level]:
-            places[level] = 0
+            position = positions[level - 1] + 1
+        position = max(position, lows[level])
+        while position < highs[level] and marks[position]:
+            position += 1
+        if position >= highs[level]:
+            positions[level] = 0
             level -= 1
             continue
-        places[level] = place
-        marks[place] = marks[place + period] = pattern[level]
+        positions[level] = position
+        marks[position] = marks[position + period] = pattern[level]
         if level == len(pattern) - 1:
             return True
         level += 1
@@ -62,18 +62,18 @@ def _next_placement(
 
 
 @helper
-def _symmetries(pattern: Integers, places: Integers, marks: Integers) -> int:
+def _symmetries(pattern: Integers, positions: Integers, marks: Integers) -> int:
     """Count the rotations that fix the placement, or return 0 if another one stands for it."""
     period, count = len(marks) // 2, 1
     for point in range(1, len(pattern)):
         if pattern[point] != pattern[0]:
             break
         k = 1
-        while k < period and marks[k] == marks[k + places[point]]:
+        while k < period and marks[k] == marks[k + positions[point]]:
             k += 1
         if k == period:
             count += 1
-        elif marks[k] < marks[k + places[point]]:
+        elif marks[k] < marks[k + positions[point]]:
             return 0
     return count
 
@@ -99,22 +99,24 @@ def _series(placement: Placement, points: int) -> Array:
 @helper
 def _settle(placement: Placement, marks: Integers, numerator: Array) -> None:
     """Fill the free points, and the residues times the n-th root of the points' product."""
-    pattern, places, residues = placement.pattern, placement.places, placement.residues
+    pattern, positions, residues = placement.pattern, placement.positions, placement.residues
     prime, rho, end, count = placement.prime, splat(1.0), -1, 0
     for y in range(placement.period if placement.singles else 0):
         if not marks[y]:
             placement.free[count] = y
             count += 1
     for point in range(len(pattern)):
-        rho = mul(rho, power(constant(placement, RHO, places[point]), pattern[point], prime), prime)
+        rho = mul(
+            rho, power(constant(placement, RHO, positions[point]), pattern[point], prime), prime
+        )
     for point in range(len(pattern)):
         length = pattern[point] - 1
         end += length
-        scale = mul(rho, constant(placement, OMEGA, -places[point]), prime)
+        scale = mul(rho, constant(placement, OMEGA, -positions[point]), prime)
         for r in range(length):
             store(residues, end - r, mul(scale, load(numerator, r), prime))
         for other in range(len(pattern)):
-            gap = constant(placement, GAP, places[other] - places[point])
+            gap = constant(placement, GAP, positions[other] - positions[point])
             for _ in range(0 if other == point else pattern[other]):
                 entry = splat(0.0)
                 for r in range(length):
@@ -126,7 +128,7 @@ def _settle(placement: Placement, marks: Integers, numerator: Array) -> None:
 def _sum(
     placement: Placement, lows: Integers, highs: Integers, steps: Array, expand: bool, tables: Array
 ) -> Vector:
-    n, period, singles, pattern, places = placement[:5]
+    n, period, singles, pattern, positions = placement[:5]
     repeated, prime = len(pattern), placement.prime
     # The direct sum starts from h_t of the repeated points and one more.
     numerator = _series(placement, n if expand else min(n, n - singles + 1))
@@ -134,9 +136,9 @@ def _sum(
     expansion = expansion_kernel.room_for(placement, tables)
     marks, result = np.zeros(2 * period, np.int64), splat(0.0)
     marks[0] = marks[period] = pattern[0]
-    found = repeated == 1 or _next_placement(pattern, lows, highs, places, marks, 1)
+    found = repeated == 1 or _next_placement(pattern, lows, highs, positions, marks, 1)
     while found:
-        symmetries = _symmetries(pattern, places, marks)
+        symmetries = _symmetries(pattern, positions, marks)
         if symmetries:
             _settle(placement, marks, numerator)
             if expand:
@@ -146,7 +148,7 @@ def _sum(
             result = reduce(
                 result + mul(part, constant(placement, RECIPROCAL, symmetries), prime), prime
             )
-        found = _next_placement(pattern, lows, highs, places, marks, repeated - 1)
+        found = _next_placement(pattern, lows, highs, positions, marks, repeated - 1)
     return result
 
 
@@ -164,13 +166,13 @@ def total(
     tables: Array,
 ) -> Array:
     """Sum h_t^n·x_1⋯x_n over the multisets of a pattern up to rotation, within the given ranges."""
-    places, free = np.zeros(len(pattern), np.int64), np.zeros(period - len(pattern), np.int64)
+    positions, free = np.zeros(len(pattern), np.int64), np.zeros(period - len(pattern), np.int64)
     singles, residues, poles = n - pattern.sum(), vectors(n), vectors(period * pattern[0])
     fractions = np.ones((len(primes), 2, LANES))
     for group in range(len(primes)):
         own, prime = constants[group], prime_at(primes, group)
         placement = Placement(
-            n, period, singles, pattern, places, free, residues, poles, own, prime
+            n, period, singles, pattern, positions, free, residues, poles, own, prime
         )
         store(fractions, 2 * group, _sum(placement, lows, highs, steps[group], expand, tables))
     return fractions

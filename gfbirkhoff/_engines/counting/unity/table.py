@@ -37,10 +37,10 @@ class Row(NamedTuple):
 
 
 class Axis(NamedTuple):
-    """A column, with its number of points, and its place among the `width` of its class."""
+    """A column, with its number of points, and its position among the `width` of its class."""
 
     points: int
-    place: int
+    position: int
     width: int
 
 
@@ -94,21 +94,21 @@ class Torus:
     def prefixes(self) -> list[int]:
         """The number of prefixes that end with each column."""
         counts = [1]
-        for points, place, _ in self.axes:
-            counts.append(counts[-1] * (points + place) // (place + 1))
+        for points, position, _ in self.axes:
+            counts.append(counts[-1] * (points + position) // (position + 1))
         return counts[1:]
 
     def share(self, column: int, low: int, high: int) -> float:
         """Return the share of the sum that has a given prefix, and then a point in this range."""
-        points, place, width = self.axes[column]
-        left = width - place
+        points, position, width = self.axes[column]
+        left = width - position
         ways = math.comb(points - low + left - 1, left) - math.comb(points - high + left - 1, left)
         return ways / self.prefixes[column + left - 1]
 
     @property
     def scale(self) -> tuple[int, int]:
         """The orderings of all classes, and the number of all points."""
-        orderings = math.prod(axis.place + 1 for axis in self.axes)
+        orderings = math.prod(axis.position + 1 for axis in self.axes)
         return orderings, math.prod(axis.points for axis in self.axes)
 
 

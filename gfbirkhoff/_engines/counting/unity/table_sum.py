@@ -161,7 +161,7 @@ def _parts(torus: Torus, prefix: tuple[int, ...], low: int, high: int) -> list[N
     if len(prefix) + 2 >= len(torus.axes) + torus.table.is_pair:
         return []
     following = torus.axes[len(prefix) + 1]
-    return [((*prefix, low), low if following.place else 0, following.points)]
+    return [((*prefix, low), low if following.position else 0, following.points)]
 
 
 @lru_cache(maxsize=1024)
@@ -177,7 +177,7 @@ def products(torus: Torus) -> tuple[float, float]:
     setup += 600 * (len(axes) + len(tracks.gaps)) + 100 * len(tracks.starts)
     search = 0.0
     for j, depth in enumerate(tracks.depths[:-1]):
-        if axes[j + 1].place and axes[j].width - axes[j].place == len(axes) - j:
+        if axes[j + 1].position and axes[j].width - axes[j].position == len(axes) - j:
             entries = prefixes[j + 1]
         else:
             entries = prefixes[j] * max(axis.points for axis in axes[j + 1 :])
@@ -214,13 +214,13 @@ def plain_sum(torus: Torus, modulus: Modulus, q: int, ranges: Sequence[tuple[int
     while stack:
         carry_on()
         j, before, run, exponent, ways, series = stack.pop()
-        points, place, _ = torus.axes[j]
-        for k in range(*ranges[j]) if j < len(ranges) else range(before * (place > 0), points):
+        points, position, _ = torus.axes[j]
+        for k in range(*ranges[j]) if j < len(ranges) else range(before * (position > 0), points):
             x, longer = pow(omega, k * period // points, value), list(series)
             for i, power in letters[j]:
                 letter, h = x * power % value, 0
                 longer[i] = [h := (entry + letter * h) % value for entry in longer[i]]
-            repeats = run + 1 if place and k == before else 1
+            repeats = run + 1 if position and k == before else 1
             turn = (exponent - k * period // points * torus.column_sums[j]) % period
             if j + 1 < len(letters):
                 stack.append((j + 1, k, repeats, turn, ways // repeats, longer))

@@ -33,7 +33,7 @@ from .pair_kernel import pair_sums
 from .table import Torus
 from .tracks import tracks_of
 
-# Leaves are raised to their powers in batches that fit the first-axis cache.
+# Leaves are raised to their powers in batches that fit the processor's fastest cache.
 _BATCH = 64
 # What the kernel knows of each column: its exponents; whether it shares its class with the one
 # before, and with all later ones; the stride of the later ones; the power of x in the summand;
@@ -53,11 +53,11 @@ def sums(
     strides = [period // axis.points for axis in axes]
     columns = np.zeros((len(axes) + 1, READS + 1), np.int64)
     columns[:, STEPS], columns[:, READS] = steps, reads
-    for j, (points, place, width) in enumerate(axes):
+    for j, (points, position, width) in enumerate(axes):
         low, high = ranges[j] if j < len(ranges) else (0, points)
         columns[j, :STEPS] = (
             *(low * strides[j], high * strides[j], strides[j]),
-            *(place > 0, width - place == len(axes) - j, min(strides[j + 1 :], default=1)),
+            *(position > 0, width - position == len(axes) - j, min(strides[j + 1 :], default=1)),
             -(torus.column_sums[j] + tracks.excess[j]) % period,
         )
     degrees = [
