@@ -16,6 +16,7 @@ from .._inputs import arguments
 from .._inputs.bridge import Expression
 from .._runtime.messages import warn
 from .._runtime.plans import Plan, execute, together
+from .._series.lazy import as_fractions
 from . import rewrites
 from .building import Builder
 from .coefficients import coefficient_in, in_factors
@@ -24,7 +25,6 @@ from .expression.assumptions import Assumptions
 from .expression.calculus import Calculus
 from .expression.code import Code
 from .expression.display import Printable, Shown, shown_function, term_count
-from .expression.node import explicit
 from .expression.polynomial import PolynomialVerbs
 from .faces import default_weights, regularity
 from .monomials import coordinate_of, powers_in, variables, z_at, z_in
@@ -315,7 +315,7 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
             joined = difference.plus((-other)._combination) if other else difference
             difference, rest = (difference, other.to_sympy()) if joined is None else (joined, rest)
         else:
-            rest = arguments.rationalized(explicit(other))
+            rest = arguments.rationalized(as_fractions(other))
         return execute(are_equal(difference, rest), "the comparison")
 
     def to_symengine(self) -> Expression:
@@ -408,6 +408,13 @@ class GeneratingFunction(Printable, Arithmetic, Assumptions, Calculus, Polynomia
         ones = (dict.fromkeys(z_in(self._layout, each.factor), sympy.S.One) for each in parts)
         triples = zip(parts, ones, execute(plan, "the Todd formula"), strict=True)
         return sympy.Add(*(each.scale.xreplace(one) * formula for each, one, formula in triples))
+
+    def _fractions_in_symengine(self) -> Expression | None:
+        # SymEngine merges dummies and namesakes, and may rewrite a factor that is not rational.
+        symbols, parts = self._combination.parameters, self._combination.parts
+        is_rational = all(each.is_plain and each.factor.is_rational_function() for each in parts)
+        names = {symbol.name for symbol in symbols if not symbol.is_Dummy}
+        return self.to_symengine() if is_rational and len(names) == len(symbols) else None
 
     @cached_property
     def _in_symengine(self) -> Expression:

@@ -1,1 +1,1 @@
-"""Laurent series of any expression. Nothing here knows a polytope."""
+"""Laurent series and coefficients of any expression. Nothing here knows a polytope."""

@@ -1,4 +1,4 @@
-"""The public functions on series: they check their arguments, and delegate to `_series`."""
+"""The public functions on series: they check their arguments, and delegate."""
 
 from __future__ import annotations
 
@@ -9,9 +9,6 @@ from typing import Any
 import symengine
 import sympy
 
-from .._generating.expression.calculus import laurent_series
-from .._generating.expression.node import explicit
-from .._generating.function import GeneratingFunction
 from .._inputs import arguments
 from .._inputs.bridge import Expression
 from .._runtime.limits import MAX_DEGREE, TooLargeError, check_size
@@ -19,10 +16,12 @@ from .._runtime.plans import execute
 from .cases import Coefficients
 from .expander import Place
 from .extraction import Request, coefficients
+from .lazy import LazySum, as_fractions
 from .lowest_terms import lowest_terms
 from .meter import metered
 from .noncommutative import is_commutative, ordered_coefficients
 from .todd import todd_polynomial
+from .writing import laurent_series
 
 _Renaming = dict[sympy.Symbol, sympy.Expr]
 
@@ -127,15 +126,16 @@ class _Source:
         """Return the source with each generating function as its sum of fractions."""
         if not self._functions():
             return self
-        if not (isinstance(self.node, GeneratingFunction) and _suits_symengine(self.node)):
-            return _Source(explicit(self.node))
-        source, symbols = _Source(self.node.to_symengine()), self.node.free_symbols
+        fractions = self.node._fractions_in_symengine() if isinstance(self.node, LazySum) else None
+        if fractions is None:
+            return _Source(as_fractions(self.node))
+        source, symbols = _Source(fractions), self.node.free_symbols
         source.renaming |= {sympy.Symbol(s.name): s for s in symbols if s != sympy.Symbol(s.name)}
         return source
 
-    def _functions(self) -> set[GeneratingFunction]:
+    def _functions(self) -> set[LazySum]:
         is_sympy = isinstance(self.node, sympy.Basic)
-        return self.node.atoms(GeneratingFunction) if is_sympy else set()
+        return self.node.atoms(LazySum) if is_sympy else set()
 
     def variable(self, x: Any) -> sympy.Symbol:
         """Return x as results hold it."""
@@ -153,7 +153,7 @@ class _Source:
                 raise
             cause = error
         try:
-            small = {each: each._polynomial for each in functions if each._has_few_points}
+            small = {each: each._if_short() for each in functions}
             return _Source(self.node.xreplace(small)).in_terms()._coefficients(x, at, start, stop)
         except TooLargeError as refusal:
             raise refusal from cause
@@ -161,9 +161,9 @@ class _Source:
     def _coefficients(self, x: Any, at: sympy.Expr, start: int | None, stop: int) -> Coefficients:
         own, *namesakes = self._own(x)
         node = self.node.xreplace(dict.fromkeys(namesakes, own)) if namesakes else self.node
-        if isinstance(node, GeneratingFunction):
+        if isinstance(node, LazySum):
             return node._coefficients(own, at, start, stop)
-        functions = node.atoms(GeneratingFunction) if isinstance(node, sympy.Basic) else ()
+        functions = node.atoms(LazySum) if isinstance(node, sympy.Basic) else ()
         sources = {each: partial(each._coefficients, own, at) for each in functions}
         renaming = {old: new for old, new in self.renaming.items() if old != sympy.sympify(own)}
         request = Request(node, Place(own, at, sources=sources), start, stop, renaming)
@@ -180,13 +180,6 @@ class _Source:
             return [self._dummies.get(own, own)]
         same = (s for s in self._symbols if arguments.key_of(s) == arguments.key_of(symbol))
         return sorted(same, key=lambda s: (s != symbol, sympy.srepr(s))) or [symbol]
-
-
-def _suits_symengine(function: GeneratingFunction) -> bool:
-    """SymEngine builds terms faster, but it merges dummies, and may rewrite a coefficient."""
-    symbols, parts = function._combination.parameters, function._combination.parts
-    is_simple = all(each.is_plain and each.factor.is_rational_function() for each in parts)
-    return is_simple and len({s.name for s in symbols if not s.is_Dummy}) == len(symbols)
 
 
 def _coefficient(expr: Any, x: Any, at: sympy.Expr, k: int) -> sympy.Expr:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cmp_to_key
 from typing import Any
 
 import sympy
@@ -17,6 +16,7 @@ from sympy.core.assumptions import check_assumptions
 from ..._runtime.limits import TooLargeError
 from ..._series.cases import Coefficients
 from ..._series.field import vanishes
+from ..._series.writing import laurent_series
 from ..coefficients import derivative, is_graded, sliced, taylor
 from ..combination import Combination
 from .node import Node
@@ -36,7 +36,6 @@ class Calculus(Node):
     def _coefficients(
         self, x: sympy.Symbol, at: sympy.Expr, start: int | None, stop: int
     ) -> Coefficients:
-        """Return those of the powers of x − at, or raise ValueError if they need the terms."""
         combination = replace(self._combination, digits=0)
         if at == 0 and start == stop - 1 and is_graded(combination, x):
             found = {start: sliced(combination, x, start)}
@@ -117,7 +116,6 @@ class Calculus(Node):
         return False
 
     def _proves_nonzero(self) -> bool:
-        """Return True with a proof that a series may be divided by this, and else False."""
         with suppress(ValueError):
             return not self.equals(0)
         return False
@@ -132,15 +130,3 @@ def _is_zero(coefficient: sympy.Expr) -> bool:
     if is_zero and general != coefficient:
         raise NotImplementedError("the leading term is another for some t: substitute for t first")
     return is_zero
-
-
-def laurent_series(found: Coefficients, x: sympy.Symbol, at: sympy.Expr, order: int) -> sympy.Expr:
-    """Write the coefficients as ``sympy.series`` would, each beside its power."""
-    local = 1 / x if at.is_infinite else x - at
-    lazy, explicit = sympy.sift(found, lambda k: isinstance(found[k], Node), binary=True)
-    number, rest = sympy.Add(*(sympy.Mul(found[k], local**k) for k in explicit)).as_coeff_add()
-    # An ordinary product would take the power into the function, and hide it from `coeff`.
-    rest += tuple(sympy.Mul._from_args((local**k, found[k])) if k else found[k] for k in lazy)
-    # SymPy would compare each term with the error term, by taking limits.
-    terms = sorted([*rest, sympy.Order(local**order, (x, at))], key=cmp_to_key(sympy.Basic.compare))
-    return sympy.Add(*[number] * bool(number), *terms, evaluate=False)

@@ -15,8 +15,9 @@ import sympy
 
 from ..._runtime.messages import warn
 from ..._runtime.plans import execute
+from ..._series.lazy import as_fractions
 from ..values.choice import Wanted, has_few_points, value
-from .node import Node, explicit
+from .node import Node
 from .skeleton import Skeleton
 
 # Python's compiler recurses once for each term of a sum.
@@ -35,7 +36,7 @@ class Code(Node):
     _numpycode = _scipycode = _sympycode = _python_code
 
     def _written_out(self) -> sympy.Expr:
-        return explicit(self._polynomial if self._combination.has_integer_t else self)
+        return as_fractions(self._polynomial if self._combination.has_integer_t else self)
 
     def _exact_code(self, printer: Any) -> str:
         return f"({printer._print(self._written_out())})"

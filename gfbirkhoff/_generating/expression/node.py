@@ -16,6 +16,7 @@ from ..._inputs import arguments
 from ..._runtime.limits import TooLargeError
 from ..._runtime.messages import warn
 from ..._runtime.plans import execute
+from ..._series.lazy import LazySum
 from ..combination import Combination
 from ..product import Product
 from ..summand import Rewriting, Summand
@@ -27,7 +28,7 @@ _TITLE = "the generating function's value"
 _PATIENCE_SECONDS = 5.0
 
 
-class Node(sympy.Expr):  # type: ignore[misc]
+class Node(LazySum):
     """The combination is what it holds. Its arguments are written out only when SymPy asks."""
 
     _combination: Combination
@@ -112,6 +113,9 @@ class Node(sympy.Expr):  # type: ignore[misc]
     @cached_property
     def _has_few_points(self) -> bool:
         return execute(has_few_points(self._combination), "the number of lattice points")
+
+    def _if_short(self) -> sympy.Expr:
+        return self._polynomial if self._has_few_points else self
 
     def _factors(self) -> list[sympy.Expr]:
         """Split off the factor of a single summand, so that SymPy can cancel it in a product."""
@@ -202,8 +206,3 @@ class Node(sympy.Expr):  # type: ignore[misc]
                 "substitute for t first, or for a symbol"
             )
         return self._from(changed)
-
-
-def explicit(expression: sympy.Basic) -> sympy.Expr:
-    """Return the expression with each generating function in it as a sum of fractions."""
-    return expression.replace(lambda each: isinstance(each, Node), lambda node: node.to_sympy())

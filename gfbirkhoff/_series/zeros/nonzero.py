@@ -16,6 +16,7 @@ import sympy
 from flint import acb, arb, fmpq
 from sympy.core.function import AppliedUndef
 
+from ..lazy import LazySum
 from .balls import (
     BITS,
     MEROMORPHIC,
@@ -89,8 +90,8 @@ def _is_nonzero(expression: sympy.Expr, derivatives: int) -> bool:
         return _is_nonzero(expression.base, derivatives)
     if isinstance(expression, sympy.exp):
         return True
-    if hasattr(expression, "_proves_nonzero"):
-        return bool(expression._proves_nonzero())
+    if isinstance(expression, LazySum):
+        return expression._proves_nonzero()
     if expression.func in _ONLY_ZERO:
         return _is_nonzero(expression.args[0] - _ONLY_ZERO[expression.func], derivatives)
     try:
