@@ -19,7 +19,7 @@ import sympy
 from .._inputs.arguments import shown
 from .._runtime.plans import execute
 from .._series.cases import Coefficients
-from .._series.expander import Place
+from .._series.expander import Centre
 from .._series.extraction import Request, coefficients
 from .._series.meter import metered
 from .combination import Combination
@@ -159,7 +159,7 @@ def _series(
 ) -> Coefficients:
     if x not in expression.free_symbols:
         return {0: expression} if expression != 0 and (start or 0) <= 0 < stop else {}
-    request = Request(expression, Place(x, at), start, stop)
+    request = Request(expression, Centre(x, at), start, stop)
     return execute(metered(partial(coefficients, request)), f"the series in {x}")
 
 

@@ -15,7 +15,7 @@ from .._geometry.support import Factor, Support
 from .._inputs.bridge import fraction
 from .._runtime import costs
 from .._runtime.plans import Plan
-from .._series.expander import Expander, Place
+from .._series.expander import Centre, Expander
 from .._series.field import Field
 from .product import Product
 from .rewrites import ExponentialBuilder, small_generic
@@ -31,7 +31,7 @@ def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
     def constant_term(tracked: Product, c: dict[int, int]) -> list[fmpq]:
         if gains_from_kernel(product.size.terms * d, d + 1):
             load_kernel()  # No single vertex would think it worth the wait.
-        expander = Expander(Place(tau), field := Field())
+        expander = Expander(Centre(tau), field := Field())
         pieces = ExponentialBuilder(network.layout, t, c, tau).by_vertex(*tracked.sums)
         total = sum(expander.new_part(piece).coefficient(0) for piece in pieces)
         constant = sympy.Poly(field.expression(total), t)

@@ -55,7 +55,7 @@ _KNOWN = {"exp", "log", *_QUOTIENTS, *_WAVES, *_INVERSES, *_OF_RECIPROCAL}
 
 
 @dataclass(frozen=True)
-class Place:
+class Centre:
     """x = at + u^ramification, or ±1/u^ramification at infinity, for the local variable u.
 
     `least` holds the lowest value of each symbol that may stand in an exponent of u, and `sources`
@@ -95,8 +95,8 @@ class NeedsCases(Exception):
 
 
 class Expander:
-    def __init__(self, place: Place, domain: Domain) -> None:
-        self._place, self.domain = place, domain
+    def __init__(self, centre: Centre, domain: Domain) -> None:
+        self._centre, self.domain = centre, domain
         self._parts: dict[Expression, Part] = {}
         self.unknowns = 0
         # The radicals and logarithms that branch at the point, with their arguments' valuations.
@@ -126,7 +126,7 @@ class Expander:
             )
         if isinstance(node, sympy.Order):
             return self._order(node)
-        if node == self._place.x:
+        if node == self._centre.x:
             return self._variable()
         if self._is_constant(node):
             part = Constant(self.domain, self.domain.element(node))
@@ -135,11 +135,11 @@ class Expander:
             return part
         if isinstance(node, POW):
             return self._power(node, *node.args)
-        if source := self._place.sources.get(node):
-            return Given(self.domain, source, self._place.ramification)
+        if source := self._centre.sources.get(node):
+            return Given(self.domain, source, self._centre.ramification)
         name = type(node).__name__
         if name not in _KNOWN or len(node.args) != 1 or isinstance(node, AppliedUndef):
-            raise self._place.error(
+            raise self._centre.error(
                 node,
                 "only sums, products, powers, exp, log, and the trigonometric and hyperbolic "
                 "functions with their inverses are known",
@@ -148,22 +148,22 @@ class Expander:
 
     def _is_constant(self, node: Expression) -> bool:
         has_order = isinstance(node, sympy.Basic) and node.has(sympy.Order)
-        return self._place.x not in node.free_symbols and not has_order
+        return self._centre.x not in node.free_symbols and not has_order
 
     def _number(self, value: Any) -> Part:
         return Constant(self.domain, self.domain.element(sympy.S(value)))
 
     def _variable(self) -> Part:
-        at, power = self._place.at, self._place.ramification
-        if self._place.is_one_sided:
+        at, power = self._centre.at, self._centre.ramification
+        if self._centre.is_one_sided:
             return Sum(self.domain, [[self._number(sympy.sign(at)), Monomial(self.domain, -power)]])
         local = Monomial(self.domain, power)
         return Sum(self.domain, [[self._number(at)], [local]]) if at != 0 else local
 
     def _order(self, node: sympy.Order) -> Part:
-        place = self._place
-        if node.variables and (node.variables, node.point) != ((place.x,), (place.at,)):
-            raise place.error(node, "it is no error term at {}")
+        centre = self._centre
+        if node.variables and (node.variables, node.point) != ((centre.x,), (centre.at,)):
+            raise centre.error(node, "it is no error term at {}")
         self.unknowns += 1
         return Unknown(self.domain, self._valuation(node.expr, self.part(node.expr)))
 
@@ -204,11 +204,11 @@ class Expander:
         if valuation and exponent.free_symbols:
             return Unknown(self.domain, self._least(node, valuation, exponent), part.is_real)
         if valuation and not exponent.is_Rational:
-            raise self._place.branch_point(node)
+            raise self._centre.branch_point(node)
         if not (power := valuation * exponent).is_Integer:
             raise Ramifies(node, power.q)
-        one_sided = self._place.is_one_sided
-        if valuation and (power % self._place.ramification or not one_sided):
+        one_sided = self._centre.is_one_sided
+        if valuation and (power % self._centre.ramification or not one_sided):
             self.branching[node] = valuation
         if (one_sided or not valuation) and not exponent.is_integer:
             self._check_cut(node, part, valuation)
@@ -216,23 +216,23 @@ class Expander:
 
     def _least(self, node: Expression, valuation: int, exponent: sympy.Expr) -> int:
         """Return the lowest power of the local variable that this symbolic one may be."""
-        least = self._place.least
+        least = self._centre.least
         if fresh := exponent.free_symbols - least.keys():
             raise NeedsCases(fresh)
         shifted = exponent.xreplace({symbol: symbol + low for symbol, low in least.items()})
         powers = shifted.as_poly(*least)
         if powers is None or not powers.domain.is_ZZ:
-            raise self._place.error(node, "its exponent may be no integer, and {} a branch point")
+            raise self._centre.error(node, "its exponent may be no integer, and {} a branch point")
         if any(valuation * c < 0 for monomial, c in powers.terms() if any(monomial)):
-            raise self._place.error(node, "the order of its pole at {} has no bound")
+            raise self._centre.error(node, "the order of its pole at {} has no bound")
         return valuation * int(powers.coeff_monomial(1))
 
     def _varying_power(self, node: Expression, base: Expression, exponent: Part) -> Part:
         part = self.part(base)
         if self._is_constant(base) and self.domain.is_zero(self.domain.element(base)):
-            raise self._place.error(node, "its base is zero")
+            raise self._centre.error(node, "its base is zero")
         if self._valuation(base, part):
-            raise self._place.branch_point(node)
+            raise self._centre.branch_point(node)
         if not self._is_constant(base):
             self._check_cut(node, part, 0)
         argument = Sum(self.domain, [[exponent, Logarithm(part, 0)]])
@@ -249,8 +249,8 @@ class Expander:
             return Sum(self.domain, [factors])
         if name == "log":
             if valuation := self._valuation(node.args[0], argument):
-                if not self._place.is_one_sided:
-                    raise self._place.branch_point(node)
+                if not self._centre.is_one_sided:
+                    raise self._centre.branch_point(node)
                 self.branching[node] = valuation
             self._check_cut(node, argument, valuation)
             return Logarithm(argument, valuation)
@@ -273,7 +273,7 @@ class Expander:
         for a, b, k in shapes:
             inner = Sum(self.domain, [[self._number(a)], [self._number(b), *[argument] * k]])
             if self.domain.is_zero(inner.coefficient(0)):
-                raise self._place.branch_point(node)
+                raise self._centre.branch_point(node)
             self._check_cut(node, inner, 0)
             rate.append(IntegerPower(inner, -1, 0) if exponent == -1 else Power(inner, 0, exponent))
         if value is None:
@@ -285,14 +285,14 @@ class Expander:
         valuation = self._valuation(node, argument)
         lead = value_of(argument, valuation)
         sign = is_positive(lead) - is_positive(-lead)
-        if name != "atan" or not sign or not self._place.is_one_sided:
-            raise self._place.error(node, "it has a branch point or a branch cut at {}")
+        if name != "atan" or not sign or not self._centre.is_one_sided:
+            raise self._centre.error(node, "it has a branch point or a branch cut at {}")
         rest = self._inverse(node, name, IntegerPower(argument, -1, valuation))
         return Sum(self.domain, [[self._number(sign * sympy.pi / 2)], [self._number(-1), rest]])
 
     def _check_regular(self, node: Expression, argument: Part) -> None:
         if argument.has_pole():
-            raise self._place.error(
+            raise self._centre.error(
                 node,
                 "its argument has a pole at {}, which as a rule makes an essential singularity",
             )
@@ -304,7 +304,7 @@ class Expander:
             return
         stays = argument.is_real() if valuation else argument.varies_along_reals()
         if not stays and not avoids_cut(self.domain.expression(lead)):
-            raise self._place.error(node, "{} lies, or may lie, on its branch cut")
+            raise self._centre.error(node, "{} lies, or may lie, on its branch cut")
 
 
 def _operands(node: Expression, kinds: Any) -> Any:

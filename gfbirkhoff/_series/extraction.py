@@ -14,7 +14,7 @@ from . import meter
 from .branches import is_single_valued
 from .cases import Coefficients, by_cases
 from .domain import Domain, TooShort
-from .expander import Expander, NeedsCases, Place, Ramifies
+from .expander import Centre, Expander, NeedsCases, Ramifies
 from .far_coefficient import far_coefficient
 from .field import Field
 from .formulas import Formulas
@@ -34,7 +34,7 @@ class Request:
     """
 
     node: Expression
-    place: Place
+    centre: Centre
     start: int | None
     stop: int
     values: Mapping[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
@@ -47,14 +47,14 @@ def coefficients(request: Request) -> Coefficients:
     except NeedsCases as needed:
         symbols = needed.symbols
     except TooShort:
-        raise request.place.error(request.node, "its O(...) hides a term that is needed") from None
+        raise request.centre.error(request.node, "its O(...) hides a term that is needed") from None
 
     def in_case(
         values: Mapping[sympy.Symbol, sympy.Expr], least: Mapping[sympy.Symbol, int]
     ) -> Coefficients:
         renamed = {symbol: value.xreplace(values) for symbol, value in request.values.items()}
-        place = replace(request.place, least=least)
-        return _in_any_domain(replace(request, place=place, values={**values, **renamed}))
+        centre = replace(request.centre, least=least)
+        return _in_any_domain(replace(request, centre=centre, values={**values, **renamed}))
 
     while True:
         try:
@@ -64,7 +64,7 @@ def coefficients(request: Request) -> Coefficients:
         except TooShort:
             names = ", ".join(sorted(map(str, symbols)))
             cause = f"however large {names} may be, it needs a symbolic power or an O(...) in full"
-            raise request.place.error(request.node, cause) from None
+            raise request.centre.error(request.node, cause) from None
 
 
 def _in_any_domain(request: Request) -> Coefficients:
@@ -77,7 +77,7 @@ def _in_any_domain(request: Request) -> Coefficients:
 
 
 def _in_domain(request: Request, domain: Domain) -> Coefficients:
-    part, n, has_unknowns = _whole(request.node, request.place, domain)
+    part, n, has_unknowns = _whole(request.node, request.centre, domain)
     first = -(-part.floor // n)
     powers = range(first if request.start is None else max(first, request.start), request.stop)
     if not powers:
@@ -100,30 +100,30 @@ def _in_domain(request: Request, domain: Domain) -> Coefficients:
     return {k: value for k, value in written.items() if value != 0}
 
 
-def _whole(node: Expression, place: Place, domain: Domain) -> tuple[Part, int, bool]:
+def _whole(node: Expression, centre: Centre, domain: Domain) -> tuple[Part, int, bool]:
     """Return the part, in a root of the local variable; that root's degree; and if it has an O."""
-    expander = Expander(place, domain)
+    expander = Expander(centre, domain)
     try:
         part = expander.part(node)
     except Ramifies as radical:
-        degree = place.ramification * radical.degree
+        degree = centre.ramification * radical.degree
         if degree > _LARGEST_RAMIFICATION:
-            raise place.branch_point(radical.node) from None
-        return _whole(node, replace(place, ramification=degree), domain)
+            raise centre.branch_point(radical.node) from None
+        return _whole(node, replace(centre, ramification=degree), domain)
     if expander.branching:
         if (converted := domain.in_sympy(node)) is not node:
             # The proof needs the very radicals that were expanded, and SymPy may rewrite them.
-            return _whole(converted, replace(place, x=sympy.sympify(place.x)), domain)
-        n = place.ramification
+            return _whole(converted, replace(centre, x=sympy.sympify(centre.x)), domain)
+        n = centre.ramification
         valuations = {each: sympy.Rational(v, n) for each, v in expander.branching.items()}
-        if not is_single_valued(node, valuations, place.is_one_sided):
-            raise place.branch_point(next(iter(expander.branching)))
-    return part, place.ramification, bool(expander.unknowns)
+        if not is_single_valued(node, valuations, centre.is_one_sided):
+            raise centre.branch_point(next(iter(expander.branching)))
+    return part, centre.ramification, bool(expander.unknowns)
 
 
 def _far(request: Request) -> Coefficients:
-    at, local, k = request.place.at, sympy.Dummy(), request.stop - 1
-    x = sympy.sign(at) / local if request.place.is_one_sided else at + local
-    field = Field({**request.values, sympy.sympify(request.place.x): x})
+    at, local, k = request.centre.at, sympy.Dummy(), request.stop - 1
+    x = sympy.sign(at) / local if request.centre.is_one_sided else at + local
+    field = Field({**request.values, sympy.sympify(request.centre.x): x})
     value = field.expression(far_coefficient(field, field.element(request.node), local, k))
     return {k: value} if value != 0 else {}

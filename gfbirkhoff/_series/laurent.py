@@ -14,7 +14,7 @@ from .._inputs.bridge import Expression
 from .._runtime.limits import MAX_DEGREE, TooLargeError, check_size
 from .._runtime.plans import execute
 from .cases import Coefficients
-from .expander import Place
+from .expander import Centre
 from .extraction import Request, coefficients
 from .lazy import LazySum, as_fractions
 from .lowest_terms import lowest_terms
@@ -166,7 +166,7 @@ class _Source:
         functions = node.atoms(LazySum) if isinstance(node, sympy.Basic) else ()
         sources = {each: partial(each._coefficients, own, at) for each in functions}
         renaming = {old: new for old, new in self.renaming.items() if old != sympy.sympify(own)}
-        request = Request(node, Place(own, at, sources=sources), start, stop, renaming)
+        request = Request(node, Centre(own, at, sources=sources), start, stop, renaming)
         solve = ordered_coefficients if self.is_ordered else coefficients
         found = execute(metered(partial(solve, request)), f"the series in {x}")
         # The local variable at −∞ is −1/x.

@@ -25,7 +25,7 @@ def ordered_coefficients(request: Request) -> Coefficients:
 def _expanded(request: Request, node: sympy.Expr, stop: int) -> Coefficients:
     if is_commutative(node):
         return coefficients(replace(request, node=node, start=None, stop=stop))
-    if request.place.x not in node.free_symbols and not node.has(sympy.Order):
+    if request.centre.x not in node.free_symbols and not node.has(sympy.Order):
         return {0: node} if stop > 0 else {}
     if node.is_Add:
         return _sum(
@@ -36,7 +36,7 @@ def _expanded(request: Request, node: sympy.Expr, stop: int) -> Coefficients:
     elif node.is_Pow and node.exp.is_Integer and node.exp > 0:
         factors = [node.base] * int(node.exp)
     else:
-        raise request.place.error(node, "it holds several symbols that do not commute")
+        raise request.centre.error(node, "it holds several symbols that do not commute")
     floors = [min(_expanded(request, factor, 0), default=0) for factor in factors]
     product = {0: sympy.S.One}
     for done, (factor, floor) in enumerate(zip(factors, floors, strict=True), 1):

@@ -13,7 +13,7 @@ from .._inputs.bridge import rational
 from .._runtime import costs
 from .._runtime.limits import from_logarithm, log_binomial
 from .._runtime.plans import Plan
-from .expander import Expander, Place
+from .expander import Centre, Expander
 from .field import Field
 from .meter import metered
 
@@ -41,5 +41,5 @@ def in_power_sums(m: int) -> tuple[sympy.Expr, dict[int, sympy.Symbol]]:
     names = {j: sympy.Symbol(f"p{j}") for j in range(1, m + 1) if j == 1 or j % 2 == 0}
     logarithm = sum(rational(constants[2 * j + 1] / j) * name * tau**j for j, name in names.items())
     field = Field(effort=math.inf)
-    series = Expander(Place(tau), field).part(sympy.exp(logarithm))
+    series = Expander(Centre(tau), field).part(sympy.exp(logarithm))
     return field.expression(series.coefficient(m)), names

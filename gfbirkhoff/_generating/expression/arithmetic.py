@@ -132,7 +132,7 @@ class Arithmetic(Node):
         """SymEngine's second choice of a hook. SymPy does not ask one of its own nodes."""
         if applies_operator(sys._getframe(1)):
             raise AttributeError("_sympy_")
-        return self.to_sympy  # type: ignore[no-any-return]
+        return self.to_sympy
 
 
 def _gathered_sum(total: sympy.Expr) -> sympy.Expr:

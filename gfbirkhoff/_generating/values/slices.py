@@ -16,7 +16,7 @@ import sympy
 from ..._runtime import costs
 from ..._runtime.limits import TooLargeError, saturated
 from ..._runtime.plans import Plan
-from ..._series.expander import Place
+from ..._series.expander import Centre
 from ..._series.extraction import Request, coefficients
 from ..._series.lowest_terms import lowest_terms
 from ..._series.meter import metered
@@ -75,5 +75,5 @@ def _coefficient(expression: sympy.Expr, powers: _Powers) -> sympy.Expr:
         cases = ((_coefficient(value, powers), condition) for value, condition in expression.args)
         return sympy.piecewise_fold(sympy.Piecewise(*cases))
     (u, k), *rest = powers
-    found = coefficients(Request(expression, Place(u), k, k + 1))
+    found = coefficients(Request(expression, Centre(u), k, k + 1))
     return _coefficient(found.get(k, sympy.S.Zero), rest)
