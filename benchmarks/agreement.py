@@ -14,7 +14,6 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from itertools import chain
 from typing import Any
 from unittest import mock
 
@@ -25,10 +24,10 @@ import sympy
 import gfbirkhoff as gfb
 from gfbirkhoff._engines.cones import cone_sum
 from gfbirkhoff._engines.counting import counts
-from gfbirkhoff._engines.methods import ehrhart, integrals, lattice_sums, moments, weights
+from gfbirkhoff._engines.methods import ehrhart, integrals, lattice_sums, weights
 
 sys.path.insert(0, str(jobs.ROOT))
-from tests.support import Case, q, t, table_case
+from tests.support import Case, choosing, q, t, table_case
 
 _MOST_ENUMERATED, _MOST_SYMBOLIC_TERMS, _MOST_TERMS = 300, 60, 2000
 # A way that is estimated to take longer does not apply.
@@ -79,26 +78,23 @@ KINDS = [(face, False), (table, False), (table, True), (flow, False), (flow, Tru
 def settings() -> Iterator[tuple[str, str, list[Any]]]:
     """Yield the name of each method, the `method` that it needs, and the patches that force it."""
 
-    def choosing(module: Any, place: int) -> Any:
-        return mock.patch.object(module, "cheapest", lambda *groups: [*chain(*groups)][place])
+    def forcing(*names: str) -> list[Any]:
+        modules = ehrhart, integrals, lattice_sums, weights
+        return [mock.patch.object(module, "cheapest", choosing(*names)) for module in modules]
 
-    def forcing(cones: bool) -> list[Any]:
-        """For a count the cones come last, and for all else first."""
-        others = [choosing(m, 0 if cones else -1) for m in (integrals, lattice_sums, weights)]
-        return [choosing(ehrhart, -1 if cones else 0), *others]
+    for compiled, form in enumerate(("in Python", "compiled")):
+        cones = mock.patch.object(cone_sum, "cheapest", choosing(form))
+        yield f"cones, {form}", "cones", [cones, *forcing("a formula in t", "cones")]
+        for name, way in counts.WAYS.items():
 
-    for compiled, form in enumerate(("plain", "compiled")):
-        cones = mock.patch.object(cone_sum, "cheapest", lambda plans, k=compiled: plans[k])
-        yield f"cones, {form}", "cones", [cones, *forcing(cones=True)]
-        for name, ways in counts.WAYS.items():
-
-            def only(problem: Any, ways: Any = ways, compiled: int = compiled) -> list[Any]:
-                if found := [job for job in ways(problem) if job.compiled == compiled]:
+            def only(problem: Any, way: Any = way, compiled: int = compiled) -> list[Any]:
+                if found := [job for job in way.jobs(problem) if job.compiled == compiled]:
                     return found
                 raise NotImplementedError
 
-            patches = [mock.patch.object(counts, "WAYS", {name: only}), *forcing(cones=False)]
-            yield f"{name}, {form}", "count", [*patches, mock.patch.object(moments, "resuming")]
+            alone = mock.patch.object(counts, "WAYS", {name: counts.Way(only, 0.0)})
+            names = "a formula in t", "counts", name, f"interpolation by {name}", "roots of unity"
+            yield f"{name}, {form}", "count", [alone, *forcing(*names)]
 
 
 def questions(case: Case, draw: random.Random) -> dict[str, tuple[Callable[[str], Any], Any]]:

@@ -1,6 +1,6 @@
 """Refits the times in gfbirkhoff/_runtime/costs.py to this machine, all together.
 
-Usage: python benchmarks/costs.py
+Usage: python benchmarks/costs.py [--tiny], which only estimates each probe, and times the first.
 
 Each probe is timed on one core. Its estimate is linear in the constants, and varying them gives
 each one's share. The fit minimises the squared logarithms of estimate over time, with a weak pull
@@ -9,6 +9,7 @@ towards today's values for constants that the probes cannot tell apart.
 
 from __future__ import annotations
 
+from gfbirkhoff._generating.summand import Summand
 import os
 import subprocess
 import sys
@@ -42,7 +43,7 @@ from gfbirkhoff._series import meter
 
 _PULL = 0.2
 # These are no times of a unit of work, or are timed on their own.
-_APART = ("KERNEL_LOAD", "PLANNING", "NEW_BYTE", "FMA_", "_BYTES")
+_APART = ("KERNEL_LOAD", "PLANNING", "ESTIMATING_", "NEW_BYTE", "FMA_", "_BYTES")
 NAMES = [n for n in vars(costs) if n.isupper() and not any(part in n for part in _APART)]
 
 B = gfb.birkhoff
@@ -97,7 +98,8 @@ def table_calls() -> None:
 
 
 def value(n: int, entry: Callable[[int], Any]) -> None:
-    run(by_terms(B(n)._product, sympy.S(2), {k: sympy.S(entry(k)) for k in range(n * n)}))
+    values = tuple((k, sympy.S(entry(k))) for k in range(n * n))
+    run(by_terms(Summand(B(n)._product, sympy.S(2), values=values)))
 
 
 PROBES: dict[str, Callable[[], Any]] = {
@@ -205,24 +207,33 @@ def in_new_process(statement: str, setup: str = "", **variables: str) -> float:
     return float((call(), call())[1])
 
 
-def main() -> None:
+def main(is_tiny: bool) -> None:
     jobs.load_kernels()
     gfb.set_config(workers=1, limit=None)
-    times = np.array([seconds(probe) for probe in PROBES.values()])
-    parts = np.array([shares(probe) for probe in PROBES.values()])
+    probes = PROBES
+    if is_tiny:
+        print(*(f"{name}: {estimate(probe):.3g} s" for name, probe in PROBES.items()), sep="\n")
+        probes = dict([next(iter(PROBES.items()))])
+    times = np.array([seconds(probe) for probe in probes.values()])
+    parts = np.array([shares(probe) for probe in probes.values()])
     factors = fitted(parts, times)
     print(f"{hardware()}\n\n| Probe | Seconds | Estimate | Refitted |\n|---|--:|--:|--:|")
-    for name, taken, row in zip(PROBES, times, parts, strict=True):
+    for name, taken, row in zip(probes, times, parts, strict=True):
         print(f"| {name} | {taken:.3g} | {row.sum():.3g} | {row @ factors:.3g} |")
     print()
     largest = (parts / parts.sum(1, keepdims=True)).max(0)
     for name, factor, share in zip(NAMES, factors, largest, strict=True):
         now = getattr(costs, name)
         print(f"{name} = {now * factor:.2g}  # now {now:g}; up to {share:.0%} of a probe")
-    print(f"KERNEL_LOAD = {in_new_process('import gfbirkhoff._cones.todd_sum_kernel'):.2g}")
+    print(f"KERNEL_LOAD = {in_new_process('import gfbirkhoff._engines.cones.todd_sum_kernel'):.2g}")
+    if not is_tiny:
+        print_slowdowns()
+
+
+def print_slowdowns() -> None:
     job = "gfb.birkhoff(9).count_lattice_points(24)"
     count = partial(
-        in_new_process, job, f"import gfbirkhoff._counting.unity.residue_sum_kernel\n{job}"
+        in_new_process, job, f"import gfbirkhoff._engines.counting.unity.residue_sum_kernel\n{job}"
     )
     usual = count()
     print(f"FMA_BY_CALL = {count(NUMBA_CPU_NAME='generic') / usual:.2g}")
@@ -231,4 +242,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main("--tiny" in sys.argv)

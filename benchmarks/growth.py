@@ -1,12 +1,14 @@
 """Measures each reader and constructor at two sizes, and the refusals of the largest inputs.
 
-Usage: python benchmarks/growth.py
+Usage: python benchmarks/growth.py [--tiny], which takes small inputs and a single refusal.
 
 Ten times the input should take about ten times the time and memory, and a refusal two seconds.
 """
 
 from __future__ import annotations
 
+import sys
+from itertools import islice
 import io
 import json
 import math
@@ -118,19 +120,20 @@ def megabytes(job: Job) -> float:
     return peak / 1e6
 
 
-def main() -> None:
+def main(is_tiny: bool) -> None:
+    size = 100 if is_tiny else SIZE
     print("| Input | Seconds | × 10 | MB | × 10 |\n|---|--:|--:|--:|--:|")
     for name, job_of in INPUTS.items():
-        small, large = job_of(SIZE), job_of(10 * SIZE)
+        small, large = job_of(size), job_of(10 * size)
         small()
         figures = (
             f"{measure(job):.3g}" for measure in (seconds, megabytes) for job in (small, large)
         )
         print(f"| {name} | {' | '.join(figures)} |", flush=True)
     print("\n| Refusal | Seconds |\n|---|--:|")
-    for name, job in REFUSALS.items():
+    for name, job in islice(REFUSALS.items(), 1 if is_tiny else None):
         print(f"| {name} | {seconds(partial(jobs.refused, job)):.2g} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main("--tiny" in sys.argv)

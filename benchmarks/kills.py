@@ -1,6 +1,6 @@
 """Kills checkpointed runs at random moments, and checks that they lose nothing and end right.
 
-Usage: python benchmarks/kills.py [KILLS]
+Usage: python benchmarks/kills.py [KILLS | --tiny], which tries a single kind of job.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -90,9 +90,9 @@ def killed_until_done(name: str, path: Path, expected: str, seconds: float) -> i
         kills, work = kills + 1, saved_work(path)
 
 
-def main(wanted: int = 100) -> None:
+def main(wanted: int = 100, kinds: Iterable[str] = JOBS) -> None:
     kills, names = 0, set()
-    for name in cycle(JOBS):
+    for name in cycle(kinds):
         if kills >= wanted and name in names:
             break
         with started(name, "") as process:
@@ -109,5 +109,7 @@ def main(wanted: int = 100) -> None:
 if __name__ == "__main__":
     if len(sys.argv) == 3:
         run(*sys.argv[1:])
+    elif "--tiny" in sys.argv:
+        main(1, ["levels"])
     else:
         main(*map(int, sys.argv[1:]))

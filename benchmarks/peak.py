@@ -1,11 +1,14 @@
 """Compares the counting kernels with one core's peak rate of modular products, or of additions.
 
+Usage: python benchmarks/peak.py [--tiny], which takes one small count for each kernel.
+
 The peak is that of independent operations held in registers. A kernel's rate counts only those that
 its method needs, and a product inside a dot product as a half, which is its cost.
 """
 
 from __future__ import annotations
 
+import sys
 import math
 import time
 from collections import Counter
@@ -94,7 +97,7 @@ def table_products(job: TableSum, t: int) -> float:
     torus, tracks = job._torus(t), tracks_of(job.table)
     axes, prefixes, count = torus.axes, torus.prefixes, 0.0
     for j, depth in enumerate(tracks.depths[:-1]):
-        is_last_class = axes[j + 1].place and axes[j].width - axes[j].place == len(axes) - j
+        is_last_class = axes[j + 1].position and axes[j].width - axes[j].position == len(axes) - j
         count += depth * (prefixes[j + 1] if is_last_class else prefixes[j] * torus.period)
     powers = [read.power for read in tracks.reads[-1]]
     count += prefixes[-1] * (max(powers).bit_length() + sum(map(int.bit_count, powers)) - 0.5)
@@ -127,25 +130,30 @@ def show(name: str, job: CountJob, operations: Callable[..., float], best: float
     print(f"| {job.kind} | {name} | {min(times):.3g} | {share:.0%} |", flush=True)
 
 
-def other_kernels(products: float, additions: float) -> None:
-    print("\n| Kernel | Count | Seconds | Share of peak |\n|---|---|--:|--:|")
-    for name, polytope, t in (
+def other_kernels(products: float, additions: float, is_tiny: bool) -> None:
+    tables = [
         ("a facet of B_10 at t = 32", jobs.facet_of(10), 32),
         ("B_8 with two zeros at t = 32", jobs.without_diagonal(8, 2), 32),
         ("a 4×20 table", gfb.transportation(*jobs.TABLE_4_20), 1),
-    ):
-        ways = (TableSum(problem_of(polytope), side, (t,), compiled=True) for side in (False, True))
-        show(name, min(ways, key=lambda way: way.cost(t)), table_products, products)
-    for name, polytope, t in (
+    ]
+    walks = [
         ("CRY_20 at t = 50", gfb.cry(20), 50),
         ("CRY_24 at t = −205", gfb.cry(24), -205),
         ("2ρ of A_15", jobs.complete(range(15, -16, -2)), 1),
-    ):
+    ]
+    if is_tiny:
+        tables = [("a facet of B_5 at t = 8", jobs.facet_of(5), 8)]
+        walks = [("CRY_8 at t = 8", gfb.cry(8), 8)]
+    print("\n| Kernel | Count | Seconds | Share of peak |\n|---|---|--:|--:|")
+    for name, polytope, t in tables:
+        ways = (TableSum(problem_of(polytope), side, (t,), compiled=True) for side in (False, True))
+        show(name, min(ways, key=lambda way: way.cost(t)), table_products, products)
+    for name, polytope, t in walks:
         job = partition_sum.PartitionSum(problem_of(polytope), (t,), compiled=True)
         show(name, job, strip_additions, additions)
 
 
-def main() -> None:
+def main(is_tiny: bool) -> None:
     seconds((N,), expand=False)
     best, additions = peak(_chains), peak(_sums)
     lanes = LANES * vectors_needed(modulus_for(N, T).size)
@@ -155,7 +163,8 @@ def main() -> None:
     )
     print("| Pattern | One by one (s) | Share of peak | Expansion (s) | Share of peak |")
     print("|---|--:|--:|--:|--:|")
-    for pattern in ((3, 2, 2, 2), (4, 2, 2), (2, 2, 2, 2), (3, 2, 2), (2, 2, 2)):
+    patterns = (3, 2, 2, 2), (4, 2, 2), (2, 2, 2, 2), (3, 2, 2), (2, 2, 2)
+    for pattern in [(8, 2)] if is_tiny else patterns:
         cells = []
         for expand in (False, True):
             taken = seconds(pattern, expand)
@@ -164,8 +173,8 @@ def main() -> None:
                 f"{needed_products(pattern, expand) * lanes / taken / best:.0%}",
             ]
         print(f"| {pattern} | {' | '.join(cells)} |", flush=True)
-    other_kernels(best, additions)
+    other_kernels(best, additions, is_tiny)
 
 
 if __name__ == "__main__":
-    main()
+    main("--tiny" in sys.argv)

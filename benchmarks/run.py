@@ -187,7 +187,7 @@ TARGETS = [
     Target("B_11, checkpoint", "B_11", 1 / 1.15, same=True),
     Target("B_11, Dask", "B_11", 1 / 1.15, same=True),
     Target("4×4 table", "LattE, 4×4 table", None, same=True, clock="first", may_compile=False),
-    Target("5×5 table", "LattE, 5×5 table", 50, same=True),
+    Target("5×5 table", "LattE, 5×5 table", 300, same=True),
     Target("6×6 table", "LattE, 5×5 table", 1, megabytes=500),
     Target("6×6 table, margins × 10^6", "6×6 table", 1 / 4),
 ]

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from gfbirkhoff._engines.cones import cone_sum
 from gfbirkhoff._engines.methods import integrals, lattice_sums, weights
-from tests.support import ROOT, python
+from tests.support import ROOT, choosing, python
 
 matplotlib.use("Agg")
 
@@ -39,7 +39,7 @@ def by_cones(monkeypatch):
     monkeypatch.setattr(weights, "weighted_plans", lambda *arguments: [])
 
 
-@pytest.fixture(params=["plain", "compiled"])
+@pytest.fixture(params=["in Python", "compiled"])
 def each_form(request, monkeypatch, by_cones):
     """Run the cone sums in plain Python, and then in the kernels, whatever they cost."""
-    monkeypatch.setattr(cone_sum, "cheapest", lambda plans: plans[request.param == "compiled"])
+    monkeypatch.setattr(cone_sum, "cheapest", choosing(request.param))

@@ -15,6 +15,7 @@ from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
+from gfbirkhoff._runtime.planner import cheapest
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -43,6 +44,21 @@ def flat(point):
 def python(code, *arguments, **options):
     command = [sys.executable, "-c", code, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+def choosing(*names):
+    """Return a planner that takes the first of these candidates that applies, whatever it costs.
+
+    Where none does, it leaves the choice to the library.
+    """
+
+    def planner(job, candidates, *cost):
+        candidates = list(candidates)
+        wanted = (each for name in names for each in candidates if each.name == name)
+        plan = next((plan for each in wanted for plan in each.plans()), None)
+        return plan or cheapest(job, candidates, *cost)
+
+    return planner
 
 
 class _Enough(BaseException):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import errno
+import logging
 import os
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
-from contextlib import nullcontext, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 
 from .._runtime.settings import config
 from .cluster import ClusterError, on_cluster
@@ -57,10 +58,24 @@ def _run(args: Namespace) -> None:
     cluster = (
         nullcontext() if args.scheduler is None else on_cluster(args.scheduler, args.checkpoint)
     )
-    with config(**options), cluster:
+    with config(**options), cluster, _logged() if args.verbose else nullcontext():
         for text in COMMANDS[args.command].run(polytope, args):
             _write(text)
         _write("", flush=True)
+
+
+@contextmanager
+def _logged() -> Iterator[None]:
+    """Show the package's log on standard error."""
+    logger, handler = logging.getLogger("gfbirkhoff"), logging.StreamHandler()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def _write(text: str, flush: bool = False) -> None:

@@ -184,6 +184,7 @@ def _add_running(parser: argparse.ArgumentParser) -> None:
         default=argparse.SUPPRESS,
         help="the largest estimate accepted, or none (default: 3600)",
     )
+    add("--verbose", action="store_true", help="show the methods' estimates, and the choice")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
     add(
         "--progress",

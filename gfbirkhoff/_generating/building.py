@@ -8,13 +8,13 @@ from types import ModuleType
 
 import sympy
 
-from .._geometry.frames import Sparse
+from .._geometry.cone import Cone, Sparse
 from .._geometry.network import Layout
 from .._inputs.bridge import Expression
 from .._runtime import costs
 from .._runtime.plans import Plan
 from .monomials import z_in
-from .product import Cone, Product, Sum, batches
+from .product import Product, Sum, batches
 from .summand import Summand
 
 

@@ -10,7 +10,7 @@ from itertools import groupby, islice
 from typing import Any, NamedTuple, TypeVar
 
 from .._engines.cones.term_count import term_count
-from .._geometry.frames import ConeReader, Sparse
+from .._geometry.cone import Cone, Sparse, product_of, weight_of
 from .._geometry.network import Layout, Network
 from .._geometry.points import lazy_product
 from .._geometry.support import Factor, Support, identity_of
@@ -29,11 +29,6 @@ Restriction = tuple[tuple[int, ...], tuple[int, ...] | None]
 Tracker = Callable[[Iterator[Any]], Iterator[Any]]
 
 _BATCH = 2048
-
-
-class Cone(NamedTuple):
-    vertex: Sparse
-    rays: tuple[Sparse, ...]
 
 
 @dataclass(frozen=True)
@@ -75,14 +70,9 @@ class BlockSum:
         return replace(self, tracker=tracker)
 
     def __iter__(self) -> Iterator[Cone]:
-        reader = ConeReader(self.factor.block, self.coordinates)
-        for frame in self.tracker(self._walk.frames()):
-            rays = reader.rays(frame)
-            if self.mirrored:
-                rays = tuple(
-                    tuple((coordinate, -entry) for coordinate, entry in ray) for ray in rays
-                )
-            yield Cone(reader.vertex(frame, self.factor.scale), rays)
+        frames = self.tracker(self._walk.frames())
+        cones = self._walk.cones(frames, self.coordinates, self.factor.scale)
+        return map(Cone.mirrored, cones) if self.mirrored else cones
 
 
 @dataclass(frozen=True)
@@ -239,8 +229,7 @@ class Product:
         if self.empty:
             return
         for cones in lazy_product([part.__iter__ for part in self.sums]):
-            vertex = added(self.fixed, (entry for cone in cones for entry in cone.vertex))
-            yield Cone(vertex, tuple(ray for cone in cones for ray in cone.rays))
+            yield product_of(self.fixed, cones)
 
 
 def batches(cones: Iterable[Cone]) -> Iterator[tuple[Sparse, list[Cone]]]:
@@ -248,17 +237,6 @@ def batches(cones: Iterable[Cone]) -> Iterator[tuple[Sparse, list[Cone]]]:
     for vertex, group in groupby(cones, key=lambda cone: cone.vertex):
         while batch := list(islice(group, _BATCH)):
             yield vertex, batch
-
-
-def added(first: Sparse, second: Iterable[tuple[int, int]]) -> Sparse:
-    total = dict(first)
-    for coordinate, entry in second:
-        total[coordinate] = total.get(coordinate, 0) + entry
-    return tuple(sorted(entry for entry in total.items() if entry[1]))
-
-
-def weight_of(vector: Sparse, weights: Mapping[int, int]) -> int:
-    return sum(entry * weights.get(coordinate, 0) for coordinate, entry in vector)
 
 
 def dense(layout: Layout, vector: Sparse) -> tuple[object, ...]:

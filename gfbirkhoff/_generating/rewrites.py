@@ -9,13 +9,13 @@ from functools import cache
 import symengine
 import sympy
 
-from .._geometry.frames import Sparse
+from .._geometry.cone import Sparse, weight_of
 from .._geometry.network import Layout
 from .._inputs.bridge import Expression
 from .._runtime.plans import Plan, together
 from .._series.field import Field
 from .building import Builder
-from .product import Product, check_regular, singular, weight_of
+from .product import Product, check_regular, singular
 
 
 class ExponentialBuilder(Builder):

@@ -17,12 +17,13 @@ from typing import Any, NamedTuple
 import sympy
 
 from .._engines.methods.polarization import Form
+from .._geometry.cone import weight_of
 from .._geometry.network import Layout, Network
 from .._geometry.support import support_of
 from .._inputs.arguments import shown
 from .faces import made_by
 from .monomials import coordinate_of, monomial_in, over_bases, z_at
-from .product import Product, Recipe, weight_of
+from .product import Product, Recipe
 
 Rewriting = Callable[[sympy.Expr], sympy.Expr]
 

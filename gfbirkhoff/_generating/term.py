@@ -8,10 +8,11 @@ from typing import Any
 import sympy
 
 from .._compatibility import pickles
+from .._geometry.cone import Cone
 from .._geometry.network import Layout
 from .building import Builder
 from .expression.display import Printable, Shown
-from .product import Cone, dense
+from .product import dense
 
 _MOST_RAYS_SHOWN, _FIRST_RAYS = 50, 9
 

@@ -8,10 +8,11 @@ from functools import cache
 
 import sympy
 
+from .._geometry.cone import weight_of
 from .._runtime import costs
 from .._runtime.plans import Plan
 from .._series.todd import in_power_sums
-from .product import Product, weight_of
+from .product import Product
 from .rewrites import regular_weights
 
 

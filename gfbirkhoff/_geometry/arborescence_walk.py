@@ -70,6 +70,13 @@ class ArborescenceWalk(Walk):
             stack += children
         return total
 
+    @property
+    def effort(self) -> float:
+        if self.block.is_birkhoff:
+            return 0.0
+        vertices = saturated(math.factorial(self.block.matching_order))
+        return min(_SAMPLING_SECONDS, vertices * self._vertex_seconds)
+
     @cached_property
     def size(self) -> Size:
         n = self.block.matching_order

@@ -7,10 +7,8 @@ from collections.abc import Sequence
 from flint import fmpz_mat
 
 from .block import Block
+from .cone import Sparse
 from .searches import hang, unlink, zeros
-
-# Pairs of a position and its non-zero entry, in the order of the positions.
-Sparse = tuple[tuple[int, int], ...]
 
 # In a larger block the codes are long, and few rays recur.
 _MOST_CODED_ARCS = 128

@@ -43,15 +43,23 @@ class PivotWalk(Walk):
         stack[-loaded:] = [tuple(left[at : at + width]) for at in range(0, len(left), width)]
         return frames[: filled * len(block.arcs)]
 
+    @property
+    def effort(self) -> float:
+        search = min(self._exact_seconds, self._upper_bound().terms * self.term_seconds(False))
+        return search / 5 if is_kernel_loaded() else search
+
+    @property
+    def _exact_seconds(self) -> float:
+        return _LONG_EXACT_SECONDS if self.block.nodes > _FEW_NODES else _EXACT_SECONDS
+
     @cached_property
     def size(self) -> Size:
-        block, stack = self.block, self.start()
-        seconds, each = _EXACT_SECONDS, self.term_seconds(compiled=False)
+        block, stack, each = self.block, self.start(), self.term_seconds(compiled=False)
         if block.nodes > _FEW_NODES:
             # Near the start tree of a long table, each pivot that is tried scans all the chords.
-            seconds, each = _LONG_EXACT_SECONDS, each + block.dimension**2 * costs.PIVOT_STEP
+            each += block.dimension**2 * costs.PIVOT_STEP
         compiled = is_kernel_loaded()
-        budget = int(seconds / each) * (_COMPILED_REACH if compiled else 1)
+        budget = int(self._exact_seconds / each) * (_COMPILED_REACH if compiled else 1)
         found = self.count(stack, budget, compiled) if budget else 0
         if not stack:
             return Size(found, accuracy="")

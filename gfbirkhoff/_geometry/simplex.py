@@ -5,28 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from .block import Block
-from .feasible_flow import all_capacities, greedy_flow
+from .feasible_flow import all_capacities
 from .network import Arc
 
 
 def least_weight(block: Block, weights: Sequence[int]) -> int:
     """Return the minimum of ⟨weights, x⟩ over the block."""
-    flow = _cheapest_flow(block.arcs, block.supply, {}, weights)
+    flow = cheapest_flow(block.arcs, block.supply, {}, weights)
     assert flow is not None
     return sum(weight * amount for weight, amount in zip(weights, flow, strict=True))
 
 
-def simplex_vertex(
-    arcs: Sequence[Arc], supply: Sequence[int], capacities: Mapping[int, int]
-) -> list[int] | None:
-    """Return the vertex that the jobs in the checkpoints of version 0.1 name."""
-    flow, left = greedy_flow(arcs, supply, capacities)
-    return _cheapest_flow(arcs, supply, capacities, [0] * len(arcs)) if any(left) else flow
-
-
-def _cheapest_flow(
+def cheapest_flow(
     arcs: Sequence[Arc], supply: Sequence[int], capacities: Mapping[int, int], costs: Sequence[int]
 ) -> list[int] | None:
+    """Return a flow of the least cost, or None if there is no flow."""
     import networkx as nx
 
     graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()

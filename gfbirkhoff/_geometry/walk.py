@@ -1,11 +1,16 @@
-"""A walk lists the cone terms of a block, as a search tree that can be split and resumed."""
+"""What a block must offer to the generating function, and to the sums over its terms.
+
+A block gives a `Walk`, which lists its terms as a search tree that can be split and resumed. The
+walk writes each term as a *frame*, a short list of integers that only it and the kernels read. All
+else asks the walk for a frame's `Cone`, or just for the weights of its vertex and its rays.
+"""
 
 from __future__ import annotations
 
 import math
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -14,6 +19,8 @@ from .._runtime.jobs import Node, PicklesFields
 from .._runtime.limits import HUGE, amount, from_logarithm, log_binomial
 from . import searches
 from .block import Block
+from .cone import Cone
+from .frames import ConeReader, weigh
 from .searches import Integers
 
 SEARCH_KERNEL = f"{searches.__name__}_kernel"
@@ -38,7 +45,8 @@ class Walk(PicklesFields, ABC):
     block: Block
 
     @abstractmethod
-    def start(self) -> list[Node]: ...
+    def start(self) -> list[Node]:
+        """Return the nodes of the search whose subtrees hold all the terms."""
 
     @abstractmethod
     def take(self, stack: list[Node], budget: int, compiled: bool) -> Integers:
@@ -48,6 +56,11 @@ class Walk(PicklesFields, ABC):
     @abstractmethod
     def size(self) -> Size:
         """An estimate that takes well under a second."""
+
+    @property
+    @abstractmethod
+    def effort(self) -> float:
+        """About how long it takes to find `size`."""
 
     @abstractmethod
     def term_seconds(self, compiled: bool) -> float:
@@ -61,7 +74,19 @@ class Walk(PicklesFields, ABC):
         """Return the estimated time to count one term."""
         return self.term_seconds(compiled)
 
+    def weigh(self, frame: Sequence[int], weights: Sequence[int]) -> tuple[int, list[int]]:
+        """Return ⟨weights, vertex⟩ and each ⟨weights, ray⟩, with no ray built."""
+        return weigh(self.block, frame, weights)
+
+    def cones(
+        self, frames: Iterable[Sequence[int]], coordinates: Sequence[int], scale: int
+    ) -> Iterator[Cone]:
+        """Yield the terms of the block dilated by `scale`, at these coordinates of the polytope."""
+        reader = ConeReader(self.block, coordinates)
+        return (Cone(reader.vertex(frame, scale), reader.rays(frame)) for frame in frames)
+
     def frames(self) -> Iterator[list[int]]:
+        """Yield the frame of each term. The first comes at once, and the batches then grow."""
         stack, budget = self.start(), 1
         while stack:
             yield from self.split(self.take(stack, budget, compiled=False))

@@ -15,9 +15,10 @@ from itertools import combinations_with_replacement, islice
 
 from flint import fmpq, fmpz, fmpz_mat
 
-from .._engines.cones.todd_sum import todd_constants, todd_series
-from .._generating.product import Cone, Product, weight_of
+from .._engines.cones.term_series import todd_constants, todd_series
+from .._generating.product import Product
 from .._generating.rewrites import small_generic
+from .._geometry.cone import Cone, weight_of
 from .._geometry.network import Network
 from .._geometry.support import support_of
 from .._runtime import costs

@@ -22,13 +22,11 @@ from .._generating.values import reading
 from .._generating.values.closed_form import closed_form
 from .._geometry import description, points
 from .._geometry.network import Layout, Network
-from .._geometry.simplex import simplex_vertex
 from .._geometry.support import Support, identity_of, support_of
 from .._inputs import arguments, bridge
 from .._inputs.integrand import Integrand
-from .._runtime.plans import Plan, continuing, execute
-from .._runtime.resumption import resumable
-from . import export, formulas
+from .._runtime.plans import Plan, execute
+from . import export, formulas, running
 from .chamber import Chamber, chamber
 from .formulas import MEASURES
 
@@ -388,10 +386,8 @@ class Polytope:
 
     def _execute(self, plan: Callable[[Support], Plan[T]], what: str, *request: Any) -> T:
         """Make the plan and run it. A checkpoint knows the job by the polytope and the request."""
-        title = self._title(what)
-        with resumable(title, (self._identity, request)):
-            older = partial(support_of, self._network, simplex_vertex)
-            return execute(continuing(plan(self._support), lambda: plan(older())), title)
+        identity = self._identity, request
+        return running.run(plan, self._network, self._support, self._title(what), identity)
 
     def _ehrhart(self, method: str) -> fmpq_poly:
         plan = partial(ehrhart.polynomial, method=_method(method))

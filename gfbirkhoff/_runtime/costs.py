@@ -9,6 +9,11 @@ gives. Read one as `costs.NAME` where it is used, so that the script can vary it
 KERNEL_LOAD = 0.7
 # The estimates for one way to do a job that is not small.
 PLANNING = 0.05
+# The estimate of one count in each way, for each arc.
+ESTIMATING_PARTITIONS = 2e-5
+ESTIMATING_UNITY = 5e-5
+ESTIMATING_CONES = 1e-4
+ESTIMATING_ROWS = 1.2e-3
 # The first use of a byte of memory. It varies tenfold with the system's state.
 NEW_BYTE = 5e-10
 

@@ -17,19 +17,15 @@ from .limits import TooLargeError, duration, fits
 from .memory import free_memory
 from .messages import Message, Setting
 from .progress import Progress
-from .resumption import claimed, is_recorded, left_out, resuming
+from .resumption import claimed
 from .runner import PLAIN_SECONDS, Runner
 from .settings import current
 
 T = TypeVar("T")
 U = TypeVar("U")
 
-# Estimating another plan would take about as long.
-_NEGLIGIBLE_SECONDS = 0.005
 # A job with so low a bound is planned quickly, and its refusal can give a true estimate.
 _SMALL_SECONDS = 1.0
-# Where all that fits in memory takes longer, a refusal should name the memory.
-_YEAR = 3e7
 
 
 @dataclass(frozen=True)
@@ -119,34 +115,6 @@ def together(plans: Iterable[Plan[T]]) -> Plan[list[T]]:
     )
 
 
-def cheapest(*groups: Iterable[Plan[T]]) -> Plan[T]:
-    """Return the fastest plan that fits in memory, or the first that takes next to no time.
-
-    A later group is estimated only if that may still pay. A run that resumes keeps to the plans in
-    its checkpoint, whatever they are thought to cost.
-    """
-    if resuming():
-        groups = (_recorded_or_all(groups),)
-    seen: list[Plan[T]] = []
-    for group in groups:
-        if any(plan.seconds + plan.delay < costs.PLANNING for plan in seen):
-            break
-        for plan in group:
-            if plan.seconds + plan.delay < _NEGLIGIBLE_SECONDS:
-                return plan
-            seen.append(plan)
-    return min(seen, key=lambda plan: plan.seconds + plan.delay + _YEAR * (not fits(plan.memory)))
-
-
-def _recorded_or_all(groups: Iterable[Iterable[Plan[T]]]) -> list[Plan[T]]:
-    plans: list[Plan[T]] = []
-    for group in map(list, groups):
-        if recorded := [plan for plan in group if any(map(is_recorded, plan.jobs()))]:
-            return recorded
-        plans += group
-    return plans
-
-
 def deferred(
     plan: Callable[[], Plan[T]], seconds: float, size: str, memory: float = 0.0
 ) -> Plan[T]:
@@ -158,20 +126,16 @@ def unless_refused(
     plan: Callable[[], Plan[T]], seconds: float, size: str, memory: float = 0.0
 ) -> Plan[T]:
     """Make the plan, unless these least needs make a refusal certain: that would only delay it."""
-    if seconds <= max(time_limit(), _SMALL_SECONDS) and fits(memory):
-        return plan()
-    return deferred(plan, seconds, size, memory)
+    return deferred(plan, seconds, size, memory) if is_refused(seconds, memory) else plan()
+
+
+def is_refused(seconds: float, memory: float = 0.0) -> bool:
+    """Tell whether a job with these least needs is so surely refused that it needs no estimate."""
+    return seconds > max(time_limit(), _SMALL_SECONDS) or not fits(memory)
 
 
 def time_limit() -> float:
     return current().limit or math.inf
-
-
-def continuing(plan: Plan[T], other: Callable[[], Plan[T]]) -> Plan[T]:
-    """Return the plan, unless the other one has more of the checkpoint's jobs."""
-    if resuming() and left_out(plan.jobs()):
-        return min(plan, other(), key=lambda each: left_out(each.jobs()))
-    return plan
 
 
 def execute(plan: Plan[T], title: str) -> T:

@@ -8,7 +8,7 @@ from functools import cache
 
 import sympy
 
-from .._engines.cones.todd_sum import todd_constants, todd_series
+from .._engines.cones.term_series import todd_constants, todd_series
 from .._inputs.bridge import rational
 from .._runtime import costs
 from .._runtime.limits import from_logarithm, log_binomial

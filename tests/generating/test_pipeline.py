@@ -8,7 +8,6 @@ from sympy import Matrix, Rational, exp
 
 import gfbirkhoff as gfb
 from gfbirkhoff._generating.product import BlockSum, LimitSum
-from gfbirkhoff._generating.values import choice
 from tests.support import cases, enumerated, known, poly, q, s, t, tau
 
 u, v = sympy.symbols("u v")
@@ -25,14 +24,6 @@ def diagonals(n):
 @pytest.fixture
 def no_terms(monkeypatch):
     monkeypatch.setattr(BlockSum, "__iter__", None)
-
-
-@pytest.fixture(params=["points", "statistics", "terms"])
-def each_way(request, monkeypatch):
-    place = {"points": 0, "statistics": 1, "terms": -1}[request.param]
-    monkeypatch.setattr(choice, "cheapest", lambda plans: plans[place])
-    monkeypatch.setattr(choice, "_FEW_POINTS", -1)
-    monkeypatch.setattr(choice, "_QUICK_SECONDS", 0)
 
 
 @st.composite

@@ -11,22 +11,10 @@ from hypothesis import strategies as st
 from sympy import Float, I, Rational, exp, pi
 
 import gfbirkhoff as gfb
-from gfbirkhoff._generating.values import choice
 from tests.support import cases, enumerated, q, s, t
 
 x = sympy.Symbol("x")
 ZETA = exp(2 * pi * I / 3)
-
-
-@pytest.fixture(params=["points", "weights", "terms"])
-def each_way(request, monkeypatch):
-    def forced(plans):
-        plans = list(plans)
-        return plans[{"points": 0, "weights": 1, "terms": -1}[request.param]]
-
-    monkeypatch.setattr(choice, "cheapest", forced)
-    monkeypatch.setattr(choice, "_FEW_POINTS", -1)
-    monkeypatch.setattr(choice, "_QUICK_SECONDS", 0)
 
 
 @pytest.mark.usefixtures("each_way")

@@ -2,9 +2,9 @@ import networkx as nx
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gfbirkhoff._compatibility.checkpoints import simplex_vertex
 from gfbirkhoff._geometry.feasible_flow import some_vertex
 from gfbirkhoff._geometry.network import supply_of
-from gfbirkhoff._geometry.simplex import simplex_vertex
 
 
 @st.composite

@@ -6,15 +6,18 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from ..._geometry.block import Block
 from ..._geometry.searches import Integers
 from ..._geometry.walk import Walk
+from ..._geometry.walk_choice import walk_of
 from ..._runtime import costs
 from ..._runtime.jobs import STEP_SECONDS, Job, Node
 from ..._runtime.limits import amount, saturated
-from ..._runtime.plans import Plan, cheapest, kernel_delay
+from ..._runtime.planner import Candidate, cheapest
+from ..._runtime.plans import Plan, kernel_delay
 from ..._runtime.processor import vector_slowdown
 from ..._runtime.runner import Runner
 from ..modular.primes import Modulus, vectors_needed
@@ -113,6 +116,11 @@ class ConeSum(Job):
         return lanes, pack(block.tails), pack(block.heads), self.kernel_arguments(lanes)
 
 
+def cone_effort(block: Block) -> float:
+    """Return about how long it takes to estimate a sum over this block's terms."""
+    return walk_of(block).effort + len(block.arcs) * costs.ESTIMATING_CONES
+
+
 def cone_plan(
     job: ConeSum, count: int = 1, points: Callable[[], Sequence[Any]] = lambda: (0,)
 ) -> Plan[list[int]]:
@@ -136,7 +144,9 @@ def cone_plan(
             jobs=lambda: _passes(form, listed(), 0),
         )
 
-    return cheapest([plan(job), plan(replace(job, compiled=True))])
+    forms = {"in Python": job, "compiled": replace(job, compiled=True)}
+    candidates = [Candidate(name, partial(plan, form)) for name, form in forms.items()]
+    return cheapest("a sum over cones", candidates)
 
 
 def _passes(job: ConeSum, points: Sequence[Any], seed: int) -> Iterator[ConeSum]:

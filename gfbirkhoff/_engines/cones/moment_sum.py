@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..._geometry.frames import weigh
 from .cone_sum import ConeSum
 
 if TYPE_CHECKING:
@@ -36,7 +35,7 @@ class MomentSum(ConeSum):
 
     def term(self, frame: list[int], point: int) -> tuple[list[int], int]:
         modulus = self.modulus.value
-        apex, betas = weigh(self.walk.block, frame, self._forms[point])
+        apex, betas = self.walk.weigh(frame, self._forms[point])
         apex += self._forms[point][-1]
         powers = [pow(apex, self.degrees.start + len(betas), modulus)]
         for _ in self.degrees[1:]:

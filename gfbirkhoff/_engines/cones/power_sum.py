@@ -10,9 +10,8 @@ from functools import cached_property
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
-from ..._geometry.frames import weigh
 from .cone_sum import ConeSum
-from .todd_sum import modular_todd_constants, todd_products, todd_series
+from .term_series import modular_todd_constants, todd_products, todd_series
 
 if TYPE_CHECKING:
     from ..modular.lanes import Lanes
@@ -42,7 +41,7 @@ class PowerSum(ConeSum):
 
     def term(self, frame: list[int], point: int) -> tuple[list[int], int]:
         modulus, form = self.modulus.value, self._forms[point]
-        apex, betas = weigh(self.walk.block, frame, form)
+        apex, betas = self.walk.weigh(frame, form)
         series = todd_series(betas, form[-1], self._depth, self._constants, modulus.__rmod__)
         apex = form[-2] - apex
         powers = list(accumulate(range(self._depth), lambda x, _: x * apex % modulus, initial=1))

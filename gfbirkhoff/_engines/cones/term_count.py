@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..._geometry.arborescence_walk import birkhoff_term_count
 from ..._geometry.walk import SEARCH_KERNEL, Walk
 from ..._runtime.jobs import STEP_SECONDS, Job, Node
-from ..._runtime.plans import Plan, cheapest, job_plan, ready
+from ..._runtime.planner import Candidate, cheapest
+from ..._runtime.plans import Plan, job_plan, ready
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,10 @@ def term_count(walk: Walk) -> Plan[int]:
     if walk.block.is_birkhoff:
         return ready(birkhoff_term_count(walk.block.matching_order))
 
-    size = f"a search through {walk.size}"
-    return cheapest(
-        job_plan(job, walk.size.terms * walk.count_seconds(job.compiled), size)
-        for job in (TermCount(walk), TermCount(walk, compiled=True))
-    ).then(lambda totals: totals[0])
+    def plans() -> Iterator[Plan[Counter[int]]]:
+        for job in (TermCount(walk), TermCount(walk, compiled=True)):
+            seconds = walk.size.terms * walk.count_seconds(job.compiled)
+            yield job_plan(job, seconds, f"a search through {walk.size}")
+
+    search = cheapest("the number of terms", [Candidate("a search", plans)])
+    return search.then(lambda totals: totals[0])

@@ -19,7 +19,7 @@ from flint import fmpq, fmpq_poly, fmpz
 from ..._runtime import costs
 from ..._runtime.processor import vector_slowdown
 from ..modular.primes import LANES, PRIME_BITS, Modulus, primes_needed, vectors_needed
-from .todd_sum import modular_todd_constants, todd_products
+from .term_series import modular_todd_constants, todd_products
 
 if TYPE_CHECKING:
     from ..modular.lanes import Lanes, Vectors

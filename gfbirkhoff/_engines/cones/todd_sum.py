@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,61 +10,15 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq
 
 from ..._geometry.block import Block
-from ..._geometry.frames import weigh
 from ..._geometry.walk_choice import walk_of
 from ..._runtime.plans import Plan
 from ..modular.primes import Modulus
 from .bounds import coefficient_bits, count_bits
 from .cone_sum import ConeSum, cone_plan
+from .term_series import modular_todd_constants, todd_products, todd_series
 
 if TYPE_CHECKING:
     from ..modular.lanes import Lanes
-
-
-def todd_constants(depth: int) -> list[fmpq]:
-    """Return, for each m up to `depth`, the pair 1/m and −B_m/m!. Entry 0 holds 1/2."""
-    constants = [fmpq(1, 2), fmpq(0)]
-    for m in range(1, depth + 1):
-        constants += [fmpq(1, m), -fmpq.bernoulli(m) / math.factorial(m)]
-    return constants
-
-
-def todd_series(
-    values: Sequence[Any],
-    shift: Any,
-    depth: int,
-    constants: Sequence[Any],
-    normal: Callable[[Any], Any],
-) -> list[Any]:
-    """Return the coefficients up to τ^depth of exp(τ·shift) · Π τβ/(1 − exp(−τβ)), in any ring.
-
-    With the power sums p_k, m·T_m = (p_1/2 + shift)·T_(m−1) − Σ_(k even) B_k/k! · p_k · T_(m−k).
-    """
-    linear = normal(sum(values) * constants[0] + shift)
-    squares = powers = [normal(value * value) for value in values] if depth > 1 else []
-    even, series = [], [normal(1)]
-    for m in range(1, depth + 1):
-        if m % 2 == 0:
-            if m > 2:
-                powers = [
-                    normal(power * square) for power, square in zip(powers, squares, strict=True)
-                ]
-            even.append(normal(sum(powers) * constants[2 * m + 1]))
-        rest = sum(weight * earlier for weight, earlier in zip(even, series[-2::-2], strict=True))
-        series.append(normal((linear * series[-1] + rest) * constants[2 * m]))
-    return series
-
-
-def todd_products(d: int, depth: int) -> float:
-    """Return about how many modular products a term's Todd series takes."""
-    return d * (2 + depth / 2) + depth * (12 + depth / 8)
-
-
-def modular_todd_constants(depth: int, modulus: Modulus) -> list[int]:
-    return [
-        int(constant.p) * modulus.inverse(int(constant.q)) % modulus.value
-        for constant in todd_constants(depth)
-    ]
 
 
 @dataclass(frozen=True)
@@ -87,7 +40,7 @@ class ToddSum(ConeSum):
 
     def term(self, frame: list[int], point: int) -> tuple[list[int], int]:
         modulus = self.modulus.value
-        apex, betas = weigh(self.walk.block, frame, self.generic)
+        apex, betas = self.walk.weigh(frame, self.generic)
         series = todd_series(betas, 0, self.depth, self._constants, modulus.__rmod__)
         power = pow(-apex, len(betas) - self.depth, modulus)
         for j in range(self.depth, -1, -1):

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
+from flint import fmpq
+
 from ..._geometry.block import Block
-from ..._geometry.frames import weigh
 from ..._geometry.walk_choice import walk_of
 from ..._runtime.plans import Plan
 from ..modular.abscissas import Abscissas
 from ..modular.primes import Modulus
 from .bounds import count_bits
 from .cone_sum import ConeSum, cone_plan
-from .todd_sum import modular_todd_constants, todd_series
+from .term_series import modular_todd_constants, rates_at, residue_of, term_series
 
 if TYPE_CHECKING:
     from ..modular.lanes import Lanes
@@ -42,25 +45,19 @@ class WeightSum(ConeSum):
         return 6 * block.nodes + 30 + block.dimension * (4 + poles * (8 + poles / 4))
 
     def term(self, frame: list[int], point: int) -> tuple[list[int], int]:
-        block, modulus, q = self.walk.block, self.modulus.value, self._values[point]
-        apex, betas = weigh(block, frame, self.generic)
-        height, steps = weigh(block, frame, self.weights)
-        poles = [beta for beta, step in zip(betas, steps, strict=True) if not step]
-        order = len(poles)
-        series = todd_series(poles, -self.dilation * apex, order, self._constants, modulus.__rmod__)
+        modulus, q = self.modulus.value, self._values[point]
+        apex, betas = self.walk.weigh(frame, self.generic)
+        height, steps = self.walk.weigh(frame, self.weights)
+        # The rays by their weight under w. Those of weight 0 are the poles.
+        by_step, lead = defaultdict(list), pow(q, self.dilation * height - self.least, modulus)
         for beta, step in zip(betas, steps, strict=True):
-            if not step:
-                continue
-            # Divide by 1 − u·exp(−τβ).
-            u = pow(q, step, modulus)
-            inverse, tail = self.modulus.inverse(1 - u), [u]
-            for m in range(order + 1):
-                known = sum(tail[j] * series[m - j] for j in range(1, m + 1))
-                series[m] = (series[m] + known) * inverse % modulus
-                if m < order:
-                    tail.append(-tail[-1] * beta * self._constants[2 * m + 2] % modulus)
-        scale = pow(q, self.dilation * height - self.least, modulus)
-        return [scale * series[order]], self.modulus.product(poles)
+            by_step[step].append(-beta)
+            lead = lead * self._factor(point, step)[0] % modulus
+        poles = [-beta for beta in by_step[0]]
+        groups = ((self._factor(point, step)[1], own) for step, own in by_step.items())
+        shift = -self.dilation * apex
+        series = term_series(groups, shift, len(poles), self._residue, modulus.__rmod__)
+        return [lead * series[-1]], self.modulus.product(poles)
 
     def kernel_arguments(self, lanes: Lanes) -> tuple[Any, ...]:
         from ..._geometry.searches_kernel import pack
@@ -78,6 +75,22 @@ class WeightSum(ConeSum):
         ]
         shared = (lanes.pack_shared(row) for row in (self.generic, supply, self._constants))
         return (*shared, lanes.pack(powers), pack(heights))
+
+    @cached_property
+    def _residue(self) -> Callable[[fmpq], int]:
+        return cache(partial(residue_of, modulus=self.modulus))
+
+    @cached_property
+    def _factor(self) -> Callable[[int, int], tuple[int, list[int]]]:
+        """Gives, for a point and a ray's weight k, the factor 1/(1 − q^k) and its rates."""
+        modulus, depth = self.modulus, self.walk.block.dimension
+
+        @lru_cache(maxsize=1024)
+        def factor(point: int, k: int) -> tuple[int, list[int]]:
+            y = modulus.inverse(1 - pow(self._values[point], k, modulus.value)) if k else None
+            return y or 1, rates_at(y, depth, self._residue, modulus.value.__rmod__)
+
+        return factor
 
     @cached_property
     def _values(self) -> list[int]:

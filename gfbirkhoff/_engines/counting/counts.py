@@ -1,20 +1,24 @@
-"""The table of the ways to count, and the plans that they give for a problem."""
+"""The table of the ways to count, and the candidates that they give the planner.
+
+Each way counts at given dilations. So it finds one value directly, or the whole polynomial by
+interpolation, which may be the cheaper way to a value at a large dilation too.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
 from itertools import product
-from typing import TypeVar
+from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..._compatibility.row_sum import RowSum
 from ..._geometry.block import Block
 from ..._runtime import costs
-from ..._runtime.limits import fits
-from ..._runtime.plans import Plan, cheapest, time_limit, unless_refused
+from ..._runtime.planner import Candidate, cheapest
+from ..._runtime.plans import Plan, deferred, is_refused
 from ..._runtime.resumption import resuming
 from . import dilations
 from .partitions.moves import route_of
@@ -25,11 +29,15 @@ from .unity.magic_counts import magic_count, magic_polynomial
 from .unity.table import table_of
 from .unity.table_sum import TableSum, distribution
 
-T = TypeVar("T")
-Ways = Callable[[Problem], Iterator[CountJob]]
+# The estimate for a polynomial takes as long as so many for single counts.
+_ESTIMATES_PER_POLYNOMIAL = 5
 
-# Up to here a full estimate is quick, and a refusal should give it.
-_FEW_ARCS = 1000
+
+class Way(NamedTuple):
+    # Yields the job in each of its forms, or nothing if the way does not apply.
+    jobs: Callable[[Problem], Iterator[CountJob]]
+    # About how long the estimate of one count takes, for each arc.
+    effort: float
 
 
 def _by_partitions(problem: Problem) -> Iterator[CountJob]:
@@ -47,68 +55,92 @@ def _by_rows(problem: Problem) -> Iterator[CountJob]:
     sides = (False,) if _is_magic(problem) else (False, True)
     for compiled, transposed in product((False, True), sides):
         yield LevelSum(problem, transposed, compiled=compiled)
-    if resuming() and not problem.repeats:
-        yield from (RowSum(problem.block), RowSum(problem.block.reversed))
 
 
-WAYS: dict[str, Ways] = {
-    "partitions": _by_partitions,
-    "unity": _by_unity,
-    "rows": _by_rows,
+WAYS: dict[str, Way] = {
+    "partitions": Way(_by_partitions, costs.ESTIMATING_PARTITIONS),
+    "roots of unity": Way(_by_unity, costs.ESTIMATING_UNITY),
+    "rows": Way(_by_rows, costs.ESTIMATING_ROWS),
 }
+_MORE_WAYS: ContextVar[dict[str, Way]] = ContextVar("gfbirkhoff_ways")
+
+
+@contextmanager
+def offering(more: dict[str, Way]) -> Iterator[None]:
+    """Let the plans that are made in this block choose among further ways."""
+    token = _MORE_WAYS.set(more)
+    try:
+        yield
+    finally:
+        _MORE_WAYS.reset(token)
 
 
 def counted_value(problem: Problem, dilation: int) -> Plan[int]:
-    """Plan the value at a dilation of either sign: by itself, or from the polynomial."""
-
-    race = _Race()
-
-    def direct(ways: Ways) -> Iterator[Plan[int]]:
-        return (race.enter(dilations.value(problem, way, dilation)) for way in ways(problem))
-
-    def interpolating() -> Iterator[Plan[int]]:
-        if abs(dilation) > 1 or resuming():
-            yield counted_polynomial(problem, race.best).then(lambda whole: int(whole(dilation).p))
-
-    magic = magic_count(problem.block.matching_order, dilation) if _is_magic(problem) else ()
-    return cheapest(magic, *map(direct, WAYS.values()), interpolating())
+    return cheapest("a count", value_candidates(problem, dilation))
 
 
-def counted_polynomial(problem: Problem, rival: float = math.inf) -> Plan[fmpq_poly]:
-    """A plan that takes longer than the rival's seconds may tell only that."""
+def counted_polynomial(problem: Problem) -> Plan[fmpq_poly]:
+    return cheapest("a polynomial by counts", polynomial_candidates(problem))
+
+
+def value_candidates(problem: Problem, dilation: int) -> list[Candidate[int]]:
+    """Return the ways to the value at a dilation of either sign."""
+
+    def plans(way: Way) -> Iterator[Plan[int]]:
+        return (dilations.value(problem, job, dilation) for job in way.jobs(problem))
+
+    def at_dilation(polynomial: fmpq_poly) -> int:
+        return int(polynomial(dilation).p)
+
+    candidates = [
+        Candidate(name, partial(plans, way), way.effort * len(problem.arcs))
+        for name, way in _ways().items()
+    ]
+    if _is_magic(problem):
+        count = partial(magic_count, problem.block.matching_order, dilation)
+        candidates.append(Candidate("roots of unity for B_n", count))
+    if abs(dilation) > 1 or resuming():
+        candidates += [each.then(at_dilation) for each in polynomial_candidates(problem)]
+    return candidates
+
+
+def polynomial_candidates(problem: Problem) -> list[Candidate[fmpq_poly]]:
+    """Return the ways to the whole polynomial, each by interpolation."""
     if _is_magic(problem):
         # Its symmetry halves the values, and no other way comes near.
-        return magic_polynomial(problem.block.matching_order)
-    race = _Race(min(rival, time_limit()) if len(problem.arcs) > _FEW_ARCS else rival)
+        polynomial = partial(magic_polynomial, problem.block.matching_order)
+        return [Candidate("interpolation by roots of unity for B_n", polynomial)]
 
-    def plans(ways: Ways) -> Iterator[Plan[fmpq_poly]]:
-        return (race.enter(dilations.polynomial(problem, way, race.best)) for way in ways(problem))
+    def plans(way: Way) -> Iterator[Plan[fmpq_poly]]:
+        return (dilations.polynomial(problem, job) for job in way.jobs(problem))
 
+    arcs = len(problem.arcs)
+    candidates = [
+        Candidate(
+            f"interpolation by {name}",
+            partial(plans, way),
+            _ESTIMATES_PER_POLYNOMIAL * way.effort * arcs,
+        )
+        for name, way in _ways().items()
+    ]
     # Each value takes at least a look at each arc.
-    least = problem.degree * len(problem.arcs) * costs.LEVEL_STATE
-    return unless_refused(
-        lambda: cheapest(*map(plans, WAYS.values())), least, f"{problem.degree + 2:,} counts"
-    )
-
-
-@dataclass
-class _Race:
-    """The seconds of the best plan so far, which spare the later ones most of their estimates."""
-
-    best: float = math.inf
-
-    def enter(self, plan: Plan[T]) -> Plan[T]:
-        if fits(plan.memory):
-            self.best = min(self.best, plan.seconds + plan.delay)
-        return plan
+    if is_refused(least := problem.degree * arcs * costs.LEVEL_STATE):
+        plan = partial(cheapest, "a polynomial by counts", candidates)
+        size = f"{problem.degree + 2:,} counts"
+        return [Candidate("interpolation", partial(deferred, plan, least, size))]
+    return candidates
 
 
 def weighted_plans(
     block: Block, weights: Sequence[int], dilation: int, span: range
 ) -> Iterator[Plan[list[int]]]:
     """Yield plans for the number of points of each weight in `span`, which holds all of them."""
-    for way in _by_unity(Problem(block), tuple(weights)):
-        yield distribution(way, dilation, span)
+    for job in _by_unity(Problem(block), tuple(weights)):
+        yield distribution(job, dilation, span)
+
+
+def _ways() -> dict[str, Way]:
+    return WAYS | _MORE_WAYS.get({})
 
 
 def _is_magic(problem: Problem) -> bool:

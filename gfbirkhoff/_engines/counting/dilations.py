@@ -5,18 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from flint import fmpq_poly
 
 from ..._runtime.limits import HUGE, amount, sampled_sum, saturated
-from ..._runtime.plans import Plan, deferred, job_plan
+from ..._runtime.planner import seconds_to_beat
+from ..._runtime.plans import Plan, deferred, job_plan, time_limit
 from ..._runtime.resumption import is_recorded, resuming
 from .interpolation import interpolated
 from .problem import Cost, CountJob, Problem
 
 # So many dilations on each side stand for all in an estimate.
 _SAMPLES = 6
+# Up to here a full estimate is quick, and a refusal should give it.
+_FEW_ARCS = 1000
 
 
 def value(problem: Problem, way: CountJob, dilation: int) -> Plan[int]:
@@ -24,16 +27,23 @@ def value(problem: Problem, way: CountJob, dilation: int) -> Plan[int]:
     return values.then(lambda found: found[0])
 
 
-def polynomial(problem: Problem, way: CountJob, rival: float = math.inf) -> Plan[fmpq_poly]:
+def polynomial(problem: Problem, way: CountJob) -> Plan[fmpq_poly]:
     """Plan the polynomial from as few values as determine it, and one more as a check.
 
-    The planning stops as soon as this is seen to take longer than a rival's seconds.
+    The estimate stops at a lower bound as soon as that shows the plan to lose, or to be refused.
     """
+    enough = seconds_to_beat()
+    if len(problem.arcs) > _FEW_ARCS:
+        enough = min(enough, time_limit())
+    return _polynomial(problem, way, enough)
+
+
+def _polynomial(problem: Problem, way: CountJob, enough: float) -> Plan[fmpq_poly]:
     cost = cache(way.cost)
-    dilations = _recorded_split(problem.degree, way) or _even_split(problem.degree, cost, rival)
+    dilations = _recorded_split(problem.degree, way) or _even_split(problem.degree, cost, enough)
     if not isinstance(dilations, range):
         size = f"{problem.degree + 2:,} values from {way.method}"
-        return deferred(lambda: polynomial(problem, way), dilations, size)
+        return deferred(partial(_polynomial, problem, way, math.inf), dilations, size)
     return _values(problem, way, dilations, cost).then(
         lambda values: interpolated(values, dilations.start, problem.degree)
     )
@@ -50,14 +60,14 @@ def _recorded_split(degree: int, way: CountJob) -> range | None:
     return next((split for split in splits if is_recorded(_at(way, split))), None)
 
 
-def _even_split(degree: int, cost: Callable[[int], Cost], rival: float) -> range | float:
+def _even_split(degree: int, cost: Callable[[int], Cost], enough: float) -> range | float:
     """Split the values between positive and negative t, at equal cost.
 
-    Or return seconds, more than the rival's, that any split takes.
+    If every split is seen to take more than `enough` seconds, return that lower bound instead.
     """
     # On one side or the other, any split goes on to twice this dilation.
     quarter = degree // 4
-    if (least := quarter * min(cost(quarter), cost(-quarter)).seconds) > rival:
+    if (least := quarter * min(cost(quarter), cost(-quarter)).seconds) > enough:
         return min(HUGE, least)
     low, high = 0, degree + 1
     while low < high:
@@ -65,7 +75,7 @@ def _even_split(degree: int, cost: Callable[[int], Cost], rival: float) -> range
         split = _split(degree, middle)
         negative, positive = cost(split.start - 1), cost(split[-1])
         # Any split has one of these two values, or one beyond it.
-        if (least := min(negative, positive).seconds) > rival:
+        if (least := min(negative, positive).seconds) > enough:
             return least
         if least >= HUGE:
             return split

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, TypeVar
 
 from flint import fmpq, fmpq_poly
@@ -12,9 +13,11 @@ from ..._geometry.block import Block
 from ..._geometry.excerpt import excerpt_of
 from ..._geometry.support import Factor, Support, support_of
 from ..._runtime.limits import HUGE
-from ..._runtime.plans import Plan, cheapest, ready, together, unless_refused
+from ..._runtime.planner import Candidate, cheapest
+from ..._runtime.plans import Plan, ready, together, unless_refused
+from ..cones.cone_sum import cone_effort
 from ..cones.todd_sum import ehrhart_value, top_coefficients
-from ..counting.counts import counted_polynomial, counted_value
+from ..counting.counts import polynomial_candidates, value_candidates
 from ..counting.problem import Problem
 
 T = TypeVar("T")
@@ -28,13 +31,19 @@ Method = Callable[[Block, int], Plan[list[fmpq]]]
 
 
 def counted_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
-    d = block.dimension
-    whole = counted_polynomial(Problem(block))
-    return whole.then(lambda found: [found[d - j] for j in range(depth + 1)])
+    return cheapest("Ehrhart coefficients", _by_counts(block, depth))
 
 
 def cheapest_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
-    return cheapest([counted_coefficients(block, depth)], map(top_coefficients, [block], [depth]))
+    by_cones = Candidate("cones", partial(top_coefficients, block, depth), cone_effort(block))
+    return cheapest("Ehrhart coefficients", [*_by_counts(block, depth), by_cones])
+
+
+def _by_counts(block: Block, depth: int) -> list[Candidate[list[fmpq]]]:
+    def top(whole: fmpq_poly) -> list[fmpq]:
+        return [whole[block.dimension - j] for j in range(depth + 1)]
+
+    return [candidate.then(top) for candidate in polynomial_candidates(Problem(block))]
 
 
 def for_each(
@@ -108,7 +117,8 @@ def block_value(block: Block, dilation: int) -> Plan[int]:
         )
 
     def plan() -> Plan[int]:
-        return cheapest([counted_value(Problem(block), dilation)], by_cones())
+        cones = Candidate("cones", by_cones, cone_effort(block))
+        return cheapest("a count", [*value_candidates(Problem(block), dilation), cones])
 
     if not dilation:
         return ready(1)

@@ -1,17 +1,15 @@
-"""Plans an enumeration, whose cost is known once its points have been counted."""
+"""Plans work on the lattice points one by one, which uses no cone and no formula."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
-from ..._geometry.points import lattice_points
-from ..._geometry.support import Support
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
 from ..._runtime.plans import Plan
-from .ehrhart import count
 
+P = TypeVar("P")
 T = TypeVar("T")
 
 
@@ -21,20 +19,15 @@ def point_seconds(size: int) -> float:
 
 
 def over_points(
-    support: Support,
-    size: int,
-    dilation: int,
-    work: Callable[[Iterator[list[int]]], T],
+    points: Callable[[], Iterable[P]],
+    work: Callable[[Iterator[P]], T],
+    number: int,
     seconds: float,
+    *,
+    is_bound: bool = False,
 ) -> Plan[T]:
-    """Plan work on the lattice points that takes this time for each."""
-
-    def plan(found: int) -> Plan[T]:
-        points, number = lattice_points(support, size, dilation), saturated(found)
-        return Plan(
-            lambda runner: work(runner.track(points, seconds)),
-            number * seconds,
-            f"{amount(number)} lattice points",
-        )
-
-    return count(support, dilation).then_plan(plan)
+    """Plan work that takes these seconds for each point. `number` counts them, or bounds them."""
+    size = f"{'up to ' if is_bound else ''}{amount(saturated(number))} lattice points"
+    return Plan(
+        lambda runner: work(runner.track(points(), seconds)), saturated(number) * seconds, size
+    )

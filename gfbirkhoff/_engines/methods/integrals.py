@@ -6,23 +6,22 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 from flint import fmpq, fmpz_poly
 
 from ..._geometry.block import Block
 from ..._geometry.support import Support
-from ..._geometry.walk_choice import walk_of
-from ..._runtime import costs
 from ..._runtime.limits import saturated
-from ..._runtime.plans import Plan, cheapest, ready, together
+from ..._runtime.planner import Candidate, cheapest
+from ..._runtime.plans import Plan, ready, together
 from ..cones.bounds import factorial_bits, volume_bits
-from ..cones.cone_sum import cone_plan
 from ..cones.moment_sum import MomentSum
-from ..modular.primes import Modulus
 from .ehrhart import cheapest_coefficients
-from .moments import counted_integrals
-from .polarization import Form, Monomial, Polarization, degree_of
+from .moments import counted_integrals, counting_effort
+from .polarization import Form, Monomial, degree_of
+from .shared_pass import SharedPass
 
 
 def integrals(support: Support, monomials: Sequence[Monomial], *, mean: bool) -> Plan[list[fmpq]]:
@@ -85,37 +84,20 @@ def _independent(
     return scale, parts if scale else {}
 
 
-class _Integrals:
-    """Monomials on the same blocks, which share one pass over each block's terms."""
-
-    def __init__(self, support: Support, blocks: frozenset[int], monomials: list[Monomial]) -> None:
-        self._factors = [support.factors[k] for k in sorted(blocks)]
-        self._monomials = monomials
-        self._polarization = Polarization(monomials)
-        self._degrees = self._polarization.degrees(len(blocks))
-        self._dimension = sum(factor.block.dimension for factor in self._factors)
-        self._modulus = Modulus(self._bits())
-
+class _Integrals(SharedPass):
     def plan(self) -> Plan[list[fmpq]]:
         """Plan the integrals, each over the blocks before they are dilated."""
-        by_cones = self._by_cones()
-        counted = counted_integrals(self._factors, self._monomials, by_cones)
-        return cheapest([by_cones], counted)
+        by_counts = partial(counted_integrals, self._factors, self._monomials)
+        candidates = [
+            Candidate("cones", self._by_cones),
+            Candidate("counts", by_counts, counting_effort()),
+        ]
+        return cheapest("integrals", candidates)
 
     def _by_cones(self) -> Plan[list[fmpq]]:
-        uses, count = self._polarization.uses, self._polarization.most
-
-        def sums(k: int) -> Plan[list[int]]:
-            job = MomentSum(walk_of(self._factors[k].block), self._modulus, self._degrees)
-            return cone_plan(job, count, lambda: self._points(k))
-
-        moments = together(map(sums, range(len(self._factors))))
+        plan = self._cone_sums(MomentSum).then(self._integrals)
         width = sum(len(factor.coordinates) for factor in self._factors)
-        return replace(
-            moments.then(self._integrals),
-            seconds=moments.seconds + saturated(uses) * costs.INTEGRAND_FORM,
-            memory=moments.memory + saturated(count) * 50 * width,
-        )
+        return replace(plan, memory=plan.memory + saturated(self._polarization.most) * 50 * width)
 
     def _bits(self) -> int:
         """Bound (m + d)! times each integral, which is an integer."""
@@ -138,7 +120,7 @@ class _Integrals:
         )
         return math.ceil(volume + values + factorial_bits(self._degrees[-1] + self._dimension)) + 1
 
-    def _points(self, k: int) -> list[tuple[int, ...]]:
+    def _forms_on(self, k: int) -> list[tuple[int, ...]]:
         """Write each combination on block k. The constants go to the first block."""
         polarization, factor = self._polarization, self._factors[k]
         constants = polarization.combined([form.constant * (k == 0) for form in polarization.forms])

@@ -9,25 +9,24 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from ..._geometry.points import lattice_points
 from ..._geometry.support import Support
-from ..._geometry.walk_choice import walk_of
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
-from ..._runtime.plans import Plan, cheapest, ready, together
-from ..._runtime.runner import Runner
+from ..._runtime.planner import Candidate, cheapest
+from ..._runtime.plans import Plan, ready, together
 from ..cones.bounds import factorial_bits, most_points
-from ..cones.cone_sum import cone_plan
 from ..cones.power_sum import PowerSum
-from ..modular.primes import Modulus
 from . import ehrhart
-from .enumeration import point_seconds
-from .moments import counted_sums
-from .polarization import Form, Monomial, Polarization, degree_of
+from .enumeration import over_points, point_seconds
+from .moments import counted_sums, counting_effort
+from .polarization import Form, Monomial, degree_of
+from .shared_pass import SharedPass
 
 
 def sums_at(
@@ -37,12 +36,15 @@ def sums_at(
     if interior and t == 0 and support.dimension > 0:
         return ready([fmpq_poly()] * len(monomials))
 
-    def plans() -> Iterator[Plan[list[fmpq_poly]]]:
-        yield _by_points(support, monomials, t, interior)
+    def by_formula() -> Plan[list[fmpq_poly]]:
         polynomials = sums(support, monomials, interior, t)
-        yield polynomials.then(lambda results: [fmpq_poly([each(t)]) for each in results])
+        return polynomials.then(lambda results: [fmpq_poly([each(t)]) for each in results])
 
-    return cheapest(plans())
+    candidates = [
+        Candidate("lattice points", partial(_by_points, support, monomials, t, interior)),
+        Candidate("a formula in t", by_formula, costs.PLANNING / 10),
+    ]
+    return cheapest(f"sums at t = {amount(saturated(t))}", candidates)
 
 
 def sums(
@@ -80,12 +82,12 @@ def _by_points(
     support: Support, monomials: Sequence[Monomial], t: int, interior: bool
 ) -> Plan[list[fmpq_poly]]:
     size, forms = max(support.free, default=0) + 1, {form for m in monomials for form, _ in m}
-    most = saturated(math.prod(most_points(f.block, t * f.scale) for f in support.factors))
+    most = math.prod(most_points(f.block, t * f.scale) for f in support.factors)
     each = point_seconds(size + sum(len(form.entries) for form in forms) + sum(map(len, monomials)))
 
-    def run(runner: Runner) -> list[fmpq_poly]:
+    def summed(points: Iterator[list[int]]) -> list[fmpq_poly]:
         totals = [0] * len(monomials)
-        for point in runner.track(lattice_points(support, size, t, interior), each):
+        for point in points:
             at = {
                 f: f.constant + sum(k * point[p] for p, k in f.entries if p < size) for f in forms
             }
@@ -93,51 +95,43 @@ def _by_points(
                 totals[k] += math.prod(at[form] ** exponent for form, exponent in monomial)
         return [fmpq_poly([total]) for total in totals]
 
-    return Plan(run, most * each, f"up to {amount(most)} lattice points")
+    points = partial(lattice_points, support, size, t, interior)
+    return over_points(points, summed, most, each, is_bound=True)
 
 
-class _Sums:
-    """Monomials on the same blocks, which share one pass over each block's terms."""
-
-    def __init__(self, support: Support, blocks: frozenset[int], monomials: list[Monomial]) -> None:
-        self._factors = [support.factors[k] for k in sorted(blocks)]
-        others = (factor for k, factor in enumerate(support.factors) if k not in blocks)
-        self._rest, self._monomials = replace(support, factors=tuple(others)), monomials
-        self._polarization = Polarization(monomials)
-        self._degrees = self._polarization.degrees(len(blocks))
-        self._dimension = sum(factor.block.dimension for factor in self._factors)
-        self._modulus = Modulus(self._bits())
-
+class _Sums(SharedPass):
     def plan(self, at: int | None) -> Plan[list[fmpq_poly]]:
-        by_cones, fixed = self._by_cones(), self._rest.fixed
-        counted = counted_sums(self._factors, fixed, self._monomials, at, by_cones)
+        """Plan the sums over these blocks, times the number of points of the others."""
+        by_counts = partial(counted_sums, self._factors, self._support.fixed, self._monomials, at)
+        candidates = [
+            Candidate("cones", lambda: self._cone_sums(PowerSum).then(self._polynomials)),
+            Candidate("counts", by_counts, counting_effort()),
+        ]
+        factors = (f for k, f in enumerate(self._support.factors) if k not in self._blocks)
+        others = replace(self._support, factors=tuple(factors))
         if at is None:
-            rest = ehrhart.polynomial(self._rest, ehrhart.cheapest_coefficients)
+            count = ehrhart.polynomial(others, ehrhart.cheapest_coefficients)
         else:
-            rest = ehrhart.value(self._rest, at).then(lambda count: fmpq_poly([count]))
-        both = together([cheapest([by_cones], counted), rest.then(lambda e: [e])])
-        return both.then(lambda both: [each * both[1][0] for each in both[0]])
+            count = ehrhart.value(others, at).then(lambda number: fmpq_poly([number]))
 
-    def _by_cones(self) -> Plan[list[fmpq_poly]]:
-        def of_block(k: int) -> Plan[list[int]]:
-            job = PowerSum(walk_of(self._factors[k].block), self._modulus, self._degrees)
-            return cone_plan(job, self._polarization.most, lambda: self._points(k))
+        def multiplied(results: list[list[fmpq_poly]]) -> list[fmpq_poly]:
+            own, (factor,) = results
+            return [each * factor for each in own]
 
-        own = together(map(of_block, range(len(self._factors)))).then(self._polynomials)
-        listing = saturated(self._polarization.uses) * costs.INTEGRAND_FORM
-        return replace(own, seconds=own.seconds + listing)
+        plans = [cheapest("sums", candidates), count.then(lambda each: [each])]
+        return together(plans).then(multiplied)
 
     def _affine(self, form: Form) -> fmpq_poly:
         """Return the part of a form that is the same at all points of tP."""
         slope = sum(
-            entry * self._rest.fixed.get(coordinate, 0) for coordinate, entry in form.entries
+            entry * self._support.fixed.get(coordinate, 0) for coordinate, entry in form.entries
         )
         return fmpq_poly([form.constant, slope])
 
     def _bits(self) -> int:
         """Bound D! times each coefficient, an integer, by interpolation from the t in [−h, h]."""
         degree = self._degrees[-1] + self._dimension
-        h, largest = degree // 2 + 1, Counter(self._rest.fixed)
+        h, largest = degree // 2 + 1, Counter(self._support.fixed)
         for factor in self._factors:
             largest.update(factor.largest)
 
@@ -155,7 +149,7 @@ class _Sums:
         highest = max(map(bits, range(h + 1)))
         return math.ceil(factorial_bits(degree) + highest + math.log2(2 * h + 1)) + 1
 
-    def _points(self, k: int) -> list[tuple[int, ...]]:
+    def _forms_on(self, k: int) -> list[tuple[int, ...]]:
         """Write each combination on block k. What is the same at all points goes to the first."""
         polarization, factor = self._polarization, self._factors[k]
         parts = [self._affine(form) * (k == 0) for form in polarization.forms]

@@ -10,15 +10,15 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import product
-from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mpoly_ctx
 
 from ..._geometry.support import Factor
 from ..._geometry.twins import Twins
 from ..._runtime import costs
+from ..._runtime.planner import seconds_to_beat
 from ..._runtime.plans import Plan, together
-from ..._runtime.resumption import is_recorded, resuming
+from ..._runtime.resumption import resuming
 from ..counting.counts import counted_polynomial, counted_value
 from ..counting.problem import Problem
 from . import ehrhart
@@ -34,10 +34,15 @@ Expansion = dict[tuple[Problem, ...], fmpq_poly]
 Basis = Callable[[int], list[tuple[int, int]]]
 
 
+def counting_effort() -> float:
+    """Return about how long it takes to estimate one of the counts."""
+    return 3 * costs.PLANNING
+
+
 def counted_integrals(
-    factors: Sequence[Factor], monomials: Sequence[Monomial], rival: Plan[Any]
+    factors: Sequence[Factor], monomials: Sequence[Monomial]
 ) -> Iterator[Plan[list[fmpq]]]:
-    """Yield a plan for the integrals, before the blocks are dilated, if it may beat the rival."""
+    """Yield a plan for the integrals, before the blocks are dilated, unless that needs too many counts."""
 
     def leading(problem: Problem, scale: int) -> Plan[fmpq_poly]:
         if not problem.repeats:
@@ -46,7 +51,7 @@ def counted_integrals(
             lambda whole: fmpq_poly([whole[problem.degree] * scale ** len(problem.repeats)])
         )
 
-    for plan in _plans(factors, {}, monomials, lambda a: [(a, math.factorial(a))], leading, rival):
+    for plan in _plans(factors, {}, monomials, lambda a: [(a, math.factorial(a))], leading):
         yield plan.then(lambda constants: [each[0] for each in constants])
 
 
@@ -55,7 +60,6 @@ def counted_sums(
     fixed: Mapping[int, int],
     monomials: Sequence[Monomial],
     at: int | None,
-    rival: Plan[Any],
 ) -> Iterator[Plan[list[fmpq_poly]]]:
     """Do the same for the sums, as polynomials in t. With `at`, they hold only for that t."""
 
@@ -68,7 +72,7 @@ def counted_sums(
             return whole.then(lambda polynomial: polynomial(fmpq_poly([0, scale])))
         return counted_value(problem, at * scale).then(lambda n: fmpq_poly([n]))
 
-    return _plans(factors, fixed, monomials, basis, summed, rival)
+    return _plans(factors, fixed, monomials, basis, summed)
 
 
 def _plans(
@@ -77,14 +81,11 @@ def _plans(
     monomials: Sequence[Monomial],
     basis: Basis,
     plan_of: Callable[[Problem, int], Plan[fmpq_poly]],
-    rival: Plan[Any],
 ) -> Iterator[Plan[list[fmpq_poly]]]:
-    affordable = rival.seconds / (3 * costs.PLANNING)
-    if resuming():
-        # A checkpoint's plan must stay on offer, whatever it is thought to cost.
-        affordable = 0 if any(map(is_recorded, rival.jobs())) else math.inf
-    if affordable < 1 or not factors:
+    if not factors:
         return
+    # Each problem needs an estimate. A checkpoint's plan stays on offer, whatever that costs.
+    affordable = math.inf if resuming() else seconds_to_beat() / counting_effort()
     expansions = _expansions(factors, fixed, monomials, basis, min(affordable, _MOST_PROBLEMS))
     if expansions is None:
         return

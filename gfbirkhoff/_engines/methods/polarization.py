@@ -13,7 +13,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from ..._geometry.frames import Sparse
+from ..._geometry.cone import Sparse
 from ..._geometry.support import Factor
 
 

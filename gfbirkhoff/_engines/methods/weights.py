@@ -18,12 +18,14 @@ from ..._geometry.simplex import least_weight
 from ..._geometry.support import Factor, Support
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
-from ..._runtime.plans import Plan, cheapest, ready
+from ..._runtime.planner import Candidate, cheapest
+from ..._runtime.plans import Plan, ready
 from ..cones.bounds import most_points
+from ..cones.cone_sum import cone_effort
 from ..cones.weight_sum import distribution
 from ..counting.counts import weighted_plans
 from .ehrhart import block_value, for_each
-from .enumeration import point_seconds
+from .enumeration import over_points, point_seconds
 
 Distribution = dict[int, int]
 
@@ -126,16 +128,20 @@ def _block_counts(
     high = -dilation * least_weight(block, [-weight for weight in reduced])
     span, points = range(low, high + 1), most_points(block, dilation)
 
-    def plans() -> Iterator[Plan[Distribution]]:
-        by_cones = distribution(block, reduced, dilation, span)
-        yield by_cones.then(partial(_placed, start + stride * low, stride))
-        ends = start + stride * low, start + stride * high
-        yield from _by_counting(block, weights, dilation, *ends)
-        # Weights so far apart leave most coefficients 0, and interpolation would compute them all.
-        if high - low >= points:
-            yield _by_points(block, weights, dilation, points)
+    least, most = start + stride * low, start + stride * high
 
-    return cheapest(plans()), (min(high - low + 1, points), stride)
+    def by_cones() -> Plan[Distribution]:
+        return distribution(block, reduced, dilation, span).then(partial(_placed, least, stride))
+
+    candidates = [
+        Candidate("roots of unity", partial(_by_counting, block, weights, dilation, least, most)),
+        Candidate("cones", by_cones, cone_effort(block)),
+    ]
+    # Weights so far apart leave most coefficients 0, and interpolation would compute them all.
+    if high - low >= points:
+        by_points = partial(_by_points, block, weights, dilation, points)
+        candidates.append(Candidate("lattice points", by_points))
+    return cheapest("a weight polynomial", candidates), (min(high - low + 1, points), stride)
 
 
 def _placed(least: int, stride: int, counts: list[int]) -> Distribution:
@@ -162,12 +168,8 @@ def _by_counting(
 def _by_points(
     block: Block, weights: tuple[int, ...], dilation: int, points: int
 ) -> Plan[Distribution]:
-    seconds = point_seconds(len(block.arcs))
-    return Plan(
-        lambda runner: Counter(
-            sum(map(mul, weights, flow))
-            for flow in runner.track(block_points(block, dilation), seconds)
-        ),
-        saturated(points) * seconds,
-        f"up to {amount(saturated(points))} lattice points",
-    )
+    def tallied(flows: Iterator[Sequence[int]]) -> Distribution:
+        return Counter(sum(map(mul, weights, flow)) for flow in flows)
+
+    flows, seconds = partial(block_points, block, dilation), point_seconds(len(block.arcs))
+    return over_points(flows, tallied, points, seconds, is_bound=True)

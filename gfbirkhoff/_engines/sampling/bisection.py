@@ -63,7 +63,7 @@ def by_bisection(block: Block, dilation: int, count: int, random: Generator) -> 
 
 def _count_seconds(block: Block, dilation: int) -> float:
     """Estimate a count as if every kernel were loaded, so that a seed always takes the same way."""
-    ways = (way for ways in WAYS.values() for way in ways(Problem(block)))
+    ways = (job for way in WAYS.values() for job in way.jobs(Problem(block)))
     # Once an arc is fixed, even a face of B_n has other margins.
     walk = PivotWalk(block)
     by_cones = walk.estimate.terms * 2 * walk.term_seconds(compiled=True)

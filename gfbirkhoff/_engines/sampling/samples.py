@@ -19,6 +19,7 @@ from ..._geometry.points import points_of
 from ..._geometry.support import Support
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
+from ..._runtime.planner import Candidate, cheapest
 from ..._runtime.plans import Plan, ready, together
 from ..counting.problem import Problem
 from ..counting.rows.level_sum import loads_at
@@ -70,19 +71,26 @@ def _flows(block: Block, dilation: int, count: int, random: Generator) -> Plan[A
     problem = Problem(block)
     supply = problem.supply(dilation)
     on_arcs, checked = partial(_on_arcs, supply), partial(_checked, block, supply)
-    ranked = min(
-        (by_ranks(problem, side, dilation, count, random) for side in (False, True)), key=_cost
-    )
+    by_side = {"ranks by rows": False, "ranks by columns": True}
+    candidates = [
+        Candidate(name, partial(by_ranks, problem, side, dilation, count, random))
+        for name, side in by_side.items()
+    ]
+    ranked = cheapest("samples by ranks", candidates, _cost).then(on_arcs)
     if ranked.seconds < costs.PLANNING:
-        return ranked.then(on_arcs).then(checked)
+        return ranked.then(checked)
     sides = filter(None, (loads_at(problem, side, dilation) for side in (False, True)))
     proposal = min(map(Proposal, sides), key=lambda each: each.log_size)
 
     def best(log_rate: float) -> Plan[Array]:
-        plans = [min(ranked, proposal.plan(log_rate, count, random), key=_cost).then(on_arcs)]
-        if plans[0].seconds > saturated(count) * block.dimension * costs.PLANNING:
-            plans.append(by_bisection(block, dilation, count, random))
-        return min(plans, key=_cost).then(checked)
+        bisecting = partial(by_bisection, block, dilation, count, random)
+        candidates = [
+            Candidate("ranks", lambda: ranked),
+            Candidate("rejection", lambda: proposal.plan(log_rate, count, random).then(on_arcs)),
+            # Bisection plans a count at each step, and so is never faster than this effort.
+            Candidate("bisection", bisecting, saturated(count) * block.dimension * costs.PLANNING),
+        ]
+        return cheapest("samples", candidates, _cost).then(checked)
 
     if (log_rate := proposal.log_rate()) is not None:
         return best(log_rate)

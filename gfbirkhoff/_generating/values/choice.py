@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import sympy
 from flint import fmpq_poly
@@ -20,7 +21,8 @@ from ..._engines.methods import lattice_sums
 from ..._engines.methods.ehrhart import count
 from ..._engines.methods.polarization import Monomial
 from ..._inputs.bridge import rational
-from ..._runtime.plans import Plan, cheapest, ready, together
+from ..._runtime.planner import Candidate, cheapest
+from ..._runtime.plans import Plan, ready, together
 from ..._series.field import Field
 from ..._series.ratio import Swell
 from ..combination import Combination
@@ -174,19 +176,27 @@ def _sum(summand: Summand, wanted: Wanted) -> Plan[sympy.Expr]:
         raise TooLong
 
     def plan(points: int) -> Plan[sympy.Expr]:
-        tallies = [by_points(summand, points)]
-        if wanted is Wanted.SHORT and tallies[0].seconds > _LISTING_SECONDS:
-            tallies = [replace(tallies[0], run=_give_up)]
+        listing = by_points(summand, points)
+        if wanted is Wanted.SHORT and listing.seconds > _LISTING_SECONDS:
+            listing = replace(listing, run=_give_up)
         if points <= _FEW_POINTS and not is_rational:
-            return tallies[0]
-        tallies += statistics.plans()
-        return cheapest([*tallies, terms if wanted is Wanted.ANY else cancelled(points, tallies)])
+            return listing
+        without_terms = [
+            Candidate("lattice points", lambda: listing),
+            Candidate("their statistics", statistics.plans),
+        ]
+        if wanted is Wanted.ANY:
+            return cheapest("a value of f", [*without_terms, Candidate("terms", lambda: terms)])
+        tally = cheapest("a polynomial", without_terms)
+        candidates = [
+            Candidate("without terms", lambda: tally),
+            Candidate("terms", partial(cancelled, points, tally)),
+        ]
+        return cheapest("a value of f", candidates)
 
-    def cancelled(points: int, tallies: list[Plan[sympy.Expr]]) -> Plan[sympy.Expr]:
+    def cancelled(points: int, tally: Plan[sympy.Expr]) -> Plan[sympy.Expr]:
         """Try the terms, and go on another way if they do not cancel to a polynomial."""
-        otherwise = min(tallies, key=lambda each: each.seconds)
-        if wanted is Wanted.SHORT:
-            otherwise = Plan(_give_up)
+        otherwise = Plan(_give_up) if wanted is Wanted.SHORT else tally
         if min(points, statistics.most_monomials) > _MOST_MONOMIALS:
             return replace(otherwise, seconds=max(otherwise.seconds, terms.seconds))
         attempt = _formula(summand, patient=False)
@@ -210,14 +220,18 @@ def _formula(summand: Summand, patient: bool = True) -> Plan[sympy.Expr]:
     """Plan the sum from its terms. One that is not `patient` gives None where they swell."""
     if summand.slices:
         return by_series(summand, _formula)
-    return min(_formulas(summand, patient), key=lambda plan: plan.seconds)
+    candidates = [
+        Candidate("a closed form in one symbol", partial(_in_one_symbol, summand)),
+        Candidate("term by term", partial(by_terms, summand, patient)),
+    ]
+    return cheapest("the sum of the terms", candidates)
 
 
-def _formulas(summand: Summand, patient: bool) -> Iterator[Plan[sympy.Expr]]:
+def _in_one_symbol(summand: Summand) -> Iterator[Plan[sympy.Expr]]:
+    """Yield the plan for a symbolic t, if all values are powers of a single symbol."""
     t = summand.t
     if not (t.is_Integer or summand.marks) and len(bases := over_bases(summand.point)) == 1:
         ((q, weights),) = bases.items()
         if q.is_Symbol and q not in t.free_symbols:
             form = closed_form(summand.product, weights)
             yield form.then(lambda each: summand.scale * each.at(q, t))
-    yield by_terms(summand, patient)

@@ -15,15 +15,15 @@ from functools import cache
 import sympy
 from flint import fmpq, fmpq_poly
 
-from ..._geometry.frames import Sparse
+from ..._engines.cones.term_series import pole_rate, regular_rate, term_series
+from ..._geometry.cone import Sparse, weight_of
 from ..._runtime import costs
 from ..._runtime.limits import TooLargeError, saturated
 from ..._runtime.plans import Plan
 from ..._series.field import EFFORT, Field
 from ..._series.ratio import Coefficient, Swell, balanced_sum
-from ..product import Product, Sum, batches, weight_of
+from ..product import Product, Sum, batches
 from ..rewrites import small_generic
-from .evaluation import log_derivative, pole_log_derivative
 
 # How many rays of a term have each weight ±k, by increasing k from 0.
 _Signature = tuple[tuple[int, int], ...]
@@ -129,16 +129,11 @@ def _term(rays: list[tuple[int, int]]) -> tuple[_Signature, list[fmpq_poly], fmp
             power, drift = power + k, drift + beta
         betas[k].append(beta)
     ks, order = tuple(sorted(betas)), len(betas[0])
-    slopes, series = [], [fmpq_poly([1])]
-    for n in range(1, order + 1):
-        slope = _gaps(ks[1:]) * drift if n == 1 else fmpq_poly()
-        for k, polynomial in zip(ks, _slopes(ks, n), strict=True):
-            slope += polynomial * sum([beta**n for beta in betas[k]])
-        slopes.append(slope)
-        series.append(sum(map(fmpq_poly.__mul__, slopes, reversed(series))) / n)
+    groups = zip(_scaled_rates(ks, order), (betas[k] for k in ks), strict=True)
+    series = term_series(groups, _gaps(ks[1:]) * drift, order)
     return (
         tuple((k, len(betas[k])) for k in ks),
-        [each.left_shift(power) for each in reversed(series)],
+        [fmpq_poly(each).left_shift(power) for each in reversed(series)],
         fmpq(sign, math.prod(-beta for beta in betas[0])),
     )
 
@@ -149,12 +144,17 @@ def _gaps(ks: tuple[int, ...]) -> fmpq_poly:
 
 
 @cache
-def _slopes(ks: tuple[int, ...], n: int) -> list[fmpq_poly]:
-    """Return, for each k, Δ^n/(n − 1)! times the n-th derivative of its factor's logarithm."""
-    whole = _gaps(ks[1:]) ** n / math.factorial(n - 1)
-    reversed_derivative = fmpq_poly(log_derivative(n).coeffs()[::-1])
-    gaps = (_gaps((k,)) for k in ks[1:])
-    return [whole * pole_log_derivative(n), *(whole // g**n * reversed_derivative(g) for g in gaps)]
+def _scaled_rates(ks: tuple[int, ...], depth: int) -> list[list[fmpq_poly]]:
+    """Return Δ^n·r_n for n up to `depth`: for the poles, and then for each other weight k.
+
+    The rate r_n has the degree n in y = 1/(1 − q^k), so Δ^n clears its denominator.
+    """
+    delta, orders = _gaps(ks[1:]), range(1, depth + 1)
+    rates = [[delta**n * pole_rate(n) for n in orders]]
+    for gap in (_gaps((k,)) for k in ks[1:]):
+        numerators = (fmpq_poly(regular_rate(n).coeffs()[::-1])(gap) for n in orders)
+        rates.append([(delta // gap) ** n * each for n, each in enumerate(numerators, 1)])
+    return rates
 
 
 def _joined(sums: Mapping[_Signature, list[fmpq_poly]], field: Field, symbol: sympy.Symbol) -> _InT:

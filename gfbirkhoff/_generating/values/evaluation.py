@@ -2,8 +2,7 @@
 
 Each sum is a polynomial, so where terms have poles its value is their constant term in τ at
 z·exp(τc). The coefficient of τ^m is Σ ⟨c, M⟩^m/m! · z^M, and such powers give the weight of any
-derivative by polarization. The series of a term is the exponential of the sum of its factors'
-logarithms.
+derivative by polarization. The series of each term comes from `term_series`.
 """
 
 from __future__ import annotations
@@ -16,10 +15,11 @@ from functools import cache, reduce
 from typing import NamedTuple
 
 import sympy
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpz
 
+from ..._engines.cones.term_series import rates_at, term_series
 from ..._engines.methods.polarization import Monomial, Polarization, degree_of
-from ..._geometry.frames import Sparse
+from ..._geometry.cone import Cone, Sparse, weight_of
 from ..._runtime import costs
 from ..._runtime.limits import saturated
 from ..._runtime.plans import Plan
@@ -28,7 +28,7 @@ from ..._series.domain import Domain
 from ..._series.field import Field
 from ..._series.formulas import Formulas
 from ..._series.ratio import Coefficient, Swell
-from ..product import Cone, Product, batches, weight_of
+from ..product import Product, batches
 from ..summand import Mark, Summand
 
 # Cancelling is worth a short try: with few symbols it gives a polynomial or a short closed form.
@@ -116,7 +116,7 @@ class _Evaluator:
         self._inverses = {
             coordinate: domain.element(1 / value) for coordinate, value in self._z.items()
         }
-        self._factor, self._logarithm = cache(self._new_factor), cache(self._new_logarithm)
+        self._factor, self._rates = cache(self._new_factor), cache(rates_at)
 
     def value(self) -> sympy.Expr:
         product, marks, scale = self._summand.product, self._summand.marks, self._summand.scale
@@ -171,16 +171,16 @@ class _Evaluator:
     def _term(self, cone: Cone, c: Mapping[int, int], top: int) -> list[Coefficient]:
         """Return the coefficients of τ^top, τ^(top − 1), ... in 1/Π (1 − z^ray·exp(τ⟨c, ray⟩))."""
         factors = [self._factor(ray) for ray in cone.rays]
-        length = top + 1 + sum(factor is None for factor in factors)
         lead = math.prod(factor for factor in factors if factor is not None)
-        if length == 1:
+        depth = top + sum(factor is None for factor in factors)
+        if depth == 0:
             return [lead]
-        rays = [(ray, weight_of(ray, c)) for ray in cone.rays]
-        poles = (-beta for (_, beta), factor in zip(rays, factors, strict=True) if factor is None)
-        logarithms = (self._logarithm(*ray, length) for ray in rays)
-        series = truncated.exponential(reduce(truncated.added, logarithms, fmpq_poly()), length)
-        lead *= fmpq(1, math.prod(poles))
-        return [lead * entry for entry in reversed(truncated.entries(series, length))]
+        betas = defaultdict(list)
+        for ray, factor in zip(cone.rays, factors, strict=True):
+            betas[factor].append(weight_of(ray, c))
+        groups = [(self._rates(factor, depth), own) for factor, own in betas.items()]
+        lead *= fmpq(1, math.prod(-beta for beta in betas[None]))
+        return [lead * entry for entry in reversed(term_series(groups, 0, depth))]
 
     def _new_factor(self, ray: Sparse) -> Coefficient | None:
         """Return 1/(1 − z^ray), or None at a pole."""
@@ -191,30 +191,3 @@ class _Evaluator:
         )
         gap = monomial * -1 + 1
         return None if domain.is_zero(gap) else domain.inverse(gap)
-
-    def _new_logarithm(self, ray: Sparse, beta: int, length: int) -> truncated.Series:
-        """Return the logarithm of the ray's factor, divided by its leading term."""
-        factor = self._factor(ray)
-        result = [fmpq(0)]
-        for k in range(1, length):
-            if factor is None:
-                value = pole_log_derivative(k)
-            else:
-                value = reduce(
-                    lambda total, a: total * factor + a, log_derivative(k).coeffs()[::-1]
-                )
-            result.append(value * fmpq(beta**k, math.factorial(k)))
-        return truncated.series_of(result)
-
-
-def pole_log_derivative(k: int) -> fmpq:
-    """Return the k-th derivative at 0 of log(τ/(exp(τ) − 1))."""
-    return -fmpq.bernoulli(k) * (-1) ** k / k
-
-
-@cache
-def log_derivative(k: int) -> fmpq_poly:
-    """Return the k-th derivative of log y, as a polynomial in y = 1/(1 − u·exp(τ)): y' = y² − y."""
-    return (
-        fmpq_poly([-1, 1]) if k == 1 else log_derivative(k - 1).derivative() * fmpq_poly([0, -1, 1])
-    )

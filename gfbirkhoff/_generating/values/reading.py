@@ -11,11 +11,14 @@ from functools import partial
 import sympy
 from flint import fmpq_poly
 
+from ..._engines.methods import ehrhart
 from ..._engines.methods.enumeration import over_points, point_seconds
+from ..._geometry.cone import Cone
+from ..._geometry.points import lattice_points
 from ..._runtime import costs
 from ..._runtime.plans import Plan, together
 from ..monomials import monomial_in
-from ..product import Cone, Product
+from ..product import Product
 from ..summand import Summand
 from .residues import RandomPoint
 
@@ -104,7 +107,11 @@ def certified(product: Product, t: int) -> Plan[int]:
             )
         return count
 
-    points = over_points(product.support, size, t, summed, 2 * point_seconds(size))
+    def over(number: int) -> Plan[tuple[int, ...]]:
+        listed = partial(lattice_points, product.support, size, t)
+        return over_points(listed, summed, number, 2 * point_seconds(size))
+
+    points = ehrhart.count(product.support, t).then_plan(over)
     value: Plan[tuple[int, ...]] = product.plan(
         lambda tracked: (z.value(tracked, t),), costs.RAY_READING
     )

@@ -8,7 +8,7 @@ from functools import cache
 
 import sympy
 
-from ..._geometry.frames import Sparse
+from ..._geometry.cone import Sparse
 from ..product import Product
 
 

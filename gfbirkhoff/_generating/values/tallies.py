@@ -8,20 +8,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, cached_property
+from dataclasses import replace
+from functools import cache, cached_property, partial
 
 import sympy
 from flint import fmpq
 
-from ..._engines.methods.enumeration import point_seconds
+from ..._engines.methods.enumeration import over_points, point_seconds
 from ..._engines.methods.polarization import Form
 from ..._engines.methods.weights import joint_counts, weight_range
-from ..._geometry.frames import Sparse
+from ..._geometry.cone import Sparse
 from ..._geometry.points import lattice_points
 from ..._runtime import costs
-from ..._runtime.limits import amount, saturated
+from ..._runtime.limits import saturated
 from ..._runtime.plans import Plan
-from ..._runtime.runner import Runner
 from ..._series.field import Field
 from ..._series.ratio import Coefficient, balanced_sum
 from ..summand import Mark, Summand, falling_power
@@ -32,7 +32,7 @@ _MOST_STATISTICS, _MOST_LEVELS = 4, 10**9
 
 def by_points(summand: Summand, points: int) -> Plan[sympy.Expr]:
     """Plan the sum over the lattice points, of which there are this many."""
-    size, number = summand.layout.size, saturated(points)
+    size = summand.layout.size
     is_rational = all(argument.is_Rational for argument in summand.arguments)
     each = point_seconds(size) * (2 if is_rational else 10)
     cells = [coordinate for coordinate, value in summand.point.items() if value != 1]
@@ -43,12 +43,12 @@ def by_points(summand: Summand, points: int) -> Plan[sympy.Expr]:
     def levels(point: list[int]) -> list[int]:
         return [mark.statistic.at(point) for mark in summand.marks] + [point[k] for k in cells]
 
-    def run(runner: Runner) -> sympy.Expr:
-        listed = runner.track(lattice_points(summand.product.support, size, int(summand.t)), each)
+    def summed(listed: Iterator[list[int]]) -> sympy.Expr:
         return _total([*summand.marks, *powers], ((levels(point), 1) for point in listed))
 
-    memory = 0.0 if is_rational else number * costs.SYMPY_TERM_BYTES
-    return Plan(run, number * each, f"{amount(number)} lattice points", memory)
+    listed = partial(lattice_points, summand.product.support, size, int(summand.t))
+    memory = 0.0 if is_rational else saturated(points) * costs.SYMPY_TERM_BYTES
+    return replace(over_points(listed, summed, points, each), memory=memory)
 
 
 class Statistics:

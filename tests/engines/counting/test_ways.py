@@ -32,9 +32,9 @@ def way(request, monkeypatch):
     name, form = request.param
 
     def only(problem):
-        return (job for job in WAYS[name](problem) if job.compiled == (form == "compiled"))
+        return (job for job in WAYS[name].jobs(problem) if job.compiled == (form == "compiled"))
 
-    monkeypatch.setattr(counts, "WAYS", {name: only})
+    monkeypatch.setattr(counts, "WAYS", {name: counts.Way(only, 0.0)})
     return only
 
 
@@ -195,7 +195,7 @@ def test_threads_share_a_single_count_by_rows():
     problem = Problem(gfb.transportation(range(1, 11), range(1, 11))._support.factors[0].block)
     expected = execute(
         dilations.value(
-            problem, next(job for job in WAYS["partitions"](problem) if job.compiled), 1
+            problem, next(job for job in WAYS["partitions"].jobs(problem) if job.compiled), 1
         ),
         "a count",
     )

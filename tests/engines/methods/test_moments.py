@@ -10,22 +10,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from gfbirkhoff._engines.methods import integrals, lattice_sums, moments, weights
-from tests.support import cases, known, poly, q
+from gfbirkhoff._engines.methods import integrals, lattice_sums, weights
+from tests.support import cases, choosing, known, poly, q
 
 LARGE = known("large")
 
 
 def both_ways(compute):
-    """Compute by the first plan on offer, which is that of the cones, and by the last."""
+    """Compute by the cones, and then by counts."""
     results = []
-    for place in (0, -1):
+    for names in (["lattice points", "cones"], ["a formula in t", "counts", "roots of unity"]):
         with pytest.MonkeyPatch.context() as patch:
             for module in (integrals, lattice_sums, weights):
-                patch.setattr(
-                    module, "cheapest", lambda *groups, k=place: [p for g in groups for p in g][k]
-                )
-            patch.setattr(moments, "resuming", lambda: True)
+                patch.setattr(module, "cheapest", choosing(*names))
             results.append(compute())
     return results
 

@@ -13,7 +13,8 @@ from functools import partial
 from flint import fmpq_poly
 
 from ...._runtime.limits import sampled_sum
-from ...._runtime.plans import Plan, cheapest, job_plan, ready
+from ...._runtime.planner import Candidate, cheapest
+from ...._runtime.plans import Plan, job_plan, ready
 from ..interpolation import interpolated
 from .multiset_sum import MultisetSum, modulus_for, plain_seconds
 from .residue_sum import LARGEST_ORDER, ResidueSum, residue_seconds
@@ -55,4 +56,5 @@ def _counts(n: int, dilations: range) -> Plan[list[int]]:
             seconds = sampled_sum(partial(residue_seconds, n), ts, samples)
             yield job_plan(ResidueSum(n, ts), seconds, size)
 
-    return cheapest(plans()).then(lambda totals: [modulus_for(n, t).lift(totals[t]) for t in ts])
+    sums = cheapest(f"the counts of B_{n}", [Candidate("roots of unity", plans)])
+    return sums.then(lambda totals: [modulus_for(n, t).lift(totals[t]) for t in ts])
