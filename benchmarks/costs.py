@@ -9,7 +9,6 @@ towards today's values for constants that the probes cannot tell apart.
 
 from __future__ import annotations
 
-from gfbirkhoff._generating.summand import Summand
 import os
 import subprocess
 import sys
@@ -35,6 +34,7 @@ from gfbirkhoff._engines.counting.unity.multiset_sum import MultisetSum, plain_s
 from gfbirkhoff._engines.counting.unity.table_sum import TableSum
 from gfbirkhoff._engines.methods.enumeration import point_seconds
 from gfbirkhoff._engines.modular.primes import Modulus
+from gfbirkhoff._generating.summand import Summand
 from gfbirkhoff._generating.values.evaluation import by_terms
 from gfbirkhoff._geometry.points import block_points
 from gfbirkhoff._geometry.walk_choice import walk_of

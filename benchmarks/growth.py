@@ -7,15 +7,15 @@ Ten times the input should take about ten times the time and memory, and a refus
 
 from __future__ import annotations
 
-import sys
-from itertools import islice
 import io
 import json
 import math
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import jobs

@@ -8,8 +8,8 @@ its method needs, and a product inside a dot product as a half, which is its cos
 
 from __future__ import annotations
 
-import sys
 import math
+import sys
 import time
 from collections import Counter
 from collections.abc import Callable

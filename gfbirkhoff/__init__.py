@@ -6,16 +6,28 @@ transportation polytopes, flow polytopes and their faces.
 352
 """
 
+# ruff: noqa: E402
+
+from inspect import isfunction as _is_function
+
+
+# Every layer raises these two, so they come before all imports. A traceback shows their module.
+class TooLargeError(ValueError):
+    """A job is past a limit of time, memory or size, and was not started."""
+
+
+class CheckpointError(ValueError):
+    """A checkpoint file cannot be used. It is left as it is."""
+
+
 from . import plot, toric
-from ._compatibility import pickles
+from ._compatibility.old_modules import provide_old_modules as _provide_old_modules
 from ._generating.function import GeneratingFunction
 from ._generating.term import Term
 from ._inputs.files.readers import margins, read_arcs, read_mask, read_table
 from ._polytopes.chamber import Chamber
 from ._polytopes.constructors import birkhoff, cry, face, flow, transportation
 from ._polytopes.polytope import Polytope
-from ._runtime.checkpoint import CheckpointError
-from ._runtime.limits import TooLargeError
 from ._runtime.settings import config, set_config
 from ._series.laurent import cancel, laurent, laurent_coefficient, todd
 
@@ -47,8 +59,7 @@ __all__ = [
     "transportation",
 ]
 
-for _name in __all__:
-    if callable(globals()[_name]):
-        # Pickles and tracebacks then name no private module.
-        globals()[_name].__module__ = __name__
-pickles.provide_old_modules(globals())
+# A pickled function then names no private module. `inspect` finds its source by its code.
+for _public in filter(_is_function, map(globals().get, __all__)):
+    _public.__module__ = __name__
+_provide_old_modules(globals())

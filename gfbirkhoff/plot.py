@@ -15,10 +15,13 @@ from . import toric
 from ._geometry import description
 from ._inputs import arguments
 from ._inputs.bridge import fraction
+from ._inputs.types import ExpressionLike
 from ._polytopes.polytope import Polytope
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+else:
+    Axes = Any  # Matplotlib is optional, and slow to import.
 
 __all__ = ["arborescence", "distribution", "mask", "roots"]
 
@@ -152,7 +155,7 @@ def _draw_matrix(ax: Axes, matrix: sympy.Matrix, colours: dict[int, str]) -> Non
         ax.plot([tip, edge, edge, tip], [reach, reach, -reach, -reach], color="black")
 
 
-def roots(polynomial: Any, ax: Axes | None = None) -> Axes:
+def roots(polynomial: Polytope | ExpressionLike, ax: Axes | None = None) -> Axes:
     """Draw the complex roots of an Ehrhart polynomial, or of that of a polytope.
 
     A multiple root has a ring, and its multiplicity beside it.
@@ -181,7 +184,7 @@ def roots(polynomial: Any, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def distribution(polynomial: Any, ax: Axes | None = None) -> Axes:
+def distribution(polynomial: ExpressionLike, ax: Axes | None = None) -> Axes:
     """Draw the probability of each weight, from a result of `Polytope.weight_polynomial`."""
     terms = {k: Fraction(count.p, count.q) for k, count in sorted(_terms(polynomial).items())}
     if min(terms.values()) < 0:

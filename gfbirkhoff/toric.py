@@ -14,6 +14,7 @@ import sympy
 
 from ._geometry.walk_choice import walk_of
 from ._inputs import arguments
+from ._inputs.types import ExpressionLike, Matrix
 from ._polytopes.constructors import birkhoff
 from ._runtime import costs, limits
 from ._runtime.plans import execute, listing
@@ -33,7 +34,7 @@ __all__ = [
 _Arc = tuple[int, int]
 
 
-def projection(matrix: Any) -> sympy.ImmutableMatrix:
+def projection(matrix: Matrix[ExpressionLike]) -> sympy.ImmutableMatrix:
     """Return φ(matrix): the square matrix without its last row and column."""
     rows = [
         [arguments.expression(x, "matrix") for x in row]

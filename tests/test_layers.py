@@ -1,7 +1,8 @@
-"""Imports point one way, in the order of docs/architecture.md."""
+"""Imports point one way, in the order of the table in docs/architecture.md."""
 
 import ast
 import re
+from importlib.util import resolve_name
 
 import pytest
 
@@ -12,49 +13,99 @@ PACKAGE = ROOT / "gfbirkhoff"
 SECTIONS = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("\n## ")
 LAYERS = next(section for section in SECTIONS if section.startswith("Layers"))
 ROWS = re.findall(r"^\| (`[\w./]+`(?:, `[\w./]+`)*) \|", LAYERS, re.MULTILINE)
-ORDER = [name for row in ROWS for name in re.findall(r"`(\w+)", row)]
+NAMES = [name for row in ROWS for name in re.findall(r"`([\w/]+)", row)]
+ORDER = ["gfbirkhoff." + name.strip("/").replace("/", ".") for name in NAMES]
+PAST = "gfbirkhoff._compatibility"
+# The modules that open a pickle, and the one that resumes a run.
+DOORS = {"gfbirkhoff", "gfbirkhoff._runtime.pickling", "gfbirkhoff._polytopes.running"}
+# The package's root defines these before it imports anything, or only the command needs them.
+OF_THE_ROOT = {f"gfbirkhoff.{name}" for name in ("TooLargeError", "CheckpointError", "__version__")}
 
 
-def imports(path):
-    depth = len(path.relative_to(PACKAGE).parts)
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+def modules():
+    """Yield the name, the package and the source of each module."""
+    for path in sorted(PACKAGE.rglob("*.py")):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        name = ".".join(parts).removesuffix(".__init__")
+        yield name, ".".join(parts[:-1]), path.read_text("utf-8")
+
+
+def imports(tree, package):
+    """Yield the full name of all that is imported when the code runs."""
+    for node in ast.iter_child_nodes(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.level in (0, depth):
-            yield from (
-                [node.module.split(".")[0]] if node.module else (alias.name for alias in node.names)
-            )
+        elif isinstance(node, ast.ImportFrom):
+            source = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{source}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Call) and re.search(
+            r"import(_module|__)$", ast.unparse(node.func)
+        ):
+            # A name that is looked up as the code runs must be that of a kernel.
+            (argument, *_) = node.args
+            if not re.search("kernel", ast.unparse(argument), re.IGNORECASE):
+                yield "gfbirkhoff.(a name that is computed)"
+        if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+            yield from imports(node, package)
+
+
+def layer(name):
+    """Return the place of a module in the table, or −1 for one above all, as the root is."""
+    return next((k for k, part in enumerate(ORDER) if f"{name}.".startswith(f"{part}.")), -1)
+
+
+def offences(name, package, source):
+    """Return what the module imports and must not."""
+    own, found = layer(name), []
+    for target in imports(ast.parse(source), package):
+        if target.startswith(PAST):
+            is_allowed = name in DOORS or name.startswith(PAST)
+        elif target.split(".")[0] == "gfbirkhoff":
+            is_allowed = layer(target) >= own or target in OF_THE_ROOT or name.startswith(PAST)
+        else:
+            is_symbolic = target.split(".")[0] in ("sympy", "symengine")
+            is_allowed = not is_symbolic or own <= layer("gfbirkhoff._inputs") or PAST in name
+        if not is_allowed:
+            found.append(target)
+    return found
+
+
+def test_imports_point_down():
+    assert {name: found for name, *rest in modules() if (found := offences(name, *rest))} == {}
+
+
+def test_each_module_has_a_layer():
+    outside = [name for name, *_ in modules() if layer(name) < 0]
+    assert outside == ["gfbirkhoff", "gfbirkhoff.__main__", "gfbirkhoff._engines"]
 
 
 @pytest.mark.parametrize(
-    "part",
+    "line",
     [
-        path.stem
-        for path in sorted(PACKAGE.glob("*"))
-        if "__" not in path.stem and path.stem != "py"
+        "from .._polytopes.polytope import Polytope",
+        "from .. import _series",
+        "from .. import Polytope",
+        "from gfbirkhoff._generating import product",
+        "import gfbirkhoff",
+        "import gfbirkhoff._engines.cones.bounds",
+        "def late():\n    from .._cli import main",
+        "importlib.import_module(type(self).__module__)",
+        "__import__('gfbirkhoff')",
+        "from .._compatibility import pickles",
+        "from sympy.core import Add",
     ],
 )
-def test_imports_point_down(part):
-    paths = [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]
-    forbidden = set(ORDER[: ORDER.index(part)])
-    if ORDER.index(part) > ORDER.index("_arguments"):
-        forbidden |= {"sympy", "symengine"}
-    assert {name for path in paths for name in imports(path)} & forbidden == set()
+def test_the_check_notices_an_offence(line):
+    assert len(offences("gfbirkhoff._geometry.block", "gfbirkhoff._geometry", line)) == 1
 
 
 def test_the_kernel_caches_digest_covers_all_that_kernels_can_import():
-    highest = min(
-        ORDER.index(path.relative_to(PACKAGE).parts[0]) for path in PACKAGE.rglob("*kernel.py")
-    )
-    assert set(ORDER[highest:]) == set(SOURCES)
-
-
-def test_no_two_modules_have_one_name():
-    names = [path.stem for path in PACKAGE.rglob("*") if "__" not in str(path.relative_to(PACKAGE))]
-    assert len({name.strip("_") for name in names}) == len(names)
+    highest = min(layer(name) for name, *_ in modules() if name.endswith("kernel"))
+    reached = {part.split(".")[1] for part in ORDER[highest:] if part != PAST}
+    assert reached == set(SOURCES)
 
 
 def test_only_the_command_knows_its_flags():
-    outside = (path for path in PACKAGE.rglob("*.py") if "_cli" not in path.parts)
     flag = re.compile(r"--[a-z{]|command line")
-    assert [path.name for path in outside if flag.search(path.read_text("utf-8"))] == []
+    knowing = {name for name, _, source in modules() if flag.search(source)}
+    assert {name.split(".")[1] for name in knowing} == {"_cli"}

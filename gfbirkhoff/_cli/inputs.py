@@ -99,6 +99,7 @@ def _whole(args: Namespace) -> Polytope:
         return transportation(*margins(table.matrix, totals=False), mask, **_bounds(args, table))
     mask = None if args.mask is None else _read(read_mask, _source(args.mask), args)
     if args.rows is None:
+        assert mask is not None
         return face(mask)
     sides = _integers(args.rows, "--rows"), _integers(args.columns, "--columns")
     return transportation(*sides, mask, **_bounds(args, Named((tuple(sides[1]),), [], [])))

@@ -239,7 +239,7 @@ def batches(cones: Iterable[Cone]) -> Iterator[tuple[Sparse, list[Cone]]]:
             yield vertex, batch
 
 
-def dense(layout: Layout, vector: Sparse) -> tuple[object, ...]:
+def dense(layout: Layout, vector: Sparse) -> tuple[Any, ...]:
     flat = [0] * layout.size
     for coordinate, entry in vector:
         flat[coordinate] = entry

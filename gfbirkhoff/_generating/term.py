@@ -7,9 +7,10 @@ from typing import Any
 
 import sympy
 
-from .._compatibility import pickles
 from .._geometry.cone import Cone
 from .._geometry.network import Layout
+from .._inputs.types import Point
+from .._runtime import pickling
 from .building import Builder
 from .expression.display import Printable, Shown
 from .product import dense
@@ -18,7 +19,7 @@ _MOST_RAYS_SHOWN, _FIRST_RAYS = 50, 9
 
 
 @dataclass(frozen=True, repr=False)
-class Term(Printable):
+class Term(Printable, metaclass=pickling.PublicClass):
     """One term factor · z^(t·vertex) / Π (1 − z^ray) of a generating function."""
 
     _layout: Layout
@@ -27,12 +28,12 @@ class Term(Printable):
     _factor: sympy.Expr = sympy.S.One
 
     @property
-    def vertex(self) -> tuple[Any, ...]:
+    def vertex(self) -> Point:
         """The vertex, not multiplied by t, shaped like a lattice point."""
         return dense(self._layout, self._cone.vertex)
 
     @property
-    def rays(self) -> tuple[tuple[Any, ...], ...]:
+    def rays(self) -> tuple[Point, ...]:
         """The rays, each shaped like a lattice point."""
         return tuple(dense(self._layout, ray) for ray in self._cone.rays)
 
@@ -47,11 +48,11 @@ class Term(Printable):
 
     _sympy_ = to_sympy
 
-    def __getstate__(self) -> pickles.State:
-        return pickles.stamped("Term", self._layout.shape, self._t, *self._cone, self._factor)
+    def __getstate__(self) -> pickling.State:
+        return pickling.stamped("Term", self._layout.shape, self._t, *self._cone, self._factor)
 
     def __setstate__(self, state: Any) -> None:
-        shape, t, vertex, rays, factor = pickles.values_in("Term", state)
+        shape, t, vertex, rays, factor = pickling.values_in("Term", state)
         vars(self).update(
             _layout=Layout(shape), _t=t, _cone=Cone(vertex, rays), _factor=sympy.S(factor)
         )

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import sympy
 
-from .._compatibility import pickles
 from .._geometry.network import Network
 from .._geometry.support import components
+from .._runtime import pickling
 from .._runtime.plans import Plan
 from .chamber_sum import ChamberSum, chamber_sum
 
 
 @dataclass(frozen=True, repr=False)
-class Chamber:
+class Chamber(metaclass=pickling.PublicClass):
     """A cone of margins on which the count is one polynomial. Get one from `Polytope.chamber`.
 
     Attributes
@@ -37,12 +37,12 @@ class Chamber:
             f"inequalities, and a polynomial of degree {self.polynomial.total_degree()}>"
         )
 
-    def __getstate__(self) -> pickles.State:
+    def __getstate__(self) -> pickling.State:
         # A pickled Poly names the inner classes of SymPy, and of FLINT.
-        return pickles.stamped("Chamber", self.point, self.polynomial.as_dict(), self.inequalities)
+        return pickling.stamped("Chamber", self.point, self.polynomial.as_dict(), self.inequalities)
 
-    def __setstate__(self, state: pickles.State) -> None:
-        point, terms, inequalities = pickles.values_in("Chamber", state)
+    def __setstate__(self, state: pickling.State) -> None:
+        point, terms, inequalities = pickling.values_in("Chamber", state)
         polynomial = sympy.Poly.from_dict(terms, *point, domain="QQ")
         vars(self).update(point=point, polynomial=polynomial, inequalities=inequalities)
 

@@ -11,6 +11,7 @@ from .._inputs.arguments import shown
 from .._inputs.bounds import bounded
 from .._inputs.digraphs import flow_network
 from .._inputs.files.labels import labels_of, warn_of_order
+from .._inputs.types import Arcs, Bounds, Mask, Netflow, Vector
 from .._runtime.limits import MAX_ALLOWED_CELLS, MAX_CELLS, check_size
 from .polytope import Polytope
 
@@ -40,7 +41,7 @@ def cry(n: int) -> Polytope:
     return Polytope(_table([1] * n, [1] * n, cells))
 
 
-def face(mask: Any) -> Polytope:
+def face(mask: Mask) -> Polytope:
     """Return the face of B_n on which only the cells with a 1 in the square `mask` are allowed.
 
     The mask is a list of lists or of strings, a NumPy or SymPy matrix, or a data frame.
@@ -57,7 +58,12 @@ def face(mask: Any) -> Polytope:
 
 
 def transportation(
-    rows: Any, columns: Any, mask: Any = None, *, lower: Any = 0, upper: Any = None
+    rows: Vector[int],
+    columns: Vector[int],
+    mask: Mask | None = None,
+    *,
+    lower: Bounds = 0,
+    upper: Bounds = None,
 ) -> Polytope:
     """Return the polytope of the non-negative matrices with these row and column sums.
 
@@ -94,7 +100,9 @@ def transportation(
     return Polytope(bounded(_table(rows, columns, allowed), lower, upper))
 
 
-def flow(arcs: Any, netflow: Any = None, *, lower: Any = 0, upper: Any = None) -> Polytope:
+def flow(
+    arcs: Arcs, netflow: Netflow | None = None, *, lower: Bounds = 0, upper: Bounds = None
+) -> Polytope:
     """Return the polytope of the non-negative flows on a digraph.
 
     Parameters

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import Any, NoReturn, TypeVar
+from typing import Any, Literal, NoReturn, TypeVar, overload
 
 import sympy
 from flint import fmpq, fmpq_poly
 
-from .._compatibility import pickles
 from .._engines.cones.todd_sum import top_coefficients
 from .._engines.methods import ehrhart, integrals, lattice_sums
 from .._engines.methods.weights import weight_counts
+from .._generating import function
 from .._generating.building import multigraded_series
 from .._generating.constant_term import symbolic_coefficients
 from .._generating.function import GeneratingFunction
@@ -25,12 +25,24 @@ from .._geometry.network import Layout, Network
 from .._geometry.support import Support, identity_of, support_of
 from .._inputs import arguments, bridge
 from .._inputs.integrand import Integrand
+from .._inputs.types import (
+    Cells,
+    Dilation,
+    ExpressionLike,
+    PerCell,
+    Point,
+    RandomGenerator,
+    SymbolLike,
+)
+from .._runtime import pickling
 from .._runtime.plans import Plan, execute
 from . import export, formulas, running
 from .chamber import Chamber, chamber
 from .formulas import MEASURES
 
 T = TypeVar("T")
+Method = Literal["auto", "symbolic", "cones", "count"]
+Measure = Literal["relative", "normalized", "euclidean"]
 
 METHODS: dict[str, ehrhart.Method] = {
     "auto": ehrhart.cheapest_coefficients,
@@ -40,7 +52,7 @@ METHODS: dict[str, ehrhart.Method] = {
 }
 
 
-class Polytope:
+class Polytope(metaclass=pickling.PublicClass):
     """A face of a Birkhoff, transportation or flow polytope: immutable, hashable and picklable.
 
     Get one from `birkhoff`, `cry`, `face`, `transportation` or `flow`. Two are equal when they
@@ -67,7 +79,7 @@ class Polytope:
         """The symbols ``x_i_j`` as a matrix, or for a flow a column of ``x_k``."""
         return variables(self._layout, "x")
 
-    def face(self, zeros: Any) -> Polytope:
+    def face(self, zeros: Cells) -> Polytope:
         """Return the face on which these cells, or for a flow these arcs, are zero.
 
         Examples
@@ -77,11 +89,11 @@ class Polytope:
         """
         return Polytope(self._network.without(arguments.coordinates(self._layout, zeros, "zeros")))
 
-    def vertices(self) -> Iterator[tuple[Any, ...]]:
+    def vertices(self) -> Iterator[Point]:
         """Iterate lazily over the vertices, as tuples of rows, or for a flow as flat tuples."""
         return map(self._layout.shaped, points.vertices(self._support, self._layout.size))
 
-    def lattice_points(self, t: int = 1) -> Iterator[tuple[Any, ...]]:
+    def lattice_points(self, t: int = 1) -> Iterator[Point]:
         """Iterate lazily over the lattice points of tP. This uses no cone.
 
         Examples
@@ -92,7 +104,9 @@ class Polytope:
         t = arguments.integer(t, "t")
         return map(self._layout.shaped, points.lattice_points(self._support, self._layout.size, t))
 
-    def sample(self, count: int = 1, t: int = 1, *, seed: Any = None) -> list[tuple[Any, ...]]:
+    def sample(
+        self, count: int = 1, t: int = 1, *, seed: int | RandomGenerator | None = None
+    ) -> list[Point]:
         """Return a list of independent, exactly uniform lattice points of tP.
 
         `seed` is an integer or a NumPy ``Generator``. Each table is equally likely, so this is not
@@ -112,7 +126,13 @@ class Polytope:
         plan = samples(self._support, self._layout.size, t, count, random)
         return list(map(self._layout.shaped, execute(plan, self._title("a sample of"))))
 
-    def count_lattice_points(self, t: Any = 1, *, interior: bool = False) -> Any:
+    @overload
+    def count_lattice_points(self, t: int = 1, *, interior: bool = False) -> int: ...
+
+    @overload
+    def count_lattice_points(self, t: sympy.Expr, *, interior: bool = False) -> sympy.Expr: ...
+
+    def count_lattice_points(self, t: Dilation = 1, *, interior: bool = False) -> int | sympy.Expr:
         """Return the number of lattice points of tP, or of its relative interior.
 
         It is an `int`, or for a symbolic `t` an expression, which for the interior needs t ≥ 1.
@@ -132,7 +152,7 @@ class Polytope:
         return self._execute(plan, "the number of lattice points of", "count", t, interior)
 
     def generating_function(
-        self, t: Any = None, *, root: int | None = None, interior: bool = False
+        self, t: Dilation | None = None, *, root: int | None = None, interior: bool = False
     ) -> GeneratingFunction:
         """Return f(tP, z), lazily. `t` is an integer or an expression, by default ``Symbol("t")``.
 
@@ -145,7 +165,7 @@ class Polytope:
         >>> gfb.birkhoff(3).generating_function().term_count
         18
         """
-        t = sympy.Symbol("t") if t is None else arguments.dilation(t)
+        t = _dilation_or_symbol(t)
         if root is not None:
             root = self._checked_root(root)
         interior = arguments.flag(interior, "interior")
@@ -156,7 +176,7 @@ class Polytope:
         plan = multigraded_series(self._product, sympy.Symbol("x"))
         return execute(plan, self._title("the multigraded series of"))
 
-    def ehrhart_polynomial(self, *, method: str = "auto") -> sympy.Poly:
+    def ehrhart_polynomial(self, *, method: Method = "auto") -> sympy.Poly:
         """Return e(P, t), the number of lattice points of tP, as a polynomial in ``Symbol("t")``.
 
         Examples
@@ -168,11 +188,11 @@ class Polytope:
         """
         return bridge.polynomial(self._ehrhart(method), "t")
 
-    def ehrhart_coefficient(self, k: int, *, method: str = "auto") -> sympy.Rational:
+    def ehrhart_coefficient(self, k: int, *, method: Method = "auto") -> sympy.Rational:
         """Return the coefficient of t^k in e(P, t). By cones, the top ones cost the least."""
         return bridge.rational(self._coefficient(arguments.integer(k, "k"), method))
 
-    def h_star_vector(self, *, method: str = "auto") -> tuple[int, ...]:
+    def h_star_vector(self, *, method: Method = "auto") -> tuple[int, ...]:
         """Return the coefficients of the Ehrhart series' numerator, without trailing zeros.
 
         Examples
@@ -184,7 +204,11 @@ class Polytope:
         return ehrhart.h_star(self._ehrhart(method) if known is None else known)
 
     def ehrhart_series(
-        self, *, method: str = "auto", weights: Any = None, q: Any = None
+        self,
+        *,
+        method: Method = "auto",
+        weights: PerCell[int] | None = None,
+        q: SymbolLike | None = None,
     ) -> sympy.Expr:
         """Return Σ e(P, t)·x^t as a rational function in ``Symbol("x")``.
 
@@ -206,7 +230,7 @@ class Polytope:
             raise ValueError("q has a meaning only with weights")
         return formulas.ehrhart_series(self.h_star_vector(method=method), self.dimension, x)
 
-    def volume(self, measure: str = "relative", *, method: str = "auto") -> sympy.Expr:
+    def volume(self, measure: Measure = "relative", *, method: Method = "auto") -> sympy.Expr:
         """Return the volume within the polytope's affine span: 1 for a point, and 0 when empty.
 
         Examples
@@ -220,7 +244,7 @@ class Polytope:
         relative = bridge.rational(self._coefficient(max(0, self.dimension), method))
         return relative * formulas.unit(self._support, measure)
 
-    def integrate(self, polynomial: Any, measure: str = "relative") -> sympy.Expr:
+    def integrate(self, polynomial: ExpressionLike, measure: Measure = "relative") -> sympy.Expr:
         """Return the integral of a polynomial in `variables`. Other symbols are parameters.
 
         A power of a linear form is integrated as it stands, so do not expand it first.
@@ -234,7 +258,7 @@ class Polytope:
         arguments.choice(measure, "measure", MEASURES)
         return self._integral(polynomial, measure)
 
-    def mean(self, polynomial: Any) -> sympy.Expr:
+    def mean(self, polynomial: ExpressionLike) -> sympy.Expr:
         """Return the mean of a polynomial in `variables` over the solid polytope.
 
         The mean over the lattice points is ``sum(polynomial, 1) / count_lattice_points()``.
@@ -249,7 +273,9 @@ class Polytope:
             raise ValueError("the empty polytope has no mean: its volume is 0")
         return self._integral(polynomial, None)
 
-    def sum(self, polynomial: Any, t: Any = None, *, interior: bool = False) -> sympy.Expr:
+    def sum(
+        self, polynomial: ExpressionLike, t: Dilation | None = None, *, interior: bool = False
+    ) -> sympy.Expr:
         """Return the sum of a polynomial in `variables` over the lattice points of tP.
 
         `t` is an integer or an expression, by default ``Symbol("t")``. With `interior`, the sum is
@@ -263,14 +289,14 @@ class Polytope:
         >>> P.sum(P.variables[0, 0] ** 2, 3)
         14
         """
-        t = sympy.Symbol("t") if t is None else arguments.dilation(t)
+        dilation, interior = _dilation_or_symbol(t), arguments.flag(interior, "interior")
         integrand = Integrand(self._layout, arguments.expression(polynomial, "polynomial"))
-        integrand.check_dilation(t)
-        monomials, interior = integrand.monomials, arguments.flag(interior, "interior")
-        sums = partial(lattice_sums.sums_at, t=int(t)) if t.is_Integer else lattice_sums.sums
-        plan = partial(sums, monomials=monomials, interior=interior)
-        request = "sum", monomials, int(t) if t.is_Integer else None, interior
-        return integrand.in_dilation(self._execute(plan, "the sum over", *request), t)
+        integrand.check_dilation(dilation)
+        at = int(dilation) if dilation.is_Integer else None
+        sums = lattice_sums.sums if at is None else partial(lattice_sums.sums_at, t=at)
+        plan = partial(sums, monomials=integrand.monomials, interior=interior)
+        found = self._execute(plan, "the sum over", "sum", integrand.monomials, at, interior)
+        return integrand.in_dilation(found, dilation)
 
     def chamber(self) -> Chamber:
         """Return the number of lattice points as a polynomial in the margins, and where it holds.
@@ -290,7 +316,9 @@ class Polytope:
             raise ValueError("the empty polytope has no chamber: no point has these margins")
         return execute(chamber(self._network), self._title("the chamber of"))
 
-    def weight_polynomial(self, weights: Any, t: Any = 1, *, q: Any = None) -> sympy.Expr:
+    def weight_polynomial(
+        self, weights: PerCell[int], t: Dilation = 1, *, q: SymbolLike | None = None
+    ) -> sympy.Expr:
         """Return Σ q^⟨weights, M⟩ over the lattice points M of tP, by default in ``Symbol("q")``.
 
         The integer `weights` are shaped like a lattice point, or are a mapping in which cells
@@ -347,11 +375,11 @@ class Polytope:
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Polytope is immutable")
 
-    def __getstate__(self) -> pickles.State:
-        return pickles.stamped("Polytope", *self._network.state)
+    def __getstate__(self) -> pickling.State:
+        return pickling.stamped("Polytope", *self._network.state)
 
-    def __setstate__(self, state: pickles.State) -> None:
-        vars(self)["_network"] = Network.from_state(pickles.values_in("Polytope", state))
+    def __setstate__(self, state: pickling.State) -> None:
+        vars(self)["_network"] = Network.from_state(pickling.values_in("Polytope", state))
 
     def __repr__(self) -> str:
         return description.text(self._network, self._support)
@@ -378,7 +406,7 @@ class Polytope:
     def _product(self) -> Product:
         return Product.of(self._network, self._support)
 
-    def _weights(self, weights: Any) -> dict[int, int]:
+    def _weights(self, weights: PerCell[int]) -> dict[int, int]:
         return arguments.assignment(self._layout, weights, "weights", arguments.datum)
 
     def _title(self, what: str) -> str:
@@ -407,7 +435,7 @@ class Polytope:
         what = "the volume of" if k == self.dimension else "an Ehrhart coefficient of"
         return self._execute(plan, what, "coefficient", k, method)
 
-    def _integral(self, polynomial: Any, measure: str | None) -> sympy.Expr:
+    def _integral(self, polynomial: ExpressionLike, measure: str | None) -> sympy.Expr:
         """Return the integral in this measure, or with None the mean."""
         integrand = Integrand(self._layout, arguments.expression(polynomial, "polynomial"))
         plan = partial(integrals.integrals, monomials=integrand.monomials, mean=measure is None)
@@ -427,5 +455,13 @@ class Polytope:
         return root
 
 
+def _dilation_or_symbol(t: Dilation | None) -> sympy.Expr:
+    return sympy.Symbol("t") if t is None else arguments.dilation(t)
+
+
 def _method(name: Any) -> ehrhart.Method:
     return METHODS[arguments.choice(name, "method", METHODS)]
+
+
+# `GeneratingFunction.polytope` needs this class, and its layer may import nothing from here.
+vars(function)["Polytope"] = Polytope

@@ -10,16 +10,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from .. import CheckpointError
 from .checkpoint_format import Record, parsed, written
 from .locks import InUseError, locked
 
 _SAVE_EVERY = 1.0
 # A slow disk or a large state stretches the interval, so that saving stays under this share.
 _SAVE_SHARE = 0.05
-
-
-class CheckpointError(ValueError):
-    """A checkpoint file cannot be used. It is left as it is."""
 
 
 class Checkpoint:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
+from .. import TooLargeError as TooLargeError
 from .memory import free_memory
 
 MAX_FILE_BYTES = 64 * 2**20
@@ -21,10 +22,6 @@ HUGE = 1e150
 
 # Needs below this are not worth the system calls.
 _SMALL_MEMORY = 2**24
-
-
-class TooLargeError(ValueError):
-    """A job is past a limit of time, memory or size, and was not started."""
 
 
 def saturated(amount: float) -> float:

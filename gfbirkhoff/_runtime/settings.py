@@ -12,10 +12,17 @@ from contextvars import ContextVar, Token
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, Protocol, TypeVar
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+
+class Executor(Protocol):
+    """A ``concurrent.futures.Executor``, or a Dask ``Client``."""
+
+    @property
+    def submit(self) -> Callable[..., Any]: ...
 
 
 @dataclass(frozen=True)
@@ -46,7 +53,7 @@ def current() -> Settings:
 def config(
     *,
     workers: int | _Unset | None = _UNCHANGED,
-    executor: Any = _UNCHANGED,
+    executor: Executor | _Unset | None = _UNCHANGED,
     progress: bool | _Unset | None = _UNCHANGED,
     checkpoint: str | os.PathLike[str] | _Unset | None = _UNCHANGED,
     limit: float | _Unset | None = _UNCHANGED,
@@ -79,7 +86,7 @@ def config(
 def set_config(
     *,
     workers: int | _Unset | None = _UNCHANGED,
-    executor: Any = _UNCHANGED,
+    executor: Executor | _Unset | None = _UNCHANGED,
     progress: bool | _Unset | None = _UNCHANGED,
     checkpoint: str | os.PathLike[str] | _Unset | None = _UNCHANGED,
     limit: float | _Unset | None = _UNCHANGED,

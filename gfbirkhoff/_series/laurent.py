@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, overload
 
 import symengine
 import sympy
 
 from .._inputs import arguments
 from .._inputs.bridge import Expression
+from .._inputs.types import ExpressionLike, SymbolLike
 from .._runtime.limits import MAX_DEGREE, TooLargeError, check_size
 from .._runtime.plans import execute
 from .cases import Coefficients
@@ -26,7 +27,9 @@ from .writing import laurent_series
 _Renaming = dict[sympy.Symbol, sympy.Expr]
 
 
-def laurent(expr: Any, x: Any, order: int, *, at: Any = 0) -> sympy.Expr:
+def laurent(
+    expr: ExpressionLike, x: SymbolLike, order: int, *, at: ExpressionLike = 0
+) -> sympy.Expr:
     """Return the Laurent series of `expr` at a point or at ``oo``, as ``sympy.series`` writes it.
 
     `expr` is a SymPy or SymEngine expression made of sums, products, powers, ``exp``, ``log``, and
@@ -47,7 +50,29 @@ def laurent(expr: Any, x: Any, order: int, *, at: Any = 0) -> sympy.Expr:
     return laurent_series(source.coefficients(x, point, None, order), variable, point, order)
 
 
-def laurent_coefficient(expr: Any, x: Any, k: Any, *, at: Any = 0) -> sympy.Expr:
+@overload
+def laurent_coefficient(
+    expr: ExpressionLike, x: SymbolLike, k: int, *, at: ExpressionLike = 0
+) -> sympy.Expr: ...
+
+
+@overload
+def laurent_coefficient(
+    expr: ExpressionLike,
+    x: Sequence[SymbolLike],
+    k: Sequence[int],
+    *,
+    at: ExpressionLike | Sequence[ExpressionLike] = 0,
+) -> sympy.Expr: ...
+
+
+def laurent_coefficient(
+    expr: ExpressionLike,
+    x: SymbolLike | Sequence[SymbolLike],
+    k: int | Sequence[int],
+    *,
+    at: ExpressionLike | Sequence[ExpressionLike] = 0,
+) -> sympy.Expr:
     """Return the coefficient of (x − at)^k, or of x^k at ``oo``. See `laurent`.
 
     With sequences for `x` and `k`, and perhaps `at`, it takes the coefficient in the first
@@ -68,7 +93,7 @@ def laurent_coefficient(expr: Any, x: Any, k: Any, *, at: Any = 0) -> sympy.Expr
     return expr
 
 
-def cancel(expr: Any) -> sympy.Expr:
+def cancel(expr: ExpressionLike) -> sympy.Expr:
     """Return a rational function in lowest terms, as ``sympy.cancel`` does, but by FLINT.
 
     It adds fractions one at a time, so the 18 terms of B_3 are quick. Where they would
@@ -87,7 +112,7 @@ def cancel(expr: Any) -> sympy.Expr:
     return execute(metered(partial(lowest_terms, source.node, source.renaming)), "the cancellation")
 
 
-def todd(k: int, values: Iterable[Any]) -> sympy.Expr:
+def todd(k: int, values: Iterable[ExpressionLike]) -> sympy.Expr:
     """Return td_k(x_1, ..., x_d), the coefficient of τ^k in Π τx_j / (1 − exp(−τx_j)).
 
     Examples

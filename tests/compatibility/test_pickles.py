@@ -1,5 +1,6 @@
 import pickle
 import pickletools
+import re
 
 import pytest
 
@@ -39,10 +40,21 @@ def test_an_old_pickle_opens_before_anything_is_imported():
 def test_new_pickles_name_nothing_private():
     with pytest.raises(gfb.TooLargeError) as refusal:
         gfb.birkhoff(30).volume()
-    operations = pickletools.genops(pickle.dumps([samples(), refusal.value], 2))
-    names = [name for operation, name, _ in operations if operation.name == "GLOBAL"]
-    ours = {name for name in names if name.startswith("gfbirkhoff")}
-    assert {"gfbirkhoff Term"} < ours <= {f"gfbirkhoff {name}" for name in gfb.__all__}
+    public = [getattr(gfb, name) for name in gfb.__all__ if callable(getattr(gfb, name))]
+    for protocol in range(2, pickle.HIGHEST_PROTOCOL + 1):
+        stored = pickle.dumps([public, samples(), refusal.value], protocol)
+        texts = {text for _, text, _ in pickletools.genops(stored) if isinstance(text, str)}
+        ours = {name for text in texts for name in re.findall(r"gfbirkhoff[.\w]*", text)}
+        assert ours == {"gfbirkhoff"}
+        assert pickle.loads(stored)[0] == public
+
+
+class Subclass(gfb.Polytope):
+    pass
+
+
+def test_a_users_subclass_keeps_its_own_name():
+    assert pickle.loads(pickle.dumps(Subclass)) is Subclass
 
 
 @pytest.mark.parametrize("name", ["a polytope", "B_3", "a term"])

@@ -9,7 +9,7 @@ import pytest
 from tests.support import ROOT, python
 
 KERNEL = """
-from gfbirkhoff._modular.primes import LANES
+from gfbirkhoff._engines.modular.primes import LANES
 from gfbirkhoff._runtime.compiler import kernel
 
 @kernel("i8(i8)")
@@ -84,7 +84,7 @@ print(tiny.scaled(2))
 
 def test_kernels_compile_although_the_jit_is_disabled(run):
     code = """
-import gfbirkhoff._cones.moment_sum_kernel, gfbirkhoff as gfb, numba
+import gfbirkhoff._engines.cones.moment_sum_kernel, gfbirkhoff as gfb, numba
 P = gfb.birkhoff(4)
 print(P.mean(P.variables[0, 0]), numba.config.DISABLE_JIT)
 """

@@ -1,7 +1,6 @@
 import mpmath
 import pytest
 import sympy
-from hypothesis import Phase, given, settings
 from sympy import I, Rational
 
 import gfbirkhoff as gfb
@@ -10,10 +9,11 @@ from tests import cauchy
 from tests.cauchy import FUNCTIONS, x
 
 
-@settings(phases=[Phase.generate])
-@given(cauchy.jobs())
-def test_random_trees_agree_with_cauchys_integral(job):
-    assert cauchy.outcome(*job).startswith(("agreed", "refused"))
+def test_random_trees_agree_with_cauchys_integral():
+    """Many trees have no Laurent series, but most have one, and those must not be refused."""
+    ends = cauchy.run_trees(40, 7)
+    assert {job: end for job, end in ends.items() if end[0].isupper()} == {}
+    assert sum(end.startswith("agreed") for end in ends.values()) >= 20
 
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=str)

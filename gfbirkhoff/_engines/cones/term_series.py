@@ -115,10 +115,10 @@ def _from_slopes(
 
 
 def todd_constants(depth: int) -> list[fmpq]:
-    """Return 1/2 and 0, and then for each n up to `depth` the pair 1/n and r_n of a pole."""
+    """Return 1/2 and 0, and then for each n up to `depth` the pair 1/n and a pole's r_n at −τ."""
     constants = [fmpq(1, 2), fmpq(0)]
     for n in range(1, depth + 1):
-        constants += [fmpq(1, n), pole_rate(n)]
+        constants += [fmpq(1, n), pole_rate(n) * (-1) ** n]
     return constants
 
 

@@ -42,7 +42,7 @@ def counting_effort() -> float:
 def counted_integrals(
     factors: Sequence[Factor], monomials: Sequence[Monomial]
 ) -> Iterator[Plan[list[fmpq]]]:
-    """Yield a plan for the integrals, before the blocks are dilated, unless that needs too many counts."""
+    """Yield a plan for the integrals over the undilated blocks, unless it needs too many counts."""
 
     def leading(problem: Problem, scale: int) -> Plan[fmpq_poly]:
         if not problem.repeats:

@@ -10,9 +10,9 @@ from typing import Any, Self
 
 import sympy
 
-from ..._compatibility import pickles
 from ..._geometry.network import Layout
 from ..._inputs import arguments
+from ..._runtime import pickling
 from ..._runtime.limits import TooLargeError
 from ..._runtime.messages import warn
 from ..._runtime.plans import execute
@@ -40,11 +40,8 @@ class Node(LazySum):
     is_Function = True
 
     def __new__(cls, *args: Any) -> Any:
-        if not args or isinstance(args[0], pickles.OldProduct):
-            node = object.__new__(cls)
-            if args:
-                node.__setstate__(args[0].state(args[1]))
-            return node  # Without arguments, pickle is about to give it a state.
+        if not args:
+            return object.__new__(cls)  # Pickle is about to give it a state.
         if not isinstance(args[0], Skeleton | tuple):
             raise TypeError("to make a generating function, call generating_function of a polytope")
         skeleton = args[0] if isinstance(args[0], Skeleton) else Skeleton.from_state(args[0])
@@ -162,11 +159,11 @@ class Node(LazySum):
     def __getnewargs__(self) -> tuple[()]:
         return ()
 
-    def __getstate__(self) -> pickles.State:
-        return pickles.stamped("GeneratingFunction", *self._combination.state)
+    def __getstate__(self) -> pickling.State:
+        return pickling.stamped("GeneratingFunction", *self._combination.state)
 
-    def __setstate__(self, state: pickles.State) -> None:
-        self._hold(Combination.from_state(*pickles.values_in("GeneratingFunction", state)))
+    def __setstate__(self, state: pickling.State) -> None:
+        self._hold(Combination.from_state(*pickling.values_in("GeneratingFunction", state)))
 
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr | None:
         """Substitute within a larger expression, where a polynomial is not multiplied out."""

@@ -17,7 +17,7 @@ from .node import Node
 
 
 class PolynomialVerbs(Node):
-    def doit(self, **hints: Any) -> sympy.Expr:
+    def doit(self, **hints: bool) -> sympy.Expr:
         """Return the explicit form: for an integer t the polynomial, and else the fractions.
 
         Parameters

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from ..._runtime.messages import Message, Option
-from .. import arguments
+from .. import arguments, types
 from .arcs import arcs_in
 from .grid import Matrix, Named
 from .labels import labels_of
@@ -16,7 +17,7 @@ from .sheet import Sheet, cleaned
 
 
 def read_mask(
-    source: Any,
+    source: types.Source,
     *,
     header: bool | None = None,
     labels: bool | None = None,
@@ -55,10 +56,10 @@ def named_mask(
 
 
 def read_table(
-    source: Any,
+    source: types.Source,
     *,
-    by: Any = None,
-    count: Any = None,
+    by: Sequence[types.Column] | None = None,
+    count: types.Column | None = None,
     header: bool | None = None,
     labels: bool | None = None,
     totals: bool | None = None,
@@ -122,14 +123,14 @@ def named_table(
 
 
 def read_arcs(
-    source: Any,
+    source: types.Source,
     *,
     header: bool | None = None,
     labels: bool | None = None,
     capacities: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
-) -> list[tuple[Any, ...]]:
+) -> list[tuple[str | int | None, ...]]:
     """Read rows of a tail and a head, for `flow`. It takes the options of `read_mask`.
 
     With a column named capacity, each arc is a triple, which ends in None for no bound.
@@ -144,7 +145,9 @@ def read_arcs(
     return arcs_in(_sheet(source, encoding, delimiter, of_names=True), header, labels, capacities)
 
 
-def margins(table: Any, *, totals: bool | None = None) -> tuple[tuple[int, ...], tuple[int, ...]]:
+def margins(
+    table: types.Matrix[int], *, totals: bool | None = None
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """Return the row sums and the column sums of a table of counts.
 
     `totals` says whether a row or a column holds totals, to be dropped. Until it does, totals with

@@ -67,7 +67,7 @@ def test_the_symmetry_brings_any_cells_into_few_lines():
 )
 def test_a_statistic_in_a_table_of_two_rows(columns, data):
     """Each column is a polynomial in the sum and the weight of its upper cell."""
-    import gfbirkhoff._counting.unity.table_sum_kernel  # noqa: F401
+    import gfbirkhoff._engines.counting.unity.table_sum_kernel  # noqa: F401
 
     columns += columns[:1] * data.draw(st.sampled_from([0, 14]))
     sums, scores = zip(*columns, strict=True)

@@ -123,7 +123,7 @@ def test_the_low_bits_of_huge_entries_are_random():
 
 @pytest.mark.parametrize("bound", [2**62, 2**62 + 1, 3 * 2**63, 2**72, 10**40])
 def test_integers_of_any_size_fill_their_range(bound):
-    drawn = draws.below(np.random.default_rng(5), bound, 600)
+    drawn = draws.integers_below(np.random.default_rng(5), bound, 600)
     assert is_uniform([6 * int(number) // bound for number in drawn], range(6))
 
 
@@ -137,7 +137,7 @@ def test_a_seed_gives_the_same_samples_in_any_process_and_form():
 import sys, gfbirkhoff as gfb
 gfb.set_config(workers=int(sys.argv[1]))
 if sys.argv[1] == "3":
-    import gfbirkhoff._counting.rows.level_sum_kernel, gfbirkhoff._geometry.searches_kernel
+    import gfbirkhoff._engines.counting.rows.level_sum_kernel, gfbirkhoff._geometry.searches_kernel
 for rows in (range(1, 10), [220, 215, 93, 64], [2] * 12):
     print(gfb.transportation(rows, rows).sample(3, seed=7))
 """

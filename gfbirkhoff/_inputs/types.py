@@ -1,0 +1,74 @@
+"""Names for what the public functions take, so that an editor can say what to pass.
+
+They describe the usual arguments. `arguments.py` does the checking, and takes a little more.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import IO, Any, Protocol, TypeAlias, TypeVar
+
+import symengine
+import sympy
+
+T = TypeVar("T")
+
+
+class Array(Protocol):
+    """A NumPy array, a SymPy matrix, a sparse matrix, a data frame or a series."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+
+class Digraph(Protocol):
+    """A NetworkX ``DiGraph`` or ``MultiDiGraph``."""
+
+    def is_directed(self) -> bool: ...
+
+
+class RandomGenerator(Protocol):
+    """A NumPy ``Generator``."""
+
+    @property
+    def bit_generator(self) -> object: ...
+
+
+SymbolLike: TypeAlias = sympy.Symbol | symengine.Symbol
+ExpressionLike: TypeAlias = sympy.Expr | sympy.Poly | symengine.Expr | Fraction | complex
+# The dilation t: a non-negative integer, or an expression in symbols.
+Dilation: TypeAlias = int | sympy.Expr | symengine.Expr
+
+# A cell (i, j) of a table, or the number of an arc.
+Cell: TypeAlias = Sequence[int] | int
+Cells: TypeAlias = Iterable[Cell]
+Vector: TypeAlias = Sequence[T] | Array
+Matrix: TypeAlias = Sequence[Sequence[T]] | Array
+# An entry for each cell or arc: shaped like a lattice point, or a mapping that may leave some out.
+PerCell: TypeAlias = Sequence[Sequence[T]] | Sequence[T] | Array | Mapping[Any, T]
+# The rows of a table, or the amounts on the arcs of a flow.
+Point: TypeAlias = tuple[tuple[int, ...], ...] | tuple[int, ...]
+
+# Rows of 0 and 1, each of which may be a string.
+Mask: TypeAlias = Sequence[str] | Matrix[int]
+# One bound for all, or one for each. None and infinity mean no bound.
+Bounds: TypeAlias = float | PerCell[float | None] | None
+# Pairs of a tail and a head, each perhaps followed by a capacity.
+Arcs: TypeAlias = Iterable[Sequence[Hashable]] | Array | Digraph
+Netflow: TypeAlias = Vector[int] | Mapping[Any, int]
+
+# A path, an open file or a data frame.
+Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes] | Array
+# A column of a file, by its name or its number.
+Column: TypeAlias = str | int
+
+# A symbol or its name; `variables`; a mapping; or pairs.
+Substitution: TypeAlias = (
+    ExpressionLike
+    | str
+    | sympy.MatrixBase
+    | Mapping[Any, ExpressionLike]
+    | Iterable[tuple[Any, ExpressionLike]]
+)
