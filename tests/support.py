@@ -2,11 +2,13 @@
 
 import json
 import math
+import re
 import subprocess
 import sys
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 
@@ -49,8 +51,10 @@ def python(code, *arguments, **options):
 def choosing(*names):
     """Return a planner that takes the first of these candidates that applies, whatever it costs.
 
-    Where none does, it leaves the choice to the library.
+    Where none does, it leaves the choice to the library. So a name that the library does not know
+    would force nothing, and is an error.
     """
+    assert [name for name in names if name.removeprefix("interpolation by ") not in _texts()] == []
 
     def planner(job, candidates, *cost):
         candidates = list(candidates)
@@ -59,6 +63,12 @@ def choosing(*names):
         return plan or cheapest(job, candidates, *cost)
 
     return planner
+
+
+@cache
+def _texts():
+    sources = (path.read_text("utf-8") for path in (ROOT / "gfbirkhoff").rglob("*.py"))
+    return {text for source in sources for text in re.findall(r'"([\w ]+)"', source)}
 
 
 class _Enough(BaseException):

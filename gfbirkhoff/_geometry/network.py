@@ -131,10 +131,7 @@ class Network:
         sent = supply_of(len(self.supply), self.arcs(flow), flow.values())
         supply = (dilation * whole - part for whole, part in zip(self.supply, sent, strict=True))
         lower, upper = (
-            tuple(
-                (coordinate, dilation * bound - flow.get(coordinate, 0))
-                for coordinate, bound in bounds
-            )
+            tuple((k, dilation * bound - flow.get(k, 0)) for k, bound in bounds)
             for bounds in (self.lower, self.upper)
         )
         lower = tuple(pair for pair in lower if pair[1] > 0)

@@ -27,19 +27,13 @@ def above_lower_bounds(network: Network) -> Capacitated | None:
     """Return None if the bounds are crossed, or hold a coordinate above 0 that is not allowed."""
     coordinates, lower, upper = network.allowed, dict(network.lower), dict(network.upper)
     if network.has_bounds:
-        upper |= {
-            coordinate: upper[coordinate] - least
-            for coordinate, least in lower.items()
-            if coordinate in upper
-        }
+        upper |= {k: upper[k] - least for k, least in lower.items() if k in upper}
         if min(upper.values(), default=0) < 0 or lower.keys() - set(coordinates):
             return None
         coordinates = [coordinate for coordinate in coordinates if upper.get(coordinate) != 0]
     arcs = network.arcs(coordinates)
     supply = replace(network, lower=(), upper=()).less(1, lower).supply
-    capacities = {
-        k: upper[coordinate] for k, coordinate in enumerate(coordinates) if coordinate in upper
-    }
+    capacities = {arc: upper[k] for arc, k in enumerate(coordinates) if k in upper}
     return Capacitated(coordinates, arcs, supply, _binding(arcs, supply, capacities))
 
 

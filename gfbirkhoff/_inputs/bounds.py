@@ -20,21 +20,17 @@ def bounded(
 ) -> Network:
     """Return the network with these bounds. The capacities hold where `upper` is silent."""
     layout = network.layout
-    least = {
-        coordinate: bound for coordinate, bound in _given(network, lower, "lower").items() if bound
-    }
+    least = {k: bound for k, bound in _given(network, lower, "lower").items() if bound}
     most = {} if upper is None else _given(network, upper, "upper")
     for coordinate, capacity in (capacities or {}).items():
         if coordinate not in most:
             most[coordinate] = _capacity(capacity, f"the capacity of {layout.label(coordinate)}")
     allowed = set(network.allowed) if least or most else set()
     for coordinate, bound in least.items():
-        if (
-            ceiling := most.get(coordinate) if coordinate in allowed else 0
-        ) is not None and bound > ceiling:
-            cause = (
-                f"its upper bound is {shown(ceiling)}" if coordinate in allowed else "mask holds 0"
-            )
+        is_allowed = coordinate in allowed
+        ceiling = most.get(coordinate) if is_allowed else 0
+        if ceiling is not None and bound > ceiling:
+            cause = f"its upper bound is {shown(ceiling)}" if is_allowed else "mask holds 0"
             where = f"lower is {shown(bound)} at {layout.label(coordinate)}"
             raise ValueError(f"the bounds are crossed: {where}, and {cause}")
     finite = ((k, bound) for k, bound in most.items() if bound is not None and k in allowed)

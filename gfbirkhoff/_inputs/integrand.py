@@ -71,11 +71,7 @@ class Integrand:
 class _Reader:
     def __init__(self, layout: Layout, polynomial: sympy.Expr) -> None:
         coordinates = {s: layout.coordinate_named("x", str(s)) for s in polynomial.free_symbols}
-        self._coordinates = {
-            symbol: coordinate
-            for symbol, coordinate in coordinates.items()
-            if coordinate is not None
-        }
+        self._coordinates = {symbol: k for symbol, k in coordinates.items() if k is not None}
         self._products, self._commutes = 0, polynomial.is_commutative
         self._bases: list[sympy.Expr] = []
         self._numbers: dict[sympy.Expr, int] = {}

@@ -40,8 +40,6 @@ def weight_formula(
     product: Product, weights: Mapping[int, int], t: sympy.Expr, q: sympy.Symbol
 ) -> sympy.Expr:
     """Return f(tP, z) at z = q^weights."""
-    powers = tuple(
-        (coordinate, q ** weights.get(coordinate, 0)) for coordinate in product.support.free
-    )
+    powers = tuple((k, q ** weights.get(k, 0)) for k in product.support.free)
     function = Combination(product.layout, ()).of([Summand(product, t, values=powers)])
     return execute(value(function, Wanted.ANY), "the weight polynomial")

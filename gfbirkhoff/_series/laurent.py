@@ -1,4 +1,8 @@
-"""The public functions on series: they check their arguments, and delegate."""
+"""The public functions on series: Laurent series, their coefficients, and lowest terms.
+
+They check their arguments, and pass a `Subject` on. A coefficient in several variables is an
+iterated one: that of x^j is taken first, with y as a constant, and then that of y^k in the result.
+"""
 
 from __future__ import annotations
 
@@ -10,21 +14,15 @@ import symengine
 import sympy
 
 from .._inputs import arguments
-from .._inputs.bridge import Expression
 from .._inputs.types import ExpressionLike, SymbolLike
-from .._runtime.limits import MAX_DEGREE, TooLargeError, check_size
+from .._runtime.limits import MAX_DEGREE, check_size
 from .._runtime.plans import execute
-from .cases import Coefficients
-from .expander import Centre
-from .extraction import Request, coefficients
-from .lazy import LazySum, as_fractions
 from .lowest_terms import lowest_terms
 from .meter import metered
-from .noncommutative import is_commutative, ordered_coefficients
+from .noncommutative import is_commutative
+from .subject import Subject
 from .todd import todd_polynomial
 from .writing import laurent_series
-
-_Renaming = dict[sympy.Symbol, sympy.Expr]
 
 
 def laurent(
@@ -45,9 +43,9 @@ def laurent(
     >>> gfb.laurent(sympy.sqrt(x**2 + 1), x, 2, at=sympy.oo)
     1/(2*x) + x + O(x**(-2), (x, oo))
     """
-    order, source = arguments.integer(order, "order", None), _Source(expr)
-    variable, point = source.variable(x), _point(at, x)
-    return laurent_series(source.coefficients(x, point, None, order), variable, point, order)
+    order, subject = arguments.integer(order, "order", None), Subject(expr)
+    variable, point = subject.variable(x), _point(at, x)
+    return laurent_series(subject.coefficients(x, point, None, order), variable, point, order)
 
 
 @overload
@@ -104,12 +102,14 @@ def cancel(expr: ExpressionLike) -> sympy.Expr:
     >>> gfb.cancel(gfb.birkhoff(2).generating_function(2))
     z_0_0**2*z_1_1**2 + z_0_0*z_0_1*z_1_0*z_1_1 + z_0_1**2*z_1_0**2
     """
-    source = _Source(expr).in_terms()
-    if source.is_ordered:
+    subject = Subject(expr).in_fractions()
+    if subject.is_ordered:
         raise ValueError("expr holds several symbols that do not commute, and has no lowest terms")
-    if isinstance(source.node, sympy.Expr) and source.node.has(sympy.Order):
+    if isinstance(subject.node, sympy.Expr) and subject.node.has(sympy.Order):
         raise TypeError("expr must be a rational function, with no O(...)")
-    return execute(metered(partial(lowest_terms, source.node, source.renaming)), "the cancellation")
+    return execute(
+        metered(partial(lowest_terms, subject.node, subject.renaming)), "the cancellation"
+    )
 
 
 def todd(k: int, values: Iterable[ExpressionLike]) -> sympy.Expr:
@@ -131,96 +131,20 @@ def todd(k: int, values: Iterable[ExpressionLike]) -> sympy.Expr:
     return execute(todd_polynomial(k, given), f"td_{k}")
 
 
-class _Source:
-    """An expression in its own library, and the SymPy symbols that those of SymEngine stand for."""
-
-    def __init__(self, expr: Any) -> None:
-        self.renaming: _Renaming = {}
-        self._dummies: dict[Expression, Expression] = {}
-        if not isinstance(expr, symengine.Expr):
-            expr = arguments.exact(expr, "expr", with_order=True)
-        self._symbols = expr.free_symbols
-        for dummy in (s for s in self._symbols if isinstance(s, symengine.Dummy)):
-            # Before 0.15, SymEngine makes a new SymPy dummy at each conversion.
-            self._dummies[dummy] = name = symengine.Symbol(f"{dummy}:{len(self._dummies)}")
-            self.renaming[sympy.Symbol(name.name)] = sympy.sympify(dummy)
-        self.node = expr.xreplace(self._dummies) if self._dummies else expr
-        self.is_ordered = isinstance(expr, sympy.Expr) and not is_commutative(expr)
-
-    def in_terms(self) -> _Source:
-        """Return the source with each generating function as its sum of fractions."""
-        if not self._functions():
-            return self
-        fractions = self.node._fractions_in_symengine() if isinstance(self.node, LazySum) else None
-        if fractions is None:
-            return _Source(as_fractions(self.node))
-        source, symbols = _Source(fractions), self.node.free_symbols
-        source.renaming |= {sympy.Symbol(s.name): s for s in symbols if s != sympy.Symbol(s.name)}
-        return source
-
-    def _functions(self) -> set[LazySum]:
-        is_sympy = isinstance(self.node, sympy.Basic)
-        return self.node.atoms(LazySum) if is_sympy else set()
-
-    def variable(self, x: Any) -> sympy.Symbol:
-        """Return x as results hold it."""
-        own = self._own(x)
-        if isinstance(own[0], symengine.Symbol):
-            return self.renaming.get(sympy.sympify(own[0]), arguments.symbol(x, "x"))
-        return own[0]
-
-    def coefficients(self, x: Any, at: sympy.Expr, start: int | None, stop: int) -> Coefficients:
-        """Let the generating functions find their own coefficients, or else expand their terms."""
-        try:
-            return self._coefficients(x, at, start, stop)
-        except ValueError as error:
-            if isinstance(error, TooLargeError) or not (functions := self._functions()):
-                raise
-            cause = error
-        try:
-            small = {each: each._if_short() for each in functions}
-            return _Source(self.node.xreplace(small)).in_terms()._coefficients(x, at, start, stop)
-        except TooLargeError as refusal:
-            raise refusal from cause
-
-    def _coefficients(self, x: Any, at: sympy.Expr, start: int | None, stop: int) -> Coefficients:
-        own, *namesakes = self._own(x)
-        node = self.node.xreplace(dict.fromkeys(namesakes, own)) if namesakes else self.node
-        if isinstance(node, LazySum):
-            return node._coefficients(own, at, start, stop)
-        functions = node.atoms(LazySum) if isinstance(node, sympy.Basic) else ()
-        sources = {each: partial(each._coefficients, own, at) for each in functions}
-        renaming = {old: new for old, new in self.renaming.items() if old != sympy.sympify(own)}
-        request = Request(node, Centre(own, at, sources=sources), start, stop, renaming)
-        solve = ordered_coefficients if self.is_ordered else coefficients
-        found = execute(metered(partial(solve, request)), f"the series in {x}")
-        # The local variable at −∞ is −1/x.
-        return {k: -c if at == -sympy.oo and k % 2 else c for k, c in found.items()}
-
-    def _own(self, x: Any) -> list[Expression]:
-        """Return the expression's symbols that x names: by its name, unless it is a dummy."""
-        symbol = arguments.symbol(x, "x")
-        if isinstance(self.node, symengine.Expr):
-            own = symengine.sympify(x)
-            return [self._dummies.get(own, own)]
-        same = (s for s in self._symbols if arguments.key_of(s) == arguments.key_of(symbol))
-        return sorted(same, key=lambda s: (s != symbol, sympy.srepr(s))) or [symbol]
-
-
 def _coefficient(expr: Any, x: Any, at: sympy.Expr, k: int) -> sympy.Expr:
+    """Return one coefficient. An earlier one may have left cases, which are taken one by one."""
     if isinstance(expr, sympy.Piecewise):
         conditions = sympy.Tuple(*(condition for _, condition in expr.args))
-        if _Source(expr).variable(x) not in conditions.free_symbols:
+        if Subject(expr).variable(x) not in conditions.free_symbols:
             pieces = ((_coefficient(value, x, at, k), condition) for value, condition in expr.args)
             return sympy.piecewise_fold(sympy.Piecewise(*pieces))
-    return _Source(expr).coefficients(x, at, k, k + 1).get(k, sympy.S.Zero)
+    return Subject(expr).coefficients(x, at, k, k + 1).get(k, sympy.S.Zero)
 
 
 def _point(at: Any, *variables: Any) -> sympy.Expr:
-    if isinstance(at, float | sympy.Expr | symengine.Expr) and sympy.sympify(at) in (
-        sympy.oo,
-        -sympy.oo,
-    ):
+    """Return the centre of a series, which may be ±∞ and must not hold the variables."""
+    may_be_infinite = isinstance(at, float | sympy.Expr | symengine.Expr)
+    if may_be_infinite and sympy.sympify(at) in (sympy.oo, -sympy.oo):
         return sympy.sympify(at)
     point = arguments.exact(at, "at")
     if {str(arguments.symbol(x, "x")) for x in variables} & set(map(str, point.free_symbols)):
@@ -234,9 +158,10 @@ def _steps(x: Any, k: Any, at: Any) -> list[tuple[Any, int, sympy.Expr]]:
     def is_several(value: Any) -> bool:
         return isinstance(value, Iterable | sympy.MatrixBase) and not isinstance(value, str)
 
-    xs, ks = (
-        (arguments.sequence(x, "x"), arguments.sequence(k, "k")) if is_several(x) else ([x], [k])
-    )
+    if is_several(x):
+        xs, ks = arguments.sequence(x, "x"), arguments.sequence(k, "k")
+    else:
+        xs, ks = [x], [k]
     ats = arguments.sequence(at, "at") if is_several(at) else [at] * len(xs)
     if not len(xs) == len(ks) == len(ats) > 0:
         raise ValueError(

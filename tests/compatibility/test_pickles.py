@@ -42,7 +42,7 @@ def test_new_pickles_name_nothing_private():
         gfb.birkhoff(30).volume()
     public = [getattr(gfb, name) for name in gfb.__all__ if callable(getattr(gfb, name))]
     for protocol in range(2, pickle.HIGHEST_PROTOCOL + 1):
-        stored = pickle.dumps([public, samples(), refusal.value], protocol)
+        stored = pickle.dumps([public, samples(), refusal.value.with_traceback(None)], protocol)
         texts = {text for _, text, _ in pickletools.genops(stored) if isinstance(text, str)}
         ours = {name for text in texts for name in re.findall(r"gfbirkhoff[.\w]*", text)}
         assert ours == {"gfbirkhoff"}

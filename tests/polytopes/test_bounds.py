@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
@@ -48,11 +48,9 @@ def test_alternating_sign_matrices():
 @given(st.one_of(bounded_tables(), bounded_flows()))
 def test_the_euclidean_measure_is_that_of_the_users_coordinates(case):
     polytope = case.polytope
-    if polytope.dimension > 0:
-        rays = sympy.Matrix(
-            [np.ravel(ray) for ray in next(iter(polytope.generating_function())).rays]
-        )
-        assert (polytope.volume("euclidean") / polytope.volume()) ** 2 == (rays * rays.T).det()
+    assume(polytope.dimension > 0)
+    rays = sympy.Matrix([np.ravel(ray) for ray in next(iter(polytope.generating_function())).rays])
+    assert (polytope.volume("euclidean") / polytope.volume()) ** 2 == (rays * rays.T).det()
 
 
 def test_a_square_and_a_segment():

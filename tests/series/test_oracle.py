@@ -8,6 +8,8 @@ from gfbirkhoff._series.zeros.balls import constant_ball
 from tests import cauchy
 from tests.cauchy import FUNCTIONS, x
 
+IMAGINARY_CUTS = "atan", "acot", "asinh", "acsch"
+
 
 def test_random_trees_agree_with_cauchys_integral():
     """Many trees have no Laurent series, but most have one, and those must not be refused."""
@@ -22,7 +24,9 @@ def test_each_function_on_and_off_its_cuts(function):
     for start in (half, -2, 2, -half - I) if function.__name__[0] in "al" else (-half - I,):
         assert cauchy.outcome(function(start + x + x**2), sympy.S.Zero, 3, {}).startswith("agreed")
     for start in (half * I, -2 * I) if function.__name__[0] == "a" else ():
-        assert cauchy.outcome(function(start + I * x), sympy.S.Zero, 3, {}) != "WRONG"
+        # Only the functions with a cut on the imaginary axis may be refused there.
+        ends = "agreed", *["refused: branch cut"] * (function.__name__ in IMAGINARY_CUTS)
+        assert cauchy.outcome(function(start + I * x), sympy.S.Zero, 3, {}).startswith(ends)
 
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=str)

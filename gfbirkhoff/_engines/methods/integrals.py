@@ -12,6 +12,7 @@ from itertools import chain
 from flint import fmpq, fmpz_poly
 
 from ..._geometry.block import Block
+from ..._geometry.cone import weight_of
 from ..._geometry.support import Support
 from ..._runtime.limits import saturated
 from ..._runtime.planner import Candidate, cheapest
@@ -64,19 +65,13 @@ def _independent(
     """Split a monomial into a constant, and parts on disjoint sets of blocks."""
     scale, parts = 1, dict[frozenset[int], Monomial]()
     for form, exponent in monomial:
-        constant = form.constant + sum(
-            entry * support.fixed.get(coordinate, 0) for coordinate, entry in form.entries
-        )
-        entries = tuple(
-            (coordinate, entry) for coordinate, entry in form.entries if coordinate in owner
-        )
+        constant = form.constant + weight_of(form.entries, support.fixed)
+        entries = tuple((k, entry) for k, entry in form.entries if k in owner)
         if not entries:
             scale *= constant**exponent
             continue
-        blocks, part = (
-            frozenset(owner[coordinate] for coordinate, _ in entries),
-            [(Form(entries, constant), exponent)],
-        )
+        blocks = frozenset(owner[k] for k, _ in entries)
+        part = [(Form(entries, constant), exponent)]
         for other in [other for other in parts if other & blocks]:
             blocks |= other
             part += parts.pop(other)
@@ -101,14 +96,9 @@ class _Integrals(SharedPass):
 
     def _bits(self) -> int:
         """Bound (m + d)! times each integral, which is an integer."""
-        largest = {
-            coordinate: most for f in self._factors for coordinate, most in f.largest.items()
-        }
+        largest = {k: most for factor in self._factors for k, most in factor.largest.items()}
         bits = {
-            form: math.log2(
-                abs(form.constant)
-                + sum(abs(entry) * largest[coordinate] for coordinate, entry in form.entries)
-            )
+            form: math.log2(abs(form.constant) + sum(abs(a) * largest[k] for k, a in form.entries))
             for form in self._polarization.forms
         }
         volume = sum(

@@ -14,6 +14,7 @@ from itertools import chain
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from ..._geometry.cone import weight_of
 from ..._geometry.points import lattice_points
 from ..._geometry.support import Support
 from ..._runtime import costs
@@ -58,14 +59,12 @@ def sums(
         mirrored = [tuple((_mirrored(form), k) for form, k in monomial) for monomial in monomials]
         sign, minus = (-1) ** support.dimension, fmpq_poly([0, -1])
         plan = sums(support, mirrored, False, at and -at)
-        return plan.then(lambda all: [sign * each(minus) for each in all])
+        return plan.then(lambda results: [sign * each(minus) for each in results])
     owner = support.varying
     groups: dict[frozenset[int], list[Monomial]] = defaultdict(list)
     for monomial in monomials:
-        coordinates = (coordinate for form, _ in monomial for coordinate, _ in form.entries)
-        groups[
-            frozenset(owner[coordinate] for coordinate in coordinates if coordinate in owner)
-        ].append(monomial)
+        blocks = (owner[k] for form, _ in monomial for k, _ in form.entries if k in owner)
+        groups[frozenset(blocks)].append(monomial)
 
     def in_order(results: list[list[fmpq_poly]]) -> list[fmpq_poly]:
         known = dict(zip(chain(*groups.values()), chain(*results), strict=True))
@@ -123,10 +122,7 @@ class _Sums(SharedPass):
 
     def _affine(self, form: Form) -> fmpq_poly:
         """Return the part of a form that is the same at all points of tP."""
-        slope = sum(
-            entry * self._support.fixed.get(coordinate, 0) for coordinate, entry in form.entries
-        )
-        return fmpq_poly([form.constant, slope])
+        return fmpq_poly([form.constant, weight_of(form.entries, self._support.fixed)])
 
     def _bits(self) -> int:
         """Bound D! times each coefficient, an integer, by interpolation from the t in [−h, h]."""

@@ -148,9 +148,7 @@ def _multiplied_out(
     monomial: Monomial, arc_at: Mapping[int, tuple[int, int]], fixed: Mapping[int, int]
 ) -> Iterator[tuple[dict[tuple[int, int], int], fmpq_poly]]:
     """Yield the exponent of each factor's arcs in each term, with the term's coefficient."""
-    coordinates = sorted(
-        {coordinate for form, _ in monomial for coordinate, _ in form.entries} & arc_at.keys()
-    )
+    coordinates = sorted({k for form, _ in monomial for k, _ in form.entries} & arc_at.keys())
     ring = fmpz_mpoly_ctx.get(("x", len(coordinates) + 1))
     t, *variables = ring.gens()
     value = dict(zip(coordinates, variables, strict=True))

@@ -22,9 +22,7 @@ class Form(NamedTuple):
     constant: int
 
     def at(self, point: Sequence[int]) -> int:
-        return self.constant + sum(
-            weight * point[coordinate] for coordinate, weight in self.entries
-        )
+        return self.constant + sum(weight * point[k] for k, weight in self.entries)
 
 
 Monomial = tuple[tuple[Form, int], ...]

@@ -47,9 +47,7 @@ def weight_counts(
     def multiplied(parts: list[Distribution]) -> Distribution:
         # A sparse product, since the weights may be far apart.
         ring = fmpz_mpoly_ctx.get(("q", 1))
-        least = dilation * sum(
-            weights.get(coordinate, 0) * value for coordinate, value in support.fixed.items()
-        )
+        least = dilation * _fixed_weight(support, weights)
         product = ring.constant(1)
         for part in parts:
             own = min(part)
@@ -97,14 +95,16 @@ def joint_counts(
 
 def weight_range(support: Support, weights: Mapping[int, int], dilation: int) -> tuple[int, int]:
     """Return the least and the greatest weight of a lattice point."""
-    low = high = sum(
-        weights.get(coordinate, 0) * value for coordinate, value in support.fixed.items()
-    )
+    low = high = _fixed_weight(support, weights)
     for factor in support.factors:
         if any(own := _on_arcs(factor, weights)):
             low += factor.scale * least_weight(factor.block, own)
             high -= factor.scale * least_weight(factor.block, [-weight for weight in own])
     return dilation * low, dilation * high
+
+
+def _fixed_weight(support: Support, weights: Mapping[int, int]) -> int:
+    return sum(weights.get(k, 0) * value for k, value in support.fixed.items())
 
 
 def _on_arcs(factor: Factor, weights: Mapping[int, int]) -> tuple[int, ...]:

@@ -4,7 +4,7 @@ from collections import Counter
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
@@ -63,24 +63,23 @@ def test_the_test_of_uniformity_sees_a_bias():
 @pytest.mark.parametrize("name", [name for name in WAYS if name != "bisection"])
 @given(cases(), st.sampled_from([2, 1, 0]))
 def test_every_way_is_uniform(name, case, dilation):
-    if case.points() and len(points := case.points(dilation)) < 150:
-        with pytest.MonkeyPatch.context() as patch:
-            force(patch, name)
-            drawn = case.polytope.sample(40 * len(points), dilation, seed=1)
-        assert is_uniform(list(map(flat, drawn)), points)
+    points = case.points(dilation)
+    assume(case.points() and len(points) < 150)
+    with pytest.MonkeyPatch.context() as patch:
+        force(patch, name)
+        drawn = case.polytope.sample(40 * len(points), dilation, seed=1)
+    assert is_uniform(list(map(flat, drawn)), points)
 
 
 @given(cases(3))
 def test_bisection_maps_the_ranks_onto_the_points(case):
-    factors = case.polytope._support.factors
-    if len(factors) == 1 and len(points := case.points()) < 40:
-        with pytest.MonkeyPatch.context() as patch:
-            force(patch, "bisection")
-            patch.setattr(
-                "gfbirkhoff._engines.sampling.bisection.integers_below",
-                lambda _, n, count: range(n),
-            )
-            assert sorted(map(flat, case.polytope.sample(len(points)))) == points
+    points = case.points()
+    assume(len(case.polytope._support.factors) == 1 and len(points) < 40)
+    with pytest.MonkeyPatch.context() as patch:
+        force(patch, "bisection")
+        ranks = "gfbirkhoff._engines.sampling.bisection.integers_below"
+        patch.setattr(ranks, lambda _, n, count: range(n))
+        assert sorted(map(flat, case.polytope.sample(len(points)))) == points
 
 
 @pytest.mark.parametrize("name", ["ranks", "ranks, compiled", "ranks, transposed"])

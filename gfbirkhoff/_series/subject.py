@@ -1,0 +1,109 @@
+"""The expression that a user hands in, made ready for its series.
+
+It stays in its own library, SymPy or SymEngine, since a conversion would be slow and might change
+it. Results are always in SymPy, so a SymEngine expression comes with a *renaming*: the SymPy symbol
+that each of its plain symbols stands for. A generating function in it is first asked for its own
+coefficients. Only where it has none is it written out as fractions.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import symengine
+import sympy
+
+from .._inputs import arguments
+from .._inputs.bridge import Expression
+from .._runtime.limits import TooLargeError
+from .._runtime.plans import execute
+from .cases import Coefficients
+from .expander import Centre
+from .extraction import Request, coefficients
+from .lazy import LazySum, as_fractions
+from .meter import metered
+from .noncommutative import is_commutative, ordered_coefficients
+
+
+class Subject:
+    def __init__(self, expr: Any) -> None:
+        if not isinstance(expr, symengine.Expr):
+            expr = arguments.exact(expr, "expr", with_order=True)
+        self._symbols = expr.free_symbols
+        self.renaming: dict[sympy.Symbol, sympy.Expr] = {}
+        # Before 0.15, SymEngine makes a new SymPy dummy at each conversion. So each of its dummies
+        # gets a plain symbol to stand in for it, and is converted only once.
+        self._stand_ins: dict[Expression, Expression] = {}
+        for dummy in (s for s in self._symbols if isinstance(s, symengine.Dummy)):
+            name = f"{dummy}:{len(self._stand_ins)}"
+            self._stand_ins[dummy] = symengine.Symbol(name)
+            self.renaming[sympy.Symbol(name)] = sympy.sympify(dummy)
+        self.node = expr.xreplace(self._stand_ins) if self._stand_ins else expr
+        # Whether the order of its factors matters.
+        self.is_ordered = isinstance(expr, sympy.Expr) and not is_commutative(expr)
+
+    def in_fractions(self) -> Subject:
+        """Return the subject with each lazy sum written as its sum of fractions."""
+        if not _lazy_sums(self.node):
+            return self
+        fractions = self.node._fractions_in_symengine() if isinstance(self.node, LazySum) else None
+        if fractions is None:
+            return Subject(as_fractions(self.node))
+        subject = Subject(fractions)
+        for symbol in self.node.free_symbols:
+            # SymEngine has dropped its assumptions.
+            if symbol != (plain := sympy.Symbol(symbol.name)):
+                subject.renaming[plain] = symbol
+        return subject
+
+    def variable(self, x: Any) -> sympy.Symbol:
+        """Return x as the results hold it."""
+        variable, *_ = self._named_by(x)
+        if isinstance(variable, symengine.Symbol):
+            return self.renaming.get(sympy.sympify(variable), arguments.symbol(x, "x"))
+        return variable
+
+    def coefficients(self, x: Any, at: sympy.Expr, start: int | None, stop: int) -> Coefficients:
+        """Return those of the powers of x − at from `start`, or from the lowest, below `stop`."""
+        try:
+            return self._coefficients(x, at, start, stop)
+        except ValueError as error:
+            if isinstance(error, TooLargeError) or not _lazy_sums(self.node):
+                raise
+            cause = error
+        # A lazy sum may have failed where its polynomial, or else its fractions, have a series.
+        try:
+            short = self.node.xreplace({each: each._if_short() for each in _lazy_sums(self.node)})
+            return Subject(short).in_fractions()._coefficients(x, at, start, stop)
+        except TooLargeError as refusal:
+            raise refusal from cause
+
+    def _coefficients(self, x: Any, at: sympy.Expr, start: int | None, stop: int) -> Coefficients:
+        variable, *namesakes = self._named_by(x)
+        node = self.node.xreplace(dict.fromkeys(namesakes, variable)) if namesakes else self.node
+        if isinstance(node, LazySum):
+            return node._coefficients(variable, at, start, stop)
+        sources = {each: partial(each._coefficients, variable, at) for each in _lazy_sums(node)}
+        others = {old: new for old, new in self.renaming.items() if old != sympy.sympify(variable)}
+        request = Request(node, Centre(variable, at, sources=sources), start, stop, others)
+        solve = ordered_coefficients if self.is_ordered else coefficients
+        found = execute(metered(partial(solve, request)), f"the series in {x}")
+        # The local variable at −∞ is −1/x, and the result is in powers of 1/x.
+        return {k: -c if at == -sympy.oo and k % 2 else c for k, c in found.items()}
+
+    def _named_by(self, x: Any) -> list[Expression]:
+        """Return the symbols of the expression that have the name of x, the best match first.
+
+        A dummy is only itself. Where x does not occur, it is returned alone.
+        """
+        symbol = arguments.symbol(x, "x")
+        if isinstance(self.node, symengine.Expr):
+            variable = symengine.sympify(x)
+            return [self._stand_ins.get(variable, variable)]
+        same = (s for s in self._symbols if arguments.key_of(s) == arguments.key_of(symbol))
+        return sorted(same, key=lambda s: (s != symbol, sympy.srepr(s))) or [symbol]
+
+
+def _lazy_sums(node: Expression) -> set[LazySum]:
+    return node.atoms(LazySum) if isinstance(node, sympy.Basic) else set()
