@@ -1,6 +1,12 @@
-"""Symbols in an exponent of x, which stand for positive integers.
+"""Splits into cases by the symbols in an exponent of x, which stand for positive integers.
 
-From some value on, such a power is too high to matter. Each lower value is a case of its own.
+For all t from some bound N on, a power such as x^t is O(x^N), and too high to affect the
+coefficients that are wanted. That is the *general* case. Each t < N is a *special* case, which is
+expanded with the number in place of t. For example, the coefficient of x² in (1 − x^t)/(1 − x) is
+
+    0 if t ≤ 2,  and  1 otherwise.
+
+N is found by doubling, until no case depends on what an O(x^N) hides.
 """
 
 from __future__ import annotations
@@ -16,41 +22,58 @@ from .._runtime.limits import MAX_SERIES_TERMS, check_size
 from . import meter
 from .domain import TooShort
 
+# The coefficient of each power. Those that are zero may be left out.
 Coefficients = dict[int, sympy.Expr]
-# It takes the symbols' values, and the least value of each new symbol among those.
+# solve(values, lower_bounds) expands one case. `values` replaces each symbol by a number or by a
+# positive integer symbol, and `lower_bounds` gives the least value of each of the latter.
 Solver = Callable[[Mapping[sympy.Symbol, sympy.Expr], Mapping[sympy.Symbol, int]], Coefficients]
-# A value for each symbol, or None for any from the bound on.
+# A value for each symbol, where None stands for all the values from the bound on.
 _Case = tuple[int | None, ...]
 
 
 def by_cases(symbols: Collection[sympy.Symbol], solve: Solver) -> Coefficients:
-    """Return the coefficients, each a `Piecewise` where it depends on the case."""
+    """Return the coefficients, each a `Piecewise` where it depends on the case.
+
+    Raise TooShort if no bound within the limit is large enough.
+    """
     ordered = sorted(symbols, key=sympy.default_sort_key)
-    large = {symbol: _positive_integer(symbol) for symbol in ordered}
-    named = {new: symbol for symbol, new in large.items()}
+    stand_ins = {symbol: _positive_integer(symbol) for symbol in ordered}
+    originals = {stand_in: symbol for symbol, stand_in in stand_ins.items()}
 
     def solved(case: _Case, bound: int) -> Coefficients:
         values = {
-            s: large[s] if v is None else sympy.Integer(v)
-            for s, v in zip(ordered, case, strict=True)
+            symbol: stand_ins[symbol] if value is None else sympy.Integer(value)
+            for symbol, value in zip(ordered, case, strict=True)
         }
-        result = solve(values, dict.fromkeys(named, bound))
-        return {k: _renamed(value, named) for k, value in result.items()}
+        result = solve(values, dict.fromkeys(originals, bound))
+        return {k: _renamed(value, originals) for k, value in result.items()}
 
-    for bound in (2**k for k in range(MAX_SERIES_TERMS.bit_length() - 1)):
+    bound = 1
+    while 2 * bound <= MAX_SERIES_TERMS:
         with suppress(TooShort):
             general = solved((None,) * len(ordered), bound)
-            check_size("the number of cases", bound ** len(ordered), MAX_SERIES_TERMS)
-            allowed = ([*(v for v in range(1, bound) if _allows(s, v)), None] for s in ordered)
-            special = {case: solved(case, bound) for case in meter.over([*product(*allowed)][:-1])}
+            cases = _special_cases(ordered, bound)
+            special = {case: solved(case, bound) for case in meter.over(cases)}
             return {
-                k: _joined(ordered, general.get(k, sympy.S.Zero), special, k, bound)
+                k: _piecewise(ordered, general.get(k, sympy.S.Zero), special, k, bound)
                 for k in sorted(set(general).union(*special.values()))
             }
+        bound *= 2
     raise TooShort
 
 
+def _special_cases(symbols: Sequence[sympy.Symbol], bound: int) -> list[_Case]:
+    """Return the cases in which some symbol is below the bound, in lexicographic order."""
+    check_size("the number of cases", bound ** len(symbols), MAX_SERIES_TERMS)
+    choices: list[list[int | None]] = []
+    for symbol in symbols:
+        small_values = [value for value in range(1, bound) if _allows(symbol, value)]
+        choices.append([*small_values, None])
+    return [case for case in product(*choices) if any(value is not None for value in case)]
+
+
 def _positive_integer(symbol: sympy.Symbol) -> sympy.Symbol:
+    """Return the symbol if it is a positive integer, and else a dummy of its name that is one."""
     if symbol.is_integer is False or symbol.is_positive is False:
         raise ValueError(
             f"{symbol} stands in an exponent of the variable, and so for a positive integer, which "
@@ -62,6 +85,7 @@ def _positive_integer(symbol: sympy.Symbol) -> sympy.Symbol:
 
 
 def _allows(symbol: sympy.Symbol, value: int) -> bool:
+    """Tell whether the symbol's assumptions, such as even=True, leave this value possible."""
     return check_assumptions(sympy.Integer(value), against=symbol) is not False
 
 
@@ -69,30 +93,44 @@ def _renamed(value: sympy.Expr, names: Mapping[sympy.Symbol, sympy.Symbol]) -> s
     return value.xreplace({new: old for new, old in names.items() if new != old})
 
 
-def _joined(
+def _piecewise(
     symbols: Sequence[sympy.Symbol],
     general: sympy.Expr,
     special: Mapping[_Case, Coefficients],
     k: int,
     bound: int,
 ) -> sympy.Expr:
-    def differing(case: _Case) -> sympy.Expr | None:
+    """Return the coefficient of the power k: `general`, except in the cases where that is wrong."""
+
+    def exceptional_value(case: _Case) -> sympy.Expr | None:
+        """Return the coefficient in this case, or None if the general formula gives it too."""
         value = special[case].get(k, sympy.S.Zero)
-        at = {s: v for s, v in zip(symbols, case, strict=True) if v is not None}
-        there = general.xreplace({s: sympy.Integer(v) for s, v in at.items()})
-        return None if there == value or sympy.expand_mul(there - value) == 0 else value
+        numbers = {s: sympy.Integer(v) for s, v in zip(symbols, case, strict=True) if v is not None}
+        predicted = general.xreplace(numbers)
+        if predicted == value or sympy.expand_mul(predicted - value) == 0:
+            return None
+        return value
 
     pieces = []
-    # Neighbouring values of the last symbol often agree.
-    for (_, value), run in groupby(special, key=lambda case: (case[:-1], differing(case))):
+    # Neighbouring values of the last symbol often agree, and then make one piece.
+    for (_, value), run in groupby(special, key=lambda case: (case[:-1], exceptional_value(case))):
         if value is not None:
             cases = list(run)
-            ends = zip(symbols, cases[0], cases[-1], strict=True)
-            pieces.append((value, sympy.And(*(_between(*end, bound) for end in ends))))
+            ranges = zip(symbols, cases[0], cases[-1], strict=True)
+            conditions = (_between(symbol, low, high, bound) for symbol, low, high in ranges)
+            pieces.append((value, sympy.And(*conditions)))
     return sympy.Piecewise(*pieces, (general, True))
 
 
 def _between(symbol: sympy.Symbol, low: int | None, high: int | None, bound: int) -> sympy.Basic:
+    """Return the condition low ≤ symbol ≤ high. None stands for all values from the bound on."""
     if low is not None and low == high:
         return sympy.Eq(symbol, low)
-    return sympy.And(low == 1 or symbol >= (low or bound), high is None or symbol <= high)
+    conditions = []
+    if low is None:
+        conditions.append(symbol >= bound)
+    elif low > 1:
+        conditions.append(symbol >= low)
+    if high is not None:
+        conditions.append(symbol <= high)
+    return sympy.And(*conditions)

@@ -1,7 +1,14 @@
-"""Estimates work on expressions while it runs, since its cost cannot be told before.
+"""Estimates the work on an expression while it runs, since its cost cannot be told before.
 
-The meter counts estimated seconds, and never reads a clock: a call is refused always or never.
-Outside `metered`, these functions do nothing.
+Each operation charges the meter with its estimated seconds. The outermost long loop tells how far
+the work has come. If it has begun i of its n items, the whole is estimated as
+
+    (seconds before the loop) + (seconds within the loop so far)·n/i,
+
+and TooLargeError is raised as soon as that is past the user's limit.
+
+The meter never reads a clock, so a call is refused either always or never. Outside `metered`,
+nothing is counted.
 """
 
 from __future__ import annotations
@@ -18,20 +25,24 @@ from .._runtime.runner import Runner
 T = TypeVar("T")
 
 # A shorter loop says too little about the whole.
-_TELLING_ITEMS = 8
+_LONG_LOOP = 8
 
 
 @dataclass
 class _Meter:
     runner: Runner
+    # The seconds charged so far, and how many of them the progress display has been told.
     spent: float = 0.0
     reported: float = 0.0
-    # What was spent before the outermost long loop, and its items over those begun.
-    before: float = 0.0
+    # The seconds that had been charged when the outermost long loop began.
+    spent_before_loop: float = 0.0
+    # The ratio n/i of that loop, or None outside it.
     scale: float | None = None
 
     def look_ahead(self, more: float) -> None:
-        total = self.before + (self.spent - self.before + more) * (self.scale or 1)
+        """Estimate the whole, as if `more` seconds were spent too, and raise if it is too long."""
+        in_loop = self.spent - self.spent_before_loop + more
+        total = self.spent_before_loop + in_loop * (self.scale or 1)
         revise(self.runner, total - self.spent, "long arithmetic on expressions")
 
 
@@ -39,6 +50,8 @@ _METER: ContextVar[_Meter | None] = ContextVar("gfbirkhoff_meter", default=None)
 
 
 def metered(work: Callable[[], T]) -> Plan[T]:
+    """Return a plan that does the work with a new meter running."""
+
     def run(runner: Runner) -> T:
         token = _METER.set(_Meter(runner))
         try:
@@ -60,24 +73,26 @@ def charge(seconds: float) -> None:
 
 
 def foresee(seconds: float) -> None:
-    """Raise TooLargeError if this much more work, for the items begun, would be too long."""
+    """Raise TooLargeError if so much more work would be too long, but do not count it yet."""
     if seconds > STEP_SECONDS and (meter := _METER.get()):
         meter.look_ahead(seconds)
 
 
 def scale() -> float:
-    """Return by what factor the work so far will grow, where that is known, and else 0."""
+    """Return the factor n/i by which the work so far will grow, or 0 outside a long loop."""
     meter = _METER.get()
-    return (meter and meter.scale) or 0.0
+    if meter is None or meter.scale is None:
+        return 0.0
+    return meter.scale
 
 
 def over(items: Collection[T]) -> Iterator[T]:
-    """Yield the items. The outermost long loop shows how far the whole has come."""
+    """Yield the items. If this is the outermost long loop, tell the meter how far it has come."""
     meter = _METER.get()
-    if meter is None or meter.scale is not None or len(items) < _TELLING_ITEMS:
+    if meter is None or meter.scale is not None or len(items) < _LONG_LOOP:
         yield from items
         return
-    meter.before = meter.spent
+    meter.spent_before_loop = meter.spent
     try:
         for begun, item in enumerate(items, 1):
             meter.scale = len(items) / begun

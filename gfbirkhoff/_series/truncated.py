@@ -1,7 +1,16 @@
-"""Truncated power series: an `fmpq_poly` while all is rational, else a list of coefficients.
+"""Arithmetic on truncated power series f = Σ f_k·x^k.
 
-Entries past the length that a caller asked for are to be ignored. FLINT's own series type is not
-used, since it is cut at a global precision.
+A series is an `fmpq_poly` while all its coefficients are rational, and else a list of them. A
+function that takes a `length` gives that many correct coefficients, and any further ones are to be
+ignored. FLINT's own series type is not used, since it is cut at a global precision.
+
+Rational series use FLINT's fast product, and Newton's iteration, of which each step doubles the
+number of correct coefficients:
+
+    g ← g·(2 − f·g)  for g = 1/f,        g ← g·(1 + f − log g)  for g = exp f.
+
+Lists, sines and cosines, and the exponentials of series with few terms use recurrences that give
+one coefficient at a time. Each function states its own.
 """
 
 from __future__ import annotations
@@ -16,28 +25,36 @@ from .._runtime import costs
 from . import meter
 from .ratio import Coefficient
 
+# An `fmpq_poly`, or a list of coefficients.
 Series = Any
+# The pairs (k, f_k) for which f_k is not zero, by increasing k.
 _Sparse = list[tuple[int, Coefficient]]
 
 # One call into FLINT, which Ctrl-C cannot stop, multiplies series of at most so many bits.
 _BITS_AT_ONCE = 2**26
-# Shorter series are not worth measuring.
+# With fewer terms than this, the simplest method is as fast as any, and its cost is negligible.
 _SHORT = 64
+# For the meter, in bits: a whole product of short series, and the fixed cost of one of two numbers.
+_SHORT_PRODUCT_BITS = 2e4
+_NUMBER_PRODUCT_BITS = 500
 
 
 def series_of(coefficients: list[Coefficient]) -> Series:
+    """Return the series with these coefficients, as an `fmpq_poly` if they are all rational."""
     if not all(isinstance(entry, fmpq | int) for entry in coefficients):
         return coefficients
     if len(coefficients) < _SHORT:
         return fmpq_poly(coefficients)
-    # FLINT would rescale all the entries for each new denominator.
-    numbers, common = list(map(fmpq, coefficients)), fmpz(1)
+    # Find the common denominator first, as FLINT would rescale all the entries for each new one.
+    numbers = list(map(fmpq, coefficients))
+    common = fmpz(1)
     for number in numbers:
         common = common.lcm(number.q)
     return fmpq_poly(fmpz_poly([number.p * (common // number.q) for number in numbers]), common)
 
 
 def entry(series: Series, k: int) -> Coefficient:
+    """Return the coefficient of x^k, which is zero beyond either end of the series."""
     return series[k] if 0 <= k < len(series) else fmpq(0)
 
 
@@ -45,11 +62,11 @@ def entries(series: Series, length: int) -> list[Coefficient]:
     return [entry(series, k) for k in range(length)]
 
 
-def shifted(series: Series, places: int) -> Series:
-    """Multiply by x^places, and drop what falls below x^0."""
+def shifted(series: Series, k: int) -> Series:
+    """Return x^k·series, without the terms that then have a negative power."""
     if isinstance(series, list):
-        return [fmpq(0)] * places + series[max(0, -places) :]
-    return series.left_shift(places) if places >= 0 else series.right_shift(-places)
+        return [fmpq(0)] * k + series if k >= 0 else series[-k:]
+    return series.left_shift(k) if k >= 0 else series.right_shift(-k)
 
 
 def added(first: Series, second: Series) -> Series:
@@ -64,32 +81,40 @@ def scaled(series: Series, factor: Coefficient, length: int) -> Series:
 
 
 def multiplied(first: Series, second: Series, length: int) -> Series:
+    """Return the product h of two series f and g, with h_k = Σ f_j·g_(k−j)."""
     if not isinstance(first, list) and not isinstance(second, list):
         return _rational_product(first, second, length)
-    left, right = _nonzero(first, length), entries(second, length)
-    return [_convolved(left, right, k) for k in meter.over(range(length))]
+    sparse = _nonzero(first, length)
+    dense = entries(second, length)
+    return [_convolved(sparse, dense, k) for k in meter.over(range(length))]
 
 
 def raised(series: Series, exponent: int, length: int) -> Series:
-    """Return a positive power."""
+    """Return series^exponent, for a positive exponent, by repeated squaring."""
     result = series
-    for bit in f"{exponent:b}"[1:]:
+    bits = f"{exponent:b}"
+    for bit in bits[1:]:
         result = multiplied(result, result, length)
         if bit == "1":
             result = multiplied(result, series, length)
     return result
 
 
-def inverse(series: Series, first: Coefficient, length: int) -> Series:
-    """Return 1/series, given its `first` coefficient."""
+def inverse(series: Series, reciprocal: Coefficient, length: int) -> Series:
+    """Return g = 1/f for the series f, where `reciprocal` is 1/f_0.
+
+    Since f·g = 1, the recurrence is g_k = −(f_1·g_(k−1) + ... + f_k·g_0) / f_0.
+    """
     if isinstance(series, list):
-        rest, result, factor = _nonzero(series, length)[1:], [first], first * -1
+        tail = _nonzero(series, length)[1:]
+        factor = reciprocal * -1
+        result = [reciprocal]
         for k in meter.over(range(1, length)):
-            result.append(_convolved(rest, result, k) * factor)
+            result.append(_convolved(tail, result, k) * factor)
         return result
-    result = fmpq_poly([first])
-    for known in _doubling(length):
-        result = multiplied(result, 2 - multiplied(series, result, known), known)
+    result = fmpq_poly([reciprocal])
+    for precision in _newton_precisions(length):
+        result = multiplied(result, 2 - multiplied(series, result, precision), precision)
     return result
 
 
@@ -100,73 +125,96 @@ def derivative(series: Series) -> Series:
 
 
 def integral(series: Series) -> Series:
+    """Return the antiderivative whose constant term is zero."""
     if isinstance(series, list):
         return [fmpq(0), *(each * fmpq(1, k) for k, each in enumerate(series, 1))]
     return series.integral()
 
 
-def logarithm(series: Series, first: Coefficient, length: int) -> Series:
-    """Return log(series·first), where `first` is the inverse of its first coefficient."""
-    return integral(multiplied(derivative(series), inverse(series, first, length), length - 1))
+def logarithm(series: Series, reciprocal: Coefficient, length: int) -> Series:
+    """Return log(f/f_0) = ∫ f'/f for the series f, where `reciprocal` is 1/f_0."""
+    quotient = multiplied(derivative(series), inverse(series, reciprocal, length), length - 1)
+    return integral(quotient)
 
 
 def exponential(series: Series, length: int) -> Series:
-    """Return exp(series − series[0])."""
-    slopes = _slopes(series, length)
-    if not isinstance(series, list) and len(slopes) > _SHORT:
+    """Return g = exp(f − f_0) for the series f.
+
+    Since g' = f'·g, the recurrence is k·g_k = Σ j·f_j·g_(k−j).
+    """
+    weighted = _weighted_by_power(series, length)
+    if not isinstance(series, list) and len(weighted) > _SHORT:
         result = fmpq_poly([1])
-        for known in _doubling(length):
-            error = series - series[0] - logarithm(result, fmpq(1), known)
-            result = multiplied(result, 1 + error, known)
+        for precision in _newton_precisions(length):
+            error = series - series[0] - logarithm(result, fmpq(1), precision)
+            result = multiplied(result, 1 + error, precision)
         return result
-    # E' = series'·E.
     values = [fmpq(1)]
     for k in meter.over(range(1, length)):
-        values.append(_convolved(slopes, values, k) * fmpq(1, k))
+        values.append(_convolved(weighted, values, k) * fmpq(1, k))
     return series_of(values)
 
 
 def sine_and_cosine(series: Series, sign: int, length: int) -> tuple[Series, Series]:
-    """Return those of series − series[0]: circular for the sign −1, and else hyperbolic."""
-    slopes, sine, cosine = _slopes(series, length), [fmpq(0)], [fmpq(1)]
+    """Return sin and cos of f − f_0 for the sign −1, or sinh and cosh of it for the sign 1.
+
+    The two results s and c satisfy s' = f'·c and c' = sign·f'·s. So the recurrences are
+    k·s_k = Σ j·f_j·c_(k−j) and k·c_k = sign·Σ j·f_j·s_(k−j).
+    """
+    weighted = _weighted_by_power(series, length)
+    sine, cosine = [fmpq(0)], [fmpq(1)]
     for k in meter.over(range(1, length)):
-        sine.append(_convolved(slopes, cosine, k) * fmpq(1, k))
-        cosine.append(_convolved(slopes, sine, k) * fmpq(sign, k))
+        sine.append(_convolved(weighted, cosine, k) * fmpq(1, k))
+        cosine.append(_convolved(weighted, sine, k) * fmpq(sign, k))
     return series_of(sine), series_of(cosine)
 
 
-def _doubling(length: int) -> Iterator[int]:
-    """Yield the precisions of Newton's iteration, which doubles the right coefficients."""
-    return (-(-length >> k) for k in reversed(range((length - 1).bit_length())))
+def ceiling_quotient(a: int, b: int) -> int:
+    """Return ⌈a/b⌉."""
+    return -(-a // b)
+
+
+def _newton_precisions(length: int) -> Iterator[int]:
+    """Yield 2, ..., ⌈length/4⌉, ⌈length/2⌉, length, each at most twice the one before."""
+    steps = (length - 1).bit_length()
+    return (ceiling_quotient(length, 2**k) for k in reversed(range(steps)))
 
 
 def _rational_product(first: fmpq_poly, second: fmpq_poly, length: int) -> fmpq_poly:
+    """Return the truncated product. A very large one is split, so that Ctrl-C can stop it."""
     if length < _SHORT:
-        meter.charge(2e4 * costs.SERIES_BIT)
+        meter.charge(_SHORT_PRODUCT_BITS * costs.SERIES_BIT)
         return first.mul_low(second, length)
-    first, second = sorted((first.truncate(length), second.truncate(length)), key=len)
-    height = sum(p.numer().height_bits() + p.denom().bit_length() for p in (first, second))
-    bits = (len(first) + len(second)) * height
-    meter.foresee(bits * max(1, bits / _BITS_AT_ONCE / 4) * costs.SERIES_BIT)
-    if bits <= _BITS_AT_ONCE or len(second) < 2:
+    shorter, longer = sorted((first.truncate(length), second.truncate(length)), key=len)
+    height = sum(p.numer().height_bits() + p.denom().bit_length() for p in (shorter, longer))
+    bits = (len(shorter) + len(longer)) * height
+    # Once a product is split in pieces, its cost grows with the square of its size.
+    slowdown = max(1, bits / _BITS_AT_ONCE / 4)
+    meter.foresee(bits * slowdown * costs.SERIES_BIT)
+    if bits <= _BITS_AT_ONCE or len(longer) < 2:
         meter.charge(bits * costs.SERIES_BIT)
-        return first.mul_low(second, length)
-    half = len(second) // 2
-    high = _rational_product(first, second.right_shift(half), length - half)
-    return _rational_product(first, second.truncate(half), length) + high.left_shift(half)
+        return shorter.mul_low(longer, length)
+    half = len(longer) // 2
+    high = _rational_product(shorter, longer.right_shift(half), length - half)
+    low = _rational_product(shorter, longer.truncate(half), length)
+    return low + high.left_shift(half)
 
 
 def _nonzero(series: Series, length: int) -> _Sparse:
     return [(k, each) for k, each in enumerate(entries(series, min(length, len(series)))) if each]
 
 
-def _slopes(series: Series, length: int) -> _Sparse:
+def _weighted_by_power(series: Series, length: int) -> _Sparse:
+    """Return the terms (k, k·f_k) of x·f'."""
     return [(k, each * k) for k, each in _nonzero(series, length) if k]
 
 
 def _convolved(sparse: _Sparse, dense: list[Coefficient], k: int) -> Coefficient:
+    """Return Σ f_j·g_(k−j), the coefficient of x^k in the product of a sparse f and a dense g."""
     products = [each * dense[k - j] for j, each in sparse if j <= k and dense[k - j]]
     total = sum(products, fmpq(0))
+    # The other kinds of coefficient charge the meter themselves.
     if isinstance(total, fmpq):
-        meter.charge(len(products) * (500 + 2 * total.height_bits()) * costs.SERIES_BIT)
+        bits = len(products) * (_NUMBER_PRODUCT_BITS + 2 * total.height_bits())
+        meter.charge(bits * costs.SERIES_BIT)
     return total

@@ -1,4 +1,12 @@
-"""Encloses the values of a SymPy expression in FLINT's complex balls, and tells signs by them."""
+"""Encloses the value of a SymPy expression in one of FLINT's complex balls, and proves signs.
+
+A ball is a midpoint with a bound on its error, and each operation on balls gives one that surely
+holds the exact result. So a ball that does not hold 0 proves that the value is not zero, whereas
+one that holds 0 proves nothing.
+
+`is_real` and `is_positive` use balls for constants, and simple rules for expressions with symbols.
+They take the place of SymPy's own tests, whose answers may differ from run to run.
+"""
 
 from __future__ import annotations
 
@@ -13,16 +21,17 @@ from flint import acb, arb, ctx
 
 from ..._inputs.bridge import fraction
 
+
+def _of_same_name(*names: str) -> dict[Any, Callable[..., acb]]:
+    """Map each of these functions of SymPy to FLINT's function of the same name."""
+    return {getattr(sympy, name): getattr(acb, name) for name in names}
+
+
 # Each of these is one analytic function on the whole plane, but for its poles.
 MEROMORPHIC: dict[Any, Callable[..., acb]] = {
-    **{
-        getattr(sympy, name + h): getattr(acb, name + h)
-        for name in ("sin", "cos", "tan", "cot", "sec", "csc")
-        for h in ("", "h")
-    },
-    **{
-        getattr(sympy, name): getattr(acb, name) for name in ("exp", "erf", "erfc", "erfi", "gamma")
-    },
+    **_of_same_name("sin", "cos", "tan", "cot", "sec", "csc"),
+    **_of_same_name("sinh", "cosh", "tanh", "coth", "sech", "csch"),
+    **_of_same_name("exp", "erf", "erfc", "erfi", "gamma"),
     sympy.zeta: acb.zeta,
     sympy.Si: acb.si,
     sympy.airyai: acb.airy_ai,
@@ -41,13 +50,11 @@ REAL_ANALYTIC: dict[Any, Callable[..., acb]] = {
     sympy.re: lambda z: acb(z.real),
     sympy.im: lambda z: acb(z.imag),
 }
+# All that can be evaluated. A function with a cut takes its principal value.
 _FUNCTIONS: dict[Any, Callable[..., acb]] = {
     **MEROMORPHIC,
     **REAL_ANALYTIC,
-    **{
-        getattr(sympy, name): getattr(acb, name)
-        for name in ("log", "asin", "acos", "atan", "asinh", "acosh", "atanh")
-    },
+    **_of_same_name("log", "asin", "acos", "atan", "asinh", "acosh", "atanh"),
     sympy.acot: lambda z: (1 / z).atan(),
     sympy.asec: lambda z: (1 / z).acos(),
     sympy.acsc: lambda z: (1 / z).asin(),
@@ -74,6 +81,7 @@ _CONSTANTS: dict[Any, Callable[[], Any]] = {
     sympy.Catalan: arb.const_catalan,
     sympy.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
 }
+# These are real and analytic on the whole real axis.
 _REAL_ON_REALS = (
     sympy.exp,
     sympy.sin,
@@ -84,6 +92,7 @@ _REAL_ON_REALS = (
     sympy.atan,
     sympy.asinh,
 )
+# The working precision, unless a caller asks for more.
 BITS = 192
 
 # FLINT's precision is one global, which each use here sets and restores.
@@ -99,11 +108,12 @@ def precision(bits: int) -> Iterator[None]:
 def ball(
     expression: sympy.Expr,
     point: Mapping[sympy.Expr, sympy.Expr],
-    sheet: Callable[[sympy.Expr, list[acb]], acb | None] = lambda node, arguments: None,
+    sheet: Callable[[sympy.Expr, list[acb]], acb | None] | None = None,
 ) -> acb:
-    """Return the principal value at the point, or the whole plane for an unknown function.
+    """Return a ball that holds the principal value of the expression at the point.
 
-    `sheet` may give a node another value, from those of its arguments.
+    A function that is not known here gives a ball that is not finite, and so proves nothing.
+    sheet(node, arguments) may give a node's value on another branch, or None for the principal one.
     """
     known: dict[sympy.Expr, acb] = {}
 
@@ -120,13 +130,17 @@ def ball(
         if node.func not in _FUNCTIONS:
             return acb("nan", "nan")
         arguments = list(map(value, node.args))
-        other = sheet(node, arguments)
-        return _FUNCTIONS[node.func](*arguments) if other is None else other
+        if sheet is not None:
+            on_sheet = sheet(node, arguments)
+            if on_sheet is not None:
+                return on_sheet
+        return _FUNCTIONS[node.func](*arguments)
 
     return value(expression)
 
 
 def constant_ball(expression: sympy.Expr) -> acb:
+    """Return a ball that holds the value of an expression without symbols."""
     with precision(BITS):
         return ball(expression, {})
 
@@ -141,11 +155,13 @@ def is_real(expression: sympy.Expr) -> bool:
         return all(map(is_real, expression.args))
     if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
         return is_real(expression.base)
-    return is_positive(expression.args[0] if isinstance(expression, sympy.log) else expression)
+    if isinstance(expression, sympy.log):
+        return is_positive(expression.args[0])
+    return is_positive(expression)
 
 
 def is_positive(expression: sympy.Expr) -> bool:
-    """Do as `is_real`, for positive values. SymPy's own answer may differ from run to run."""
+    """Tell whether this is surely positive, and analytic, wherever the assumptions allow."""
     if expression.is_Symbol:
         return bool(expression.is_positive)
     if not expression.free_symbols:
@@ -163,6 +179,8 @@ def is_positive(expression: sympy.Expr) -> bool:
 def _is_nonnegative(expression: sympy.Expr) -> bool:
     if expression.is_Mul:
         return all(map(_is_nonnegative, expression.args))
-    if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0 == expression.exp % 2:
-        return is_real(expression.base)
+    if expression.is_Pow:
+        exponent = expression.exp
+        if exponent.is_Integer and exponent > 0 and exponent.is_even:
+            return is_real(expression.base)
     return bool(expression.is_Symbol and expression.is_nonnegative) or is_positive(expression)
