@@ -1,4 +1,17 @@
-"""Reads an expression as parts, and finds what keeps it from having a Laurent series."""
+"""Reads an expression as a tree of parts, and finds what keeps it from having a Laurent series.
+
+The series is in a local variable u, which is 0 at the centre: x = at + uⁿ, or x = ±1/uⁿ at ±∞.
+Each node of SymPy or SymEngine becomes a `Part`. What a function does depends on the leading term
+c·u^v of its argument:
+
+- exp, sin, cos, sinh and cosh need v ≥ 0, since a pole would make an essential singularity.
+- log, and a power whose exponent is not an integer, have a branch point if v ≠ 0. They also need
+  an argument that does not cross their cut, the negative axis, at c.
+
+A branch point may still cancel in the whole expression, as in cos(√x). So radicals, and logarithms
+at infinity, are expanded on one branch and noted in `Expander.branching`. Two exceptions ask the
+caller to start again: `Ramifies` for a larger n, and `NeedsCases` for a power such as x^t.
+"""
 
 from __future__ import annotations
 
@@ -14,58 +27,27 @@ from .._inputs.arguments import shown
 from .._inputs.bridge import ADD, INTEGER, MUL, POW, Expression
 from .._runtime.limits import MAX_SERIES_TERMS, TooLargeError
 from .domain import Domain
-from .field import is_identically_zero
-from .functions import Antiderivative, Exponential, Logarithm, Power, Wave, value_of
+from .functions import Antiderivative, Exponential, Logarithm, Power, SineOrCosine, value_of
+from .named_functions import INVERSES, KNOWN, OF_RECIPROCAL, QUOTIENTS
 from .parts import Constant, Given, IntegerPower, Monomial, Part, Source, Sum, Unknown
 from .zeros.balls import is_positive
+from .zeros.identities import is_identically_zero
 from .zeros.nonzero import avoids_cut
-
-# Each is a quotient of these, where None is 1.
-_QUOTIENTS = {
-    "tan": ("sin", "cos"),
-    "cot": ("cos", "sin"),
-    "sec": (None, "cos"),
-    "csc": (None, "sin"),
-    "tanh": ("sinh", "cosh"),
-    "coth": ("cosh", "sinh"),
-    "sech": (None, "cosh"),
-    "csch": (None, "sinh"),
-}
-_WAVES = ("sin", "cos", "sinh", "cosh")
-# The derivative at g is sign·Π (a + b·g^k)^exponent. The cuts are where some a + b·g^k is negative.
-_HALF = sympy.S.Half
-_INVERSES = {
-    "asin": (1, -_HALF, [(1, -1, 2)]),
-    "acos": (-1, -_HALF, [(1, -1, 2)]),
-    "atan": (1, -1, [(1, 1, 2)]),
-    "asinh": (1, -_HALF, [(1, 1, 2)]),
-    "acosh": (1, -_HALF, [(-1, 1, 1), (1, 1, 1)]),
-    "atanh": (1, -1, [(1, -1, 2)]),
-}
-# Each is another function at 1/g.
-_OF_RECIPROCAL = {
-    "acsc": "asin",
-    "asec": "acos",
-    "acot": "atan",
-    "acsch": "asinh",
-    "asech": "acosh",
-    "acoth": "atanh",
-}
-_KNOWN = {"exp", "log", *_QUOTIENTS, *_WAVES, *_INVERSES, *_OF_RECIPROCAL}
 
 
 @dataclass(frozen=True)
 class Centre:
-    """x = at + u^ramification, or ±1/u^ramification at infinity, for the local variable u.
+    """The point about which x is expanded, and the local variable u there.
 
-    `least` holds the lowest value of each symbol that may stand in an exponent of u, and `sources`
-    the subexpressions that find their own coefficients at this point.
+    At a finite point x = at + u^ramification, and at infinity x = ±1/u^ramification.
     """
 
     x: Expression
     at: sympy.Expr = sympy.S.Zero
     ramification: int = 1
-    least: Mapping[sympy.Symbol, int] = field(default_factory=dict)
+    # The least value of each integer symbol that may stand in an exponent of u.
+    lower_bounds: Mapping[sympy.Symbol, int] = field(default_factory=dict)
+    # The subexpressions that find their own coefficients at this point.
     sources: Mapping[Expression, Source] = field(default_factory=dict)
 
     @property
@@ -74,6 +56,7 @@ class Centre:
         return bool(self.at.is_infinite)
 
     def error(self, node: Expression, cause: str) -> ValueError:
+        """Return the error that refuses a node, with the point in place of {} in the cause."""
         return ValueError(f"cannot expand {shown(node)}: {cause.format(f'{self.x} = {self.at}')}")
 
     def branch_point(self, node: Expression) -> ValueError:
@@ -81,64 +64,70 @@ class Centre:
 
 
 class Ramifies(Exception):
-    """This radical needs a root of the local variable, of this degree."""
+    """A radical has a series only in a root of the local variable, of this degree."""
 
     def __init__(self, node: Expression, degree: int) -> None:
-        self.node, self.degree = node, degree
+        self.node = node
+        self.degree = degree
 
 
 class NeedsCases(Exception):
-    """These symbols stand in an exponent of the local variable."""
+    """These symbols stand in an exponent of the local variable, and have no lower bound yet."""
 
     def __init__(self, symbols: set[sympy.Symbol]) -> None:
         self.symbols = symbols
 
 
 class Expander:
+    """Turns expressions into parts at one centre. Equal subexpressions share one part."""
+
     def __init__(self, centre: Centre, domain: Domain) -> None:
-        self._centre, self.domain = centre, domain
+        self._centre = centre
+        self.domain = domain
         self._parts: dict[Expression, Part] = {}
-        self.unknowns = 0
+        # How many O(...) have been read.
+        self.error_terms = 0
         # The radicals and logarithms that branch at the point, with their arguments' valuations.
         # Their parts take any one branch, which the caller must show not to matter.
         self.branching: dict[Expression, int] = {}
 
     def part(self, node: Expression) -> Part:
+        """Return the part for a node, and keep it for the next time that the node occurs."""
         part = self._parts.get(node)
         if part is None:
-            before = self.unknowns
+            error_terms_before = self.error_terms
             part = self.new_part(node)
-            # Two equal O(...) are different functions.
-            if before == self.unknowns:
+            # Two equal O(...) are different functions, so a node that holds one is never shared.
+            if self.error_terms == error_terms_before:
                 self._parts[node] = part
         return part
 
     def new_part(self, node: Expression) -> Part:
-        """Do as `part`, but keep only the node's factors for later, and not the node itself."""
+        """Return a part for a node. Those of its subexpressions are kept, but this one is not."""
         if isinstance(node, ADD + MUL):
+            # Nearly all factors of a large sum are known, and to look them up here saves a call.
             known = self._parts.get
-            return Sum(
-                self.domain,
-                [
-                    [known(each) or self.part(each) for each in _operands(summand, MUL)]
-                    for summand in _operands(node, ADD)
-                ],
-            )
+            products = [
+                [known(factor) or self.part(factor) for factor in _operands(term, MUL)]
+                for term in _operands(node, ADD)
+            ]
+            return Sum(self.domain, products)
         if isinstance(node, sympy.Order):
-            return self._order(node)
+            return self._error_term(node)
         if node == self._centre.x:
             return self._variable()
         if self._is_constant(node):
             part = Constant(self.domain, self.domain.element(node))
-            # A constant divisor belongs to its own term, and makes no group of them.
-            part.is_numerator &= not (isinstance(node, POW) and node.args[1].is_negative)
+            if isinstance(node, POW) and node.args[1].is_negative:
+                # A constant divisor belongs to its own term, so a `Sum` must not group terms by it.
+                part.is_symbolic_numerator = False
             return part
         if isinstance(node, POW):
             return self._power(node, *node.args)
         if source := self._centre.sources.get(node):
             return Given(self.domain, source, self._centre.ramification)
         name = type(node).__name__
-        if name not in _KNOWN or len(node.args) != 1 or isinstance(node, AppliedUndef):
+        if name not in KNOWN or len(node.args) != 1 or isinstance(node, AppliedUndef):
             raise self._centre.error(
                 node,
                 "only sums, products, powers, exp, log, and the trigonometric and hyperbolic "
@@ -154,22 +143,28 @@ class Expander:
         return Constant(self.domain, self.domain.element(sympy.S(value)))
 
     def _variable(self) -> Part:
-        at, power = self._centre.at, self._centre.ramification
+        """Return x as a function of u."""
+        at = self._centre.at
+        n = self._centre.ramification
         if self._centre.is_one_sided:
-            return Sum(self.domain, [[self._number(sympy.sign(at)), Monomial(self.domain, -power)]])
-        local = Monomial(self.domain, power)
-        return Sum(self.domain, [[self._number(at)], [local]]) if at != 0 else local
+            return Sum(self.domain, [[self._number(sympy.sign(at)), Monomial(self.domain, -n)]])
+        if at == 0:
+            return Monomial(self.domain, n)
+        return Sum(self.domain, [[self._number(at)], [Monomial(self.domain, n)]])
 
-    def _order(self, node: sympy.Order) -> Part:
+    def _error_term(self, node: sympy.Order) -> Part:
+        """Return O(g) as an unknown series that starts at the valuation of g."""
         centre = self._centre
         if node.variables and (node.variables, node.point) != ((centre.x,), (centre.at,)):
             raise centre.error(node, "it is no error term at {}")
-        self.unknowns += 1
+        self.error_terms += 1
         return Unknown(self.domain, self._valuation(node.expr, self.part(node.expr)))
 
     def _valuation(self, node: Expression, part: Part) -> int:
+        """Return the valuation of a node's part, or raise an error if it is or may be zero."""
+
         def check_nonzero() -> None:
-            if not self.unknowns and is_identically_zero(self.domain.in_sympy(node)):
+            if not self.error_terms and is_identically_zero(self.domain.in_sympy(node)):
                 raise ValueError(
                     f"the expression divides by, or takes a root or a logarithm of, {shown(node)}, "
                     "which is zero"
@@ -187,107 +182,160 @@ class Expander:
         return IntegerPower(part, -1, self._valuation(node, part))
 
     def _power(self, node: Expression, base: Expression, exponent: Expression) -> Part:
-        if type(base).__name__ == "Exp1":
+        """Return base^exponent, by the rule for its kind of exponent."""
+        if type(base).__name__ == "Exp1":  # SymEngine writes exp(g) as a power of e.
             return self._function(node, "exp", self.part(exponent))
         if not self._is_constant(exponent):
             return self._varying_power(node, base, self.part(exponent))
         part = self.part(base)
         if not isinstance(exponent, INTEGER):
             self.domain.element(exponent)  # This refuses a float.
+            # A symbol may become an integer here, when its value is put in.
             exponent = self.domain.in_sympy(exponent)
-        if isinstance(exponent, INTEGER):
-            k = int(exponent)
-            if k == 0:
-                return self._number(1)
-            return IntegerPower(part, k, part.floor if k > 0 else self._valuation(base, part))
-        valuation = self._valuation(base, part)
-        if valuation and exponent.free_symbols:
-            return Unknown(self.domain, self._least(node, valuation, exponent), part.is_real)
-        if valuation and not exponent.is_Rational:
-            raise self._centre.branch_point(node)
-        if not (power := valuation * exponent).is_Integer:
-            raise Ramifies(node, power.q)
-        one_sided = self._centre.is_one_sided
-        if valuation and (power % self._centre.ramification or not one_sided):
-            self.branching[node] = valuation
-        if (one_sided or not valuation) and not exponent.is_integer:
-            self._check_cut(node, part, valuation)
-        return Power(part, valuation, exponent, real=one_sided or not valuation)
+        if not isinstance(exponent, INTEGER):
+            return self._constant_power(node, part, self._valuation(base, part), exponent)
+        k = int(exponent)
+        if k == 0:
+            return self._number(1)
+        return IntegerPower(part, k, part.valuation_bound if k > 0 else self._valuation(base, part))
 
-    def _least(self, node: Expression, valuation: int, exponent: sympy.Expr) -> int:
-        """Return the lowest power of the local variable that this symbolic one may be."""
-        least = self._centre.least
-        if fresh := exponent.free_symbols - least.keys():
-            raise NeedsCases(fresh)
-        shifted = exponent.xreplace({symbol: symbol + low for symbol, low in least.items()})
-        powers = shifted.as_poly(*least)
-        if powers is None or not powers.domain.is_ZZ:
+    def _constant_power(
+        self, node: Expression, base: Part, valuation: int, exponent: sympy.Expr
+    ) -> Part:
+        """Return base^exponent, for an exponent that is a fraction, irrational or symbolic."""
+        if valuation == 0:
+            if not exponent.is_integer:
+                self._check_cut(node, base, 0)
+            return Power(base, 0, exponent)
+        if exponent.free_symbols:
+            bound = self._lowest_power(node, valuation, exponent)
+            return Unknown(self.domain, bound, is_real_if=base.is_real)
+        if not exponent.is_Rational:
+            raise self._centre.branch_point(node)
+        leading_power = valuation * exponent
+        if not leading_power.is_Integer:
+            raise Ramifies(node, leading_power.q)
+        if not self._centre.is_one_sided:
+            # Even √(x²) branches here, since it is x on one side and −x on the other.
+            self.branching[node] = valuation
+            return Power(base, valuation, exponent, may_be_real=False)
+        # From one side, a radical branches only if it starts with a fractional power of x.
+        if leading_power % self._centre.ramification != 0:
+            self.branching[node] = valuation
+        self._check_cut(node, base, valuation)
+        return Power(base, valuation, exponent)
+
+    def _lowest_power(self, node: Expression, valuation: int, exponent: sympy.Expr) -> int:
+        """Return the least value of valuation·exponent, for a symbolic exponent.
+
+        Put s + (its lower bound) for each symbol s, so that s ≥ 0. If the product is then an
+        integer polynomial whose other coefficients are ≥ 0, its least value is its constant term.
+        """
+        bounds = self._centre.lower_bounds
+        if unbounded := exponent.free_symbols - bounds.keys():
+            raise NeedsCases(unbounded)
+        shifted = exponent.xreplace({symbol: symbol + bound for symbol, bound in bounds.items()})
+        polynomial = shifted.as_poly(*bounds)
+        if polynomial is None or not polynomial.domain.is_ZZ:
             raise self._centre.error(node, "its exponent may be no integer, and {} a branch point")
-        if any(valuation * c < 0 for monomial, c in powers.terms() if any(monomial)):
+        if any(valuation * c < 0 for monomial, c in polynomial.terms() if any(monomial)):
             raise self._centre.error(node, "the order of its pole at {} has no bound")
-        return valuation * int(powers.coeff_monomial(1))
+        return valuation * int(polynomial.coeff_monomial(1))
 
     def _varying_power(self, node: Expression, base: Expression, exponent: Part) -> Part:
+        """Return base^exponent as exp(exponent·log base), for an exponent that depends on x."""
         part = self.part(base)
         if self._is_constant(base) and self.domain.is_zero(self.domain.element(base)):
             raise self._centre.error(node, "its base is zero")
-        if self._valuation(base, part):
+        if self._valuation(base, part) != 0:
             raise self._centre.branch_point(node)
         if not self._is_constant(base):
             self._check_cut(node, part, 0)
         argument = Sum(self.domain, [[exponent, Logarithm(part, 0)]])
         self._check_regular(node, argument)
-        value = None if exponent.has_pole() else value_of(part) ** value_of(exponent)
-        return Exponential(argument, value)
+        if exponent.has_pole():
+            # A zero of the logarithm cancels the pole, as in (1 + x)^(1/x).
+            return Exponential(argument)
+        return Exponential(argument, value_of(part) ** value_of(exponent))
 
     def _function(self, node: Expression, name: str, argument: Part) -> Part:
-        if name in _QUOTIENTS:
-            above, below = _QUOTIENTS[name]
-            divisor = getattr(sympy, below)(self.domain.in_sympy(node.args[0]))
-            factors = [self._reciprocal(divisor, self._function(node, below, argument))]
-            factors += [self._function(node, above, argument)] if above else []
-            return Sum(self.domain, [factors])
+        """Return the function with this name, of the argument. Errors speak of the node."""
+        if name in QUOTIENTS:
+            return self._quotient(node, name, argument)
         if name == "log":
-            if valuation := self._valuation(node.args[0], argument):
-                if not self._centre.is_one_sided:
-                    raise self._centre.branch_point(node)
-                self.branching[node] = valuation
-            self._check_cut(node, argument, valuation)
-            return Logarithm(argument, valuation)
-        if name in _OF_RECIPROCAL:
+            return self._logarithm(node, argument)
+        if name in OF_RECIPROCAL:
             value = None if argument.has_pole() else getattr(sympy, name)(value_of(argument))
             reciprocal = self._reciprocal(node.args[0], argument)
-            return self._inverse(node, _OF_RECIPROCAL[name], reciprocal, value)
-        if name in _INVERSES:
-            return self._inverse(node, name, argument)
+            return self._inverse_function(node, OF_RECIPROCAL[name], reciprocal, value)
+        if name in INVERSES:
+            return self._inverse_function(node, name, argument)
         self._check_regular(node, argument)
-        return Exponential(argument) if name == "exp" else Wave(argument, getattr(sympy, name))
+        if name == "exp":
+            return Exponential(argument)
+        return SineOrCosine(argument, getattr(sympy, name))
 
-    def _inverse(
+    def _quotient(self, node: Expression, name: str, argument: Part) -> Part:
+        """Return a function such as tan g, as sin g / cos g."""
+        numerator, denominator = QUOTIENTS[name]
+        divisor = getattr(sympy, denominator)(self.domain.in_sympy(node.args[0]))
+        factors = [self._reciprocal(divisor, self._function(node, denominator, argument))]
+        if numerator is not None:
+            factors.append(self._function(node, numerator, argument))
+        return Sum(self.domain, [factors])
+
+    def _logarithm(self, node: Expression, argument: Part) -> Part:
+        """Return log g. Only at infinity may g have a zero or a pole, as in log(x + 1) − log x."""
+        valuation = self._valuation(node.args[0], argument)
+        if valuation != 0:
+            if not self._centre.is_one_sided:
+                raise self._centre.branch_point(node)
+            self.branching[node] = valuation
+        self._check_cut(node, argument, valuation)
+        return Logarithm(argument, valuation)
+
+    def _inverse_function(
         self, node: Expression, name: str, argument: Part, value: sympy.Expr | None = None
     ) -> Part:
+        """Return a function such as asin g, as the integral of its derivative.
+
+        `value` may give its value at the centre in a better form, such as acsc(a) for asin(1/a).
+        """
         if argument.has_pole():
-            return self._inverse_at_infinity(node, name, argument)
-        sign, exponent, shapes = _INVERSES[name]
-        rate = [self._number(sign)]
-        for a, b, k in shapes:
-            inner = Sum(self.domain, [[self._number(a)], [self._number(b), *[argument] * k]])
-            if self.domain.is_zero(inner.coefficient(0)):
+            return self._inverse_function_at_pole(node, name, argument)
+        sign, exponent, binomials = INVERSES[name]
+        factors = [self._number(sign)]
+        for constant, coefficient, degree in binomials:
+            constant_term = [self._number(constant)]
+            power_term = [self._number(coefficient)] + [argument] * degree
+            binomial = Sum(self.domain, [constant_term, power_term])
+            if self.domain.is_zero(binomial.coefficient(0)):
                 raise self._centre.branch_point(node)
-            self._check_cut(node, inner, 0)
-            rate.append(IntegerPower(inner, -1, 0) if exponent == -1 else Power(inner, 0, exponent))
+            self._check_cut(node, binomial, 0)
+            if exponent == -1:
+                factors.append(IntegerPower(binomial, -1, 0))
+            else:
+                factors.append(Power(binomial, 0, exponent))
         if value is None:
             value = getattr(sympy, name)(value_of(argument))
-        return Antiderivative(argument, value, Sum(self.domain, [rate]))
+        return Antiderivative(argument, value, Sum(self.domain, [factors]))
 
-    def _inverse_at_infinity(self, node: Expression, name: str, argument: Part) -> Part:
-        """atan g = ±π/2 − atan(1/g), by the sign of g, which must be the same on all sides."""
+    def _inverse_function_at_pole(self, node: Expression, name: str, argument: Part) -> Part:
+        """Return atan g = ±π/2 − atan(1/g) at a pole of g, and refuse any other function there.
+
+        The sign is that of g. So it must be known, and the centre approached from one side only.
+        """
         valuation = self._valuation(node, argument)
-        lead = value_of(argument, valuation)
-        sign = is_positive(lead) - is_positive(-lead)
-        if name != "atan" or not sign or not self._centre.is_one_sided:
+        leading = value_of(argument, valuation)
+        if is_positive(leading):
+            sign = 1
+        elif is_positive(-leading):
+            sign = -1
+        else:
+            sign = None
+        if name != "atan" or sign is None or not self._centre.is_one_sided:
             raise self._centre.error(node, "it has a branch point or a branch cut at {}")
-        rest = self._inverse(node, name, IntegerPower(argument, -1, valuation))
+        rest = self._inverse_function(node, name, IntegerPower(argument, -1, valuation))
         return Sum(self.domain, [[self._number(sign * sympy.pi / 2)], [self._number(-1), rest]])
 
     def _check_regular(self, node: Expression, argument: Part) -> None:
@@ -298,14 +346,21 @@ class Expander:
             )
 
     def _check_cut(self, node: Expression, argument: Part, valuation: int) -> None:
-        """Refuse an argument that may cross the negative axis. One that moves along it is safe."""
-        lead = argument.coefficient(valuation)
-        if isinstance(lead, fmpq) and lead > 0:
+        """Refuse an argument that may cross the negative axis as u passes 0.
+
+        It is safe if its leading coefficient is off that axis, or if it only moves parallel to it.
+        """
+        leading = argument.coefficient(valuation)
+        if isinstance(leading, fmpq) and leading > 0:
             return
-        stays = argument.is_real() if valuation else argument.varies_along_reals()
-        if not stays and not avoids_cut(self.domain.expression(lead)):
+        if valuation == 0:
+            is_parallel = argument.has_constant_imaginary_part()
+        else:
+            is_parallel = argument.is_real()
+        if not is_parallel and not avoids_cut(self.domain.expression(leading)):
             raise self._centre.error(node, "{} lies, or may lie, on its branch cut")
 
 
 def _operands(node: Expression, kinds: Any) -> Any:
+    """Return the terms of a sum or the factors of a product. Any other node is its only one."""
     return node.args if isinstance(node, kinds) else (node,)

@@ -1,10 +1,22 @@
-"""From an expression to its coefficients: chooses the domain and the way, and splits into cases."""
+"""Finds the coefficients of an expression, and starts again whenever an attempt needs more.
+
+What an expression needs shows only while it is expanded. So the simplest way is tried first, and an
+exception says what to change:
+
+- `NeedsCases`: a symbol stands in an exponent of x, so its values are split into cases.
+- `Swell`: coefficients in lowest terms grow too large, so they are left as `Formulas`.
+- `Ramifies`: a radical has fractional powers of x, so the local variable becomes a root of itself.
+
+All the coefficients up to the last one wanted are then computed. The exception is a single far
+coefficient of a rational function, which `far_coefficient.py` finds without those before it.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import sympy
 
@@ -20,7 +32,9 @@ from .field import Field
 from .formulas import Formulas
 from .parts import Part
 from .ratio import Swell
+from .truncated import ceiling_quotient
 
+# An expression that needs a root of x of a higher degree is taken to have a branch point.
 _LARGEST_RAMIFICATION = 60
 # From here on, halving is faster than listing the coefficients before.
 _FAR = 200
@@ -28,9 +42,9 @@ _FAR = 200
 
 @dataclass(frozen=True)
 class Request:
-    """The coefficients of the powers from `start` to `stop` of x − at, or of 1/x at infinity.
+    """Asks for the coefficients of (x − at)^k, or of (±1/x)^k at ±∞, for start ≤ k < stop.
 
-    A `start` of None takes all. `values` replaces symbols, as the expression is read.
+    A `start` of None asks for all below `stop`. `values` replaces symbols as the node is read.
     """
 
     node: Expression
@@ -40,20 +54,33 @@ class Request:
     values: Mapping[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
 
 
+class _Reading(NamedTuple):
+    """A whole expression as a part, in a local variable u with x − at = u^ramification."""
+
+    part: Part
+    ramification: int
+    has_error_terms: bool
+
+
 def coefficients(request: Request) -> Coefficients:
-    """Return those that are not zero: in lowest terms, or else as sums of fractions."""
+    """Return the coefficients that are not zero: in lowest terms, or else as sums of fractions."""
     try:
         return _in_any_domain(request)
     except NeedsCases as needed:
         symbols = needed.symbols
     except TooShort:
         raise request.centre.error(request.node, "its O(...) hides a term that is needed") from None
+    return _in_all_cases(request, symbols)
+
+
+def _in_all_cases(request: Request, symbols: set[sympy.Symbol]) -> Coefficients:
+    """Split into cases by these symbols, and by any more that turn up in an exponent of x."""
 
     def in_case(
-        values: Mapping[sympy.Symbol, sympy.Expr], least: Mapping[sympy.Symbol, int]
+        values: Mapping[sympy.Symbol, sympy.Expr], lower_bounds: Mapping[sympy.Symbol, int]
     ) -> Coefficients:
         renamed = {symbol: value.xreplace(values) for symbol, value in request.values.items()}
-        centre = replace(request.centre, least=least)
+        centre = replace(request.centre, lower_bounds=lower_bounds)
         return _in_any_domain(replace(request, centre=centre, values={**values, **renamed}))
 
     while True:
@@ -68,6 +95,7 @@ def coefficients(request: Request) -> Coefficients:
 
 
 def _in_any_domain(request: Request) -> Coefficients:
+    """Try the coefficients in lowest terms first, and as unexpanded formulas if those swell."""
     with suppress(Swell):
         return _in_domain(request, Field(request.values))
     try:
@@ -77,53 +105,70 @@ def _in_any_domain(request: Request) -> Coefficients:
 
 
 def _in_domain(request: Request, domain: Domain) -> Coefficients:
-    part, n, has_unknowns = _whole(request.node, request.centre, domain)
-    first = -(-part.floor // n)
-    powers = range(first if request.start is None else max(first, request.start), request.stop)
+    part, n, has_error_terms = _read(request.node, request.centre, domain)
+    # The power k of x − at is the power k·n of the local variable.
+    start = ceiling_quotient(part.valuation_bound, n)
+    if request.start is not None:
+        start = max(start, request.start)
+    powers = range(start, request.stop)
     if not powers:
         return {}
-    length = powers[-1] * n + 1 - part.floor
-    if powers.start == powers[-1] and length > _FAR and part.is_rational_function:
+    last = powers[-1]
+    length = last * n + 1 - part.valuation_bound
+    if start == last and length > _FAR and part.is_rational_function:
         try:
-            return _far(request)
+            return _by_halving(request)
         except Swell:
             if length > MAX_SERIES_TERMS:
                 raise TooLargeError(
                     "the rational function, or this coefficient of it, has too many terms"
                 ) from None
-    if has_unknowns:
-        # Unknowns multiply fast, and each one spoils all that follows, so look for the first.
-        for k in range(2, (length - 1).bit_length()):
-            domain.expression(part.coefficient(part.floor + 2**k - 1))
-    part.series(length)
+    if has_error_terms:
+        _check_early_coefficients(part, length)
+    part.series(length)  # Expand once to the full length, and not again for each coefficient.
     written = {k: domain.expression(part.coefficient(k * n)) for k in meter.over(powers)}
     return {k: value for k, value in written.items() if value != 0}
 
 
-def _whole(node: Expression, centre: Centre, domain: Domain) -> tuple[Part, int, bool]:
-    """Return the part, in a root of the local variable; that root's degree; and if it has an O."""
+def _check_early_coefficients(part: Part, length: int) -> None:
+    """Raise TooShort if the 4th, 8th, 16th, ... coefficient before the last holds an unknown.
+
+    As a rule an unknown spoils all later coefficients too, and those are costly to compute.
+    """
+    count = 4
+    while count < length:
+        part.domain.expression(part.coefficient(part.valuation_bound + count - 1))
+        count *= 2
+
+
+def _read(node: Expression, centre: Centre, domain: Domain) -> _Reading:
+    """Read an expression with the ramification that it needs, and refuse a true branch point."""
     expander = Expander(centre, domain)
     try:
         part = expander.part(node)
     except Ramifies as radical:
-        degree = centre.ramification * radical.degree
-        if degree > _LARGEST_RAMIFICATION:
+        ramification = centre.ramification * radical.degree
+        if ramification > _LARGEST_RAMIFICATION:
             raise centre.branch_point(radical.node) from None
-        return _whole(node, replace(centre, ramification=degree), domain)
+        return _read(node, replace(centre, ramification=ramification), domain)
     if expander.branching:
-        if (converted := domain.in_sympy(node)) is not node:
+        converted = domain.in_sympy(node)
+        if converted is not node:
             # The proof needs the very radicals that were expanded, and SymPy may rewrite them.
-            return _whole(converted, replace(centre, x=sympy.sympify(centre.x)), domain)
+            return _read(converted, replace(centre, x=sympy.sympify(centre.x)), domain)
         n = centre.ramification
         valuations = {each: sympy.Rational(v, n) for each, v in expander.branching.items()}
         if not is_single_valued(node, valuations, centre.is_one_sided):
             raise centre.branch_point(next(iter(expander.branching)))
-    return part, centre.ramification, bool(expander.unknowns)
+    return _Reading(part, centre.ramification, expander.error_terms > 0)
 
 
-def _far(request: Request) -> Coefficients:
-    at, local, k = request.centre.at, sympy.Dummy(), request.stop - 1
-    x = sympy.sign(at) / local if request.centre.is_one_sided else at + local
+def _by_halving(request: Request) -> Coefficients:
+    """Return the one coefficient that is asked of a rational function, unless it is zero."""
+    at = request.centre.at
+    k = request.stop - 1
+    u = sympy.Dummy()
+    x = sympy.sign(at) / u if request.centre.is_one_sided else at + u
     field = Field({**request.values, sympy.sympify(request.centre.x): x})
-    value = field.expression(far_coefficient(field, field.element(request.node), local, k))
+    value = field.expression(far_coefficient(field, field.element(request.node), u, k))
     return {k: value} if value != 0 else {}

@@ -18,73 +18,106 @@ from .ratio import Coefficient, Ratio, Swell
 from .truncated import Series, entries, entry, multiplied, series_of
 
 _LARGEST_DEGREE = 200_000
+# The work is given up if the symbolic terms are more than a few, grow by this factor in one step,
+# and would at that rate become more than the most.
+_FEW_TERMS = 1000
+_FAST_GROWTH = 1.5
 _MOST_TERMS = 1_000_000
+# Numbers in the denominator are growing if they are this much longer than roots of size 1 allow.
+_SLACK_BITS = 64
 
 
 def far_coefficient(field: Field, function: Coefficient, x: sympy.Symbol, k: int) -> Coefficient:
     """Return the coefficient of x^k, where x is one of the field's symbols."""
     field.element(x)
-    if not (isinstance(function, Ratio) and function):
+    if not isinstance(function, Ratio) or not function:
         return function if k == 0 else fmpq(0)
-    place = field.ring.place(field.atoms.index(x))
-    (low, above), (shift, below) = (_split(field, each, place) for each in function.parts())
-    k += shift - low
+    position = field.ring.position(field.atoms.index(x))
+    p, q = function.polynomials()
+    numerator_valuation, numerator = _in_powers_of_x(field, p, position)
+    denominator_valuation, denominator = _in_powers_of_x(field, q, position)
+    k -= numerator_valuation - denominator_valuation
     if k < 0:
         return fmpq(0)
-    # With the first coefficient 1, only the growth of the answer makes the denominator's grow.
-    first = field.inverse(below[0])
-    above, below = (series_of([each * first for each in part[: k + 1]]) for part in (above, below))
-    terms = len(_numbers(above)) + len(_numbers(below))
-    for step in meter.over(range(k.bit_length())):
-        rest = k >> step
-        _check_growth(below, rest)
-        before, terms = terms, len(_numbers(above)) + len(_numbers(below))
-        if terms > max(1000, 1.5 * before) and terms * rest > _MOST_TERMS * len(below):
-            raise Swell  # They double with each step.
-        mirrored = series_of(
-            [-1 * c if j % 2 else c for j, c in enumerate(entries(below, len(below)))]
-        )
-        above, below = _half(above, mirrored, rest % 2, rest), _half(below, mirrored, 0, rest)
-    return entry(above, 0)
+    # With Q(0) = 1, the numbers in the denominator grow only if the answer does.
+    reciprocal = field.inverse(denominator[0])
+    return _by_halving(
+        series_of([each * reciprocal for each in numerator[: k + 1]]),
+        series_of([each * reciprocal for each in denominator[: k + 1]]),
+        k,
+    )
 
 
-def _split(field: Field, polynomial: fmpq_mpoly, place: int) -> tuple[int, list[Coefficient]]:
-    """Return the lowest power of x whose coefficient is not zero, and those from it on."""
+def _by_halving(numerator: Series, denominator: Series, k: int) -> Coefficient:
+    """Return the coefficient of x^k in P(x)/Q(x), where Q(0) = 1."""
+    terms = len(_numbers(numerator)) + len(_numbers(denominator))
+    for _ in meter.over(range(k.bit_length())):
+        _check_growth(denominator, k)
+        terms_before = terms
+        terms = len(_numbers(numerator)) + len(_numbers(denominator))
+        is_growing = terms > max(_FEW_TERMS, _FAST_GROWTH * terms_before)
+        # About log₂(k/degree) more steps would each double the terms.
+        if is_growing and terms * k > _MOST_TERMS * len(denominator):
+            raise Swell
+        mirrored = _at_minus_x(denominator)
+        numerator = _half_of_product(numerator, mirrored, k % 2, k)
+        denominator = _half_of_product(denominator, mirrored, 0, k)
+        k //= 2
+    return entry(numerator, 0)
+
+
+def _in_powers_of_x(
+    field: Field, polynomial: fmpq_mpoly, position: int
+) -> tuple[int, list[Coefficient]]:
+    """Return the valuation in the variable at this position, and the coefficients from it on."""
     context = field.ring.context
     groups: dict[int, dict[tuple[int, ...], fmpq]] = defaultdict(dict)
     for monomial, number in polynomial.terms():
-        groups[int(monomial[place])][(*monomial[:place], 0, *monomial[place + 1 :])] = number
+        without_x = (*monomial[:position], 0, *monomial[position + 1 :])
+        groups[int(monomial[position])][without_x] = number
     values = {}
     for power, terms in groups.items():
         value = context.from_dict(terms)
-        is_number = value.is_constant()
-        values[power] = (
-            value.coeffs()[0] if is_number else Ratio(field.ring, value, context.constant(1))
-        )
-    low = next((power for power in sorted(values) if not field.is_zero(values[power])), 0)
-    check_size("the degree of the rational function", max(values) - low, _LARGEST_DEGREE)
-    return low, [values.get(power, fmpq(0)) for power in range(low, max(values) + 1)]
+        if value.is_constant():
+            values[power] = value.coeffs()[0]
+        else:
+            values[power] = Ratio(field.ring, value, context.constant(1))
+    valuation = next((power for power in sorted(values) if not field.is_zero(values[power])), 0)
+    degree = max(values)
+    check_size("the degree of the rational function", degree - valuation, _LARGEST_DEGREE)
+    return valuation, [values.get(power, fmpq(0)) for power in range(valuation, degree + 1)]
 
 
-def _half(first: Series, second: Series, parity: int, last: int) -> Series:
-    """Return every other coefficient of the product, as far as that of x^last."""
+def _at_minus_x(series: Series) -> Series:
+    return series_of([-1 * c if j % 2 else c for j, c in enumerate(entries(series, len(series)))])
+
+
+def _half_of_product(first: Series, second: Series, parity: int, last: int) -> Series:
+    """Return the even or the odd coefficients of the product, as far as that of x^last."""
     length = min(len(first) + len(second), last + 1)
     return series_of(entries(multiplied(first, second, length), length)[parity::2])
 
 
 def _numbers(series: Series) -> list[fmpq]:
-    return [
-        number
-        for each in entries(series, len(series))
-        for number in (each.parts()[0].coeffs() if isinstance(each, Ratio) else [each])
-    ]
+    """Return the rational numbers that occur in the numerators of the coefficients."""
+    numbers = []
+    for coefficient in entries(series, len(series)):
+        if isinstance(coefficient, Ratio):
+            numerator, _ = coefficient.polynomials()
+            numbers.extend(numerator.coeffs())
+        else:
+            numbers.append(coefficient)
+    return numbers
 
 
-def _check_growth(below: Series, rest: int) -> None:
-    """With all roots on the unit circle, coefficients stay below 2^degree. Else they square."""
-    numbers = _numbers(below)
+def _check_growth(denominator: Series, k: int) -> None:
+    """Raise TooLargeError if the coefficient of x^k is foreseen to have too many bits.
+
+    Each step squares the roots of the denominator. If they all lie on the unit circle, its
+    coefficients stay below 2^degree. Any bits beyond that double with each step.
+    """
+    numbers = _numbers(denominator)
     excess = max(fmpq(number).height_bits() for number in numbers) - len(numbers)
-    if excess > 64 and len(below) <= rest:
-        check_size(
-            "the number of bits in the coefficient", excess * rest // len(below), MAX_NUMBER_BITS
-        )
+    if excess > _SLACK_BITS and len(denominator) <= k:
+        bits = excess * k // len(denominator)
+        check_size("the number of bits in the coefficient", bits, MAX_NUMBER_BITS)

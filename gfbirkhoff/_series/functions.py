@@ -1,4 +1,18 @@
-"""The transcendental parts of an expression. Each starts with the value that SymPy gives it."""
+"""The parts that are not rational: exp, log, constant powers, sines, cosines and their inverses.
+
+Each function f is expanded by splitting its argument into a leading term and a rest h with
+h(0) = 0. An addition theorem then separates the two:
+
+    exp(c + h)           = exp(c)·exp(h),
+    sin(c + h)           = sin(c)·cos(h) + cos(c)·sin(h),
+    log(c·u^v·(1 + h))   = log(c) + v·log(u) + log(1 + h),
+    (c·u^v·(1 + h))^a    = c^a·u^(va)·exp(a·log(1 + h)).
+
+SymPy gives the constants, such as log(c), and so chooses their branch. `truncated.py` gives the
+series in h. An inverse function is the integral of its derivative, which is algebraic.
+
+The `Expander` has checked for poles, branch points and cuts before any of these is expanded.
+"""
 
 from __future__ import annotations
 
@@ -25,115 +39,150 @@ from .truncated import (
 )
 from .zeros.balls import is_positive, is_real
 
+# SymPy may be slow to factor an expression with more operations than this.
+_MOST_FACTORED_OPERATIONS = 50
+
 
 def value_of(part: Part, k: int = 0) -> sympy.Expr:
-    """Return a coefficient in factors, from which SymPy can take a root or a logarithm."""
+    """Return the coefficient of u^k in SymPy, in factors if that makes it shorter.
+
+    SymPy simplifies a root or a logarithm better when its argument is in factors.
+    """
     value = part.domain.expression(part.coefficient(k))
-    if value.is_Atom or not value.is_rational_function() or sympy.count_ops(value) > 50:
+    if value.is_Atom or not value.is_rational_function():
+        return value
+    operations = sympy.count_ops(value)
+    if operations > _MOST_FACTORED_OPERATIONS:
         return value
     factored = sympy.factor(value)
-    return factored if sympy.count_ops(factored) < sympy.count_ops(value) else value
+    return factored if sympy.count_ops(factored) < operations else value
 
 
 class _Function(Part):
-    """A function of a part. `_values` are the constants of its series."""
+    """A function of a part. `constants` are the values, such as exp(c), that its formula needs."""
 
-    def __init__(self, argument: Part, *values: sympy.Expr) -> None:
+    def __init__(self, argument: Part, *constants: sympy.Expr) -> None:
         super().__init__(argument.domain)
         self._argument = argument
-        self._values: list[Coefficient] = [self.domain.element(value) for value in values]
-        is_plain = all(isinstance(value, fmpq) for value in self._values)
-        self.is_numerator = self.is_symbolic = argument.is_symbolic or not is_plain
+        self._constants: list[Coefficient] = [self.domain.element(each) for each in constants]
+        if argument.is_symbolic or not all(isinstance(each, fmpq) for each in self._constants):
+            self._mark_symbolic()
+
+    def _mark_symbolic(self) -> None:
+        self.is_symbolic = self.is_symbolic_numerator = True
 
     def is_real(self) -> bool:
         return self._argument.is_real()
 
 
 class Exponential(_Function):
+    """exp(c + h) = exp(c)·exp(h).
+
+    `value` may give exp(c) in a better form, such as 2^a for exp(a·log 2).
+    """
+
     def __init__(self, argument: Part, value: sympy.Expr | None = None) -> None:
-        """`value` is another way to write that at the point."""
         if argument.slope is not None:
-            self.todd, value = ToddProduct(shift=argument.slope), sympy.S.One
-        super().__init__(argument, sympy.exp(value_of(argument)) if value is None else value)
+            self.todd = ToddProduct(shift=argument.slope)
+            value = sympy.S.One
+        elif value is None:
+            value = sympy.exp(value_of(argument))
+        super().__init__(argument, value)
 
     def _expanded(self, length: int) -> Series:
-        return scaled(
-            exponential(self._argument.window(0, length), length), self._values[0], length
-        )
+        series = exponential(self._argument.window(0, length), length)
+        return scaled(series, self._constants[0], length)
 
 
-class Wave(_Function):
-    """sin or cos, by f(c + g) = f(c)·cos g + f'(c)·sin g, and sinh or cosh likewise."""
+class SineOrCosine(_Function):
+    """f(c + h) = f(c)·cos h + f'(c)·sin h, where f is sin or cos. Likewise for sinh and cosh."""
 
     def __init__(self, argument: Part, function: Callable[[sympy.Expr], sympy.Expr]) -> None:
-        z, point = sympy.Dummy(), value_of(argument)
-        super().__init__(argument, function(point), function(z).diff(z).xreplace({z: point}))
+        z = sympy.Dummy()
+        c = value_of(argument)
+        super().__init__(argument, function(c), function(z).diff(z).xreplace({z: c}))
+        # f'' = sign·f.
         self._sign = -1 if function in (sympy.sin, sympy.cos) else 1
 
     def _expanded(self, length: int) -> Series:
+        value, slope = self._constants
         sine, cosine = sine_and_cosine(self._argument.window(0, length), self._sign, length)
-        return added(scaled(cosine, self._values[0], length), scaled(sine, self._values[1], length))
+        return added(scaled(cosine, value, length), scaled(sine, slope, length))
 
 
 class _OfLeadingTerm(_Function):
-    """A function of c·x^valuation·(1 + ...)."""
+    """A function of c·u^valuation·(1 + h), whose one constant is function(c)."""
 
     def __init__(
         self, argument: Part, valuation: int, function: Callable[[sympy.Expr], sympy.Expr]
     ) -> None:
-        self._valuation, self._lead = valuation, value_of(argument, valuation)
-        super().__init__(argument, function(self._lead))
+        self._valuation = valuation
+        self._leading = value_of(argument, valuation)
+        super().__init__(argument, function(self._leading))
 
     def is_real(self) -> bool:
-        return self._argument.is_real() and is_positive(self._lead)
+        return self._argument.is_real() and is_positive(self._leading)
 
     def _logarithm(self, length: int) -> Series:
-        """Return log(1 + ...)."""
+        """Return log(1 + h)."""
         series = self._argument.window(self._valuation, length)
         return logarithm(series, self.domain.inverse(entry(series, 0)), length)
 
 
 class Logarithm(_OfLeadingTerm):
-    """It leaves out valuation·log x, which must cancel in the whole expression."""
+    """log(c) + log(1 + h).
+
+    The term valuation·log(u) is left out. The caller must show that it cancels in the whole.
+    """
 
     def __init__(self, argument: Part, valuation: int) -> None:
         super().__init__(argument, valuation, sympy.log)
 
     def _expanded(self, length: int) -> Series:
-        return added(series_of(self._values), self._logarithm(length))
+        return added(series_of(self._constants), self._logarithm(length))
 
 
 class Power(_OfLeadingTerm):
-    """A constant power, for which valuation·exponent is an integer."""
+    """c^a·u^(va)·exp(a·log(1 + h)), for a constant exponent a such that v·a is an integer.
 
-    def __init__(self, base: Part, valuation: int, exponent: sympy.Expr, real: bool = True) -> None:
-        super().__init__(base, valuation, lambda lead: lead**exponent)
-        self.floor, self._exponent, self._real = int(valuation * exponent), exponent, real
-        self.is_numerator = self.is_symbolic = self.is_symbolic or not exponent.is_Rational
+    Here v is the valuation of the base. With `may_be_real` False, it is never taken to be real.
+    """
+
+    def __init__(
+        self, base: Part, valuation: int, exponent: sympy.Expr, may_be_real: bool = True
+    ) -> None:
+        super().__init__(base, valuation, lambda leading: leading**exponent)
+        self.valuation_bound = int(valuation * exponent)
+        self._exponent = exponent
+        self._may_be_real = may_be_real
+        if not exponent.is_Rational:
+            self._mark_symbolic()
 
     def is_real(self) -> bool:
-        return self._real and super().is_real() and is_real(self._exponent)
+        return self._may_be_real and super().is_real() and is_real(self._exponent)
 
     def _expanded(self, length: int) -> Series:
-        power = scaled(self._logarithm(length), self.domain.element(self._exponent), length)
-        return scaled(exponential(power, length), self._values[0], length)
+        exponent = scaled(self._logarithm(length), self.domain.element(self._exponent), length)
+        return scaled(exponential(exponent, length), self._constants[0], length)
 
 
 class Antiderivative(_Function):
-    """f(g) = f(g(0)) + ∫ f'(g)·g', where `rate` is f'(g)."""
+    """f(g) = f(g(0)) + ∫ f'(g)·g' du, where `value` is f(g(0)) and `outer_derivative` is f'(g)."""
 
-    def __init__(self, argument: Part, value: sympy.Expr, rate: Part) -> None:
+    def __init__(self, argument: Part, value: sympy.Expr, outer_derivative: Part) -> None:
         super().__init__(argument, value)
-        self._value, self._rate = value, rate
-        self.is_numerator = self.is_symbolic = self.is_symbolic or rate.is_symbolic
+        self._value = value
+        self._outer_derivative = outer_derivative
+        if outer_derivative.is_symbolic:
+            self._mark_symbolic()
 
     def is_real(self) -> bool:
-        return is_real(self._value) and self.varies_along_reals()
+        return is_real(self._value) and self.has_constant_imaginary_part()
 
-    def varies_along_reals(self) -> bool:
-        return self._argument.is_real() and self._rate.is_real()
+    def has_constant_imaginary_part(self) -> bool:
+        return self._argument.is_real() and self._outer_derivative.is_real()
 
     def _expanded(self, length: int) -> Series:
-        slope = derivative(self._argument.window(0, length))
-        change = multiplied(slope, self._rate.window(0, length - 1), length - 1)
-        return added(series_of(self._values), integral(change))
+        inner = derivative(self._argument.window(0, length))
+        outer = self._outer_derivative.window(0, length - 1)
+        return added(series_of(self._constants), integral(multiplied(inner, outer, length - 1)))

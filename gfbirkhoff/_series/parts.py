@@ -1,7 +1,16 @@
-"""The rational parts of an expression, each of which expands itself as far as it is asked.
+"""The parts of an expression, each of which expands itself as far as it is asked.
 
-A part has a *floor*, below which its coefficients are zero, and gives any number of coefficients
-from there. So precision is worked out from the top, and only a divisor needs its true valuation.
+A part stands for a Laurent series in the local variable u. It knows a lower bound v for its
+valuation, and gives any number of the coefficients c_k in
+
+    u^v·(c_0 + c_1·u + c_2·u² + ...),
+
+where c_0 may be zero. The bound of a product is the sum of its factors' bounds, and that of a sum
+is the least of its terms' bounds. So n coefficients of a product need just n of each factor, and
+the precision is worked out from the top of the tree. The true valuation takes tests for zero, and
+is sought only where it matters, as for a divisor.
+
+This file has the leaves of the tree and the rational operations. `functions.py` has the rest.
 """
 
 from __future__ import annotations
@@ -24,82 +33,101 @@ from .ratio import Coefficient
 from .truncated import Series, added, entry, inverse, multiplied, raised, series_of, shifted
 from .zeros.balls import is_real
 
-# Gives the coefficients that are not 0, from a power or else from the lowest, and below another.
+# source(start, stop) gives the coefficients that are not zero, for the powers start <= k < stop.
+# A start of None takes them from the lowest on.
 Source = Callable[[int | None, int], Mapping[int, Expression]]
 
 # A divisor with so many vanishing coefficients is tested for being zero before the search goes on.
 _SUSPICIOUS_TERMS = 32
-# To ask so far past an O(...) and still not to depend on it is too unlikely to be worth the work.
+# A result that asks an O(...) for more coefficients than this is taken to depend on them.
 _MOST_UNKNOWNS = 64
 
 
 class Part(ABC):
-    floor = 0
-    # It has symbols in its coefficients, and does not divide by them.
-    is_numerator = False
+    """A Laurent series in u, which keeps the coefficients that it has computed."""
+
+    # The coefficients of all lower powers are zero.
+    valuation_bound = 0
+    # Its coefficients may be other than rational numbers.
     is_symbolic = False
+    # It is a symbolic factor, and no divisor, that a `Sum` takes out of the terms that share it.
+    is_symbolic_numerator = False
+    # It is built of constants and u by sums, products and integer powers alone.
     is_rational_function = False
-    # r, if this is r·x.
+    # The rational number r, if this is exactly r·u.
     slope: fmpq | None = None
-    # Its series from the floor on, if that has this form.
+    # The product r·exp(au) / Π (1 − exp(−βu)), if this is one up to a power of u.
     todd: ToddProduct | None = None
-    # β, if this is exactly 1/(1 − exp(−βx)), as nearly all factors of a large sum are.
+    # β, if this is exactly 1/(1 − exp(−βu)), as nearly all factors of a large sum are. Else 0.
     beta = 0
 
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
-        self._length, self._series = 0, fmpq_poly()
+        # The longest series computed so far, and how many of its coefficients are correct.
+        self._series = fmpq_poly()
+        self._length = 0
 
     @abstractmethod
-    def _expanded(self, length: int) -> Series: ...
+    def _expanded(self, length: int) -> Series:
+        """Compute what `series` returns."""
 
     def is_real(self) -> bool:
-        """Tell whether this is surely real for real x near the point."""
+        """Tell whether this is surely real for real u near 0. At infinity, only u > 0 counts."""
         return False
 
-    def varies_along_reals(self) -> bool:
+    def has_constant_imaginary_part(self) -> bool:
+        """Tell whether this is surely a constant plus a function that `is_real`."""
         return self.is_real()
 
     def series(self, length: int) -> Series:
-        """Return this many coefficients from the floor on."""
+        """Return this many coefficients, from that of u^valuation_bound on."""
         if self._length < length:
             check_size("the number of coefficients that the series needs", length, MAX_SERIES_TERMS)
             self._series, self._length = self._expanded(length), length
         return self._series
 
     def window(self, start: int, length: int) -> Series:
-        """Return this many coefficients from that of x^start on."""
-        needed = start + length - self.floor
-        return shifted(self.series(needed), self.floor - start) if needed > 0 else fmpq_poly()
+        """Return this many coefficients, from that of u^start on."""
+        needed = start + length - self.valuation_bound
+        if needed <= 0:
+            return fmpq_poly()
+        return shifted(self.series(needed), self.valuation_bound - start)
 
     def coefficient(self, k: int) -> Coefficient:
-        return entry(self.series(k + 1 - self.floor), k - self.floor)
+        """Return the coefficient of u^k."""
+        index = k - self.valuation_bound
+        return entry(self.series(index + 1), index)
 
     def has_pole(self) -> bool:
-        polar = self.series(-self.floor)
-        return not all(self.domain.is_zero(entry(polar, k)) for k in range(-self.floor))
+        length = -self.valuation_bound
+        principal_part = self.series(length)
+        return not all(self.domain.is_zero(entry(principal_part, k)) for k in range(length))
 
     def valuation(self, check_nonzero: Callable[[], None]) -> int | None:
-        """Return the lowest power that occurs, if one does within the limit.
+        """Return the lowest power whose coefficient is not zero, or None if the limit comes first.
 
-        `check_nonzero` may end a search that would have no end.
+        The search would never succeed for the zero function. So after many zeros it calls
+        `check_nonzero`, which may raise an error.
         """
         for k in range(MAX_SERIES_TERMS):
-            series = self.series(min(1 << k.bit_length(), MAX_SERIES_TERMS))
-            if not self.domain.is_zero(entry(series, k)):
-                return self.floor + k
+            # Ask for the next power of two, so that the series is computed anew only log k times.
+            length = min(1 << k.bit_length(), MAX_SERIES_TERMS)
+            if not self.domain.is_zero(entry(self.series(length), k)):
+                return self.valuation_bound + k
             if k == _SUSPICIOUS_TERMS:
                 check_nonzero()
         return None
 
 
 class Constant(Part):
+    """A value that does not depend on u."""
+
     is_rational_function = True
 
     def __init__(self, domain: Domain, value: Coefficient) -> None:
         super().__init__(domain)
         self.value = value
-        self.is_numerator = self.is_symbolic = not isinstance(value, fmpq)
+        self.is_symbolic_numerator = self.is_symbolic = not isinstance(value, fmpq)
         self.todd = None if self.is_symbolic else ToddProduct(scale=value)
 
     def _expanded(self, length: int) -> Series:
@@ -110,12 +138,16 @@ class Constant(Part):
 
 
 class Monomial(Part):
+    """The power u^exponent."""
+
     is_rational_function = True
     todd = ToddProduct()
 
     def __init__(self, domain: Domain, exponent: int) -> None:
         super().__init__(domain)
-        self.floor, self.slope = exponent, fmpq(1) if exponent == 1 else None
+        self.valuation_bound = exponent
+        if exponent == 1:
+            self.slope = fmpq(1)
 
     def _expanded(self, length: int) -> Series:
         return fmpq_poly([1])
@@ -125,13 +157,20 @@ class Monomial(Part):
 
 
 class Unknown(Part):
-    """O(x^floor). Each coefficient is a new unknown, so a result shows whether it needs any."""
+    """A function of which it is known only that it is O(u^valuation_bound).
+
+    Each coefficient is a new unknown of the domain, so a result shows whether it depends on any.
+    `is_real_if` is a test that, when it passes, shows this function to be real.
+    """
 
     is_symbolic = True
 
-    def __init__(self, domain: Domain, floor: int, real: Callable[[], bool] = bool) -> None:
+    def __init__(
+        self, domain: Domain, valuation_bound: int, is_real_if: Callable[[], bool] | None = None
+    ) -> None:
         super().__init__(domain)
-        self.floor, self._real = floor, real
+        self.valuation_bound = valuation_bound
+        self._is_real_if = is_real_if
         self._unknowns: list[Coefficient] = []
 
     def _expanded(self, length: int) -> Series:
@@ -141,23 +180,31 @@ class Unknown(Part):
         return list(self._unknowns)
 
     def is_real(self) -> bool:
-        return self._real()
+        return self._is_real_if is not None and self._is_real_if()
 
 
 class Given(Part):
-    """A function that finds its own coefficients, in x − at = u^ramification."""
+    """A function whose coefficients come from a `Source`, as those of a lazy sum do.
+
+    The source counts in powers of u^ramification, which is x − at for a finite centre.
+    """
 
     is_symbolic = True
 
     def __init__(self, domain: Domain, source: Source, ramification: int) -> None:
         super().__init__(domain)
-        self._source, self._ramification = source, ramification
-        self._known, self._stop = dict(source(None, 1)), 1
-        self.floor = min([0, *self._known]) * ramification
+        self._source = source
+        self._ramification = ramification
+        # All the source's coefficients below the power `_stop`. The first request shows any pole.
+        self._stop = 1
+        self._known = dict(source(None, self._stop))
+        self.valuation_bound = min([0, *self._known]) * ramification
 
     def _expanded(self, length: int) -> Series:
-        n, powers = self._ramification, range(self.floor, self.floor + length)
-        if (stop := powers[-1] // n + 1) > self._stop:
+        n = self._ramification
+        powers = range(self.valuation_bound, self.valuation_bound + length)
+        stop = powers[-1] // n + 1
+        if stop > self._stop:
             self._known |= self._source(self._stop, stop)
             self._stop = stop
         values = {k * n: self.domain.element(value) for k, value in self._known.items()}
@@ -165,102 +212,142 @@ class Given(Part):
 
 
 class IntegerPower(Part):
+    """The power base^exponent, for an integer exponent other than 0.
+
+    `valuation` is that of the base. For a positive exponent, any lower bound for it will do.
+    """
+
     def __init__(self, base: Part, exponent: int, valuation: int) -> None:
-        """`valuation` is that of the base, or for a positive exponent any floor of it."""
         super().__init__(base.domain)
-        self._base, self._exponent, self._start = base, exponent, valuation
-        self.floor = exponent * valuation
-        self.is_symbolic, self.is_rational_function = base.is_symbolic, base.is_rational_function
-        self.is_numerator = base.is_symbolic and exponent > 0
+        self._base = base
+        self._exponent = exponent
+        self._base_valuation = valuation
+        self.valuation_bound = exponent * valuation
+        self.is_symbolic = base.is_symbolic
+        self.is_symbolic_numerator = base.is_symbolic and exponent > 0
+        self.is_rational_function = base.is_rational_function
         if isinstance(base, Monomial):
             self.todd = base.todd
-        elif isinstance(base, Sum) and -MAX_SERIES_TERMS < exponent < 0 and base.gap:
-            self.todd = todd = base.gap**-exponent
-            self.beta = todd.betas[0] if todd == ToddProduct(betas=todd.betas[:1]) else 0
+        elif isinstance(base, Sum) and -MAX_SERIES_TERMS < exponent < 0:
+            reciprocal = base.reciprocal_as_todd_product
+            if reciprocal is not None:
+                self.todd = todd = reciprocal ** abs(exponent)
+                if todd.scale == 1 and todd.shift == 0 and len(todd.betas) == 1:
+                    self.beta = todd.betas[0]
 
     def _expanded(self, length: int) -> Series:
-        series, exponent = self._base.window(self._start, length), self._exponent
-        if isinstance(first := entry(series, 0), fmpq):
-            self.domain.power(first, exponent)  # This refuses an enormous number.
+        exponent = self._exponent
+        series = self._base.window(self._base_valuation, length)
+        leading = entry(series, 0)
+        if isinstance(leading, fmpq):
+            self.domain.power(leading, exponent)  # This refuses an enormous number.
         if exponent < 0:
-            series = inverse(series, self.domain.inverse(first), length)
+            series = inverse(series, self.domain.inverse(leading), length)
         return raised(series, abs(exponent), length)
 
     def is_real(self) -> bool:
         return self._base.is_real()
 
 
+# The factors of a product that are symbolic numerators. There may be none.
+_Numerator = tuple[Part, ...]
+
+
 class Sum(Part):
-    """A sum of products. It keeps no part for a product, as a large sum has so many."""
+    """A sum of products, each given as the list of its factors.
+
+    A product is not a part of its own, because a large sum has so many of them.
+    """
 
     def __init__(self, domain: Domain, products: Sequence[Sequence[Part]]) -> None:
         super().__init__(domain)
         self._products = products
-        self._floors = [sum(map(attrgetter("floor"), factors)) for factors in products]
-        self.floor = min(self._floors)
-        parts = self._parts = set[Part]().union(*products)
-        self.is_numerator = self.is_symbolic = any(part.is_symbolic for part in parts)
-        self.is_rational_function = all(part.is_rational_function for part in parts)
-        if self.floor == 1 and self.is_rational_function and not self.is_symbolic:
+        bound_of = attrgetter("valuation_bound")
+        self._product_bounds = [sum(map(bound_of, factors)) for factors in products]
+        self.valuation_bound = min(self._product_bounds)
+        self._distinct_factors = factors = set[Part]().union(*products)
+        self.is_symbolic_numerator = self.is_symbolic = any(part.is_symbolic for part in factors)
+        self.is_rational_function = all(part.is_rational_function for part in factors)
+        if self.valuation_bound == 1 and self.is_rational_function and not self.is_symbolic:
             self.slope = _slope(products)
 
     @cached_property
-    def gap(self) -> ToddProduct | None:
-        """1/self, if this is r·(exp(ax) − exp(bx))."""
-        if len(self._products) != 2 or any(self._floors):
+    def reciprocal_as_todd_product(self) -> ToddProduct | None:
+        """1/self, if this is r·(exp(au) − exp(bu)) with rational r ≠ 0 and a ≠ b, and else None.
+
+        The reciprocal is then (1/r)·exp(−au) / (1 − exp(−(a − b)u)).
+        """
+        if len(self._products) != 2 or any(self._product_bounds):
             return None
         first, second = map(_todd_product, self._products)
-        if not (first and second) or first.betas or second.betas or first.shift == second.shift:
+        if first is None or second is None or first.betas or second.betas:
             return None
-        if not first.scale or first.scale != -second.scale:
+        if first.shift == second.shift or first.scale == 0 or first.scale != -second.scale:
             return None
         if second.shift == 0:
+            # With a = 0, no exponential is left in the numerator.
             first, second = second, first
         return ToddProduct(1 / fmpq(first.scale), -first.shift, (first.shift - second.shift,))
 
     def is_real(self) -> bool:
-        return all(part.is_real() for part in self._parts)
+        return all(part.is_real() for part in self._distinct_factors)
 
-    def varies_along_reals(self) -> bool:
+    def has_constant_imaginary_part(self) -> bool:
         return all(
             all(isinstance(part, Constant) for part in factors)
-            or (len(factors) == 1 and factors[0].varies_along_reals())
+            or (len(factors) == 1 and factors[0].has_constant_imaginary_part())
             or all(part.is_real() for part in factors)
             for factors in self._products
         )
 
     def _expanded(self, length: int) -> Series:
-        """Add first the products with the same symbolic numerator, and multiply by it once.
+        """Return Σ N·(the sum of the cofactors of N), over the distinct symbolic numerators N.
 
-        In a generating function these are the terms of one vertex, whose denominators cancel.
+        Symbolic arithmetic is slow, and this way each N is multiplied only once. In a generating
+        function, the terms with one N are those of one vertex, whose denominators cancel.
         """
-        groups: dict[tuple[Part, ...], Series] = defaultdict(fmpq_poly)
-        batches: dict[tuple[tuple[Part, ...], int], ToddProducts] = defaultdict(ToddProducts)
-        compiled = gains_from_kernel(sum(map(len, self._products)), length)
+        cofactors = self._cofactor_sums(length)
+        total = fmpq_poly()
+        for numerator in meter.over(cofactors):
+            series = cofactors[numerator]
+            if numerator:
+                series = multiplied(series, _product(numerator, length), length)
+            total = added(total, series)
+        return total
+
+    def _cofactor_sums(self, length: int) -> dict[_Numerator, Series]:
+        """Return, for each symbolic numerator, the sum of what multiplies it in the products.
+
+        In a large sum, the cofactors that are Todd products go in batches to a compiled kernel.
+        """
+        sums: dict[_Numerator, Series] = defaultdict(fmpq_poly)
+        batches: dict[tuple[_Numerator, int], ToddProducts] = defaultdict(ToddProducts)
+        uses_kernel = gains_from_kernel(sum(map(len, self._products)), length)
         for k in meter.over(range(len(self._products))):
-            factors, rise = self._products[k], self._floors[k] - self.floor
-            if rise >= length:
+            factors = self._products[k]
+            # This product starts so many powers above the sum, and needs so many fewer terms.
+            offset = self._product_bounds[k] - self.valuation_bound
+            if offset >= length:
                 continue
             others = [part for part in factors if not part.beta]
-            key = tuple(part for part in others if part.is_numerator)
-            rest = _todd_product(p for p in others if not p.is_numerator) if compiled else None
-            if rest and batches[key, rise].add(rest, [p.beta for p in factors if p.beta]):
-                continue
-            series = _product((part for part in factors if not part.is_numerator), length - rise)
-            groups[key] = added(groups[key], shifted(series, rise))
-        for key, rise in meter.over(batches):
-            series = batches[key, rise].total(length - rise, meter.charge)
-            groups[key] = added(groups[key], shifted(series, rise))
-        total = fmpq_poly()
-        for key in meter.over(groups):
-            total = added(
-                total,
-                multiplied(groups[key], _product(key, length), length) if key else groups[key],
-            )
-        return total
+            numerator = tuple(part for part in others if part.is_symbolic_numerator)
+            if uses_kernel:
+                todd = _todd_product(part for part in others if not part.is_symbolic_numerator)
+                betas = [part.beta for part in factors if part.beta]
+                # A batch declines a product whose numbers are too large for the kernel.
+                if todd is not None and batches[numerator, offset].add(todd, betas):
+                    continue
+            cofactor = (part for part in factors if not part.is_symbolic_numerator)
+            series = _product(cofactor, length - offset)
+            sums[numerator] = added(sums[numerator], shifted(series, offset))
+        for numerator, offset in meter.over(batches):
+            series = batches[numerator, offset].total(length - offset, meter.charge)
+            sums[numerator] = added(sums[numerator], shifted(series, offset))
+        return sums
 
 
 def _product(factors: Iterable[Part], length: int) -> Series:
+    """Return this many coefficients of the product, from the sum of the factors' bounds on."""
     result = None
     for factor in factors:
         series = factor.series(length)
@@ -269,6 +356,7 @@ def _product(factors: Iterable[Part], length: int) -> Series:
 
 
 def _todd_product(factors: Iterable[Part]) -> ToddProduct | None:
+    """Return the product as a `ToddProduct`, or None if a factor does not have that form."""
     result = ToddProduct()
     for factor in factors:
         if factor.todd is None:
@@ -278,6 +366,7 @@ def _todd_product(factors: Iterable[Part]) -> ToddProduct | None:
 
 
 def _slope(products: Sequence[Sequence[Part]]) -> fmpq | None:
+    """Return r if the sum is r·u because each product is a multiple of u, and else None."""
     total = fmpq(0)
     for factors in products:
         varying = [part for part in factors if not isinstance(part, Constant)]

@@ -15,8 +15,8 @@ from sympy.core.assumptions import check_assumptions
 
 from ..._runtime.limits import TooLargeError
 from ..._series.cases import Coefficients
-from ..._series.field import vanishes
 from ..._series.writing import laurent_series
+from ..._series.zeros.identities import vanishes
 from ..coefficients import derivative, is_graded, sliced, taylor
 from ..combination import Combination
 from .node import Node
