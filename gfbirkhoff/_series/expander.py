@@ -57,7 +57,9 @@ class Centre:
 
     def error(self, node: Expression, cause: str) -> ValueError:
         """Return the error that refuses a node, with the point in place of {} in the cause."""
-        return ValueError(f"cannot expand {shown(node)}: {cause.format(f'{self.x} = {self.at}')}")
+        # `str.format` would fail on a cause that names a symbol such as t_{1}.
+        cause = cause.replace("{}", f"{self.x} = {self.at}")
+        return ValueError(f"cannot expand {shown(node)}: {cause}")
 
     def branch_point(self, node: Expression) -> ValueError:
         return self.error(node, "it has a branch point at {}")

@@ -128,6 +128,12 @@ def test_bad_requests(arguments, at, error, message):
         gfb.laurent_coefficient(*arguments, at=at)
 
 
+def test_a_refusal_names_a_symbol_with_braces():
+    n = sympy.Symbol("n_{1}")
+    with pytest.raises(ValueError, match=r"however large n_\{1\} may be"):
+        gfb.laurent_coefficient(1 / (x**n + x ** (2 * n)), x, 0)
+
+
 @pytest.mark.parametrize("exponents", [(1, 1, 1), (3, 2, 1), (2, 2, 2, 2), (1, 2, 1, 2, 1)])
 def test_dysons_identity(exponents):
     xs = sympy.symbols(f"x:{len(exponents)}")
