@@ -30,7 +30,7 @@ _TELLING_HITS, _TRIAL_BATCHES = 5, (1, 7)
 class Proposal:
     def __init__(self, loads: Loads) -> None:
         self._loads = loads
-        self._most = {k: min(most, loads.rooms[k.head]) for k, most in loads.capacities.items()}
+        self._most = {k: min(most, loads.inflows[k.head]) for k, most in loads.capacities.items()}
         self._dtype = dtype_for(sum(loads.outflows.values()) * 2 * (len(self._most) + 1))
         self._draw_seconds = len(self._most) * costs.DRAWN_AMOUNT
         self._batch = _BATCH // len(self._most) + 16
@@ -74,7 +74,8 @@ class Proposal:
         """Return the tree's links from the leaves inwards, each with its outer end."""
         loads = self._loads
         order = sorted(
-            self._most, key=lambda k: (self._most[k], loads.outflows[k.tail] * loads.rooms[k.head])
+            self._most,
+            key=lambda k: (self._most[k], loads.outflows[k.tail] * loads.inflows[k.head]),
         )
         graph: nx.Graph[int] = nx.Graph()
         # Of parallel links the widest comes last, and stays.
@@ -104,8 +105,8 @@ class Proposal:
                 parts = in_simplex(random, len(links), loads.outflows[node], batch)
                 flows.update(zip(links, parts, strict=True))
         excess: dict[int, Array] = {
-            node: np.full(batch, loads.outflows[node] - room, self._dtype)
-            for node, room in loads.rooms.items()
+            node: np.full(batch, loads.outflows[node] - inflow, self._dtype)
+            for node, inflow in loads.inflows.items()
         }
         is_flow = np.ones(batch, bool)
         for link in [*flows, *self._tree]:

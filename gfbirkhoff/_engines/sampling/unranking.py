@@ -142,7 +142,7 @@ class _Choices:
         self._ranks, self._states, self._random = ranks, np.zeros(len(ranks), np.int64), random
         zeros: Array = np.zeros(len(ranks), dtype_for(max(loads.outflows.values())))
         self.flows = dict.fromkeys(loads.capacities, zeros)
-        self._needs = {node: zeros + room for node, room in loads.rooms.items()}
+        self._needs = {node: zeros + inflow for node, inflow in loads.inflows.items()}
 
     def take(self, moves: Moves, after: Array) -> None:
         first, least, links = moves.first[self._states], moves.least[self._states], moves.step.links
