@@ -1,4 +1,11 @@
-"""Builds a generating function as an expression, with anything in the place of each monomial."""
+"""Writes out the sum of fractions, as an expression in SymPy or in SymEngine.
+
+    factor · z^(t·fixed) · Π_blocks Σ_cones z^(t·vertex) / Π_rays (1 − z^ray)
+
+Many terms share a vertex or a ray, so each numerator and each factor 1/(1 − z^ray) is built once.
+The subclasses in `rewrites.py` put something else in the place of each monomial. That substitutes
+for the z without ever building the expression in the z.
+"""
 
 from __future__ import annotations
 
@@ -22,43 +29,46 @@ class Builder:
     """Writes terms in SymEngine or SymPy, and makes each distinct factor only once."""
 
     def __init__(self, library: ModuleType, layout: Layout, t: sympy.Expr) -> None:
-        self._library, self._layout, self._t = library, layout, library.sympify(t)
+        self._library = library
+        self._layout = layout
+        self._t = library.sympify(t)
         self._symbol = cache(lambda coordinate: library.Symbol(layout.name("z", coordinate)))
+        # 1/(1 − z^ray) for each ray, and z^(t·vertex) for each vertex.
         self._factor: Callable[[Sparse], Expression] = cache(self._new_factor)
-        self._apex = cache(lambda vertex: self._monomial(vertex, self._t))
+        self._numerator = cache(lambda vertex: self._monomial(vertex, self._t))
 
     def term(self, cone: Cone) -> Expression:
         """Return z^(t·vertex) / Π (1 − z^ray)."""
-        return self._library.Mul(self._apex(cone.vertex), *map(self._factor, cone.rays))
+        return self._library.Mul(self._numerator(cone.vertex), *map(self._factor, cone.rays))
 
     def monomial(self, vector: Sparse) -> Expression:
         return self._monomial(vector, 1)
 
-    def by_vertex(self, part: Sum) -> Iterator[Expression]:
-        """Yield a sum in pieces, which also keeps each call into SymEngine short for Ctrl-C."""
-        return (self._library.Add(*map(self.term, batch)) for _, batch in batches(part))
+    def by_vertex(self, block_sum: Sum) -> Iterator[Expression]:
+        """Yield the sum of each batch of terms with the same vertex.
+
+        Ctrl-C cannot interrupt a call into SymEngine, and these pieces keep each call short.
+        """
+        return (self._library.Add(*map(self.term, batch)) for _, batch in batches(block_sum))
 
     def summand(self, summand: Summand) -> Plan[Expression]:
-        product = summand.product
+        """Plan the fractions of a plain summand, as a product with one sum for each block."""
 
-        def build(tracked: Product) -> Expression:
+        def build(product: Product) -> Expression:
+            # The z in the summand's factor undergo the same substitution as those in its terms.
             coordinates = z_in(self._layout, summand.factor).values()
-            images = {
-                self._symbol(coordinate): self.monomial(((coordinate, 1),))
-                for coordinate in coordinates
-            }
-            scale = self._library.sympify(summand.scale * int(not product.empty)).xreplace(images)
-            sums = (self._library.Add(*self.by_vertex(part)) for part in tracked.sums)
-            return self._library.Mul(scale, self._apex(product.fixed), *sums)
+            images = {self._symbol(k): self.monomial(((k, 1),)) for k in coordinates}
+            scale = sympy.S.Zero if product.empty else summand.scale
+            scale = self._library.sympify(scale).xreplace(images)
+            sums = (self._library.Add(*self.by_vertex(block_sum)) for block_sum in product.sums)
+            return self._library.Mul(scale, self._numerator(product.fixed), *sums)
 
         seconds = costs.RAY_IN_SYMPY if self._library is sympy else costs.RAY_IN_SYMENGINE
-        return product.plan(build, seconds, costs.RAY_BYTES)
+        return summand.product.plan(build, seconds, costs.RAY_BYTES)
 
     def _monomial(self, vector: Sparse, scale: Expression) -> Expression:
         """Return z^(scale·vector)."""
-        return self._library.Mul(
-            *(self._symbol(coordinate) ** (k * scale) for coordinate, k in vector)
-        )
+        return self._library.Mul(*(self._symbol(k) ** (entry * scale) for k, entry in vector))
 
     def _new_factor(self, ray: Sparse) -> Expression:
         return (1 - self.monomial(ray)) ** -1
@@ -68,10 +78,10 @@ def multigraded_series(product: Product, x: sympy.Symbol) -> Plan[sympy.Expr]:
     """Plan Σ_t x^t·f(tP, z), in which each z^(t·vertex) becomes 1/(1 − x·z^vertex)."""
     builder = Builder(sympy, product.layout, sympy.S.One)
 
-    def build(tracked: Product) -> sympy.Expr:
-        terms = (
-            builder.term(Cone((), rays)) / (1 - x * builder.monomial(v)) for v, rays in tracked
-        )
-        return sympy.Add(*terms)
+    def term(cone: Cone) -> sympy.Expr:
+        return builder.term(Cone((), cone.rays)) / (1 - x * builder.monomial(cone.vertex))
+
+    def build(product: Product) -> sympy.Expr:
+        return sympy.Add(*map(term, product))
 
     return product.plan(build, 2 * costs.RAY_IN_SYMPY, costs.RAY_BYTES, flat=True)

@@ -1,4 +1,11 @@
-"""The method "symbolic": the Ehrhart polynomial as the constant term of the rewritten f."""
+"""The method "symbolic": the Ehrhart polynomial as the constant term of the rewritten f.
+
+    e(P, t) = [τ^0] f(tP, exp(τc)),  for a generic c.
+
+This follows the paper to the letter: it builds the fractions in SymEngine, and expands them as it
+would any other expression. The constant term is additive, so it is taken one batch of terms at a
+time, and the whole expression is never held.
+"""
 
 from __future__ import annotations
 
@@ -17,22 +24,23 @@ from .._runtime import costs
 from .._runtime.plans import Plan
 from .._series.expander import Centre, Expander
 from .._series.field import Field
-from .product import Product
+from .product import Product, Sum
 from .rewrites import ExponentialBuilder, small_generic
 
 
 def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
     """Plan the Ehrhart coefficients of t^d down to t^(d − depth), one vertex of f at a time."""
-    coordinates, d = tuple(range(len(block.arcs))), block.dimension
+    d = block.dimension
+    coordinates = tuple(range(len(block.arcs)))
     network = Network.of_arcs(block.arcs, block.supply)
     product = Product.of(network, Support(False, {}, (Factor(block, 1, coordinates),)))
     t, tau = sympy.Symbol("t"), symengine.Symbol("tau")
 
-    def constant_term(tracked: Product, c: dict[int, int]) -> list[fmpq]:
+    def constant_term(sums: tuple[Sum, ...], c: dict[int, int]) -> list[fmpq]:
         if gains_from_kernel(product.size.terms * d, d + 1):
-            load_kernel()  # No single vertex would think it worth the wait.
+            load_kernel()  # It pays for all batches together, but no single one would load it.
         expander = Expander(Centre(tau), field := Field())
-        pieces = ExponentialBuilder(network.layout, t, c, tau).by_vertex(*tracked.sums)
+        pieces = ExponentialBuilder(network.layout, t, c, tau).by_vertex(*sums)
         total = sum(expander.new_part(piece).coefficient(0) for piece in pieces)
         constant = sympy.Poly(field.expression(total), t)
         polynomial = fmpq_poly([*map(fraction, reversed(constant.all_coeffs()))])
@@ -45,9 +53,8 @@ def symbolic_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
     def with_vector(c: dict[int, int]) -> Plan[list[fmpq]]:
         seconds = costs.RAY_IN_SYMENGINE + (2 + d**2 / 200) * costs.RAY_IN_SERIES
         # Only the distinct rays are kept, which are about one in a hundred.
-        return product.plan(
-            lambda tracked: constant_term(tracked, c), seconds, costs.RAY_BYTES / 10
-        )
+        ray_bytes = costs.RAY_BYTES / 10
+        return product.plan(lambda product: constant_term(product.sums, c), seconds, ray_bytes)
 
     plan = small_generic(product).then_run(with_vector, with_vector({}))
     return replace(plan, size=f"an expression of {product.size}")

@@ -1,4 +1,9 @@
-"""The paper's route to a face: z = s^λ on its zero cells, and then s → 0."""
+"""The paper's route to a face: z = s^λ on its zero cells, and then s → 0.
+
+With λ > 0, each monomial z^M gains the factor s^⟨λ, M⟩. So the limit keeps exactly the M that
+vanish on those cells, and is the function of the face. It is taken term by term, in `LimitSum`. For
+that the weights must be *regular*: they may turn no denominator 1 − z^ray into 0.
+"""
 
 from __future__ import annotations
 
@@ -18,22 +23,25 @@ def default_weights(coordinates: Iterable[int]) -> dict[int, int]:
 
 def regularity(product: Product, weights: Mapping[int, int]) -> Plan[None]:
     """Plan the check that the user's weights make no denominator vanish."""
+    if _superincreasing(weights.values()):
+        return ready(None)
 
-    def check(tracked: Product) -> None:
-        for part in tracked.sums:
-            check_regular(product.layout, (ray for cone in part for ray in cone.rays), weights)
+    def check(product: Product) -> None:
+        for block_sum in product.sums:
+            check_regular(product.layout, (ray for cone in block_sum for ray in cone.rays), weights)
 
-    return (
-        ready(None)
-        if _superincreasing(weights.values())
-        else product.plan(check, costs.RAY_READING / 2)
-    )
+    return product.plan(check, costs.RAY_READING / 2)
 
 
 def restricted(
     product: Product, zeros: Sequence[int], chosen: Sequence[int] | None = None
 ) -> Product:
-    """Return the limit for the `chosen` weights of the zeros, which must be regular."""
+    """Return the function of the face on which these coordinates are 0.
+
+    `chosen` gives a weight for each of the zeros, and must be regular. The default weights also
+    cover the coordinates that the zeros force to 0, so that each term keeps a basis of the face's
+    lattice.
+    """
     network = product.network.without(zeros)
     support = product.support if product.empty else support_of(network)
     earlier = product.recipe.restrictions
@@ -41,27 +49,30 @@ def restricted(
     recipe = product.recipe._replace(restrictions=(*earlier, step))
     face = replace(product, recipe=recipe, network=network, support=support)
     if support.empty or (recipe.interior and not product.support.free.isdisjoint(zeros)):
-        # The limit would miss the first at t = 0, where f is 1. No interior point has a free zero.
+        # The function is 0. For an empty face the limit would not show that at t = 0, where f is
+        # 1. And an interior point is positive wherever some point of the polytope is.
         return replace(face, support=Support(True, {}, ()), fixed=(), sums=())
     if recipe.interior:
+        # These coordinates are 0 on the whole polytope, so nothing changes.
         return face
     if chosen is None and network.has_bounds:
         # No power of s reaches the bounds that the face forces, so take its own terms.
-        own = Product.of(network, support)
-        return replace(face, fixed=own.fixed, sums=own.sums)
+        direct = Product.of(network, support)
+        return replace(face, fixed=direct.fixed, sums=direct.sums)
     if chosen is None:
-        present = {coordinate for part in product.sums for coordinate in part.coordinates}
+        present = {coordinate for block_sum in product.sums for coordinate in block_sum.coordinates}
         weights = default_weights(present - support.free)
     else:
         weights = dict(zip(zeros, chosen, strict=True))
     sums = tuple(
-        LimitSum(part, weights) if weights.keys() & set(part.coordinates) else part
-        for part in product.sums
+        LimitSum(block_sum, weights) if weights.keys() & set(block_sum.coordinates) else block_sum
+        for block_sum in product.sums
     )
     return replace(face, sums=sums)
 
 
 def made_by(recipe: Recipe) -> Product:
+    """Return the product that this recipe describes."""
     product = Product.of(recipe.network, support_of(recipe.network), recipe.root, recipe.interior)
     for restriction in recipe.restrictions:
         product = restricted(product, *restriction)
@@ -69,6 +80,10 @@ def made_by(recipe: Recipe) -> Product:
 
 
 def _superincreasing(weights: Iterable[int]) -> bool:
+    """Tell whether each weight exceeds the sum of those before it, in increasing order.
+
+    Then no signed sum of them is 0, and they are regular for all rays.
+    """
     total = 0
     for weight in sorted(weights):
         if weight <= total:

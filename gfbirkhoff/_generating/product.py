@@ -1,4 +1,13 @@
-"""The lazy sums of cone terms whose product is a generating function."""
+"""The terms of a generating function, as a product of sums that are listed only on demand.
+
+A polytope is a constant point plus the product of its blocks, and each block has variables of its
+own. So, with Brion's theorem for each block,
+
+    f(tP, z) = z^(t·fixed) · Π_blocks Σ_cones z^(t·vertex) / Π_rays (1 − z^ray).
+
+A `BlockSum` is one of these sums, a `LimitSum` is what remains of one on a face, and a `Product` is
+the whole. None of them depends on t, and none stores a term: each iteration lists the cones anew.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +37,10 @@ Restriction = tuple[tuple[int, ...], tuple[int, ...] | None]
 # Passes the terms of a block on, and reports them to a progress bar.
 Tracker = Callable[[Iterator[Any]], Iterator[Any]]
 
+# A batch has at most this many terms, since one vertex may have too many to hold at once.
 _BATCH = 2048
+# An error shows the entries of a ray only if there are at most this many.
+_MOST_ENTRIES_SHOWN = 100
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,7 @@ class BlockSum:
     """The terms of one block, in the polytope's coordinates."""
 
     factor: Factor
+    # The root of the paper's arborescences, or None to leave the choice to the walk.
     root: int | None = None
     # By reciprocity the opposite rays give the interior points, up to the sign (−1)^d.
     mirrored: bool = False
@@ -64,9 +77,10 @@ class BlockSum:
         return self.size.terms * (self._walk.term_seconds(False) + rays)
 
     def count(self) -> Plan[int]:
+        """Plan the exact number of terms, of which `size` may be only an estimate."""
         return term_count(self._walk)
 
-    def tracked(self, tracker: Tracker) -> BlockSum:
+    def with_progress(self, tracker: Tracker) -> BlockSum:
         return replace(self, tracker=tracker)
 
     def __iter__(self) -> Iterator[Cone]:
@@ -79,8 +93,9 @@ class BlockSum:
 class LimitSum:
     """What is left of a sum when z = s^weights on some coordinates, and s tends to 0.
 
-    A term survives if its vertex avoids them and no ray has a negative weight. It keeps its
-    rays of weight 0.
+    A factor 1/(1 − z^ray) tends to 1 if the ray's weight is positive, and to 0 if it is negative.
+    So a term survives if its vertex avoids those coordinates and no ray has a negative weight. It
+    keeps its rays of weight 0.
     """
 
     whole: BlockSum | LimitSum
@@ -103,32 +118,37 @@ class LimitSum:
         return self.whole.seconds
 
     def count(self) -> Plan[int]:
+        """Plan the exact number of terms, by listing those that survive."""
+
         def run(runner: Runner) -> int:
-            each = self.seconds / self.size.terms
-            return sum(1 for _ in self.tracked(lambda terms: runner.track(terms, each)))
+            tracker = _tracker(runner, self.seconds / self.size.terms)
+            return sum(1 for _ in self.with_progress(tracker))
 
         return Plan(run, self.seconds, f"a search through {self.whole.size}")
 
-    def tracked(self, tracker: Tracker) -> LimitSum:
-        return replace(self, whole=self.whole.tracked(tracker))
+    def with_progress(self, tracker: Tracker) -> LimitSum:
+        return replace(self, whole=self.whole.with_progress(tracker))
 
     def __iter__(self) -> Iterator[Cone]:
+        zeros = self.weights.keys()
         for vertex, rays in self.whole:
-            if any(coordinate in self.weights for coordinate, _ in vertex):
+            if any(k in zeros for k, _ in vertex):
                 continue
             weights = [weight_of(ray, self.weights) for ray in rays]
             if min(weights, default=0) >= 0:
-                kept = (ray for ray, weight in zip(rays, weights, strict=True) if not weight)
-                yield Cone(
-                    vertex, tuple(tuple(e for e in ray if e[0] not in self.weights) for ray in kept)
-                )
+                kept = (ray for ray, weight in zip(rays, weights, strict=True) if weight == 0)
+                on_face = (tuple(pair for pair in ray if pair[0] not in zeros) for ray in kept)
+                yield Cone(vertex, tuple(on_face))
 
 
 Sum = BlockSum | LimitSum
 
 
 class Recipe(NamedTuple):
-    """How a product was made."""
+    """How a product was made: from this network, and then by these restrictions in turn.
+
+    Pickles hold the recipe, and `faces.made_by` makes the product from it again.
+    """
 
     network: Network
     root: int | None
@@ -138,10 +158,14 @@ class Recipe(NamedTuple):
 
 @dataclass(frozen=True)
 class Product:
-    """z^(t·fixed) times the sums: the function of the polytope of `network` and `support`."""
+    """The function z^(t·fixed) · Π sums, of the polytope of `network` and `support`.
+
+    After a restriction that polytope is a face, while the recipe still names the whole one.
+    Iteration multiplies the sums out, and yields the cones of the whole product.
+    """
 
     recipe: Recipe
-    # What tells the recipe's polytope from others.
+    # The identity of the recipe's polytope, before any restriction. Comparisons use it.
     origin: tuple[Any, ...]
     network: Network
     support: Support
@@ -154,14 +178,8 @@ class Product:
     ) -> Product:
         sums = tuple(BlockSum(factor, root, interior) for factor in support.factors)
         fixed = tuple(sorted(support.fixed.items()))
-        return cls(
-            Recipe(network, root, interior),
-            identity_of(network, support),
-            network,
-            support,
-            fixed,
-            sums,
-        )
+        recipe = Recipe(network, root, interior)
+        return cls(recipe, identity_of(network, support), network, support, fixed, sums)
 
     @property
     def empty(self) -> bool:
@@ -169,12 +187,15 @@ class Product:
 
     @property
     def sign(self) -> int:
-        """What multiplies the terms."""
+        """The sign of every term: (−1)^d for the interior points, by reciprocity, and else 1."""
         return -1 if self.recipe.interior and self.dimension % 2 else 1
 
     @property
     def simplicial(self) -> bool:
-        """A limit under the user's own weights may keep too many rays, or dependent ones."""
+        """Whether the rays of each term are sure to be a basis of the lattice.
+
+        A limit under the user's own weights may keep too many rays, or dependent ones.
+        """
         return all(weights is None for _, weights in self.recipe.restrictions)
 
     @property
@@ -183,16 +204,17 @@ class Product:
 
     @property
     def dimension(self) -> int:
-        return sum(part.dimension for part in self.sums)
+        """The number of rays in a term. For the terms of a limit it is an upper bound."""
+        return sum(block_sum.dimension for block_sum in self.sums)
 
     @cached_property
     def coordinates(self) -> frozenset[int]:
-        """Those whose variables can occur."""
+        """The coordinates whose variables z can occur in a term."""
         fixed = frozenset(coordinate for coordinate, _ in self.fixed)
-        return fixed.union(*(part.coordinates for part in self.sums))
+        return fixed.union(*(block_sum.coordinates for block_sum in self.sums))
 
     def direct(self) -> Product:
-        """Return the same function with the polytope's own terms, where these are a limit's."""
+        """Return the same function with the face's own terms in place of those of a limit."""
         if not self.recipe.restrictions:
             return self
         return Product.of(self.network, self.support, None, self.recipe.interior)
@@ -200,8 +222,8 @@ class Product:
     @property
     def size(self) -> Size:
         """The number of terms when the product is multiplied out."""
-        sizes = [part.size for part in self.sums]
-        terms = saturated(math.prod(size.terms for size in sizes)) * (not self.empty)
+        sizes = [block_sum.size for block_sum in self.sums]
+        terms = 0.0 if self.empty else saturated(math.prod(size.terms for size in sizes))
         return Size(terms, accuracy=max((size.accuracy for size in sizes), default=""))
 
     def plan(
@@ -212,34 +234,45 @@ class Product:
         *,
         flat: bool = False,
     ) -> Plan[T]:
-        """Plan work that passes over the sums, or the `flat` terms, at this cost for each ray."""
-        counted: Sequence[Product | Sum] = [self] if flat else self.sums
-        rays = sum(part.size.terms * (part.dimension + 2) for part in counted)
-        size = max((part.size for part in counted), key=lambda s: s.terms, default="")
-        seconds = sum(part.seconds for part in self.sums) + rays * ray_seconds
-        each = seconds / (sum(part.size.terms for part in counted) or 1)
+        """Plan work that passes once over the terms, at this cost for each ray.
+
+        `work` gets a copy of this product whose sums advance the progress bar. It is expected to
+        read each sum by itself or, if `flat`, the terms of the product multiplied out.
+        """
+        listed: Sequence[Product | Sum] = [self] if flat else self.sums
+        # The rest of the work on a term is counted as two more rays.
+        rays = sum(terms.size.terms * (terms.dimension + 2) for terms in listed)
+        largest = max((terms.size for terms in listed), key=lambda size: size.terms, default="")
+        seconds = sum(block_sum.seconds for block_sum in self.sums) + rays * ray_seconds
+        term_seconds = seconds / (sum(terms.size.terms for terms in listed) or 1)
 
         def run(runner: Runner) -> T:
-            sums = (part.tracked(lambda terms: runner.track(terms, each)) for part in self.sums)
-            return work(replace(self, sums=tuple(sums)))
+            tracker = _tracker(runner, term_seconds)
+            sums = tuple(block_sum.with_progress(tracker) for block_sum in self.sums)
+            return work(replace(self, sums=sums))
 
-        return Plan(run, seconds, str(size), rays * ray_bytes)
+        return Plan(run, seconds, str(largest), rays * ray_bytes)
 
     def __iter__(self) -> Iterator[Cone]:
         if self.empty:
             return
-        for cones in lazy_product([part.__iter__ for part in self.sums]):
+        for cones in lazy_product([block_sum.__iter__ for block_sum in self.sums]):
             yield product_of(self.fixed, cones)
 
 
+def _tracker(runner: Runner, term_seconds: float) -> Tracker:
+    return lambda terms: runner.track(terms, term_seconds)
+
+
 def batches(cones: Iterable[Cone]) -> Iterator[tuple[Sparse, list[Cone]]]:
-    """Group the terms by vertex, where their denominators largely cancel."""
+    """Group consecutive terms with the same vertex, whose denominators largely cancel."""
     for vertex, group in groupby(cones, key=lambda cone: cone.vertex):
         while batch := list(islice(group, _BATCH)):
             yield vertex, batch
 
 
 def dense(layout: Layout, vector: Sparse) -> tuple[Any, ...]:
+    """Return the vector with its zeros written out, in the shape of a lattice point."""
     flat = [0] * layout.size
     for coordinate, entry in vector:
         flat[coordinate] = entry
@@ -247,19 +280,21 @@ def dense(layout: Layout, vector: Sparse) -> tuple[Any, ...]:
 
 
 def check_regular(layout: Layout, rays: Iterable[Sparse], weights: Mapping[int, int]) -> None:
-    """Refuse weights under which a ray's monomial becomes s^0."""
+    """Raise ValueError if z = s^weights turns some z^ray into 1, so that 1 − z^ray vanishes."""
     for ray in rays:
         if all(coordinate in weights for coordinate, _ in ray) and not weight_of(ray, weights):
             raise singular(layout, ray, "weights")
 
 
 def singular(layout: Layout, ray: Sparse, name: str) -> ValueError:
-    """Return the error for a vector that gives a ray the weight 0."""
+    """Return the error for the argument `name`, which gives this ray the weight 0."""
     numerator, denominator = (
         [layout.name("z", k) for k, entry in ray if entry == sign] for sign in (1, -1)
     )
-    monomial = ("*".join(numerator) or "1") + f"/({'*'.join(denominator)})" * bool(denominator)
-    entries = f" {dense(layout, ray)}" if layout.size <= 100 else ""
+    monomial = "*".join(numerator) if numerator else "1"
+    if denominator:
+        monomial += f"/({'*'.join(denominator)})"
+    entries = f" {dense(layout, ray)}" if layout.size <= _MOST_ENTRIES_SHOWN else ""
     return ValueError(
         f"the ray{entries} has the weight 0 under {name}, so the denominator 1 - {monomial} "
         f"vanishes: choose {name} more generic"

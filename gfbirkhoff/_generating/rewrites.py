@@ -1,4 +1,12 @@
-"""The paper's two substitutions, z = exp(τc) and z = s^λ, made in each distinct factor of f."""
+"""The paper's two substitutions, made in each distinct factor of f as it is built.
+
+At z = exp(τc), a term becomes exp(τt·⟨c, vertex⟩) / Π (1 − exp(τβ)), with β = ⟨c, ray⟩. The
+constant term in τ of their sum is the number of lattice points. The vector c must be *generic*: no
+β may be 0.
+
+At z = s^λ on some coordinates, a monomial z^v becomes s^⟨λ, v⟩ times its powers of the other z. The
+limit at s = 0 is the function of the face on which those coordinates vanish.
+"""
 
 from __future__ import annotations
 
@@ -19,26 +27,29 @@ from .product import Product, check_regular, singular
 
 
 class ExponentialBuilder(Builder):
+    """Writes the terms at z = exp(τc). A coordinate that c leaves out has z = 1."""
+
     def __init__(
         self, layout: Layout, t: sympy.Expr, c: Mapping[int, Expression], tau: Expression
     ) -> None:
         super().__init__(symengine, layout, t)
-        self._rates = {
-            coordinate: tau * symengine.sympify(entry) for coordinate, entry in c.items()
-        }
+        self._logarithms = {k: tau * symengine.sympify(entry) for k, entry in c.items()}
         self._beta = regular_weights(layout, c)
-        self._of_number = cache(lambda beta: (1 - symengine.exp(beta * tau)) ** -1)
+        # Rays with the same integer β share one factor.
+        self._factor_for = cache(lambda beta: (1 - symengine.exp(beta * tau)) ** -1)
 
     def _monomial(self, vector: Sparse, scale: Expression) -> Expression:
-        rates = (k * scale * self._rates.get(coordinate, 0) for coordinate, k in vector)
-        return symengine.exp(symengine.Add(*rates))
+        exponents = (entry * scale * self._logarithms.get(k, 0) for k, entry in vector)
+        return symengine.exp(symengine.Add(*exponents))
 
     def _new_factor(self, ray: Sparse) -> Expression:
         beta = self._beta(ray)
-        return self._of_number(beta) if isinstance(beta, int) else super()._new_factor(ray)
+        return self._factor_for(beta) if isinstance(beta, int) else super()._new_factor(ray)
 
 
 class DegenerateBuilder(Builder):
+    """Writes the terms at z = s^weight on the coordinates that have a weight."""
+
     def __init__(
         self, layout: Layout, t: sympy.Expr, weights: Mapping[int, int], s: Expression
     ) -> None:
@@ -58,14 +69,13 @@ class DegenerateBuilder(Builder):
 def regular_weights(layout: Layout, c: Mapping[int, Expression]) -> Callable[[Sparse], Expression]:
     """Return the function that gives ⟨c, ray⟩, and refuses a ray for which that is 0."""
     field = Field()
-    plain = {
-        coordinate: int(entry) if isinstance(entry, sympy.Integer) else entry
-        for coordinate, entry in c.items()
-    }
+    # Python's integers add much faster than SymPy's.
+    plain = {k: int(entry) if isinstance(entry, sympy.Integer) else entry for k, entry in c.items()}
 
     def weight(ray: Sparse) -> Expression:
         beta = weight_of(ray, plain)
-        if not beta if isinstance(beta, int) else field.is_zero(field.element(beta)):
+        is_zero = beta == 0 if isinstance(beta, int) else field.is_zero(field.element(beta))
+        if is_zero:
             raise singular(layout, ray, "c")
         return beta
 
@@ -73,22 +83,29 @@ def regular_weights(layout: Layout, c: Mapping[int, Expression]) -> Callable[[Sp
 
 
 def small_generic(*products: Product) -> Plan[dict[int, int]]:
-    """Plan a c that gives each coordinate in turn the least value that keeps its rays from 0.
+    """Plan a vector c of small integers with ⟨c, ray⟩ ≠ 0 for all rays of these products.
 
     Small values keep the series' numbers short, and make many factors equal.
     """
+    return together(product.plan(_distinct_rays, 0.0) for product in products).then(_greedy_generic)
 
-    def gather(tracked: Product) -> set[Sparse]:
-        return {ray for part in tracked.sums for cone in part for ray in cone.rays}
 
-    def choose(found: list[set[Sparse]]) -> dict[int, int]:
-        rays, ending = set[Sparse]().union(*found), defaultdict(list)
-        for ray in rays:
-            ending[ray[-1][0]].append(ray)
-        c: dict[int, int] = {}
-        for coordinate in sorted(ending):
-            taken = {-weight_of(ray, c) * ray[-1][1] for ray in ending[coordinate]}
-            c[coordinate] = min(set(range(len(taken) + 1)) - taken)
-        return c
+def _distinct_rays(product: Product) -> set[Sparse]:
+    return {ray for block_sum in product.sums for cone in block_sum for ray in cone.rays}
 
-    return together(product.plan(gather, 0.0) for product in products).then(choose)
+
+def _greedy_generic(ray_sets: list[set[Sparse]]) -> dict[int, int]:
+    """Give each coordinate in turn the least value ≥ 0 that no ray forbids.
+
+    A ray's weight is settled at its last coordinate, where it forbids exactly one value.
+    """
+    ending_at = defaultdict(list)
+    for ray in set[Sparse]().union(*ray_sets):
+        last, _ = ray[-1]
+        ending_at[last].append(ray)
+    c: dict[int, int] = {}
+    for coordinate in sorted(ending_at):
+        # The last entry is ±1, so to multiply by it is to divide by it.
+        forbidden = {-weight_of(ray, c) * ray[-1][1] for ray in ending_at[coordinate]}
+        c[coordinate] = min(set(range(len(forbidden) + 1)) - forbidden)
+    return c
