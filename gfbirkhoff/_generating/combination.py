@@ -1,4 +1,11 @@
-"""What a generating function stands for: a sum of summands, and of a polynomial."""
+"""What a generating function stands for: a sum of summands, and of a polynomial.
+
+    F = polynomial + Σ_i factor_i · Σ_(M in t_i·P_i) v_i^M · Π marks_i(M)
+
+Such sums are closed under addition, under multiplication by a Laurent polynomial in the z, and
+under substitution. Each operation ends in `Combination.of`, which simplifies the summands and joins
+those that differ only in their factors. So f − f cancels without a look at any term.
+"""
 
 from __future__ import annotations
 
@@ -22,17 +29,20 @@ _NOT_FINITE = sympy.nan, sympy.zoo, sympy.oo, -sympy.oo
 
 @dataclass(frozen=True, eq=False)
 class Combination:
-    """It holds each float as an exact fraction, and `digits` is the precision of the best."""
+    """A sum of summands and of a polynomial, in the variables of one layout."""
 
     layout: Layout
     summands: tuple[Summand, ...]
+    # All that is no sum over lattice points. Before any substitution it is a Laurent polynomial.
     polynomial: sympy.Expr = sympy.S.Zero
+    # Floats are held as exact fractions. This is the precision of the best, or 0 if there was none.
     digits: int = 0
 
     def of(self, parts: Iterable[Summand | sympy.Expr]) -> Combination:
         """Return the sum of these in their simplest forms, with this layout and precision."""
         joined: dict[Any, Summand] = {}
-        constants, has_joined = [], False
+        constants = []
+        has_joined = False
         for part in parts:
             if isinstance(part, Summand):
                 part = part.reduced()
@@ -43,20 +53,21 @@ class Combination:
                 has_joined = True
             else:
                 joined[part.key] = part
-        summands = tuple(each for each in joined.values() if each.factor != 0)
+        summands = tuple(summand for summand in joined.values() if summand.factor != 0)
         total = Combination(self.layout, summands, sympy.Add(*constants), self.digits)
         # A factor may have become a monomial, and so belong with another summand.
         return total.of([*summands, total.polynomial]) if has_joined else total
 
     @cached_property
     def identity(self) -> tuple[Any, ...]:
-        made = frozenset((each.key, each.factor) for each in self.summands)
+        """What ``==`` compares. The order of the summands and the precision do not count."""
+        made = frozenset((summand.key, summand.factor) for summand in self.summands)
         return self.layout, made, self.polynomial
 
     @property
     def is_plain(self) -> bool:
         """Whether this is a sum of multiples of functions f(tP, z), and nothing else."""
-        return self.polynomial == 0 and all(each.is_plain for each in self.summands)
+        return self.polynomial == 0 and all(summand.is_plain for summand in self.summands)
 
     @property
     def has_monomial_factors(self) -> bool:
@@ -65,12 +76,12 @@ class Combination:
 
     @property
     def has_integer_t(self) -> bool:
-        return all(each.t.is_Integer for each in self.summands)
+        return all(summand.t.is_Integer for summand in self.summands)
 
     @property
     def has_symbols(self) -> bool:
         """Whether the powers of any symbol are summed."""
-        return any(each.has_symbols for each in self.summands)
+        return any(summand.has_symbols for summand in self.summands)
 
     @property
     def parts(self) -> tuple[Summand, ...]:
@@ -83,34 +94,34 @@ class Combination:
     @cached_property
     def symbols(self) -> frozenset[sympy.Symbol]:
         """The symbols whose powers are summed."""
-        return frozenset[sympy.Symbol]().union(*(each.symbols for each in self.summands))
+        return frozenset[sympy.Symbol]().union(*(summand.symbols for summand in self.summands))
 
     @property
     def dilation_symbols(self) -> set[sympy.Symbol]:
-        return {symbol for each in self.summands for symbol in each.t.free_symbols}
+        return {symbol for summand in self.summands for symbol in summand.t.free_symbols}
 
     @property
     def parameters(self) -> set[sympy.Symbol]:
         """The symbols of t and of the factors, other than the z."""
-        outside = sympy.Tuple(*(e for each in self.parts for e in (each.t, each.factor)))
+        outside = sympy.Tuple(*(e for part in self.parts for e in (part.t, part.factor)))
         return set(outside.free_symbols - z_in(self.layout, outside).keys())
 
     def ingredients(self) -> Iterator[sympy.Expr]:
         """Yield expressions of which this is a polynomial, with positive integer coefficients."""
         yield self.polynomial
-        for each in self.summands:
-            yield from (each.factor, *each.arguments)
-            for (entries, constant), _, point in each.marks:
+        for summand in self.summands:
+            yield from (summand.factor, *summand.arguments)
+            for (entries, constant), _, point in summand.marks:
                 if point is not None and min(constant, *(weight for _, weight in entries)) < 0:
                     # The power of the point may be negative, and the falling power too.
                     yield from (1 / point, sympy.S.NegativeOne)
 
     def plus(self, other: Combination) -> Combination | None:
-        """Return the sum, or None for a table and a flow, whose variables are named apart."""
+        """Return the sum, or None for a table and a flow, whose variables have different names."""
         if self.layout.is_matrix != other.layout.is_matrix:
             return None
         layout = Layout(tuple(map(max, self.layout.shape, other.layout.shape)))
-        summands = (each.within(layout) for each in self.summands + other.summands)
+        summands = (summand.within(layout) for summand in self.summands + other.summands)
         total = Combination(layout, (), digits=max(self.digits, other.digits))
         return total.of([*summands, self.polynomial, other.polynomial])
 
@@ -127,28 +138,31 @@ class Combination:
 
     def times(self, other: Combination) -> Combination:
         """Return the product with what `laurent_polynomial` has returned."""
-        moved = (each.within(other.layout) for each in self.summands)
-        scaled = (replace(each, factor=each.factor * other.polynomial) for each in moved)
+        moved = (summand.within(other.layout) for summand in self.summands)
+        scaled = (replace(summand, factor=summand.factor * other.polynomial) for summand in moved)
         product = Combination(other.layout, (), digits=max(self.digits, other.digits))
         return product.of([*scaled, self.polynomial * other.polynomial])
 
     def rewritten(self, rewriting: Rewriting, symbols: Iterable[sympy.Basic] = ()) -> Combination:
         """Rewrite t, the factors and the values, and the z among these symbols."""
-        symbols, digits = list(symbols), [self.digits]
+        symbols = list(symbols)
+        digits = [self.digits]
 
         def exact(expression: sympy.Expr) -> sympy.Expr:
-            if (result := rewriting(expression)).has(*_NOT_FINITE):
+            """Rewrite it, note the precision of its floats, and turn those into fractions."""
+            result = rewriting(expression)
+            if result.has(*_NOT_FINITE):
                 _check_divisors(expression, rewriting)
             digits.append(float_digits(checked(result)))
             return rationalized(result)
 
         summands = [
             replace(
-                each.rewritten(exact, symbols),
-                t=dilation(rationalized(rewriting(each.t))),
-                factor=exact(each.factor),
+                summand.rewritten(exact, symbols),
+                t=dilation(rationalized(rewriting(summand.t))),
+                factor=exact(summand.factor),
             )
-            for each in self.summands
+            for summand in self.summands
         ]
         polynomial = exact(self.polynomial)
         return replace(self, digits=max(digits)).of([*summands, polynomial])
@@ -161,23 +175,27 @@ class Combination:
         return precise.rewritten(partial(_replaced, exact), exact)
 
     def restricted(self, zeros: Sequence[int], weights: Sequence[int] | None) -> Combination:
-        """Return the limit as these z tend to 0, which keeps the terms of a plain summand."""
+        """Return the limit as the z of these coordinates tend to 0.
+
+        A plain summand takes the limit term by term, and stays plain. In any other, z becomes 0.
+        """
         rules = {z_at(self.layout, coordinate): sympy.S.Zero for coordinate in zeros}
-        for each in self.summands:
-            for coordinate in set(zeros) & each.product.coordinates:
-                if not each.is_plain and (z := z_at(self.layout, coordinate)) not in each.symbols:
+        plain = [summand for summand in self.summands if summand.is_plain]
+        others = [summand for summand in self.summands if not summand.is_plain]
+        for summand in others:
+            for coordinate in set(zeros) & summand.product.coordinates:
+                z = z_at(self.layout, coordinate)
+                if z not in summand.symbols:
                     raise ValueError(f"{z} has a value already, and cannot be set to 0")
-        plain = (each for each in self.summands if each.is_plain)
-        faces = (replace(each, product=restricted(each.product, zeros, weights)) for each in plain)
-        others = replace(self, summands=tuple(s for s in self.summands if not s.is_plain))
-        rest = others.substituted(rules)
+        rest = replace(self, summands=tuple(others)).substituted(rules)
+        faces = (replace(s, product=restricted(s.product, zeros, weights)) for s in plain)
         limits = self.of(faces).rewritten(partial(_replaced, rules))
         return self.of([*limits.summands, *rest.summands, rest.polynomial])
 
     @property
     def state(self) -> tuple[Any, ...]:
         """Plain values and SymPy expressions, for pickles."""
-        summands = tuple(each.state for each in self.summands)
+        summands = tuple(summand.state for summand in self.summands)
         return self.layout.shape, summands, self.polynomial, self.digits
 
     @classmethod
@@ -204,6 +222,7 @@ def checked(given: Any) -> sympy.Expr:
 
 
 def _check_divisors(expression: sympy.Expr, rewriting: Rewriting) -> None:
+    """Raise ValueError, and name the divisor, if the rewriting makes one of them 0."""
     for power in sympy.ordered(expression.atoms(sympy.Pow)):
         if power.exp.is_negative and rewriting(power.base) == 0:
             raise ValueError(

@@ -23,34 +23,37 @@ Given = Mapping[Any, sympy.Expr]
 
 
 def rules_for(function: Node, given: Given) -> dict[sympy.Symbol, sympy.Expr]:
-    """Return the values by the function's own symbols."""
+    """Return the given values, each under that symbol of the function for which it is meant."""
     layout = function._layout
     by_name = {str(key): value for key, value in given.items() if not isinstance(key, sympy.Dummy)}
     z = z_in(layout, sympy.Tuple(*map(sympy.Symbol, by_name)))
-    answering = function._combination.parameters | z.keys()
+    matched_by_name = function._combination.parameters | z.keys()
     rules = {}
-    for symbol in function.free_symbols | answering:
-        names = by_name if symbol in answering else given
+    for symbol in function.free_symbols | matched_by_name:
+        # Any other symbol answers to its name only where the user gave that as text.
+        names = by_name if symbol in matched_by_name else given
         if symbol in given:
             rules[symbol] = given[symbol]
         elif symbol.name in names and not symbol.is_Dummy:
             rules[symbol] = by_name[symbol.name]
-    _check_strangers(layout, by_name.keys() - set(map(str, rules)), is_alone=not rules)
+    _check_unknown_names(layout, by_name.keys() - set(map(str, rules)), is_alone=not rules)
     return rules
 
 
 def in_own_symbols(function: Node, argument: Any) -> Any:
     """Return an argument of `diff` or `coeff` in the function's own symbols."""
     if isinstance(argument, tuple | list):
-        return tuple(in_own_symbols(function, each) for each in argument)
+        return tuple(in_own_symbols(function, entry) for entry in argument)
     if isinstance(argument, str):
         raise TypeError("diff takes symbols, not text")
-    argument, own = sympy.sympify(argument, strict=True), function.free_symbols
-    strangers = {s.name: s for s in argument.free_symbols - own if type(s) is sympy.Symbol}
-    answering = function._combination.parameters | z_in(function._layout, sympy.Tuple(*own)).keys()
-    by_name = {symbol.name: symbol for symbol in answering if not symbol.is_Dummy}
-    _check_strangers(function._layout, strangers.keys() - by_name.keys(), is_alone=False)
-    return argument.xreplace({s: by_name.get(name, s) for name, s in strangers.items()})
+    argument = sympy.sympify(argument, strict=True)
+    occurring = function.free_symbols
+    unknown = {s.name: s for s in argument.free_symbols - occurring if type(s) is sympy.Symbol}
+    z = z_in(function._layout, sympy.Tuple(*occurring))
+    matched_by_name = function._combination.parameters | z.keys()
+    by_name = {symbol.name: symbol for symbol in matched_by_name if not symbol.is_Dummy}
+    _check_unknown_names(function._layout, unknown.keys() - by_name.keys(), is_alone=False)
+    return argument.xreplace({s: by_name.get(name, s) for name, s in unknown.items()})
 
 
 def cell_of(layout: Layout, key: Any) -> Any:
@@ -63,7 +66,11 @@ def cell_of(layout: Layout, key: Any) -> Any:
 
 
 def chained_symbol(given: Given, is_ordered: bool) -> sympy.Symbol | None:
-    """Return a symbol that one value brings in, and that a later key would replace."""
+    """Return a symbol that one value brings in, and that a later key would replace.
+
+    Only then does it matter whether the keys are replaced in turn or all at once. If they have no
+    order, every other key counts as a later one.
+    """
     later = set(given)
     for key, value in given.items():
         if is_ordered:
@@ -74,10 +81,11 @@ def chained_symbol(given: Given, is_ordered: bool) -> sympy.Symbol | None:
     return None
 
 
-def _check_strangers(layout: Layout, names: Iterable[str], is_alone: bool) -> None:
-    """Point out a name that does not occur in the function, and looks like a slip for a z.
+def _check_unknown_names(layout: Layout, names: Iterable[str], is_alone: bool) -> None:
+    """Warn of a name that does not occur in the function, and looks like a slip for a z.
 
-    The polytope's own x_0_0 is one. A z out of range is an error, if nothing else was replaced.
+    The polytope's own x_0_0 is such a name. A z out of range is an error if it `is_alone`, which
+    means that nothing else was replaced.
     """
     for name in sorted(names):
         if not name.startswith("z_"):

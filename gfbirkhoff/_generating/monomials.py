@@ -1,4 +1,11 @@
-"""The variables z, and how an expression is read as a monomial or as a Laurent polynomial."""
+"""The variables z, and how an expression is read as a monomial or as a Laurent polynomial.
+
+The variable of a coordinate is the symbol ``z_i_j`` in a table, and ``z_k`` in a flow. It is known
+by its name alone. The readers here go by how an expression is written, and simplify nothing.
+
+`over_bases` writes values for the z as v_k = Π_b b^(w_bk), with integers w. Then
+v^M = Π_b b^⟨w_b, M⟩, so that a monomial depends on M only through one linear form for each base.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +32,9 @@ def symbols_of(layout: Layout, letter: str = "z") -> tuple[sympy.Symbol, ...]:
 
 
 def variables(layout: Layout, letter: str) -> sympy.ImmutableMatrix:
-    return sympy.ImmutableMatrix(*(*layout.shape, 1)[:2], list(symbols_of(layout, letter)))
+    """Return the symbols as a matrix, which for a flow is one column."""
+    rows, columns = layout.shape if layout.is_matrix else (layout.size, 1)
+    return sympy.ImmutableMatrix(rows, columns, list(symbols_of(layout, letter)))
 
 
 def coordinate_of(layout: Layout, symbol: sympy.Basic) -> int | None:
@@ -39,16 +48,16 @@ def coordinate_of(layout: Layout, symbol: sympy.Basic) -> int | None:
 def z_in(layout: Layout, expression: sympy.Basic) -> dict[sympy.Symbol, int]:
     """Return the z that occur in the expression, with their coordinates."""
     coordinates = {symbol: coordinate_of(layout, symbol) for symbol in expression.free_symbols}
-    return {
-        symbol: coordinate for symbol, coordinate in coordinates.items() if coordinate is not None
-    }
+    return {symbol: k for symbol, k in coordinates.items() if k is not None}
 
 
 def holding(layout: Layout, expression: sympy.Expr) -> Layout:
     """Return the layout, enlarged for any z of the expression that belong to a larger polytope."""
     shape = layout.shape
+    # Only an index below 1,000 counts, so that a stray name cannot ask for a vast layout.
+    name_of_a_z = "z" + r"_(0|[1-9]\d{0,2})" * len(shape)
     for symbol in expression.free_symbols:
-        if re.fullmatch("z" + r"_(0|[1-9]\d{0,2})" * len(shape), str(symbol)):
+        if re.fullmatch(name_of_a_z, str(symbol)):
             index = map(int, symbol.name.split("_")[1:])
             shape = tuple(max(size, k + 1) for size, k in zip(shape, index, strict=True))
     return Layout(shape)
@@ -66,8 +75,17 @@ def powers_in(monomial: sympy.Expr) -> dict[sympy.Symbol, int] | None:
     return dict(powers)
 
 
+def is_scaled_monomial(expression: sympy.Expr) -> bool:
+    """Tell whether this is a rational number or a float times integer powers of symbols."""
+    _, rest = expression.as_coeff_Mul()
+    return powers_in(rest) is not None
+
+
 def monomial_in(layout: Layout, factor: sympy.Expr) -> tuple[sympy.Expr, dict[int, int]] | None:
-    """Split a factor into what is free of the z, and their powers. Return None if it is no such."""
+    """Write a factor as scalar·z^exponents, with no z in the scalar, or else return None.
+
+    The result is the scalar, and the exponents by their coordinates.
+    """
     z = z_in(layout, factor)
     scalar, rest = factor.as_independent(*z, as_Add=False) if z else (factor, sympy.S.One)
     if (powers := powers_in(rest)) is None:
@@ -99,13 +117,13 @@ def laurent_terms(expression: sympy.Expr, x: sympy.Symbol) -> dict[int, sympy.Ex
     if expression.is_Pow and expression.base == x:
         return {int(expression.exp): sympy.S.One}
     terms: dict[int, list[sympy.Expr]] = defaultdict(list)
-    for term in sympy.Add.make_args(_opened(expression, x)):
+    for term in sympy.Add.make_args(_expanded_in(expression, x)):
         coefficient, power = term.as_independent(x, as_Add=False)
         terms[0 if power == 1 else int(power.as_base_exp()[1])].append(coefficient)
-    return {exponent: sympy.Add(*parts) for exponent, parts in terms.items()}
+    return {exponent: sympy.Add(*coefficients) for exponent, coefficients in terms.items()}
 
 
-def _opened(expression: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+def _expanded_in(expression: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     """Multiply out the sums that hold x, and leave all else as it is written."""
     names: dict[sympy.Expr, sympy.Dummy] = defaultdict(sympy.Dummy)
 
@@ -114,8 +132,8 @@ def _opened(expression: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
             return node if node.is_Atom else names[node]
         return node.func(*map(masked, node.args)) if node.args else node
 
-    opened = masked(expression).expand()
-    return opened.xreplace({name: node for node, name in names.items()})
+    expanded = masked(expression).expand()
+    return expanded.xreplace({name: node for node, name in names.items()})
 
 
 def over_bases(values: Mapping[int, sympy.Expr]) -> dict[sympy.Expr, dict[int, int]]:
@@ -123,23 +141,27 @@ def over_bases(values: Mapping[int, sympy.Expr]) -> dict[sympy.Expr, dict[int, i
 
     So q² and q/u are powers of q and u, and exp(τ/2) and exp(3τ) are powers of exp(τ/2).
     """
+    # For each base^unit, its rational exponent in the value of each coordinate.
     multiples: dict[tuple[sympy.Expr, sympy.Expr], dict[int, sympy.Rational]] = defaultdict(dict)
     for coordinate, value in values.items():
         for base, exponent in _powers(value):
             multiple, unit = exponent.as_coeff_Mul(rational=True)
-            own = multiples[base, unit]
-            own[coordinate] = own.get(coordinate, 0) + multiple
+            by_coordinate = multiples[base, unit]
+            by_coordinate[coordinate] = by_coordinate.get(coordinate, 0) + multiple
     bases: dict[sympy.Expr, dict[int, int]] = defaultdict(dict)
-    for (base, unit), own in multiples.items():
-        denominator = math.lcm(*(multiple.q for multiple in own.values()))
+    for (base, unit), by_coordinate in multiples.items():
+        denominator = math.lcm(*(multiple.q for multiple in by_coordinate.values()))
         weights = bases[base ** (unit / denominator)]
-        for coordinate, multiple in own.items():
+        for coordinate, multiple in by_coordinate.items():
             weights[coordinate] = weights.get(coordinate, 0) + int(multiple * denominator)
     return dict(bases)
 
 
 def _powers(value: sympy.Expr) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
-    """Yield the base and the exponent of each factor. All roots of unity get the base e."""
+    """Yield the base and the exponent of each factor, with rationals split into primes.
+
+    A power of −1 is written as one of e, so that all roots of unity have the same base.
+    """
     for factor in sympy.Mul.make_args(value):
         for base, exponent in prime_powers(factor) if factor.is_Rational else [(factor, 1)]:
             base, inner = base.as_base_exp()

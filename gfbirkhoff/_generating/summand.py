@@ -1,9 +1,16 @@
-"""One summand of a generating function: factor · Σ v^M · Π marks, over the points M of tP.
+"""One summand of a generating function: a weighted sum over the lattice points M of tP,
 
-The v are the values that stand for the z. A *mark* follows a statistic ℓ(M), an affine form. At a
-point y it multiplies by the k-th derivative of y^ℓ(M), which is (ℓ(M))_k · y^(ℓ(M) − k) with a
-falling power. With no point it is a *slice*, and keeps only the M with ℓ(M) = k. Derivatives and
-coefficients of such sums are again such sums, and none of them has a pole that the v have not.
+    factor · Σ_M v^M · Π marks(M).
+
+The v are the values that stand for the z. A *statistic* ℓ(M) is an affine form, and its value at M
+is called its level. A *mark* has a statistic and an order k, and is of one of two kinds.
+
+  - With a point y, it is the k-th derivative of y^ℓ(M). That is (ℓ(M))_k · y^(ℓ(M) − k), with the
+    falling power (n)_k = n·(n − 1)⋯(n − k + 1).
+  - With no point it is a *slice*: 1 if ℓ(M) = k, and else 0.
+
+Derivatives and coefficients of such sums are again such sums, and have no poles but those of the
+monomials themselves.
 """
 
 from __future__ import annotations
@@ -29,6 +36,8 @@ Rewriting = Callable[[sympy.Expr], sympy.Expr]
 
 
 class Mark(NamedTuple):
+    """The weight (ℓ(M))_order · point^(ℓ(M) − order), or with no point the slice ℓ(M) = order."""
+
     statistic: Form
     order: int
     point: sympy.Expr | None = None
@@ -37,7 +46,8 @@ class Mark(NamedTuple):
         """Return what multiplies a lattice point at which the statistic has this level."""
         if self.point is None:
             return sympy.Integer(level == self.order)
-        if not (falling := falling_power(level, self.order)):
+        falling = falling_power(level, self.order)
+        if falling == 0:
             return sympy.S.Zero
         return falling * self.point ** (level - self.order)
 
@@ -47,16 +57,18 @@ def falling_power(base: int, exponent: int) -> int:
 
 
 def statistic_of(weights: Mapping[int, int], constant: int = 0) -> Form:
+    """Return the form ⟨weights, M⟩ + constant, written so that equal forms compare equal."""
     return Form(tuple(sorted(pair for pair in weights.items() if pair[1])), constant)
 
 
 @dataclass(frozen=True)
 class Summand:
-    """`values` names only the coordinates whose z has been replaced."""
+    """The sum factor · Σ v^M · Π marks(M), over the lattice points of the product's polytope."""
 
     product: Product
     t: sympy.Expr
     factor: sympy.Expr = sympy.S.One
+    # Pairs of a coordinate and its value v. Any other coordinate keeps its z.
     values: tuple[tuple[int, sympy.Expr], ...] = ()
     marks: tuple[Mark, ...] = ()
 
@@ -75,7 +87,11 @@ class Summand:
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
-        """What summands must share to be joined. Multiples by different monomials stay apart."""
+        """What two summands must share to be joined into one, by adding their factors.
+
+        Plain multiples by different monomials in the z stay separate, so that each can still be
+        read from its terms.
+        """
         monomial = monomial_in(self.layout, self.factor) if self.is_plain else None
         shift = None if monomial is None else tuple(sorted(monomial[1].items()))
         return self.product.origin, self.product.recipe[1:], self.t, self.values, self.marks, shift
@@ -88,7 +104,8 @@ class Summand:
     @cached_property
     def point(self) -> dict[int, sympy.Expr]:
         """The value of each z that occurs."""
-        given, coordinates = dict(self.values), sorted(self.product.coordinates)
+        given = dict(self.values)
+        coordinates = sorted(self.product.coordinates)
         return {k: given[k] if k in given else z_at(self.layout, k) for k in coordinates}
 
     @property
@@ -99,19 +116,28 @@ class Summand:
 
     @cached_property
     def symbols(self) -> frozenset[sympy.Symbol]:
-        """The symbols whose powers are summed."""
+        """The symbols whose powers are summed: those of the `arguments`."""
         return frozenset(s for argument in self.arguments for s in argument.free_symbols)
 
     @property
     def has_symbols(self) -> bool:
+        """Whether there are any `symbols`. A z without a value shows that without listing them."""
         return len(self.values) < len(self.product.coordinates) or bool(self.symbols)
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether only the powers of rational numbers are summed."""
+        return all(argument.is_Rational for argument in self.arguments)
 
     @property
     def slices(self) -> list[Mark]:
         return [mark for mark in self.marks if mark.point is None]
 
     def rewritten(self, rewriting: Rewriting, symbols: Iterable[sympy.Basic] = ()) -> Summand:
-        """Rewrite the values and the points of the marks, and the z among these symbols."""
+        """Apply the rewriting to the values and to the points of the marks.
+
+        A z that has no value yet is rewritten only if it is among the symbols.
+        """
         coordinates = (coordinate_of(self.layout, symbol) for symbol in symbols)
         values = {k: z_at(self.layout, k) for k in coordinates if k is not None} | dict(self.values)
         marks = (m if m.point is None else m._replace(point=rewriting(m.point)) for m in self.marks)
@@ -120,7 +146,11 @@ class Summand:
         )
 
     def separated(self, x: sympy.Symbol | None = None) -> Summand:
-        """Move each base that holds x, or every base, out of the values into a mark of order 0."""
+        """Return the same sum, with x moved out of the values and into marks of order 0.
+
+        The factors of v^M that hold x are written as Π base^ℓ(M), and each of these powers becomes
+        a mark. Without x all factors are moved, and every value becomes 1.
+        """
         rest, moved = dict(self.values), {}
         for coordinate, value in self.point.items():
             if x is None:
@@ -133,31 +163,37 @@ class Summand:
         return replace(self, values=tuple(rest.items()), marks=(*self.marks, *marks))
 
     def folded(self, mark: Mark) -> Summand:
-        """Multiply by y^(ℓ(M) − k), the power in this mark, through the values and the factor."""
+        """Multiply by y^(ℓ(M) − k), the power in this mark, through the values and the factor.
+
+        This undoes `separated`. The list of marks is left as it is.
+        """
         assert mark.point is not None
-        values, (entries, constant) = dict(self.values), mark.statistic
-        for coordinate, weight in entries:
-            values[coordinate] = (
-                values.get(coordinate, z_at(self.layout, coordinate)) * mark.point**weight
-            )
-        factor = self.factor * mark.point ** (constant - mark.order)
+        values = dict(self.values)
+        for k, weight in mark.statistic.entries:
+            values[k] = values.get(k, z_at(self.layout, k)) * mark.point**weight
+        factor = self.factor * mark.point ** (mark.statistic.constant - mark.order)
         return replace(self, factor=factor, values=tuple(values.items()))
 
     def closed(self) -> Summand:
-        """For an integer t, write interior points as all those of a smaller polytope, moved in."""
+        """Return the same sum as one over a closed polytope. It needs an integer t.
+
+        The interior points of tP are all the lattice points of a smaller polytope, shifted.
+        """
         product = self.product
         if not product.recipe.interior or product.empty:
             return self
         return self._moved(*product.network.inside(int(self.t), product.support.varying))
 
     def _moved(self, network: Network, shift: Mapping[int, int]) -> Summand:
-        """Return the same sum, given that the M are the network's lattice points plus the shift."""
+        """Return the same sum, given that the M are the network's lattice points plus the shift.
+
+        The factor gains v^shift, and the constant of each statistic gains its weight of the shift.
+        """
         factor = sympy.Mul(self.factor, *(self.point[k] ** step for k, step in shift.items()))
-        marks = (
-            mark._replace(statistic=Form(entries, constant + weight_of(entries, shift)))
-            for mark in self.marks
-            for entries, constant in [mark.statistic]
-        )
+        marks = []
+        for (entries, constant), order, point in self.marks:
+            statistic = Form(entries, constant + weight_of(entries, shift))
+            marks.append(Mark(statistic, order, point))
         product = Product.of(network, support_of(network))
         return Summand(product, sympy.S.One, factor, self.values, tuple(marks))
 
@@ -177,20 +213,26 @@ class Summand:
             return tidy._on_face(zeros)
         for (entries, constant), order, _ in tidy.slices:
             if all(weight * (order - constant) < 0 for _, weight in entries):
-                return sympy.S.Zero
+                return sympy.S.Zero  # No M ≥ 0 satisfies this slice.
             if len(entries) == 1 and tidy.t.is_Integer:
                 return tidy._sliced(*entries[0], order - constant)
         return tidy
 
     def _tidied(self) -> Summand:
-        """Drop the coordinates that are 0 on all of P, and the marks that are only a factor."""
+        """Return the same sum with its values and marks in a normal form.
+
+        The coordinates that are 0 on all of P are dropped. A mark that does not depend on M joins
+        the factor, and a mark that is a mere power joins the values.
+        """
         tidy = replace(self, product=self.product.direct(), marks=())
-        occurring, marks = tidy.product.coordinates, []
+        occurring = tidy.product.coordinates
+        marks = []
         for (entries, constant), order, point in self.marks:
             statistic = Form(tuple(pair for pair in entries if pair[0] in occurring), constant)
             mark, factor = Mark(statistic, order, point), 1
             if point is not None and _is_zero(point):
-                check_regular(statistic)
+                # At y = 0, the k-th derivative of y^ℓ is k! if ℓ = k, and else 0.
+                check_finite_at_zero(statistic)
                 mark, factor = Mark(statistic, order), math.factorial(order)
             if not statistic.entries:
                 factor *= mark.at(constant)
@@ -200,22 +242,28 @@ class Summand:
                 marks.append(mark)
             tidy = replace(tidy, factor=tidy.factor * factor)
         values = ((k, v) for k, v in tidy.values if k in occurring and v != z_at(self.layout, k))
-        marks.sort(key=lambda m: (m.statistic, m.order, sympy.default_sort_key(m.point or 0)))
+        marks.sort(key=_sort_key)
         return replace(tidy, values=tuple(sorted(values)), marks=tuple(marks))
 
     def _zeros(self) -> set[int]:
         """Return the coordinates that a value 0 or a slice holds at 0."""
         zeros = {coordinate for coordinate, value in self.values if _is_zero(value)}
         for (entries, constant), order, _ in self.slices:
+            # Since M ≥ 0, a sum with weights of one sign is 0 only if each of its entries is.
             if order == constant and len({weight > 0 for _, weight in entries}) == 1:
                 zeros.update(coordinate for coordinate, _ in entries)
         return zeros
 
     def _on_face(self, zeros: set[int]) -> Summand | sympy.Expr:
+        """Return the sum over the M that vanish on these coordinates.
+
+        Even where that face is empty, 0·P still has the point M = 0.
+        """
         if self.product.recipe.interior:
             return sympy.S.Zero
         network = self.product.network.without(zeros)
-        if (support := support_of(network)).empty:
+        support = support_of(network)
+        if support.empty:
             return sympy.KroneckerDelta(self.t, 0) * self.at_origin()
         return replace(self, product=Product.of(network, support)).reduced()
 
@@ -224,7 +272,7 @@ class Summand:
         return sympy.Mul(self.factor, *(mark.at(mark.statistic.constant) for mark in self.marks))
 
     def _sliced(self, coordinate: int, weight: int, level: int) -> Summand | sympy.Expr:
-        """Return the sum over the M with weight·M[place] = level, which a slice asks for."""
+        """Return the sum over the M with weight·M[coordinate] = level, which a slice asks for."""
         if self.product.recipe.interior:
             return self.closed().reduced()
         if level % weight:
@@ -235,12 +283,12 @@ class Summand:
 
     def within(self, layout: Layout) -> Summand:
         """Return the same function, with the coordinates of a layout that is at least as large."""
-        own = self.layout
-        if own == layout:
+        old_layout = self.layout
+        if old_layout == layout:
             return self
 
         def moved(coordinate: int) -> int:
-            return layout.coordinate(own.index(coordinate))
+            return layout.coordinate(old_layout.index(coordinate))
 
         def renumbered(pairs: Iterable[tuple[int, Any]]) -> tuple[Any, ...]:
             return tuple((moved(coordinate), entry) for coordinate, entry in pairs)
@@ -268,12 +316,17 @@ class Summand:
         return cls(product, t, factor, values, marks)
 
 
+def _sort_key(mark: Mark) -> tuple[Any, ...]:
+    point = 0 if mark.point is None else mark.point
+    return mark.statistic, mark.order, sympy.default_sort_key(point)
+
+
 def _is_zero(value: sympy.Expr) -> bool:
-    """Tell an evident zero. Any other is found when the sum is evaluated."""
+    """Tell whether the value is evidently 0. A hidden zero is found when the sum is evaluated."""
     return bool(value.is_Atom and value.is_zero)
 
 
-def check_regular(statistic: Form) -> None:
+def check_finite_at_zero(statistic: Form) -> None:
     """Raise ValueError if y^ℓ(M) may have a pole at y = 0."""
     least = min([statistic.constant, *(weight for _, weight in statistic.entries)])
     if least < 0:
