@@ -11,7 +11,7 @@ import enum
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import sympy
@@ -26,7 +26,7 @@ from ..._runtime.plans import Plan, ready, together
 from ..._series.field import Field
 from ..._series.ratio import Swell
 from ..combination import Combination
-from ..monomials import over_bases, powers_in
+from ..monomials import is_scaled_monomial, over_bases
 from ..summand import Summand
 from .closed_form import closed_form
 from .evaluation import by_terms, weight_of_marks
@@ -39,8 +39,10 @@ _FEW_POINTS = 5_000
 _MOST_MONOMIALS = 50_000
 # Nor are the points counted, or listed, unasked for longer than this.
 _COUNTING_SECONDS, _LISTING_SECONDS = 2.0, 60.0
-# Estimating the other ways would take about as long.
+# Terms that take less time than this are summed at once: to estimate the other ways takes as long.
 _QUICK_SECONDS = 0.03
+# `has_few_points` answers no, without counting, if the count would take this long.
+_FEW_POINTS_SECONDS = 1.0
 
 
 class Wanted(enum.Enum):
@@ -52,19 +54,21 @@ class Wanted(enum.Enum):
 
 
 class TooLong(Exception):
-    pass
+    """The polynomial was wanted only if it is short, and it does not come readily."""
 
 
 def value(combination: Combination, wanted: Wanted) -> Plan[sympy.Expr]:
     """Plan the explicit value. Floats count as exact, and only a number is rounded."""
-    exact, moments, others = _prepared(combination), defaultdict(list), []
+    exact = _prepared(combination)
+    # Moments over the same lattice points are found together, with their factors.
+    moments, others = defaultdict(list), []
     for summand in exact.summands:
         if not summand.slices and all(argument == 1 for argument in summand.arguments):
             points = summand.product.origin, summand.product.recipe.interior, summand.t
             moments[points].append(summand)
         else:
             others.append(summand)
-    factors = [sympy.S.One] * len(moments) + [each.factor for each in others]
+    factors = [sympy.S.One] * len(moments) + [summand.factor for summand in others]
 
     def joined(values: list[sympy.Expr]) -> sympy.Expr:
         pairs = [(exact.polynomial, sympy.S.One), *zip(factors, values, strict=True)]
@@ -74,7 +78,7 @@ def value(combination: Combination, wanted: Wanted) -> Plan[sympy.Expr]:
             total = sympy.Add(*(sympy.Mul(*pair) for pair in pairs))
         return total.evalf(exact.digits) if exact.digits and total.is_number else total
 
-    plans = [*map(_moments, moments.values()), *(_sum(each, wanted) for each in others)]
+    plans = [*map(_moments, moments.values()), *(_sum(summand, wanted) for summand in others)]
     return together(plans).then(joined)
 
 
@@ -82,8 +86,10 @@ def has_few_points(combination: Combination, most: int = _FEW_POINTS) -> Plan[bo
     """Plan to tell whether t is an integer, and the polynomial is surely this short."""
     if not combination.has_integer_t:
         return ready(False)
-    counts = together(_count(each) for each in combination.summands)
-    return counts.then(lambda each: sum(each) <= most) if counts.seconds < 1 else ready(False)
+    counting = together(_count(summand) for summand in combination.summands)
+    if counting.seconds < _FEW_POINTS_SECONDS:
+        return counting.then(lambda counts: sum(counts) <= most)
+    return ready(False)
 
 
 def _count(summand: Summand) -> Plan[int]:
@@ -92,27 +98,31 @@ def _count(summand: Summand) -> Plan[int]:
 
 def _prepared(combination: Combination) -> Combination:
     """Find the hidden zeros among the values, and take each polytope's own terms."""
-    field, parts = Field(), [combination.polynomial]
+    field = Field()
+    parts = [combination.polynomial]
 
     def zero_or_same(entry: sympy.Expr) -> sympy.Expr:
-        # A doubt matters only to a way that divides by the value, and that raises it again.
+        # The zero test may be unable to decide. That matters only to a way that divides by the
+        # value, and such a way will raise the error again.
         with suppress(ValueError):
             if not entry.is_Atom and field.is_zero(field.element(entry)):
                 return sympy.S.Zero
         return entry
 
-    for each in combination.summands:
-        if each.t == 0 and each.is_plain:
-            parts.append(each.factor * int(not each.product.empty))
-        elif not each.product.empty:
-            parts.append(replace(each.rewritten(zero_or_same), product=each.product.direct()))
+    for summand in combination.summands:
+        if summand.product.empty:
+            continue
+        if summand.t == 0 and summand.is_plain:
+            parts.append(summand.factor)
+        else:
+            parts.append(replace(summand.rewritten(zero_or_same), product=summand.product.direct()))
     return combination.of(parts)
 
 
 def _multiplied_out(pairs: Sequence[tuple[sympy.Expr, sympy.Expr]]) -> sympy.Expr:
     """Return the sum of these products, with each Laurent polynomial as a sum of monomials."""
     total = sympy.Add(*(_distributed(sympy.Mul(*pair)) for pair in pairs))
-    if all(powers_in(factor.as_coeff_Mul()[1]) is not None for factor, _ in pairs):
+    if all(is_scaled_monomial(factor) for factor, _ in pairs):
         return total
     # Other factors may be sums, or have relations with the values.
     with suppress(Swell):
@@ -124,22 +134,26 @@ def _multiplied_out(pairs: Sequence[tuple[sympy.Expr, sympy.Expr]]) -> sympy.Exp
 def _distributed(product: sympy.Expr) -> sympy.Expr:
     """Multiply the sums among the factors out, unless one of them is a denominator."""
     factors = sympy.Mul.make_args(product)
-    if not product.is_Mul or any(each.is_Pow and each.base.is_Add for each in factors):
+    if not product.is_Mul or any(factor.is_Pow and factor.base.is_Add for factor in factors):
         return product
     terms = [sympy.S.One]
-    for factor in sorted(factors, key=lambda each: each.is_Add):
+    for factor in sorted(factors, key=lambda factor: factor.is_Add):
         terms = [sympy.Mul(a, b) for a in terms for b in sympy.Add.make_args(factor)]
     return sympy.Add(*terms)
 
 
 def _moments(summands: Sequence[Summand]) -> Plan[sympy.Expr]:
-    """Plan summands over the same points, with all values 1, as one sum of a polynomial."""
+    """Plan summands over the same points, with all values 1, as one sum of a polynomial.
+
+    Their marks multiply out to a polynomial in the statistics. The engines sum each of its
+    monomials over the lattice points, and give a polynomial in t or, for an integer t, a constant.
+    """
     product, t = summands[0].product, summands[0].t
-    parts: dict[Monomial, list[sympy.Expr]] = defaultdict(list)
+    coefficients: dict[Monomial, list[sympy.Expr]] = defaultdict(list)
     for summand in summands:
         for monomial, number in weight_of_marks(summand.marks).items():
-            parts[monomial].append(number * summand.factor)
-    totals = {monomial: sympy.Add(*each) for monomial, each in sorted(parts.items())}
+            coefficients[monomial].append(number * summand.factor)
+    totals = {monomial: sympy.Add(*addends) for monomial, addends in sorted(coefficients.items())}
     monomials = [monomial for monomial, total in totals.items() if total != 0]
 
     def written(sums: list[fmpq_poly]) -> sympy.Expr:
@@ -159,50 +173,61 @@ def _moments(summands: Sequence[Summand]) -> Plan[sympy.Expr]:
 
 
 def _sum(summand: Summand, wanted: Wanted) -> Plan[sympy.Expr]:
-    """Plan a summand without its factor."""
+    """Plan Σ v^M · Π marks(M), which is the summand without its factor."""
     summand = replace(summand, factor=sympy.S.One)
     if not summand.t.is_Integer:
         return _formula(summand)
     if summand.product.recipe.interior:
-        inner = Combination(summand.layout, ()).of([summand.closed()])
-        return value(inner, wanted)
-    wanted = wanted if summand.has_symbols else Wanted.ANY
-    is_rational = all(argument.is_Rational for argument in summand.arguments)
+        closed = Combination(summand.layout, ()).of([summand.closed()])
+        return value(closed, wanted)
+    if not summand.has_symbols:
+        wanted = Wanted.ANY  # A number has only one form.
     terms, counting = _formula(summand), _count(summand)
-    if is_rational and terms.seconds < _QUICK_SECONDS:
+    if summand.is_rational and terms.seconds < _QUICK_SECONDS:
         return terms
     statistics = Statistics(summand)
     if wanted is Wanted.SHORT and counting.seconds > _COUNTING_SECONDS and not statistics.are_few:
         raise TooLong
+    return counting.then_plan(_Ways(summand, wanted, terms, statistics).best)
 
-    def plan(points: int) -> Plan[sympy.Expr]:
-        listing = by_points(summand, points)
-        if wanted is Wanted.SHORT and listing.seconds > _LISTING_SECONDS:
+
+@dataclass(frozen=True)
+class _Ways:
+    """The three ways to a sum for an integer t. The choice needs the number of lattice points."""
+
+    summand: Summand
+    wanted: Wanted
+    terms: Plan[sympy.Expr]
+    statistics: Statistics
+
+    def best(self, points: int) -> Plan[sympy.Expr]:
+        """Return the cheapest plan that gives the wanted form, for this many lattice points."""
+        listing = by_points(self.summand, points)
+        if self.wanted is Wanted.SHORT and listing.seconds > _LISTING_SECONDS:
             listing = replace(listing, run=_give_up)
-        if points <= _FEW_POINTS and not is_rational:
+        if points <= _FEW_POINTS and not self.summand.is_rational:
             return listing
         without_terms = [
             Candidate("lattice points", lambda: listing),
-            Candidate("their statistics", statistics.plans),
+            Candidate("their statistics", self.statistics.plans),
         ]
-        if wanted is Wanted.ANY:
-            return cheapest("a value of f", [*without_terms, Candidate("terms", lambda: terms)])
+        if self.wanted is Wanted.ANY:
+            with_terms = Candidate("terms", lambda: self.terms)
+            return cheapest("a value of f", [*without_terms, with_terms])
         tally = cheapest("a polynomial", without_terms)
         candidates = [
             Candidate("without terms", lambda: tally),
-            Candidate("terms", partial(cancelled, points, tally)),
+            Candidate("terms", partial(self._cancelled, points, tally)),
         ]
         return cheapest("a value of f", candidates)
 
-    def cancelled(points: int, tally: Plan[sympy.Expr]) -> Plan[sympy.Expr]:
-        """Try the terms, and go on another way if they do not cancel to a polynomial."""
-        otherwise = Plan(_give_up) if wanted is Wanted.SHORT else tally
-        if min(points, statistics.most_monomials) > _MOST_MONOMIALS:
-            return replace(otherwise, seconds=max(otherwise.seconds, terms.seconds))
-        attempt = _formula(summand, patient=False)
+    def _cancelled(self, points: int, tally: Plan[sympy.Expr]) -> Plan[sympy.Expr]:
+        """Try to cancel the terms to a polynomial. Failing that, take the tally or give up."""
+        otherwise = Plan(_give_up) if self.wanted is Wanted.SHORT else tally
+        if min(points, self.statistics.most_monomials) > _MOST_MONOMIALS:
+            return replace(otherwise, seconds=max(otherwise.seconds, self.terms.seconds))
+        attempt = _formula(self.summand, patient=False)
         return attempt.then_plan(lambda found: otherwise if _has_poles(found) else ready(found))
-
-    return counting.then_plan(plan)
 
 
 def _give_up(runner: object) -> sympy.Expr:
@@ -210,6 +235,7 @@ def _give_up(runner: object) -> sympy.Expr:
 
 
 def _has_poles(expression: sympy.Expr | None) -> bool:
+    """Tell whether the terms failed to cancel: they swelled, or a sum still divides them."""
     if expression is None:
         return True
     divisors = (power.base for power in expression.atoms(sympy.Pow) if power.exp.is_negative)
@@ -230,8 +256,12 @@ def _formula(summand: Summand, patient: bool = True) -> Plan[sympy.Expr]:
 def _in_one_symbol(summand: Summand) -> Iterator[Plan[sympy.Expr]]:
     """Yield the plan for a symbolic t, if all values are powers of a single symbol."""
     t = summand.t
-    if not (t.is_Integer or summand.marks) and len(bases := over_bases(summand.point)) == 1:
-        ((q, weights),) = bases.items()
-        if q.is_Symbol and q not in t.free_symbols:
-            form = closed_form(summand.product, weights)
-            yield form.then(lambda each: summand.scale * each.at(q, t))
+    if t.is_Integer or summand.marks:
+        return
+    bases = over_bases(summand.point)
+    if len(bases) != 1:
+        return
+    ((q, weights),) = bases.items()
+    if q.is_Symbol and q not in t.free_symbols:
+        plan = closed_form(summand.product, weights)
+        yield plan.then(lambda form: summand.scale * form.at(q, t))

@@ -1,7 +1,15 @@
-"""f at z = q^w for a symbolic t: Σ_h q^(ht)·R_h(q, t), over the weights h of the vertices.
+"""The closed form of f at z = q^w, for a symbolic t.
 
-This is `evaluation` for one symbol. A term's series in τ has no denominators but the 1 − q^k of
-its rays. With τ scaled by their product Δ, all its arithmetic is on polynomials in q.
+    f(tP, q^w) = Σ_h q^(ht) · R_h(q, t)
+
+Here h runs over the weights ⟨w, vertex⟩, and R_h is a polynomial in t whose coefficients are
+rational functions of q. As in `evaluation.py`, it is a sum of constant terms in τ at
+z = q^w·exp(τc). A ray with k = ⟨w, ray⟩ and β = ⟨c, ray⟩ gives the factor 1/(1 − q^k·exp(τβ)),
+which has a pole if k = 0.
+
+A term's series in τ has no denominators but the 1 − q^k of its rays. Let Δ be the product of the
+distinct ones. With τ scaled by Δ, all arithmetic is on polynomials in q, and needs no gcd. The
+numerators of terms with the same denominator are added, and are cancelled only at the end.
 """
 
 from __future__ import annotations
@@ -10,7 +18,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import sympy
 from flint import fmpq, fmpq_poly
@@ -25,7 +33,8 @@ from ..._series.ratio import Coefficient, Swell, balanced_sum
 from ..product import Product, Sum, batches
 from ..rewrites import small_generic
 
-# How many rays of a term have each weight ±k, by increasing k from 0.
+# Pairs of a weight k and the number of a term's rays with the weight ±k, by increasing k. The first
+# pair has k = 0, and counts the poles. Terms with the same signature have the same denominators.
 _Signature = tuple[tuple[int, int], ...]
 # A polynomial in t, whose coefficients are rational functions of q.
 _InT = list[Coefficient]
@@ -33,113 +42,142 @@ _InT = list[Coefficient]
 
 @dataclass(frozen=True)
 class ClosedForm:
-    """The field's one symbol stands for q^stride."""
+    """The sum Σ_h q^(ht)·R_h(q, t)."""
 
     field: Field
+    # The R_h hold only powers of q^stride, and this symbol of the field stands for that.
     symbol: sympy.Symbol
     stride: int
-    parts: dict[int, _InT]
+    # R_h for each weight h of a vertex.
+    polynomials: dict[int, _InT]
 
     def at(self, q: sympy.Symbol, t: sympy.Expr) -> sympy.Expr:
-        """Return it in these symbols."""
-        own = self.field.element(dilation := sympy.Dummy())
-        names, terms = {self.symbol: q**self.stride, dilation: t}, []
-        for height, part in self.parts.items():
-            total = balanced_sum(entry * own**j for j, entry in enumerate(part))
-            terms.append(q ** (height * t) * self.field.expression(total, names))
+        """Return the sum as an expression in q and t."""
+        dilation = sympy.Dummy()
+        t_in_field = self.field.element(dilation)
+        names = {self.symbol: q**self.stride, dilation: t}
+        terms = []
+        for h, polynomial in self.polynomials.items():
+            total = balanced_sum(entry * t_in_field**j for j, entry in enumerate(polynomial))
+            terms.append(q ** (h * t) * self.field.expression(total, names))
         return sympy.Add(*terms)
 
     def series(self, q: sympy.Symbol, x: sympy.Symbol) -> sympy.Expr:
-        """Return Σ_t x^t times it, in lowest terms, from Σ_t t^j·y^t = A_j(y)/(1 − y)^(j + 1)."""
-        field, least = self.field, min(self.parts, default=0)
+        """Return Σ_t x^t·f(tP, q^w) in lowest terms, over Π_h (1 − q^h·x)^(1 + deg R_h)."""
+        least = min(self.polynomials, default=0)
         # This stands for q^least·x, so that all powers of q are those of q^stride.
-        unit = field.element(scaled := sympy.Dummy())
-        above, below = fmpq(0), fmpq(1)
+        scaled_x = sympy.Dummy()
         try:
-            for height, part in self.parts.items():
-                y = field.element(self.symbol) ** ((height - least) // self.stride) * unit
-                gap, own = y * -1 + 1, fmpq(0)
-                for j, entry in enumerate(part):
-                    own = own * gap + entry * sum(
-                        y**k * a for k, a in enumerate(_eulerian(j).coeffs())
-                    )
-                above, below = above * gap ** len(part) + own * below, below * gap ** len(part)
+            total = self._series_numerator(self.field.element(scaled_x), least)
         except Swell:
             raise TooLargeError("the series has too many terms: take smaller weights") from None
-        numerator = field.expression(above, {self.symbol: q**self.stride, scaled: q**least * x})
-        return numerator / sympy.Mul(
-            *((1 - q**h * x) ** len(part) for h, part in self.parts.items())
-        )
+        names = {self.symbol: q**self.stride, scaled_x: q**least * x}
+        numerator = self.field.expression(total, names)
+        factors = ((1 - q**h * x) ** len(polynomial) for h, polynomial in self.polynomials.items())
+        return numerator / sympy.Mul(*factors)
+
+    def _series_numerator(self, scaled_x: Coefficient, least: int) -> Coefficient:
+        """Add the fractions Σ_t R_h(q, t)·y^t, with y = q^h·x, and return the numerator."""
+        numerator, denominator = fmpq(0), fmpq(1)
+        for h, polynomial in self.polynomials.items():
+            y = self.field.element(self.symbol) ** ((h - least) // self.stride) * scaled_x
+            new_numerator, new_denominator = _summed_over_t(polynomial, y)
+            numerator = numerator * new_denominator + new_numerator * denominator
+            denominator = denominator * new_denominator
+        return numerator
+
+
+def _summed_over_t(polynomial: _InT, y: Coefficient) -> tuple[Coefficient, Coefficient]:
+    """Return the numerator and the denominator of Σ_t polynomial(t)·y^t.
+
+    With the Eulerian polynomials A_j, Σ_t t^j·y^t = A_j(y)/(1 − y)^(j + 1).
+    """
+    one_minus_y = y * -1 + 1  # The elements of a field have no subtraction.
+    numerator = fmpq(0)
+    for j, entry in enumerate(polynomial):
+        eulerian = sum(y**k * a for k, a in enumerate(_eulerian(j).coeffs()))
+        numerator = numerator * one_minus_y + entry * eulerian
+    return numerator, one_minus_y ** len(polynomial)
 
 
 def closed_form(product: Product, weights: Mapping[int, int]) -> Plan[ClosedForm]:
-    free = [weights.get(coordinate, 0) for part in product.sums for coordinate in part.coordinates]
-    stride = math.gcd(*free) or 1
+    """Plan f(tP, z) at z = q^weights, without the product's sign."""
+    in_blocks = [weights.get(k, 0) for block_sum in product.sums for k in block_sum.coordinates]
+    stride = math.gcd(*in_blocks) or 1
 
-    def work(tracked: Product, c: Mapping[int, int]) -> ClosedForm:
+    def work(product: Product, c: Mapping[int, int]) -> ClosedForm:
         field, symbol = Field(effort=10 * EFFORT), sympy.Dummy()
-        parts = {} if product.empty else {weight_of(product.fixed, weights): [fmpq(1)]}
-        for part in tracked.sums:
-            sums = _sums(part, weights, stride, c)
-            parts = _multiplied(
-                parts, {h: _joined(each, field, symbol) for h, each in sums.items()}
-            )
-        return ClosedForm(field, symbol, stride, dict(sorted(parts.items())))
+        form = {} if product.empty else {weight_of(product.fixed, weights): [fmpq(1)]}
+        for block_sum in product.sums:
+            numerators = _numerators(block_sum, weights, stride, c)
+            of_block = {h: _joined(sums, field, symbol) for h, sums in numerators.items()}
+            form = _multiplied(form, of_block)
+        return ClosedForm(field, symbol, stride, dict(sorted(form.items())))
 
     def with_vector(c: Mapping[int, int]) -> Plan[ClosedForm]:
-        # A ray is a cycle, with one arc for each node at most.
-        heaviest = sum(sorted(map(abs, free))[-len(product.network.supply) :]) // stride
+        # This bounds the weight of a ray, which is a cycle with one arc for each node at most.
+        heaviest = sum(sorted(map(abs, in_blocks))[-len(product.network.supply) :]) // stride
         degree = saturated(heaviest) * min(saturated(heaviest), product.dimension)
         seconds = (1 + degree / 100) * (product.dimension + 2) * costs.RAY_IN_CLOSED_FORM
         seconds += degree * costs.SYMPY_TERM / max(1, product.size.terms)
-        return product.plan(lambda tracked: work(tracked, c), seconds, degree / 10)
+        return product.plan(partial(work, c=c), seconds, degree / 10)
 
     return small_generic(product).then_run(with_vector, with_vector({}))
 
 
-def _sums(
-    part: Sum, weights: Mapping[int, int], stride: int, c: Mapping[int, int]
+def _numerators(
+    block_sum: Sum, weights: Mapping[int, int], stride: int, c: Mapping[int, int]
 ) -> dict[int, dict[_Signature, list[fmpq_poly]]]:
-    """Sum the numerators of each power of t, for each weight of a vertex and each signature."""
+    """Sum the numerators of each power of t, for each weight of a vertex and each signature.
+
+    In the constant term, a term's coefficient of τ^−j is multiplied by (t·⟨c, vertex⟩)^j/j!.
+    """
 
     @cache
-    def measured(ray: Sparse) -> tuple[int, int]:
+    def k_and_beta(ray: Sparse) -> tuple[int, int]:
         return weight_of(ray, weights) // stride, weight_of(ray, c)
 
     sums: dict[int, dict[_Signature, list[fmpq_poly]]] = defaultdict(dict)
-    for vertex, batch in batches(part):
-        own, apex = sums[weight_of(vertex, weights)], weight_of(vertex, c)
+    for vertex, batch in batches(block_sum):
+        by_signature, vertex_beta = sums[weight_of(vertex, weights)], weight_of(vertex, c)
         for cone in batch:
-            signature, numerators, scale = _term([*map(measured, cone.rays)])
-            totals = own.setdefault(signature, [fmpq_poly()] * len(numerators))
+            signature, numerators, scale = _term([*map(k_and_beta, cone.rays)])
+            totals = by_signature.setdefault(signature, [fmpq_poly()] * len(numerators))
             for j, numerator in enumerate(numerators):
                 totals[j] += numerator * scale
-                scale = scale * apex / (j + 1)
+                scale = scale * vertex_beta / (j + 1)
     return sums
 
 
 def _term(rays: list[tuple[int, int]]) -> tuple[_Signature, list[fmpq_poly], fmpq]:
-    """Return the numerators of τ^0, τ^−1, ... and their common factor, from each ray's k and β."""
+    """Expand 1/Π (1 − q^k·exp(τβ)) in τ, given the k and the β of each ray.
+
+    Return the signature, the numerators N_j, and a rational number s. If p rays have k = 0, then
+    the coefficient of τ^−j is s·N_j / (Δ^(p − j) · Π (1 − q^|k|)), with the product over the other
+    rays.
+    """
     betas: dict[int, list[int]] = defaultdict(list, {0: []})
-    sign, power, drift = 1, 0, 0
+    sign, power, shift = 1, 0, 0
     for k, beta in rays:
         if k < 0:
-            # 1/(1 − 1/u) = −u/(1 − u).
+            # Reverse the ray, by 1/(1 − 1/u) = −u/(1 − u). The numerator u = q^k·exp(τβ) stays.
             k, beta, sign = -k, -beta, -sign
-            power, drift = power + k, drift + beta
+            power, shift = power + k, shift + beta
         betas[k].append(beta)
-    ks, order = tuple(sorted(betas)), len(betas[0])
+    ks = tuple(sorted(betas))
+    order = len(betas[0])
     groups = zip(_scaled_rates(ks, order), (betas[k] for k in ks), strict=True)
-    series = term_series(groups, _gaps(ks[1:]) * drift, order)
+    series = term_series(groups, _delta(ks[1:]) * shift, order)
     return (
         tuple((k, len(betas[k])) for k in ks),
-        [fmpq_poly(each).left_shift(power) for each in reversed(series)],
+        [fmpq_poly(coefficient).left_shift(power) for coefficient in reversed(series)],
         fmpq(sign, math.prod(-beta for beta in betas[0])),
     )
 
 
 @cache
-def _gaps(ks: tuple[int, ...]) -> fmpq_poly:
+def _delta(ks: tuple[int, ...]) -> fmpq_poly:
+    """Return Δ = Π (1 − q^k), over these k."""
     return math.prod((1 - fmpq_poly([1]).left_shift(k) for k in ks), start=fmpq_poly([1]))
 
 
@@ -149,45 +187,65 @@ def _scaled_rates(ks: tuple[int, ...], depth: int) -> list[list[fmpq_poly]]:
 
     The rate r_n has the degree n in y = 1/(1 − q^k), so Δ^n clears its denominator.
     """
-    delta, orders = _gaps(ks[1:]), range(1, depth + 1)
+    delta = _delta(ks[1:])
+    orders = range(1, depth + 1)
     rates = [[delta**n * pole_rate(n) for n in orders]]
-    for gap in (_gaps((k,)) for k in ks[1:]):
-        numerators = (fmpq_poly(regular_rate(n).coeffs()[::-1])(gap) for n in orders)
-        rates.append([(delta // gap) ** n * each for n, each in enumerate(numerators, 1)])
+    for k in ks[1:]:
+        binomial = _delta((k,))
+        cofactor = delta // binomial
+        # r_n(y)/y^n is r_n with its coefficients reversed, at 1/y = 1 − q^k.
+        reversed_rates = {n: fmpq_poly(regular_rate(n).coeffs()[::-1]) for n in orders}
+        rates.append([cofactor**n * reversed_rates[n](binomial) for n in orders])
     return rates
 
 
 def _joined(sums: Mapping[_Signature, list[fmpq_poly]], field: Field, symbol: sympy.Symbol) -> _InT:
-    """Put the numerators over one denominator, and then in lowest terms."""
-    most, gap = Counter[int](), cache(lambda k, exponent: _gaps((k,)) ** exponent)
-    for (_, order), *others in sums:
-        most |= {k: count + order for k, count in others}
+    """Return R_h: put the numerators over one denominator, add them, and cancel."""
+
+    @cache
+    def binomial_power(k: int, exponent: int) -> fmpq_poly:
+        return _delta((k,)) ** exponent
+
+    common = Counter[int]()
+    for signature in sums:
+        common |= _denominator(signature)
     totals = [fmpq_poly()] * max(map(len, sums.values()))
-    for ((_, order), *others), numerators in sums.items():
-        own = {k: count + order for k, count in others}
-        cofactor = math.prod(gap(k, exponent - own.get(k, 0)) for k, exponent in most.items())
+    for signature, numerators in sums.items():
+        exponents = _denominator(signature)
+        cofactor = math.prod(binomial_power(k, common[k] - exponents[k]) for k in common)
         for j, numerator in enumerate(numerators):
             totals[j] += numerator * cofactor
-            cofactor *= _gaps(tuple(own))
-    below = math.prod((gap(*entry) for entry in most.items()), start=fmpq_poly([1]))
-    return [field.quotient(total, below, symbol) for total in totals]
+            # The next power of t has one factor Δ less in its denominator.
+            cofactor *= _delta(tuple(exponents))
+    denominator = math.prod((binomial_power(k, common[k]) for k in common), start=fmpq_poly([1]))
+    return [field.quotient(total, denominator, symbol) for total in totals]
+
+
+def _denominator(signature: _Signature) -> Counter[int]:
+    """Return the exponent of each 1 − q^k in the denominator of a term's coefficient of t^0."""
+    (_, poles), *others = signature
+    return Counter({k: count + poles for k, count in others})
 
 
 def _multiplied(first: Mapping[int, _InT], second: Mapping[int, _InT]) -> dict[int, _InT]:
+    """Multiply two sums Σ_h q^(ht)·R_h. No R_h of the result is 0, or has a leading zero."""
     sums: dict[int, dict[int, Coefficient]] = defaultdict(lambda: defaultdict(fmpq))
-    for height, part in first.items():
-        for other, factor in second.items():
-            for i, a in enumerate(part):
-                for j, b in enumerate(factor):
-                    sums[height + other][i + j] += a * b
-    degrees = {h: max((j for j in part if part[j]), default=-1) for h, part in sums.items()}
-    return {
-        h: [sums[h][j] for j in range(degree + 1)] for h, degree in degrees.items() if degree >= 0
-    }
+    for g, left in first.items():
+        for h, right in second.items():
+            for i, a in enumerate(left):
+                for j, b in enumerate(right):
+                    sums[g + h][i + j] += a * b
+    product = {}
+    for h, coefficients in sums.items():
+        powers = [j for j, coefficient in coefficients.items() if coefficient]
+        if powers:
+            product[h] = [coefficients[j] for j in range(max(powers) + 1)]
+    return product
 
 
 @cache
 def _eulerian(j: int) -> fmpq_poly:
+    """Return A_j, from A_0 = 1 and A_j = y·((1 − y)·A′_(j−1) + j·A_(j−1))."""
     if j == 0:
         return fmpq_poly([1])
     before = _eulerian(j - 1)

@@ -1,8 +1,12 @@
 """Evaluates a generating function term by term, at numbers or expressions, even on its poles.
 
-Each sum is a polynomial, so where terms have poles its value is their constant term in τ at
-z·exp(τc). The coefficient of τ^m is Σ ⟨c, M⟩^m/m! · z^M, and such powers give the weight of any
-derivative by polarization. The series of each term comes from `term_series`.
+The sum of the terms has no pole, although a term has one wherever z^ray = 1. So move the point to
+z·exp(τc), for a generic c, and expand each term in τ by `term_series`. Their sum satisfies
+
+    [τ^m] f(tP, z·exp(τc)) = Σ_M ⟨c, M⟩^m/m! · z^M.
+
+With m = 0 that is the value. The marks of a derivative weigh each M by a polynomial, and
+polarization writes this as a sum of such powers ⟨c, M⟩^m, for several c.
 """
 
 from __future__ import annotations
@@ -35,23 +39,26 @@ from ..summand import Mark, Summand
 _EFFORT = 2e5
 
 
-def by_terms(summand: Summand, patient: bool = True, *, apart: bool = False) -> Plan[sympy.Expr]:
+def by_terms(
+    summand: Summand, patient: bool = True, *, by_vertex: bool = False
+) -> Plan[sympy.Expr]:
     """Plan the sum of the terms, for a summand with no slice and no value 0.
 
     Where the fractions swell they stay as they are, or give None if the plan is not `patient`.
-    With `apart`, those of different vertices are not added even for an integer t.
+    With `by_vertex`, those of different vertices are not added even for an integer t.
     """
     folded = reduce(Summand.folded, summand.marks, summand)
     product, values = summand.product, folded.point
 
-    def work(tracked: Product) -> sympy.Expr | None:
-        own = replace(folded, product=tracked)
+    def work(product: Product) -> sympy.Expr | None:
+        summed = replace(folded, product=product)
         try:
-            field = Field.holding([own.factor, *values.values()], _EFFORT)
-            return _Evaluator(own, field, apart).value()
+            field = Field.holding([summed.factor, *values.values()], _EFFORT)
+            return _Evaluator(summed, field, by_vertex).value()
         except Swell:
-            return _Evaluator(own, Formulas(), apart).value() if patient else None
+            return _Evaluator(summed, Formulas(), by_vertex).value() if patient else None
 
+    # Polarization needs at most this many vectors c, and each takes a pass over the terms.
     passes = saturated(math.prod(mark.order + 1 for mark in summand.marks))
     is_flat = bool(summand.marks) and len(product.sums) > 1
     if all(value.is_Rational for value in values.values()):
@@ -61,7 +68,10 @@ def by_terms(summand: Summand, patient: bool = True, *, apart: bool = False) -> 
 
 
 def weight_of_marks(marks: Iterable[Mark]) -> dict[Monomial, int]:
-    """Return Π (ℓ)_k as a polynomial in the ℓ: a falling power has Stirling's coefficients."""
+    """Return the product of the marks' falling powers, as a polynomial in their statistics.
+
+    It uses (ℓ)_k = Σ_j s(k, j)·ℓ^j, with the Stirling numbers s of the first kind.
+    """
     weight: dict[Monomial, int] = {(): 1}
     for statistic, order, _ in marks:
         before, weight = weight, defaultdict(int)
@@ -74,7 +84,7 @@ def weight_of_marks(marks: Iterable[Mark]) -> dict[Monomial, int]:
 
 
 class _Direction(NamedTuple):
-    """It contributes Σ_m multiples[m] · [τ^m] exp(τ·constant)·f(z·exp(τc))."""
+    """A vector c that contributes Σ_m multiples[m] · [τ^m] exp(τ·constant)·f(z·exp(τc))."""
 
     c: Mapping[int, int]
     constant: int
@@ -82,112 +92,123 @@ class _Direction(NamedTuple):
 
 
 def _directions(coordinates: Iterable[int], marks: Sequence[Mark]) -> list[_Direction]:
-    """Return directions with a generic c, which together weigh each M by the marks' powers."""
+    """Return directions whose contributions add up to Σ z^M · `weight_of_marks`(M).
+
+    Each c is one generic vector plus a combination of the statistics, as `Polarization` asks.
+    """
     weight = weight_of_marks(marks)
     polarization = Polarization(list(weight))
     multiples: dict[int, Counter[int]] = defaultdict(Counter)
-    for monomial, number in weight.items():
-        for k, sign in polarization.expansion(monomial):
-            multiples[k][degree_of(monomial)] += number * sign
-    # Signed sums of distinct powers of 2 are never 0, and the statistics are too small to matter.
+    for monomial, coefficient in weight.items():
+        for number, multiple in polarization.expansion(monomial):
+            multiples[number][degree_of(monomial)] += coefficient * multiple
+    # The generic vector has the entries unit·2^j. It gives each ray a non-zero multiple of the unit
+    # as its weight, and the statistics change that by less than the unit.
     unit = 1 + sum(m.order * abs(entry) for m in marks for _, entry in m.statistic.entries)
     forms = [dict(form.entries) for form in polarization.forms]
-    columns = {
-        coordinate: [
-            unit * 2**k + x for x in polarization.combined([f.get(coordinate, 0) for f in forms])
-        ]
-        for k, coordinate in enumerate(coordinates)
-    }
+    columns = {}
+    for j, coordinate in enumerate(coordinates):
+        entries = polarization.combined([form.get(coordinate, 0) for form in forms])
+        columns[coordinate] = [unit * 2**j + entry for entry in entries]
     constants = polarization.combined([form.constant for form in polarization.forms])
-    return [
-        _Direction(
-            {coordinate: column[k] for coordinate, column in columns.items()}, constants[k], own
-        )
-        for k, own in multiples.items()
-    ]
+    directions = []
+    for number, by_degree in multiples.items():
+        c = {coordinate: column[number] for coordinate, column in columns.items()}
+        directions.append(_Direction(c, constants[number], by_degree))
+    return directions
 
 
 class _Evaluator:
-    """The powers in the summand's marks stand in its values already."""
+    """Sums the terms of one summand, with its arithmetic in the given domain.
 
-    def __init__(self, summand: Summand, domain: Domain, apart: bool) -> None:
-        self._summand, self._t, self._z, self._domain = summand, summand.t, summand.point, domain
-        self._adds_vertices = summand.t.is_Integer and isinstance(domain, Field) and not apart
-        self._inverses = {
-            coordinate: domain.element(1 / value) for coordinate, value in self._z.items()
-        }
-        self._factor, self._rates = cache(self._new_factor), cache(rates_at)
+    The powers in the summand's marks must be `folded` into its values already, so that each mark
+    stands only for its falling power.
+    """
+
+    def __init__(self, summand: Summand, domain: Domain, by_vertex: bool) -> None:
+        self._summand = summand
+        self._t = summand.t
+        self._z = summand.point
+        self._domain = domain
+        # Only for an integer t is z^(t·vertex) in the field, so that different vertices can cancel.
+        self._adds_vertices = summand.t.is_Integer and isinstance(domain, Field) and not by_vertex
+        self._inverses = {k: domain.element(1 / value) for k, value in self._z.items()}
+        self._factor = cache(self._new_factor)
+        self._rates = cache(rates_at)
 
     def value(self) -> sympy.Expr:
         product, marks, scale = self._summand.product, self._summand.marks, self._summand.scale
         if marks:
-            # A statistic may join the blocks.
+            # A statistic may involve several blocks, so the sum is no product over them.
             return self._total(product, _directions(sorted(product.coordinates), marks), scale)
-        sums = (self._total(part, _directions(part.coordinates, ())) for part in product.sums)
-        return sympy.Mul(scale, self._apex(product.fixed), *sums)
+        sums = (self._total(block, _directions(block.coordinates, ())) for block in product.sums)
+        return sympy.Mul(scale, self._numerator(product.fixed), *sums)
 
-    def _apex(self, vertex: Sparse) -> sympy.Expr:
+    def _numerator(self, vertex: Sparse) -> sympy.Expr:
         """Return z^(t·vertex). As t is an integer, (q^w)^t may be written q^(wt)."""
-        base = sympy.Mul(
-            *(self._raised(self._z[coordinate], sympy.Integer(k)) for coordinate, k in vertex)
-        )
+        base = sympy.Mul(*(self._raised(self._z[k], sympy.Integer(entry)) for k, entry in vertex))
         pairs = (factor.as_base_exp() for factor in sympy.Mul.make_args(base))
         return sympy.Mul(*(self._raised(z, exponent * self._t) for z, exponent in pairs))
 
     def _raised(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+        """Return base^exponent, but first let the domain refuse a number that would be huge."""
         number = base.as_coeff_Mul()[0]
         if exponent.is_Integer:
-            self._domain.power(
-                self._domain.element(number), int(exponent)
-            )  # This refuses a huge one.
+            self._domain.power(self._domain.element(number), int(exponent))
         return base**exponent
 
     def _total(
         self, cones: Iterable[Cone], directions: list[_Direction], scale: sympy.Expr = sympy.S.One
     ) -> sympy.Expr:
+        """Return the scale times what these terms contribute, in all the directions."""
         domain = self._domain
         sums: dict[sympy.Expr, Coefficient] = defaultdict(fmpq)
         for vertex, batch in batches(cones):
-            sums[self._apex(vertex)] += sum(self._at_vertex(vertex, batch, d) for d in directions)
+            sums[self._numerator(vertex)] += sum(
+                self._at_vertex(vertex, batch, d) for d in directions
+            )
         if self._adds_vertices:
             total = sum(domain.element(z) * total for z, total in sums.items())
             return domain.expression(domain.element(scale) * total)
         return sympy.Add(*(scale * z * domain.expression(total) for z, total in sums.items()))
 
     def _at_vertex(self, vertex: Sparse, cones: list[Cone], direction: _Direction) -> Coefficient:
-        """Return what these terms contribute, but for their numerator z^(t·vertex)."""
+        """Return what these terms contribute, but for their numerator z^(t·vertex).
+
+        Moving the point multiplies them by exp(τ·rate), with rate = t·⟨c, vertex⟩ + constant.
+        """
         c, constant, multiples = direction
         top = max(multiples)
-        falling = reduce(truncated.added, (self._term(cone, c, top) for cone in cones))
-        rate, result = self._domain.element(self._t * weight_of(vertex, c) + constant), fmpq(0)
+        descending = reduce(truncated.added, (self._term(cone, c, top) for cone in cones))
+        rate = self._domain.element(self._t * weight_of(vertex, c) + constant)
+        result = fmpq(0)
         for m, multiple in multiples.items():
-            # The coefficient of τ^(m − j) multiplies rate^j/j!.
+            # The coefficient of τ^(m − j) multiplies rate^j/j!. Horner's rule adds these up.
             total = fmpq(0)
-            for j in reversed(range(len(falling) - top + m)):
-                total = total * rate * fmpq(1, j + 1) + falling[top - m + j]
+            for j in reversed(range(len(descending) - top + m)):
+                total = total * rate * fmpq(1, j + 1) + descending[top - m + j]
             result = total * multiple + result
         return result
 
     def _term(self, cone: Cone, c: Mapping[int, int], top: int) -> list[Coefficient]:
         """Return the coefficients of τ^top, τ^(top − 1), ... in 1/Π (1 − z^ray·exp(τ⟨c, ray⟩))."""
         factors = [self._factor(ray) for ray in cone.rays]
-        lead = math.prod(factor for factor in factors if factor is not None)
+        leading = math.prod(factor for factor in factors if factor is not None)
         depth = top + sum(factor is None for factor in factors)
         if depth == 0:
-            return [lead]
+            return [leading]
         betas = defaultdict(list)
         for ray, factor in zip(cone.rays, factors, strict=True):
             betas[factor].append(weight_of(ray, c))
-        groups = [(self._rates(factor, depth), own) for factor, own in betas.items()]
-        lead *= fmpq(1, math.prod(-beta for beta in betas[None]))
-        return [lead * entry for entry in reversed(term_series(groups, 0, depth))]
+        groups = [(self._rates(factor, depth), group) for factor, group in betas.items()]
+        leading *= fmpq(1, math.prod(-beta for beta in betas[None]))
+        return [leading * entry for entry in reversed(term_series(groups, 0, depth))]
 
     def _new_factor(self, ray: Sparse) -> Coefficient | None:
         """Return 1/(1 − z^ray), or None at a pole."""
         domain = self._domain
         monomial = math.prod(
-            domain.element(self._z[coordinate]) if k > 0 else self._inverses[coordinate]
-            for coordinate, k in ray
+            domain.element(self._z[k]) if entry > 0 else self._inverses[k] for k, entry in ray
         )
-        gap = monomial * -1 + 1
-        return None if domain.is_zero(gap) else domain.inverse(gap)
+        denominator = monomial * -1 + 1  # The elements of a domain have no subtraction.
+        return None if domain.is_zero(denominator) else domain.inverse(denominator)

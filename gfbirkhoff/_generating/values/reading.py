@@ -1,4 +1,13 @@
-"""Reads a generating function as the polynomial that it is, for an integer t."""
+"""Reads a generating function as the polynomial that it is, for an integer t.
+
+To find one coefficient, expand each factor as a geometric series in one lexicographic order:
+
+    1/(1 − z^b) = Σ_(m ≥ 0) z^(mb)    if the first entry of the ray b is positive,
+    1/(1 − z^b) = −Σ_(m < 0) z^(mb)   if it is negative, and the ray is then called *reversed*.
+
+A term's rays are independent, so it holds z^M at most once, with the sign (−1)^(reversed rays).
+`certified` checks the whole polynomial instead, against a list of the lattice points.
+"""
 
 from __future__ import annotations
 
@@ -32,32 +41,36 @@ def coefficient(summand: Summand, point: Mapping[int, int]) -> Plan[sympy.Expr] 
 
     Return None unless the summand is a monomial times f(tP, z).
     """
-    if not summand.is_plain or (monomial := monomial_in(summand.layout, summand.scale)) is None:
+    monomial = monomial_in(summand.layout, summand.scale) if summand.is_plain else None
+    if monomial is None:
         return None
-    product, (scalar, shift), rest = summand.product, monomial, Counter(point)
+    scalar, shift = monomial
+    rest = Counter(point)
     rest.subtract(shift)
-    product = product if product.simplicial else product.direct()
+    product = summand.product if summand.product.simplicial else summand.product.direct()
     plan = product.plan(partial(_coefficient, t=int(summand.t), point=rest), costs.RAY_READING)
     return plan.then(lambda count: count * scalar)
 
 
 def _coefficient(product: Product, t: int, point: Mapping[int, int]) -> int:
+    """Return the coefficient of z^point: the product of each block's, at its share of the point."""
     rest = Counter(point)
     rest.subtract({coordinate: t * amount for coordinate, amount in product.fixed})
-    shares = [
-        {coordinate: rest.pop(coordinate, 0) for coordinate in part.coordinates}
-        for part in product.sums
-    ]
+    shares = [{k: rest.pop(k, 0) for k in block_sum.coordinates} for block_sum in product.sums]
     if product.empty or any(rest.values()):
         return 0
     return math.prod(
-        sum(_contribution(cone, t, share) for cone in part)
-        for part, share in zip(product.sums, shares, strict=True)
+        sum(_contribution(cone, t, share) for cone in block_sum)
+        for block_sum, share in zip(product.sums, shares, strict=True)
     )
 
 
 def _contribution(cone: Cone, t: int, point: Mapping[int, int]) -> int:
-    """Solve point − t·vertex = Σ m_j·b_j, and count it if m_j < 0 for exactly the flipped rays."""
+    """Return the coefficient of z^point in one term, which is 0, 1 or −1.
+
+    Solve point − t·vertex = Σ m_j·b_j. The term holds z^point if there is a solution, and m_j < 0
+    for exactly the reversed rays.
+    """
     target = dict(point)
     for coordinate, amount in cone.vertex:
         target[coordinate] -= t * amount
@@ -65,12 +78,11 @@ def _contribution(cone: Cone, t: int, point: Mapping[int, int]) -> int:
     sign, multiples = 1, []
     for ray in cone.rays:
         # Each ray has a coordinate that no other one has: that of its chord.
-        multiple = next(
-            target[coordinate] * entry for coordinate, entry in ray if uses[coordinate] == 1
-        )
-        if (multiple < 0) != (ray[0][1] < 0):
+        multiple = next(target[k] * entry for k, entry in ray if uses[k] == 1)
+        _, first_entry = ray[0]
+        if (multiple < 0) != (first_entry < 0):
             return 0
-        sign *= ray[0][1]
+        sign *= first_entry
         multiples.append(multiple)
     for multiple, ray in zip(multiples, cone.rays, strict=True):
         for coordinate, entry in ray:
@@ -79,6 +91,7 @@ def _contribution(cone: Cone, t: int, point: Mapping[int, int]) -> int:
 
 
 def check_count(ehrhart: fmpq_poly, t: int, found: int) -> None:
+    """Raise ArithmeticError unless the Ehrhart polynomial gives the count that was found."""
     if ehrhart(t) != found:
         raise ArithmeticError(
             f"at t = {t} the Ehrhart polynomial gives {ehrhart(t)}, and enumeration finds {found} "
@@ -91,12 +104,15 @@ def certified(product: Product, t: int) -> Plan[int]:
     size = product.layout.size
     z = RandomPoint(_PRIME, random.Random(t))
 
-    def summed(points: Iterable[Sequence[int]]) -> tuple[int, ...]:
+    def from_points(points: Iterable[Sequence[int]]) -> tuple[int, ...]:
         count = total = 0
         for point in points:
             sparse = tuple((coordinate, entry) for coordinate, entry in enumerate(point) if entry)
             count, total = count + 1, total + z.power(sparse)
         return count, total
+
+    def from_terms(product: Product) -> tuple[int, ...]:
+        return (z.value(product, t),)
 
     def compared(results: list[tuple[int, ...]]) -> int:
         (count, total), (expected,) = results
@@ -107,12 +123,9 @@ def certified(product: Product, t: int) -> Plan[int]:
             )
         return count
 
-    def over(number: int) -> Plan[tuple[int, ...]]:
+    def listing(number: int) -> Plan[tuple[int, ...]]:
         listed = partial(lattice_points, product.support, size, t)
-        return over_points(listed, summed, number, 2 * point_seconds(size))
+        return over_points(listed, from_points, number, 2 * point_seconds(size))
 
-    points = ehrhart.count(product.support, t).then_plan(over)
-    value: Plan[tuple[int, ...]] = product.plan(
-        lambda tracked: (z.value(tracked, t),), costs.RAY_READING
-    )
-    return together([points, value]).then(compared)
+    points = ehrhart.count(product.support, t).then_plan(listing)
+    return together([points, product.plan(from_terms, costs.RAY_READING)]).then(compared)

@@ -23,6 +23,7 @@ from ..._series.meter import metered
 from ..summand import Summand
 from .evaluation import by_terms
 
+# For each slice, its symbol u and the exponent whose coefficient is wanted.
 _Powers = Sequence[tuple[sympy.Dummy, int]]
 
 
@@ -31,21 +32,25 @@ def by_series(summand: Summand, formula: Callable[[Summand], Plan[sympy.Expr]]) 
     whole = replace(summand, marks=tuple(m for m in summand.marks if m.point is not None))
     powers = [(sympy.Dummy("u"), k - statistic.constant) for statistic, k, _ in summand.slices]
     for (u, _), mark in zip(powers, summand.slices, strict=True):
+        # With this order, the mark's power is u to the statistic without its constant.
         whole = whole.folded(mark._replace(order=mark.statistic.constant, point=u))
     if summand.t.is_Integer:
-        fractions, finish = by_terms(whole, apart=True), partial(_of_each_fraction, powers)
+        fractions = by_terms(whole, by_vertex=True)
+        finish = partial(_of_each_fraction, powers)
     else:
         positive = sympy.Dummy("t", integer=True, positive=True)
         fractions = formula(replace(whole, t=positive))
         finish = partial(_for_each_dilation, summand, positive, powers)
     plan = fractions.then_plan(lambda found: metered(partial(finish, found)))
-    # With no other symbol, one coefficient comes by halving. Else all before it are listed.
+    # With no other symbol, a far coefficient is reached by halving its exponent again and again.
+    # Otherwise all coefficients before it are computed too.
     is_halved = summand.t.is_Integer and len(powers) == 1 and not summand.has_symbols
     listed = 0.0 if is_halved else saturated(max(abs(k) for _, k in powers))
     return replace(plan, seconds=2 * plan.seconds + listed * 10 * costs.SYMPY_TERM)
 
 
 def _of_each_fraction(powers: _Powers, fractions: sympy.Expr) -> sympy.Expr:
+    """Add the coefficients of the fractions, and cancel the sum unless that is too much work."""
     parts = (_coefficient(fraction, powers) for fraction in sympy.Add.make_args(fractions))
     total = sympy.Add(*parts)
     with suppress(TooLargeError):
@@ -69,6 +74,7 @@ def _for_each_dilation(
 
 
 def _coefficient(expression: sympy.Expr, powers: _Powers) -> sympy.Expr:
+    """Return the coefficient of Π u^k, one u after another, in each case of a Piecewise."""
     if not powers:
         return expression
     if isinstance(expression, sympy.Piecewise):

@@ -1,13 +1,18 @@
 """A summand for an integer t, as a sum over its lattice points or over their statistics.
 
-A lattice point contributes a product that depends only on the levels of some statistics. So it is
-enough to know how many points have each tuple of levels. No fraction with a pole can arise.
+Once the values are written as marks, a lattice point contributes Π marks(M), which depends only on
+the levels of the marks' statistics. So
+
+    Σ_M Π marks(M) = Σ_levels (the number of M with these levels) · Π marks(levels).
+
+`by_points` lists the M one by one, and `Statistics` asks the engines for those numbers. Neither
+uses a term, so no fraction with a pole can arise.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
 
@@ -33,12 +38,11 @@ _MOST_STATISTICS, _MOST_LEVELS = 4, 10**9
 def by_points(summand: Summand, points: int) -> Plan[sympy.Expr]:
     """Plan the sum over the lattice points, of which there are this many."""
     size = summand.layout.size
-    is_rational = all(argument.is_Rational for argument in summand.arguments)
-    each = point_seconds(size) * (2 if is_rational else 10)
+    is_rational = summand.is_rational
+    seconds_per_point = point_seconds(size) * (2 if is_rational else 10)
     cells = [coordinate for coordinate, value in summand.point.items() if value != 1]
-    powers = [
-        Mark(Form(((coordinate, 1),), 0), 0, summand.point[coordinate]) for coordinate in cells
-    ]
+    # The power v^M[k] is a mark of order 0, with the statistic M[k].
+    powers = [Mark(Form(((k, 1),), 0), 0, summand.point[k]) for k in cells]
 
     def levels(point: list[int]) -> list[int]:
         return [mark.statistic.at(point) for mark in summand.marks] + [point[k] for k in cells]
@@ -48,7 +52,7 @@ def by_points(summand: Summand, points: int) -> Plan[sympy.Expr]:
 
     listed = partial(lattice_points, summand.product.support, size, int(summand.t))
     memory = 0.0 if is_rational else saturated(points) * costs.SYMPY_TERM_BYTES
-    return replace(over_points(listed, summed, points, each), memory=memory)
+    return replace(over_points(listed, summed, points, seconds_per_point), memory=memory)
 
 
 class Statistics:
@@ -57,11 +61,13 @@ class Statistics:
     def __init__(self, summand: Summand) -> None:
         self._support, self._t = summand.product.support, int(summand.t)
         self._marks = summand.separated().marks
+        # Each mark's statistic, less its constant, as a multiple of one of the distinct forms.
         self._multiples = [_primitive(mark.statistic.entries) for mark in self._marks]
         self._forms = list(dict.fromkeys(form for _, form in self._multiples))
 
     @property
     def are_few(self) -> bool:
+        """Whether there is hope to find the joint distribution of the forms."""
         if len(self._forms) > _MOST_STATISTICS:
             return False
         return len(self._forms) == 1 or math.prod(self._lengths.values()) <= _MOST_LEVELS
@@ -83,14 +89,17 @@ class Statistics:
             triples = zip(self._marks, self._multiples, numbers, strict=True)
             return [mark.statistic.constant + m * weights[k] for mark, (m, _), k in triples]
 
+        def summed(counts: Mapping[tuple[int, ...], int]) -> sympy.Expr:
+            rows = ((levels(weights), count) for weights, count in counts.items())
+            return _total(self._marks, rows)
+
         if self.are_few:
             counts = joint_counts(self._support, [dict(form) for form in self._forms], self._t)
-            yield counts.then(
-                lambda found: _total(self._marks, ((levels(w), n) for w, n in found.items()))
-            )
+            yield counts.then(summed)
 
     @cached_property
     def _lengths(self) -> dict[Sparse, int]:
+        """The number of integers from each form's least value on tP to its greatest."""
         ranges = {form: weight_range(self._support, dict(form), self._t) for form in self._forms}
         return {form: high - low + 1 for form, (low, high) in ranges.items()}
 
@@ -110,6 +119,7 @@ def _total(marks: Sequence[Mark], rows: Iterable[tuple[Sequence[int], int]]) -> 
 
     @cache
     def factor(number: int, level: int) -> Coefficient:
+        """Return `Mark.at` for the mark with this number, as an element of the field."""
         _, order, point = marks[number]
         if point is None:
             return int(level == order)
@@ -122,9 +132,11 @@ def _total(marks: Sequence[Mark], rows: Iterable[tuple[Sequence[int], int]]) -> 
         for levels, count in rows:
             term: Coefficient = fmpq(count)
             for number, level in enumerate(levels):
-                if not (own := factor(number, level)):
+                weight = factor(number, level)
+                if not weight:
                     break
-                term = term if isinstance(own, int) and own == 1 else own * term
+                if not (isinstance(weight, int) and weight == 1):
+                    term = weight * term
             else:
                 yield term
 
