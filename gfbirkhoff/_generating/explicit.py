@@ -35,6 +35,8 @@ from .values.choice import Wanted, value
 
 
 class Explicit(Node):
+    """The methods of `GeneratingFunction` that count, list or write out its terms."""
+
     @cached_property
     def term_count(self) -> int:
         """The number of terms, found without building them where a formula allows.
@@ -81,11 +83,13 @@ class Explicit(Node):
         variable = self._new_symbol(tau, "tau", *(values or {}).values())
 
         def with_vector(chosen: Mapping[int, Expression]) -> Plan[Expression]:
-            return self._built(partial(ExponentialBuilder, self._layout, c=chosen, tau=variable))
+            builder = partial(ExponentialBuilder, self._layout, c=chosen, tau=variable)
+            return self._rewritten_by(builder)
 
         plan = with_vector(values or {})
         if values is None:
-            products = (each.product for each in self._with_terms("a rewrite"))
+            # The plan for an empty c serves only as the estimate of the real one.
+            products = (summand.product for summand in self._with_terms("a rewrite"))
             plan = small_generic(*products).then_run(with_vector, plan)
         return execute(plan, "the rewritten expression")
 
@@ -103,8 +107,8 @@ class Explicit(Node):
         else:
             chosen = self._weights(coordinates, weights)
         variable = self._new_symbol(s, "s")
-        plan = self._built(partial(DegenerateBuilder, self._layout, weights=chosen, s=variable))
-        return execute(plan, "the rewritten expression")
+        builder = partial(DegenerateBuilder, self._layout, weights=chosen, s=variable)
+        return execute(self._rewritten_by(builder), "the rewritten expression")
 
     def restrict(self, zeros: Cells, weights: PerCell[int] | None = None) -> sympy.Expr:
         """Return the limit of `degenerate` at s = 0: the generating function of the face.
@@ -117,10 +121,11 @@ class Explicit(Node):
         >>> gfb.birkhoff(3).generating_function(1).restrict([(0, 0), (0, 1)]).expand()
         z_0_2*z_1_0*z_2_1 + z_0_2*z_1_1*z_2_0
         """
-        coordinates, chosen = arguments.coordinates(self._layout, zeros, "zeros"), None
+        coordinates = arguments.coordinates(self._layout, zeros, "zeros")
+        chosen = None
         if weights is not None:
             given = self._weights(coordinates, weights)
-            checks = (regularity(each.product, given) for each in self._summands if each.is_plain)
+            checks = (regularity(s.product, given) for s in self._summands if s.is_plain)
             execute(together(checks), "the check of the weights")
             chosen = list(given.values())
         face = self._combination.restricted(coordinates, chosen)
@@ -132,29 +137,35 @@ class Explicit(Node):
         The sum is over the terms, with the vertex a, and β_j = ⟨c, b_j⟩ for the rays b_j. In a
         combination, each polytope's formula is multiplied by its coefficient at z = 1.
         """
-        k, values = arguments.integer(k, "k"), self._vector(c)
+        k = arguments.integer(k, "k")
+        values = self._vector(c)
         parts = self._with_terms("todd_formula")
-        plan = together(todd_formula(each.product, k, values) for each in parts)
-        ones = (dict.fromkeys(z_in(self._layout, each.factor), sympy.S.One) for each in parts)
-        triples = zip(parts, ones, execute(plan, "the Todd formula"), strict=True)
-        return sympy.Add(*(each.scale.xreplace(one) * formula for each, one, formula in triples))
+        plan = together(todd_formula(summand.product, k, values) for summand in parts)
+        terms = []
+        for summand, formula in zip(parts, execute(plan, "the Todd formula"), strict=True):
+            ones = dict.fromkeys(z_in(self._layout, summand.factor), sympy.S.One)
+            terms.append(summand.scale.xreplace(ones) * formula)
+        return sympy.Add(*terms)
 
     def _fractions_in_symengine(self) -> Expression | None:
-        # SymEngine merges dummies and namesakes, and may rewrite a factor that is not rational.
+        """Return the fractions for `_series/`, or None if SymEngine might change their meaning.
+
+        It confuses dummies and symbols of one name, and may rewrite a factor that is not rational.
+        """
         symbols, parts = self._combination.parameters, self._combination.parts
-        is_rational = all(each.is_plain and each.factor.is_rational_function() for each in parts)
+        is_rational = all(s.is_plain and s.factor.is_rational_function() for s in parts)
         names = {symbol.name for symbol in symbols if not symbol.is_Dummy}
         return self.to_symengine() if is_rational and len(names) == len(symbols) else None
 
     @cached_property
     def _in_symengine(self) -> Expression:
-        return self._whole(symengine)
+        return self._written_in(symengine)
 
     @cached_property
     def _in_sympy(self) -> sympy.Expr:
-        return self._whole(sympy)
+        return self._written_in(sympy)
 
-    def _whole(self, library: ModuleType) -> Expression:
+    def _written_in(self, library: ModuleType) -> Expression:
         """Return the terms of the plain summands, and the value of any others, in this library."""
         parts = self._combination.parts
         plain = [Builder(library, self._layout, s.t).summand(s) for s in parts if s.is_plain]
@@ -162,14 +173,14 @@ class Explicit(Node):
         plan = together([*plain, value(others, Wanted.ANY).then(library.sympify)])
         return library.Add(*execute(plan, "the generating function as an expression"))
 
-    def _built(self, builder: Callable[[sympy.Expr], Builder]) -> Plan[Expression]:
+    def _rewritten_by(self, builder: Callable[[sympy.Expr], Builder]) -> Plan[Expression]:
         """Plan a rewrite, given the builder for each summand's t."""
-        plans = (builder(each.t).summand(each) for each in self._with_terms("a rewrite"))
+        plans = (builder(summand.t).summand(summand) for summand in self._with_terms("a rewrite"))
         return together(plans).then(lambda parts: symengine.Add(*parts))
 
     def _with_terms(self, operation: str) -> tuple[Summand, ...]:
         """Return the summands, each of which must be a multiple of a polytope's own terms."""
-        if not all(each.is_plain for each in self._summands):
+        if not all(summand.is_plain for summand in self._summands):
             raise ValueError(
                 f"{operation} needs the terms of f itself, and this function is a derivative, a "
                 "slice or a value of it: use at, laurent_coefficient or to_sympy"
@@ -190,6 +201,7 @@ class Explicit(Node):
         return {coordinate: given[coordinate] for coordinate in coordinates}
 
     def _new_symbol(self, value: Any, name: str, *others: sympy.Expr) -> Expression:
+        """Read the argument `name`: a symbol that is no z, no parameter, and not in `others`."""
         variable = arguments.new_symbol(value, name, *self._combination.parameters, *others)
         if self._layout.coordinate_named("z", variable.name) is not None:
             raise ValueError(f"{name} must be a new symbol, and {variable} is one of the variables")

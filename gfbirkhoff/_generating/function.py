@@ -16,7 +16,7 @@ from .._inputs import arguments
 from .._inputs.types import ExpressionLike, PerCell, Substitution, SymbolLike
 from .._runtime.messages import warn
 from .._runtime.pickling import PublicClass
-from .._runtime.plans import execute, together
+from .._runtime.plans import Plan, execute, together
 from .._series.lazy import as_fractions
 from . import matching
 from .coefficients import coefficient_in, in_factors
@@ -27,13 +27,13 @@ from .expression.calculus import Calculus
 from .expression.code import Code
 from .expression.display import Printable, Shown, shown_function
 from .expression.polynomial import PolynomialVerbs
-from .monomials import coordinate_of, powers_in, variables, z_at, z_in
+from .monomials import coordinate_of, is_scaled_monomial, powers_in, variables, z_at, z_in
 from .values import reading
 from .values.choice import Wanted, value
 from .values.identity import are_equal
 
 if TYPE_CHECKING:
-    # A polytope and its function give each other. That class enters itself here when it is made.
+    # That class stands in a higher layer. It sets this name when its own module is imported.
     from .._polytopes.polytope import Polytope
 
 # `expand` checks the polynomial against the terms if reading them takes no longer than this.
@@ -107,7 +107,7 @@ class GeneratingFunction(
     def polytope(self) -> Polytope | None:
         """The `Polytope`, or None for a combination of several."""
         # A function may be empty although its face is not: no interior point lies on a face.
-        products = (each.product for each in self._summands)
+        products = (summand.product for summand in self._summands)
         polytopes = {Polytope(p.network, None if p.empty else p.support) for p in products}
         return polytopes.pop() if len(polytopes) == 1 else None
 
@@ -174,39 +174,50 @@ class GeneratingFunction(
         21
         """
         if isinstance(old, sympy.MatrixBase) and new is not None:
-            if old != self.variables:
-                raise TypeError("a matrix of symbols in subs must be this function's `variables`")
-            point = arguments.assignment(self._layout, new, "the point", arguments.expression)
-            return self._substituted({old[k]: entry for k, entry in point.items()})
+            return self._subs_variables(old, new)
         pairs = arguments.pairs(old if new is None else [(old, new)])
         is_ordered = not isinstance(old, Mapping | Set | sympy.Dict)
-        if any(isinstance(key, sympy.Basic) and not key.is_Symbol for key, _ in pairs):
-            return super().subs(pairs if is_ordered else dict(pairs), **options)
-        given = arguments.substitution(pairs)
-        if not options.get("simultaneous") and (
-            chained := matching.chained_symbol(given, is_ordered)
-        ):
-            if not self._combination.has_monomial_factors:
-                return super().subs(pairs if is_ordered else dict(pairs), **options)
-            if is_ordered:
-                warn(
-                    f"this subs takes all pairs at once, so {chained} stays in the values: call "
-                    "it once for each pair, or pass simultaneous=True"
-                )
-        return self._substituted(given)
+        has_compound_key = any(isinstance(k, sympy.Basic) and not k.is_Symbol for k, _ in pairs)
+        if not has_compound_key:
+            given = arguments.substitution(pairs)
+            if options.get("simultaneous") or self._takes_at_once(given, is_ordered):
+                return self._substituted(given)
+        # SymPy takes the pairs in turn, and comes back to `_eval_subs` with each.
+        return super().subs(pairs if is_ordered else dict(pairs), **options)
 
-    def _substituted(self, given: Mapping[Any, sympy.Expr]) -> sympy.Expr:
+    def _subs_variables(self, symbols: sympy.MatrixBase, point: Any) -> sympy.Expr:
+        """Carry out ``subs(f.variables, point)``."""
+        if symbols != self.variables:
+            raise TypeError("a matrix of symbols in subs must be this function's `variables`")
+        values = arguments.assignment(self._layout, point, "the point", arguments.expression)
+        return self._substituted({symbols[k]: entry for k, entry in values.items()})
+
+    def _takes_at_once(self, given: matching.Given, is_ordered: bool) -> bool:
+        """Tell whether to replace all symbols at once, and warn if that overrides their order."""
+        chained = matching.chained_symbol(given, is_ordered)
+        if chained is None:
+            return True  # It makes no difference.
+        if not self._combination.has_monomial_factors:
+            return False
+        if is_ordered:
+            warn(
+                f"this subs takes all pairs at once, so {chained} stays in the values: call "
+                "it once for each pair, or pass simultaneous=True"
+            )
+        return True
+
+    def _substituted(self, given: matching.Given) -> sympy.Expr:
         """Substitute all at once, and choose between the lazy function and its value."""
-        rules, before = matching.rules_for(self, given), self._combination
+        rules = matching.rules_for(self, given)
+        before = self._combination
         after = before.substituted(rules)
-        was_plain = all(each.is_plain for each in before.summands)
+        was_plain = all(summand.is_plain for summand in before.summands)
         if was_plain and not z_in(self._layout, sympy.Tuple(*rules)):
-            return self._from(after, before.is_plain)
-        # A dummy only stands in for a z, as in SymPy's posify.
-        is_whole = not any(
-            s.is_Dummy or coordinate_of(self._layout, s) is not None for s in after.symbols
-        )
-        if was_plain and is_whole and not after.has_integer_t:
+            return self._from(after, before.is_plain)  # Only t or a parameter has changed.
+        # A dummy counts as a z, since SymPy's posify and others put one in its place for a while.
+        has_z = any(s.is_Dummy or coordinate_of(self._layout, s) is not None for s in after.symbols)
+        if was_plain and not has_z and not after.has_integer_t:
+            # This one call has given every z a value, and so asks for the formula in t.
             return execute(value(after, Wanted.ANY), "the generating function's value")
         return self._settled(after) if rules else self
 
@@ -249,10 +260,11 @@ class GeneratingFunction(
         monomial = matching.in_own_symbols(self, arguments.exact(z, "z"))
         if monomial == self:
             return sympy.Integer(k == 1)
-        if not (powers := powers_in(monomial)):
+        powers = powers_in(monomial)
+        if not powers:
             return self._from(in_factors(self._combination, monomial, k))
         if k == 0 and not monomial.is_Symbol:
-            # As in SymPy, these are the terms in which just this monomial does not stand.
+            # As in SymPy, this leaves all terms but those that `coeff(monomial)` collects.
             return self - monomial * self.coeff(monomial)
         found = self._combination
         for x, exponent in powers.items():
@@ -267,13 +279,12 @@ class GeneratingFunction(
         It is an `int`, unless a combination's coefficients make it a SymPy expression.
         """
         if not self._combination.has_integer_t:
-            t = next(each.t for each in self._summands if not each.t.is_Integer)
+            t = next(summand.t for summand in self._summands if not summand.t.is_Integer)
             raise ValueError(
                 f"coefficient needs an integer t, and t is {t}: use generating_function(2), say"
             )
         entries = arguments.assignment(self._layout, point, "point", arguments.datum)
-        plans = [reading.coefficient(each, entries) for each in self._combination.parts]
-        title = "a coefficient of the generating function"
+        plans = [reading.coefficient(summand, entries) for summand in self._combination.parts]
         if None in plans:
             # A summand has no terms of its own, so take one variable's coefficient at a time.
             found = replace(self._combination, digits=0)
@@ -281,7 +292,8 @@ class GeneratingFunction(
                 found = coefficient_in(found, z_at(self._layout, k), entries.get(k, 0))
             total = self._settled(found)
         else:
-            total = sympy.Add(*execute(together(filter(None, plans)), title))
+            readings = together(plan for plan in plans if plan is not None)
+            total = sympy.Add(*execute(readings, "a coefficient of the generating function"))
         return int(total) if total.is_Integer else total
 
     def expand(self, *given: object, **hints: object) -> sympy.Expr:
@@ -294,11 +306,19 @@ class GeneratingFunction(
             return super().expand(*given, **hints)
         if not self._combination.has_integer_t:
             return self
-        polynomial, closed = self._polynomial, (each.closed() for each in self._summands)
-        few = (s for s in closed if sum(part.seconds for part in s.product.sums) < _CHECK_SECONDS)
-        execute(together(reading.certified(s.product, int(s.t)) for s in few), "the check")
-        is_open = all(powers_in(s.factor.as_coeff_Mul()[1]) is not None for s in self._summands)
-        return polynomial if is_open else polynomial.expand()
+        polynomial = self._polynomial
+        self._check_terms()
+        is_expanded = all(is_scaled_monomial(summand.factor) for summand in self._summands)
+        return polynomial if is_expanded else polynomial.expand()
+
+    def _check_terms(self) -> None:
+        """Check each summand's terms against its lattice points, if they are quick to list."""
+        checks = []
+        for summand in self._summands:
+            closed = summand.closed()
+            if sum(block_sum.seconds for block_sum in closed.product.sums) < _CHECK_SECONDS:
+                checks.append(reading.certified(closed.product, int(closed.t)))
+        execute(together(checks), "the check")
 
     def collect(self, *given: object, **options: object) -> sympy.Expr:
         """Return ``sympy.collect`` of the polynomial, for an integer t."""
@@ -321,13 +341,17 @@ class GeneratingFunction(
         other = arguments.expression(other, "other")
         if self._differs_for_a_small_t(other):
             return False
-        difference, rest = self._combination, sympy.S.Zero
-        if isinstance(other, GeneratingFunction):
-            joined = difference.plus((-other)._combination) if other else difference
-            difference, rest = (difference, other.to_sympy()) if joined is None else (joined, rest)
-        else:
-            rest = arguments.rationalized(as_fractions(other))
-        return execute(are_equal(difference, rest), "the comparison")
+        return execute(self._comparison(other), "the comparison")
+
+    def _comparison(self, other: sympy.Expr) -> Plan[bool]:
+        """Plan `equals`. Another function is subtracted if it can be, so that summands cancel."""
+        combination = self._combination
+        if not isinstance(other, GeneratingFunction):
+            return are_equal(combination, arguments.rationalized(as_fractions(other)))
+        difference = combination.plus((-other)._combination) if other._summands else combination
+        if difference is None:
+            return are_equal(combination, other.to_sympy())
+        return are_equal(difference, sympy.S.Zero)
 
     def _shown(self, dots: sympy.Symbol, is_alone: bool) -> Shown:
         return shown_function(self._combination, is_alone)

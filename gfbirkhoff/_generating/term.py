@@ -1,4 +1,8 @@
-"""One term of a generating function, as users hold it."""
+"""One term of a generating function, as users get it by iterating over f.
+
+Inside the library a term is a `Cone` of sparse vectors. A `Term` adds what is needed to show it as
+factor · z^(t·vertex) / Π (1 − z^ray): the shape of a lattice point, the dilation and the factor.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +19,7 @@ from .building import Builder
 from .expression.display import Printable, Shown
 from .product import dense
 
+# A term with more rays than the first number prints only as many as the second.
 _MOST_RAYS_SHOWN, _FIRST_RAYS = 50, 9
 
 
@@ -46,6 +51,7 @@ class Term(Printable, metaclass=pickling.PublicClass):
         """Return the term as a SymPy expression."""
         return self._factor * Builder(sympy, self._layout, self._t).term(self._cone)
 
+    # ``sympy.sympify`` calls this.
     _sympy_ = to_sympy
 
     def __getstate__(self) -> pickling.State:
@@ -60,6 +66,6 @@ class Term(Printable, metaclass=pickling.PublicClass):
     def _shown(self, dots: sympy.Symbol, is_alone: bool) -> Shown:
         vertex, rays = self._cone
         if len(rays) <= _MOST_RAYS_SHOWN:
-            return [self.to_sympy()], ""
+            return Shown([self.to_sympy()])
         first = Builder(sympy, self._layout, self._t).term(Cone(vertex, rays[:_FIRST_RAYS]))
-        return [self._factor * first / dots], f"{len(rays):,} rays"
+        return Shown([self._factor * first / dots], f"{len(rays):,} rays")

@@ -1,1 +1,7 @@
-"""How f takes part in SymPy: a node of its trees, and what that answers to each of its verbs."""
+"""How f takes part in SymPy: it is a node of SymPy's trees, and answers SymPy's hooks.
+
+Start with `node.py`, which says when a function stays unevaluated, and `skeleton.py`, which gives
+it the arguments that SymPy expects. Each of the next files adds one family of hooks, in a base
+class of `GeneratingFunction`: `arithmetic.py`, `assumptions.py`, `calculus.py`, `polynomial.py`,
+`display.py` and `code.py`. Last, `conversion.py` serves the operators of SymEngine.
+"""

@@ -1,8 +1,12 @@
 """The operators of a generating function.
 
-SymPy's ``Add.coeff`` asks none of its terms for a coefficient. So sums of generating functions,
-and their sums and products with a Laurent polynomial in the z, stay one node, whether an operator
-or SymPy itself builds them. All else is SymPy's.
+SymPy's ``Add.coeff`` reads how its terms are written, and asks none of them for a coefficient. So
+f + g as an ``Add`` would have wrong coefficients. For that reason sums of generating functions, and
+their sums and products with a Laurent polynomial in the z, stay one node. Any other arithmetic
+gives SymPy's own sum, product or power.
+
+The operators see to this where Python calls them. Where SymPy builds an ``Add`` or a ``Mul``
+itself, `_gathered_sum` and `_gathered_product` correct the result.
 """
 
 from __future__ import annotations
@@ -17,63 +21,65 @@ import sympy
 from ..._inputs import arguments
 from ..combination import Combination
 from .conversion import applies_operator
-from .node import Node
+from .node import Node, as_operand
 
 
 class Arithmetic(Node):
-    # Above that of an expression, so that x*f comes here, and below that of a matrix.
+    # SymPy's operators defer to the operand with the higher priority. This is above the 10 of an
+    # expression, so that x*f comes here, and below the 10.01 of a mutable matrix.
     _op_priority = 10.005
 
     def _hold(self, combination: Combination) -> None:
         super()._hold(combination)
-        # SymPy's hook for the sums and products that hold a given class. It is entered with the
-        # first function, so that importing us changes nothing, and no other expression meets it.
+        # SymPy passes each new Add or Mul with an argument of this class through these functions.
+        # They are registered only now, so that importing the library changes nothing in SymPy.
         sympy.Basic._constructor_postprocessor_mapping.setdefault(Arithmetic, _GATHERING)
 
     def __neg__(self) -> sympy.Expr:
         return self * -1
 
     def __add__(self, other: Any) -> Any:
-        if not isinstance(other := _operand(other), sympy.Expr) or other.is_Matrix:
+        other = _operand(other)
+        if not isinstance(other, sympy.Expr) or other.is_Matrix:
             return NotImplemented
-        is_plain = self._combination.is_plain and (
-            other._combination.is_plain if isinstance(other, Node) else other == 0
-        )
-        node, apart = self._plus(
-            sympy.Add.make_args(other) if other.has(Node) else [other], is_plain
-        )
-        return sympy.Add(node or 0, *apart) if apart else node
+        other_is_plain = other._combination.is_plain if isinstance(other, Node) else other == 0
+        terms = sympy.Add.make_args(other) if other.has(Node) else [other]
+        node, left_over = self._plus(terms, self._combination.is_plain and other_is_plain)
+        return sympy.Add(as_operand(node), *left_over) if left_over else node
 
     def __sub__(self, other: Any) -> Any:
-        return NotImplemented if (other := _operand(other)) is None else self.__add__(-other)
+        other = _operand(other)
+        return NotImplemented if other is None else self.__add__(-other)
 
     def __rsub__(self, other: Any) -> Any:
         return (-self).__add__(other)
 
     def __mul__(self, other: Any) -> Any:
-        return self._times(_operand(other), 1)
+        return self._times(_operand(other), is_reflected=False)
 
     def __rmul__(self, other: Any) -> Any:
-        return self._times(_operand(other), -1)
+        return self._times(_operand(other), is_reflected=True)
 
     __radd__ = __add__
 
     def __truediv__(self, other: Any) -> Any:
-        if not isinstance(divisor := _operand(other), sympy.Expr) or divisor.is_Matrix:
+        divisor = _operand(other)
+        if not isinstance(divisor, sympy.Expr) or divisor.is_Matrix:
             return NotImplemented
         if divisor.is_zero:
             raise ZeroDivisionError("a generating function cannot be divided by zero")
+        # A float is inverted as the fraction that it holds. The factor 1.0 restores its precision.
         quotient = self * arguments.rationalized(divisor) ** -1
         digits = arguments.float_digits(divisor)
         return quotient * sympy.Float(1, digits) if digits else quotient
 
     def __rtruediv__(self, other: Any) -> Any:
-        if (other := _operand(other)) is None:
-            return NotImplemented
-        return other * self**-1
+        other = _operand(other)
+        return NotImplemented if other is None else other * self**-1
 
     def __pow__(self, other: Any) -> Any:
-        if not isinstance(exponent := _operand(other), sympy.Expr):
+        exponent = _operand(other)
+        if not isinstance(exponent, sympy.Expr):
             return NotImplemented
         if not exponent.is_Integer or exponent == 1:
             return sympy.Pow(self, exponent)
@@ -83,27 +89,29 @@ class Arithmetic(Node):
         base = _operand(other)
         return sympy.Pow(base, self) if isinstance(base, sympy.Expr) else NotImplemented
 
-    def _times(self, other: Any, direction: int) -> Any:
-        """Return self·other, or with the direction −1 other·self, for what does not commute."""
+    def _times(self, other: Any, is_reflected: bool) -> Any:
+        """Return self·other, or other·self if `is_reflected`: a symbol need not commute."""
         if other is None:
             return NotImplemented
         if isinstance(other, sympy.MatrixBase):
-            return other.applyfunc(lambda entry: self._times(entry, direction))
+            return other.applyfunc(lambda entry: self._times(entry, is_reflected))
         if other.is_Matrix:
             return sympy.MatMul(self, other)
         polynomial = None if other.has(Node) else self._combination.laurent_polynomial(other)
         if polynomial is not None:
             return self._from(self._combination.times(polynomial), self._combination.is_plain)
         others = other._factors() if isinstance(other, Node) else [other]
-        left, right = [self._factors(), others][::direction]
-        return sympy.Mul(*left, *right)
+        if is_reflected:
+            return sympy.Mul(*others, *self._factors())
+        return sympy.Mul(*self._factors(), *others)
 
     def _as_combination(self, term: sympy.Expr) -> Combination | None:
         """Read a Laurent polynomial in the z, or its product with one generating function."""
         functions, rest = sympy.sift(sympy.Mul.make_args(term), lambda f: f.has(Node), binary=True)
         if not functions:
             return self._combination.laurent_polynomial(term)
-        if len(functions) > 1 or not isinstance(function := functions[0], Node):
+        function = functions[0]
+        if len(functions) > 1 or not isinstance(function, Node):
             return None
         polynomial = function._combination.laurent_polynomial(sympy.Mul(*rest))
         return None if polynomial is None else function._combination.times(polynomial)
@@ -112,24 +120,30 @@ class Arithmetic(Node):
         self, terms: Iterable[sympy.Expr], is_plain: bool = False
     ) -> tuple[sympy.Expr, list[sympy.Expr]]:
         """Return the sum with those of the terms that can join this function, and the others."""
-        total, apart = self._combination, []
+        total = self._combination
+        left_over = []
         for term in terms:
-            own = self._as_combination(term)
-            if own is not None and (joined := total.plus(own)) is not None:
-                total = joined
+            addend = self._as_combination(term)
+            joined = None if addend is None else total.plus(addend)
+            if joined is None:
+                left_over.append(term)
             else:
-                apart.append(term)
-        return self._from(total, is_plain), apart
+                total = joined
+        return self._from(total, is_plain), left_over
 
     @property
     def _symengine_(self) -> Callable[[], Any]:
+        """The hook by which SymEngine converts f to its fractions.
+
+        It hides from SymEngine's operators, which then pass to f's own: see `conversion.py`.
+        """
         if applies_operator(sys._getframe(1)):
             raise AttributeError("_symengine_")
         return self.to_symengine  # type: ignore[no-any-return]
 
     @property
     def _sympy_(self) -> Callable[[], sympy.Expr]:
-        """SymEngine's second choice of a hook. SymPy does not ask one of its own nodes."""
+        """The hook that SymEngine tries next. SymPy never asks one of its own nodes for it."""
         if applies_operator(sys._getframe(1)):
             raise AttributeError("_sympy_")
         return self.to_sympy
@@ -142,13 +156,17 @@ def _gathered_sum(total: sympy.Expr) -> sympy.Expr:
     terms = list(total.args)
     first = next(term for term in terms if isinstance(term, Arithmetic))
     terms.remove(first)
-    # All that holds no function is tried at once, since a polynomial may be long.
+
+    def can_join(term: sympy.Expr) -> bool:
+        return first._as_combination(term) is not None
+
+    # The terms that hold no function are added in one step, since a polynomial may be long.
     holding, free = sympy.sift(terms, lambda term: term.has(Node), binary=True)
-    joining, others = sympy.sift(free, lambda term: bool(first._as_combination(term)), binary=True)
-    node, apart = first._plus([*holding, sympy.Add(*joining)])
-    if not joining and len(apart) == len(holding):
+    joining, others = sympy.sift(free, can_join, binary=True)
+    node, left_over = first._plus([*holding, sympy.Add(*joining)])
+    if not joining and len(left_over) == len(holding):
         return total
-    return sympy.Add(node or 0, *apart, *others)
+    return sympy.Add(as_operand(node), *left_over, *others)
 
 
 def _gathered_product(product: sympy.Expr) -> sympy.Expr:
@@ -159,9 +177,10 @@ def _gathered_product(product: sympy.Expr) -> sympy.Expr:
     if not product.is_Mul:
         return product
     function = next(factor for factor in product.args if isinstance(factor, Arithmetic))
-    if (found := function._as_combination(product)) is not None:
-        return function._from(found) or sympy.S.Zero
-    split = (each._factors() if isinstance(each, Node) else [each] for each in product.args)
+    combination = function._as_combination(product)
+    if combination is not None:
+        return as_operand(function._from(combination))
+    split = (arg._factors() if isinstance(arg, Node) else [arg] for arg in product.args)
     factors = tuple(chain.from_iterable(split))
     return product if factors == product.args else sympy.Mul(*factors)
 

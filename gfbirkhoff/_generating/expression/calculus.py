@@ -1,7 +1,8 @@
 """Derivatives, series and leading terms of a generating function, as SymPy asks for them.
 
-Their coefficients are generating functions again, for any t. A small polynomial is handed to SymPy
-as it is, so that it sees every cancellation.
+They come from `coefficients.py`, so their coefficients are generating functions again, for any t.
+Where that does not apply, as at a pole of a value, SymPy gets an explicit form to expand itself. A
+short polynomial is handed to SymPy in any case, so that it sees every cancellation.
 """
 
 from __future__ import annotations
@@ -29,6 +30,7 @@ _SMALL_DILATIONS = range(1, 5)
 
 class Calculus(Node):
     def _eval_derivative(self, x: sympy.Symbol) -> sympy.Expr | None:
+        """Answer ``diff``. For a symbol of t, None leaves the ``Derivative`` unevaluated."""
         if x in self._combination.dilation_symbols:
             return None
         return self._from(derivative(self._combination, x))
@@ -36,6 +38,7 @@ class Calculus(Node):
     def _coefficients(
         self, x: sympy.Symbol, at: sympy.Expr, start: int | None, stop: int
     ) -> Coefficients:
+        """Return the non-zero coefficients of the powers of x − at, for `_series/` and SymPy."""
         combination = replace(self._combination, digits=0)
         if at == 0 and start == stop - 1 and is_graded(combination, x):
             found = {start: sliced(combination, x, start)}
@@ -43,12 +46,12 @@ class Calculus(Node):
             found = taylor(combination, x, at, start, stop)
         is_small = combination.is_plain and self._has_few_points
         write = self._settled if is_small else self._coefficient_from
-        written = {k: write(each) for k, each in found.items()}
-        return {k: each for k, each in written.items() if each != 0}
+        written = {k: write(coefficient) for k, coefficient in found.items()}
+        return {k: coefficient for k, coefficient in written.items() if coefficient != 0}
 
     def _coefficient_from(self, combination: Combination) -> sympy.Expr:
-        """The function of a face or a slice stays lazy, and any other is settled."""
-        is_plain = all(each.is_plain for each in combination.summands)
+        """Return a coefficient: a node if its summands are plain, and else settled if it can be."""
+        is_plain = all(summand.is_plain for summand in combination.summands)
         return self._from(combination) if is_plain else self._settled(combination)
 
     def series(
@@ -65,19 +68,27 @@ class Calculus(Node):
             return self._polynomial.series(x, x0, n, dir, logx, cdir)
         if x in self.free_symbols and n is not None and n >= 0:
             point = sympy.sympify(x0, strict=True)
-            if (found := self._taylor(x, point, int(n))) is not None:
+            found = self._taylor(x, point, int(n))
+            if found is not None:
                 return laurent_series(found, x, point, int(n))
         return super().series(x, x0, n, dir, logx, cdir)
 
     def _eval_nseries(self, x: sympy.Symbol, n: Any, logx: Any, cdir: Any = 0) -> sympy.Expr:
+        """Return the series at x = 0, which ``series`` asks of each part of a larger expression."""
         order = int(sympy.ceiling(n))
-        if self._has_few_points or (found := self._taylor(x, sympy.S.Zero, order)) is None:
+        found = None if self._has_few_points else self._taylor(x, sympy.S.Zero, order)
+        if found is None:
             return self._explicit_in(x).nseries(x, n=n, logx=logx, cdir=cdir)
         return laurent_series(found, x, sympy.S.Zero, order)
 
     def _eval_as_leading_term(self, x: sympy.Symbol, logx: Any = None, cdir: Any = 0) -> sympy.Expr:
+        """Return the lowest term at x = 0, for ``as_leading_term`` and so for ``limit``.
+
+        A lazy coefficient may be 0 without showing it, so each one is tested.
+        """
         for stop in range(1, _MOST_ZEROS + 1):
-            if self._has_few_points or (found := self._taylor(x, sympy.S.Zero, stop)) is None:
+            found = None if self._has_few_points else self._taylor(x, sympy.S.Zero, stop)
+            if found is None:
                 return self._explicit_in(x).as_leading_term(x, logx=logx, cdir=cdir)
             for k, coefficient in sorted(found.items()):
                 if not _is_zero(coefficient):
@@ -85,6 +96,7 @@ class Calculus(Node):
         raise NotImplementedError(f"the function has no term in {x} below the power {_MOST_ZEROS}")
 
     def _taylor(self, x: sympy.Symbol, at: sympy.Expr, stop: int) -> Coefficients | None:
+        """Return the coefficients below the power `stop`, or None if they need the terms."""
         try:
             return self._coefficients(x, at, None, stop)
         except TooLargeError:
@@ -104,9 +116,13 @@ class Calculus(Node):
         )
 
     def _differs_for_a_small_t(self, other: sympy.Expr) -> bool:
-        """Return True with a proof. A slice has no terms to compare, and its formula has cases."""
+        """Tell whether some small t proves that the two differ. False proves nothing.
+
+        `equals` tries this on slices, which have no terms to compare, and whose formulas have
+        cases.
+        """
         symbols = self._combination.dilation_symbols
-        if not (symbols and any(each.slices for each in self._summands)):
+        if not (symbols and any(summand.slices for summand in self._summands)):
             return False
         for k in _SMALL_DILATIONS:
             if all(check_assumptions(k, against=symbol) is not False for symbol in symbols):
@@ -122,6 +138,10 @@ class Calculus(Node):
 
 
 def _is_zero(coefficient: sympy.Expr) -> bool:
+    """Tell whether a coefficient is 0 for a general t, which is the last case of a Piecewise.
+
+    Raise NotImplementedError if it is, but has special cases that may not be.
+    """
     if isinstance(coefficient, Calculus):
         return bool(coefficient.equals(0))
     general = coefficient.replace(sympy.Piecewise, lambda *cases: cases[-1].expr)

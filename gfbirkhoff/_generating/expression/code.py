@@ -25,10 +25,14 @@ _MOST_TERMS = 1_000
 
 
 class Code(Node):
+    """Each of SymPy's printers looks on a node for the method that its ``printmethod`` names."""
+
     def _python_code(self, printer: Any) -> str:
+        """Print a short polynomial, or else a call of `generating_function_at`."""
         if execute(has_few_points(self._combination, _MOST_TERMS), "the number of lattice points"):
             return f"({printer._print(self._polynomial)})"
         skeleton, *arguments = self.args
+        # This also tells ``lambdify`` to import the function.
         call = printer._module_format(f"{__name__}.{generating_function_at.__name__}")
         return f"{call}({skeleton.state!r}, {', '.join(map(printer._print, arguments))})"
 
@@ -39,11 +43,13 @@ class Code(Node):
         return as_fractions(self._polynomial if self._combination.has_integer_t else self)
 
     def _exact_code(self, printer: Any) -> str:
+        """Print the polynomial or the fractions, for Mathematica and Maple, which are exact."""
         return f"({printer._print(self._written_out())})"
 
     _mcode = _maple = _exact_code
 
     def _float_code(self, printer: Any) -> str:
+        """Print the same for a language that computes in floats, and cannot call the library."""
         if not self._combination.has_integer_t:
             warn("for a symbolic t this code holds fractions, which lose all digits near z = 1")
         return self._exact_code(printer)
@@ -52,18 +58,21 @@ class Code(Node):
     _rust_code = _cupycode = _jaxcode = _numexprcode = _tensorflowcode = _torchcode = _float_code
 
     def _tree(self, printer: Any, **options: Any) -> Any:
+        """Print the same for MathML and SMT-LIB, whose nested output needs no brackets."""
         return printer._print(self._written_out(), **options)
 
     _mathml_content = _smtlib = _tree
 
     def _mathml_presentation(self, printer: Any) -> Any:
-        return printer.parenthesize(
-            self._written_out(), sympy.printing.precedence.PRECEDENCE["Mul"]
-        )
+        precedence = sympy.printing.precedence.PRECEDENCE["Mul"]
+        return printer.parenthesize(self._written_out(), precedence)
 
 
 def generating_function_at(state: tuple[Any, ...], *arguments: Any) -> Any:
-    """Return the value of the node with this skeleton and these arguments, in their own type."""
+    """Return the value of the node with this skeleton and these arguments, in their own type.
+
+    The code that ``lambdify`` writes calls this by name. Arrays are taken entry by entry.
+    """
     if any(getattr(argument, "ndim", 0) for argument in arguments):
         import numpy as np
 
@@ -75,7 +84,7 @@ def generating_function_at(state: tuple[Any, ...], *arguments: Any) -> Any:
         return result
     if any(isinstance(argument, mpmath.mpf | mpmath.mpc) for argument in arguments):
         return result._to_mpmath(mpmath.mp.prec)
-    if result.is_Integer and all(isinstance(each, numbers.Integral) for each in arguments):
+    if result.is_Integer and all(isinstance(number, numbers.Integral) for number in arguments):
         return int(result)
     return complex(result) if result.has(sympy.I) else float(result)
 

@@ -1,9 +1,11 @@
 """Tells whether SymEngine asks for f in order to convert it, or to apply an operator to it.
 
-``symengine.sympify(f)`` gives the sum of fractions, and ``X * f``, for a SymEngine symbol X, gives
-a lazy function. SymEngine asks for both through one hook, and an operator passes to f's own method
-only if that hook is missing. It is compiled, so the only sign of what it wants is the instruction
-that the caller's line is carrying out. SymPy needs none of this.
+``symengine.sympify(f)`` should give the sum of fractions, and ``X * f``, for a SymEngine symbol X,
+a lazy function. In both cases SymEngine looks up the same hook on f, and its operator passes to f's
+own method only if that hook is missing. So the hook must hide from operators.
+
+SymEngine is compiled, and has no frames. The only sign of what it wants is therefore the bytecode
+instruction that its caller is carrying out. SymPy needs none of this.
 """
 
 from __future__ import annotations
@@ -28,11 +30,14 @@ def applies_operator(frame: FrameType) -> bool:
 def _callee(frame: FrameType) -> Any:
     """Return what the frame is calling, if a name with its attributes gives it, and else None."""
     steps = [step for step in dis.get_instructions(frame.f_code) if step.offset <= frame.f_lasti]
-    # The whole call leaves one value on the stack, and no shorter end of it leaves any.
-    start, height = len(steps), int(steps[-1].opname == "PRECALL") * -1
-    while height < 1 and start:
+    # Walk back to the start of the call. All its instructions together put one value on the stack,
+    # and no shorter tail of them puts any. Python 3.11 may make the call in PRECALL, and the CALL
+    # that would follow takes one more value off.
+    start = len(steps)
+    stack_growth = -1 if steps[-1].opname == "PRECALL" else 0
+    while stack_growth < 1 and start > 0:
         start -= 1
-        height += dis.stack_effect(steps[start].opcode, steps[start].arg)
+        stack_growth += dis.stack_effect(steps[start].opcode, steps[start].arg)
     first, *rest = (step for step in steps[start:] if step.opname != "PUSH_NULL")
     callee = ChainMap(frame.f_locals, frame.f_globals, frame.f_builtins).get(first.argval)
     for step in takewhile(lambda step: step.opname in ("LOAD_ATTR", "LOAD_METHOD"), rest):

@@ -1,4 +1,9 @@
-"""Shows a term, and a generating function: by its terms if they are few, and else as Σ z^M."""
+"""Shows a term, and a generating function: by its terms if they are few, and else as Σ z^M.
+
+SymPy's printers look for a method of their own on each node: ``_sympystr`` for ``str``, ``_latex``
+for ``latex``, and ``_pretty`` for ``pprint``. All three print what `_shown` returns. That must be
+quick for any polytope, so a large function is only described, with its number of terms.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +11,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from sympy.core.symbol import Str
@@ -23,14 +28,21 @@ from ..combination import Combination
 from ..monomials import over_bases, z_at
 from ..summand import Summand
 
-# The 18 terms of B_3 are shown in full.
+# Terms are shown if they have at most this many rays in all. B_3 has 18 terms with 4 rays each.
 _WHOLE_RAYS = 100
 # Printing waits this long for the exact number of terms.
 _COUNT_SECONDS = 0.3
+# A greater number of terms is shown rounded.
+_MOST_EXACT_COUNT = 1e100
+# A falling power of a higher order is not written as a product.
 _LONGEST_FALLING_POWER = 3
 
-# The summands to show, and a remark to follow them.
-Shown = tuple[list[sympy.Expr], str]
+
+class Shown(NamedTuple):
+    """The summands to print, and a remark to follow them in brackets."""
+
+    summands: list[sympy.Expr]
+    remark: str = ""
 
 
 class Printable:
@@ -39,7 +51,10 @@ class Printable:
     __slots__ = ()
 
     def _shown(self, dots: sympy.Symbol, is_alone: bool) -> Shown:
-        """`is_alone` is False within a larger expression."""
+        """Return what to print. `dots` stands for what is left out.
+
+        `is_alone` is False within a larger expression.
+        """
         raise NotImplementedError
 
     def __repr__(self) -> str:
@@ -62,12 +77,16 @@ class Printable:
 
     def _pretty(self, printer: Any) -> Any:
         summands, remark = self._shown(sympy.Symbol("..."), _is_alone(printer))
-        pieces = [piece for summand in summands for piece in (" + ", printer._print(summand))][1:]
+        first, *rest = map(printer._print, summands)
+        pieces = [first]
+        for printed in rest:
+            pieces += [" + ", printed]
         form = prettyForm(*prettyForm.next(*pieces, f"  ({remark})" if remark else ""))
         return prettyForm(*form.parens()) if _needs_brackets(printer, summands) else form
 
 
 def _is_alone(printer: Any) -> bool:
+    """Tell whether the printer is at the root of the expression, by the depth that it counts."""
     return bool(printer._print_level <= 1)
 
 
@@ -76,43 +95,60 @@ def _needs_brackets(printer: Any, summands: list[sympy.Expr]) -> bool:
 
 
 def _joined(printer: Any, summands: list[sympy.Expr]) -> str:
+    """Print the sum in this order, which SymPy's ``Add`` would not keep."""
     first, *rest = map(printer._print, summands)
     return "".join([first, *(f" - {s[1:].lstrip()}" if s[0] == "-" else f" + {s}" for s in rest)])
 
 
 def term_count(summands: Sequence[Summand]) -> Plan[int]:
-    products = (each.product for each in summands if not each.product.empty)
-    counts = (together(part.count() for part in each.sums).then(math.prod) for each in products)
+    """Plan the number of terms: for each summand, the product of its blocks' numbers."""
+    counts = []
+    for summand in summands:
+        if not summand.product.empty:
+            by_block = together(block_sum.count() for block_sum in summand.product.sums)
+            counts.append(by_block.then(math.prod))
     return together(counts).then(sum)
 
 
 def shown_function(combination: Combination, is_alone: bool) -> Shown:
-    parts = [each for each in combination.parts if not each.product.empty]
+    """Show the terms of a small plain function that stands alone, and else sums over points."""
+    parts = [summand for summand in combination.parts if not summand.product.empty]
     if not parts:
-        return [sympy.S.Zero], ""
-    sums = [_lattice_sum(each) for each in combination.summands if not each.product.empty]
-    sums += [combination.polynomial] if combination.polynomial != 0 else []
-    if not is_alone or not all(each.is_plain for each in parts):
-        return sums, ""
-    with config(limit=None, executor=None, progress=False):
-        plan = term_count(parts)
-        count = execute(plan, "") if plan.seconds + plan.delay < _COUNT_SECONDS else math.inf
-    if count * max(1, *(each.product.dimension for each in parts)) <= _WHOLE_RAYS:
-        builders = ((each, Builder(sympy, each.layout, each.t)) for each in parts)
-        return [
-            each.scale * build.term(cone) for each, build in builders for cone in each.product
-        ], ""
-    sizes = [each.product.size for each in parts]
+        return Shown([sympy.S.Zero])
+    sums = [_lattice_sum(summand) for summand in combination.summands if not summand.product.empty]
+    if combination.polynomial != 0:
+        sums.append(combination.polynomial)
+    if not is_alone or not all(summand.is_plain for summand in parts):
+        return Shown(sums)
+    count = _quick_term_count(parts)
+    if count * max(1, *(summand.product.dimension for summand in parts)) <= _WHOLE_RAYS:
+        return Shown([term for summand in parts for term in _terms(summand)])
+    if count < _MOST_EXACT_COUNT:
+        return Shown(sums, f"{count:,} terms")
+    sizes = [summand.product.size for summand in parts]
     estimate = Size(sum(size.terms for size in sizes), accuracy=max(s.accuracy for s in sizes))
-    return sums, f"{count:,} terms" if count < 1e100 else str(estimate)
+    return Shown(sums, str(estimate))
+
+
+def _quick_term_count(summands: Sequence[Summand]) -> float:
+    """Return the number of terms, or infinity if that is slow to find, whatever the settings."""
+    with config(limit=None, executor=None, progress=False):
+        plan = term_count(summands)
+        return execute(plan, "") if plan.seconds + plan.delay < _COUNT_SECONDS else math.inf
+
+
+def _terms(summand: Summand) -> list[sympy.Expr]:
+    builder = Builder(sympy, summand.layout, summand.t)
+    return [summand.scale * builder.term(cone) for cone in summand.product]
 
 
 def _lattice_sum(summand: Summand) -> sympy.Expr:
+    """Write a summand as factor·Sum(weight·z^M, M in t·P), with its slices as equations."""
     layout, product = summand.layout, summand.product
     marks = [mark for mark in summand.marks if mark.point is not None]
     folded = reduce(Summand.folded, marks, replace(summand, factor=sympy.S.One))
     falling = (_falling(_written(layout, mark.statistic), mark.order) for mark in marks)
-    slices = (sympy.Eq(_written(layout, each), k, evaluate=False) for each, k, _ in summand.slices)
+    slices = (sympy.Eq(_written(layout, form), k, evaluate=False) for form, k, _ in summand.slices)
     names = description.symbol(product.network, product.support)
     if product.recipe.interior:
         names = f"interior({names[0]})", rf"\operatorname{{int}} {names[1]}"
@@ -121,29 +157,23 @@ def _lattice_sum(summand: Summand) -> sympy.Expr:
 
 
 def _monomial(summand: Summand) -> sympy.Expr:
-    """Return z^M, times what turns a z into its value. If most have values, name each."""
+    """Write v^M as Π base^ℓ(M). If most z have no value, write it as z^M·(v/z)^M instead."""
     layout = summand.layout
-    changed = {
-        coordinate: value
-        for coordinate, value in summand.values
-        if value != z_at(layout, coordinate)
-    }
-    whole, values = sympy.S.One, summand.point if changed else {}
+    changed = {k: value for k, value in summand.values if value != z_at(layout, k)}
     if 2 * len(changed) < len(summand.product.coordinates):
-        whole = sympy.Symbol("z") ** sympy.Symbol("M")
-        values = {
-            coordinate: value / z_at(layout, coordinate) for coordinate, value in changed.items()
-        }
+        z_to_the_m = sympy.Symbol("z") ** sympy.Symbol("M")
+        values = {k: value / z_at(layout, k) for k, value in changed.items()}
+    else:
+        z_to_the_m = sympy.S.One
+        values = summand.point if changed else {}
     bases = over_bases(values).items()
     powers = (base ** _written(layout, Form(tuple(w.items()), 0)) for base, w in bases)
-    return sympy.Mul(whole, *powers)
+    return sympy.Mul(z_to_the_m, *powers)
 
 
 def _written(layout: Layout, statistic: Form) -> sympy.Expr:
-    terms = (
-        weight * sympy.Symbol(layout.name("M", coordinate))
-        for coordinate, weight in statistic.entries
-    )
+    """Write a statistic in the symbols M_i_j."""
+    terms = (weight * sympy.Symbol(layout.name("M", k)) for k, weight in statistic.entries)
     return sympy.Add(statistic.constant, *terms)
 
 
@@ -154,15 +184,19 @@ def _falling(base: sympy.Expr, order: int) -> sympy.Expr:
 
 
 class _LatticeSum(sympy.Expr):  # type: ignore[misc]
-    """For printing only: the body, t, the polytope's name as text and as LaTeX, and equations."""
+    """A sum over lattice points, for printing only.
+
+    Its arguments are the body, t, the polytope's name as text and as LaTeX, and any equations.
+    """
 
     is_commutative = True
 
     def _range(self, printer: Any) -> str:
         _, t, name, _, *equations = self.args
         text = sympy.StrPrinter().parenthesize(t, sympy.printing.precedence.PRECEDENCE["Mul"], True)
-        conditions = (f", {each.lhs} = {each.rhs}" for each in equations)
-        return f"M in {f'{text}*' * (t != 1)}{name.name}{''.join(conditions)}"
+        polytope = name.name if t == 1 else f"{text}*{name.name}"
+        conditions = (f"{equation.lhs} = {equation.rhs}" for equation in equations)
+        return ", ".join([f"M in {polytope}", *conditions])
 
     def _sympystr(self, printer: Any) -> str:
         return f"Sum({printer._print(self.args[0])}, {self._range(printer)})"
@@ -174,8 +208,10 @@ class _LatticeSum(sympy.Expr):  # type: ignore[misc]
     def _latex(self, printer: Any) -> str:
         body, t, _, name, *equations = self.args
         scale = rf"\left({printer._print(t)}\right)" if t.is_Add else printer._print(t)
-        rows = [rf"M \in {scale * (t != 1)}\,{name.name}", *map(printer._print, equations)]
-        below = r" \\ ".join(rows)
+        if t == 1:
+            scale = ""
+        rows = [rf"M \in {scale}\,{name.name}", *map(printer._print, equations)]
+        subscript = r" \\ ".join(rows)
         summed = printer._print(body)
         summed = rf"\left({summed}\right)" if body.is_Add else summed
-        return rf"\sum_{{\substack{{{below}}}}} {summed}"
+        return rf"\sum_{{\substack{{{subscript}}}}} {summed}"

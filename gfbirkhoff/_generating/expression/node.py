@@ -1,4 +1,14 @@
-"""A combination as a node of SymPy's trees: its arguments, its equality, and when it evaluates."""
+"""A combination as a node of SymPy's trees: its arguments, its equality, and when it evaluates.
+
+SymPy walks a tree through ``node.args``, and rebuilds it by ``node.func(*args)``. A node holds a
+`Combination`, and writes that out as arguments only when SymPy asks; `skeleton.py` says how.
+
+A combination becomes an expression in one of three ways, from the laziest to the most eager.
+
+  - `_lazy` always gives a node.
+  - `_from` gives the value once no symbol is left to be summed, as ``sin(0)`` gives 0.
+  - `_settled` also gives a short polynomial, or a formula in t where all values are numbers.
+"""
 
 from __future__ import annotations
 
@@ -29,23 +39,28 @@ _PATIENCE_SECONDS = 5.0
 
 
 class Node(LazySum):
-    """The combination is what it holds. Its arguments are written out only when SymPy asks."""
+    """An unevaluated generating function. The one with no summands is false, and equals 0."""
 
     _combination: Combination
 
-    # It yields its terms, but SymPy must not take it for a list.
+    # It yields its terms, but ``sympy.utilities.iterable`` must not take it for a list.
     _iterable = False
     # `solve` and `integrate` look for their unknown in a function, and take other nodes for
     # constants: ``solve(f, z)`` would be [].
     is_Function = True
 
     def __new__(cls, *args: Any) -> Any:
+        """Rebuild a node from its arguments, as ``xreplace``, ``simplify`` and others do.
+
+        In the text of ``srepr`` the skeleton stands as its state, which is a tuple.
+        """
         if not args:
             return object.__new__(cls)  # Pickle is about to give it a state.
         if not isinstance(args[0], Skeleton | tuple):
             raise TypeError("to make a generating function, call generating_function of a polytope")
         skeleton = args[0] if isinstance(args[0], Skeleton) else Skeleton.from_state(args[0])
         given = skeleton.filled(args[1:])
+        # Even a rewriting that changes nothing checks the new arguments, and simplifies the sums.
         node = cls._from(given.rewritten(lambda expression: expression), given.is_plain)
         if skeleton.is_simplified and isinstance(node, Node) and not node._has_few_points:
             return Kept(node)
@@ -53,6 +68,7 @@ class Node(LazySum):
 
     @classmethod
     def _of(cls, product: Product, t: sympy.Expr) -> Self:
+        """Return f(tP, z) itself, for the polytope of this product."""
         return cls._lazy(Combination(product.layout, (Summand(product, t),)))
 
     @classmethod
@@ -62,21 +78,20 @@ class Node(LazySum):
         return node
 
     def _hold(self, combination: Combination) -> None:
-        self._combination, self._assumptions = combination, self.default_assumptions
+        self._combination = combination
+        # ``Basic.__new__`` would set this, but it would also want the arguments at once.
+        self._assumptions = self.default_assumptions
 
     @classmethod
     def _from(cls, combination: Combination, is_plain: bool = False) -> sympy.Expr:
-        """Return the node, or its value if no symbol is left to be summed.
+        """Return the node, or its value if neither a symbol's powers nor a symbolic t is left.
 
-        What comes from plain functions and `is_plain` stays a node even so, and keeps its methods.
+        `is_plain` says that the combination was made from plain ones. If it is still plain, it then
+        stays a node even as a constant, so that an empty face has the methods of any other.
         """
         if is_plain and combination.is_plain:
             return cls._lazy(combination)
-        is_open = (
-            each.has_symbols or (each.product.coordinates and not each.t.is_Integer)
-            for each in combination.summands
-        )
-        if any(is_open):
+        if any(map(_stays_lazy, combination.summands)):
             return cls._lazy(combination)
         return execute(value(combination, Wanted.ANY), _TITLE)
 
@@ -84,10 +99,11 @@ class Node(LazySum):
     def _settled(cls, combination: Combination) -> sympy.Expr:
         """Return the value where that has no poles and comes readily, and else the node."""
         if not combination.has_symbols:
-            if combination.has_integer_t or not any(each.slices for each in combination.summands):
+            if combination.has_integer_t or not any(s.slices for s in combination.summands):
                 return execute(value(combination, Wanted.ANY), _TITLE)
             with suppress(ValueError):  # A slice may have no formula in t that we can find.
-                if (plan := value(combination, Wanted.ANY)).seconds < _PATIENCE_SECONDS:
+                plan = value(combination, Wanted.ANY)
+                if plan.seconds < _PATIENCE_SECONDS:
                     return execute(plan, _TITLE)
         elif combination.has_integer_t:
             with suppress(TooLong, TooLargeError):
@@ -118,7 +134,7 @@ class Node(LazySum):
         """Split off the factor of a single summand, so that SymPy can cancel it in a product."""
         parts = self._combination.parts
         if len(parts) != 1 or parts[0].factor == 1:
-            return [self or sympy.S.Zero]
+            return [as_operand(self)]
         unit = replace(self._combination, summands=(replace(parts[0], factor=sympy.S.One),))
         return [parts[0].factor, self._lazy(unit)]
 
@@ -130,13 +146,14 @@ class Node(LazySum):
     def free_symbols(self) -> set[sympy.Symbol]:
         """The z that occur, and the symbols of t, of the values and of the coefficients."""
         symbols = set[sympy.Symbol]()
-        for each in self._combination.parts:
-            if each.t == 0:
-                each = replace(each, product=replace(each.product, fixed=()))
-            if not each.product.empty:
-                symbols |= each.symbols | each.factor.free_symbols
-            if each.product.coordinates:
-                symbols |= each.t.free_symbols
+        for summand in self._combination.parts:
+            if summand.t == 0:
+                # The constant point gives z^(0·fixed) = 1.
+                summand = replace(summand, product=replace(summand.product, fixed=()))
+            if not summand.product.empty:
+                symbols |= summand.symbols | summand.factor.free_symbols
+            if summand.product.coordinates:
+                symbols |= summand.t.free_symbols
         return symbols
 
     @property
@@ -147,6 +164,7 @@ class Node(LazySum):
         return bool(self._combination.summands)
 
     def __eq__(self, other: object) -> bool:
+        """Compare how the two were made. SymPy calls this all the time, so it builds nothing."""
         # NotImplemented would only hand the question to SymEngine, which builds f to answer it.
         if not self:
             return not other if isinstance(other, Node) else bool(sympy.S.Zero == other)
@@ -157,6 +175,7 @@ class Node(LazySum):
         return hash((self._combination.identity, self._combination.digits)) if self else hash(0)
 
     def __getnewargs__(self) -> tuple[()]:
+        """Keep the arguments out of pickles, where SymPy would put them. The state has it all."""
         return ()
 
     def __getstate__(self) -> pickling.State:
@@ -166,34 +185,46 @@ class Node(LazySum):
         self._hold(Combination.from_state(*pickling.values_in("GeneratingFunction", state)))
 
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr | None:
-        """Substitute within a larger expression, where a polynomial is not multiplied out."""
+        """Replace `old`, for SymPy's ``subs``. With None, it goes on to the node's arguments.
+
+        The node may stand within a larger expression, so a polynomial is not multiplied out.
+        """
         if old in self.free_symbols:
-            changed = self._combination.rewritten(lambda each: each._subs(old, new), [old])
+            changed = self._combination.rewritten(lambda e: e._subs(old, new), [old])
             return self._lazy(changed) if changed.has_symbols else self._settled(changed)
         if self._may_hold(old):
-            return self._replaced_in_monomials(old, lambda each: each._subs(old, new))
+            return self._replaced_in_monomials(old, lambda e: e._subs(old, new))
         if isinstance(old, sympy.MatrixBase) and not self.free_symbols.isdisjoint(old):
             warn("SymPy's own subs replaces no entry of a matrix: pass dict(zip(symbols, values))")
         return None
 
     def _xreplace(self, rule: Mapping[sympy.Basic, Any]) -> tuple[Any, bool]:
+        """Return the result for ``xreplace``, and whether anything was replaced.
+
+        SymPy looks only in the arguments. It would miss a key such as z², which the monomials hold.
+        """
         if isinstance(rule, dict) and self not in rule:
-            for old in filter(self._may_hold, rule):
-                return self._replaced_in_monomials(old, lambda each: each.xreplace(rule)), True
+            old = next(filter(self._may_hold, rule), None)
+            if old is not None:
+                return self._replaced_in_monomials(old, lambda e: e.xreplace(rule)), True
         return super()._xreplace(rule)  # type: ignore[no-any-return]
 
     def _may_hold(self, old: Any) -> bool:
         """Tell whether this is a product or a power that the monomials z^M may hold."""
         if not (isinstance(old, sympy.Mul | sympy.Pow | sympy.exp) and old.free_symbols):
             return False
-        summed = (a for each in self._combination.summands for a in each.arguments)
+        summed = (a for summand in self._summands for a in summand.arguments)
         bases = {factor.as_base_exp()[0] for a in summed for factor in sympy.Mul.make_args(a)}
         is_summed = not old.free_symbols.isdisjoint(self._combination.symbols)
         factors = sympy.Mul.make_args(old.as_coeff_Mul()[1])
         return is_summed and any(factor.as_base_exp()[0] in bases for factor in factors)
 
     def _replaced_in_monomials(self, old: sympy.Expr, replacing: Rewriting) -> sympy.Expr:
-        """Replace a product or a power, which the arguments alone do not show."""
+        """Replace a product or a power, which the arguments alone do not show.
+
+        For a symbolic t there are no monomials to look at. It is then enough to replace within the
+        values, provided that this removes the symbols of `old` from all of them.
+        """
         if self._combination.has_integer_t:
             return replacing(self._polynomial)
         changed = self._combination.rewritten(replacing, self._combination.symbols)
@@ -203,3 +234,13 @@ class Node(LazySum):
                 "substitute for t first, or for a symbol"
             )
         return self._from(changed)
+
+
+def as_operand(expression: sympy.Expr) -> sympy.Expr:
+    """Turn a function with no summands into SymPy's 0, so that ``Add`` and ``Mul`` know it."""
+    return expression if expression else sympy.S.Zero
+
+
+def _stays_lazy(summand: Summand) -> bool:
+    depends_on_t = bool(summand.product.coordinates) and not summand.t.is_Integer
+    return summand.has_symbols or depends_on_t

@@ -1,13 +1,15 @@
-"""The verbs of SymPy that need to see inside a generating function.
+"""The functions of SymPy that need to see inside a generating function.
 
-For an integer t they get the polynomial. For a symbolic t the function is to them what ``sin(z)``
-is: they work around it, or they raise.
+These are ``expand``, ``Poly``, ``simplify``, ``cancel``, ``limit``, ``integrate`` and the like. For
+an integer t they get the polynomial. For a symbolic t there is none, and the function is to them
+what ``sin(z)`` is: they work around it, or they raise.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import sympy
@@ -54,26 +56,31 @@ class PolynomialVerbs(Node):
         if any(map(_may_be_an_index, combination.dilation_symbols)):
             return self
         if hints.get("deep", True):
-            done = combination.rewritten(lambda each: each.doit(**hints))
+            done = combination.rewritten(lambda e: e.doit(**hints))
             if done.identity != combination.identity:
                 return self._from(done).doit(deep=False)
         return self._polynomial if combination.has_integer_t else self.to_sympy()
 
     def _eval_expand_basic(self, **hints: Any) -> sympy.Expr:
+        """Give ``expand`` the polynomial. ``Poly`` expands its input, and so gets it too."""
         return self._polynomial if self._combination.has_integer_t else self
 
+    # ``expand_mul`` and ``expand_multinomial`` turn the hint "basic" off.
     _eval_expand_mul = _eval_expand_multinomial = _eval_expand_basic
 
     def _eval_rewrite_as_tractable(self, *args: Any, **hints: Any) -> sympy.Expr | None:
+        """Give the polynomial to ``gruntz``, the algorithm behind ``limit``."""
         return self._polynomial if self._combination.has_integer_t else None
 
     def _eval_simplify(self, **options: Any) -> sympy.Expr:
+        """Answer ``simplify(f)``: simplify a short polynomial, and else the values and factors."""
         if self._has_few_points:
             return sympy.simplify(self._polynomial, **options)
-        simpler = self._combination.rewritten(lambda each: sympy.simplify(each, **options))
+        simpler = self._combination.rewritten(lambda e: sympy.simplify(e, **options))
         return self._lazy(simpler) if simpler.has_symbols else self._settled(simpler)
 
     def _eval_evalf(self, prec: int) -> sympy.Expr:
+        """Answer ``evalf``, which has made its substitutions by now. `prec` counts bits."""
         if self.is_number:
             return self._settled(self._combination)._evalf(prec)
         # With None, ``evalf(subs=...)`` would return the function without its substitution.
@@ -81,20 +88,22 @@ class PolynomialVerbs(Node):
 
     def as_poly(self, *generators: Any, **options: Any) -> sympy.Poly | None:
         """Return a ``Poly``, or None. For a symbolic t, only a coefficient may hold a generator."""
-        whole = self._combination
-        if whole.has_integer_t:
+        if self._combination.has_integer_t:
             return super().as_poly(*generators, **options)
-        sums = {sympy.Dummy(): replace(each, factor=sympy.S.One) for each in whole.summands}
-        terms = (name * each.factor for name, each in zip(sums, whole.summands, strict=True))
-        nodes = {
-            name: self._lazy(Combination(whole.layout, (each,))) for name, each in sums.items()
-        }
+        # ``integrate`` asks this, and ``Poly`` would not see a generator inside a summand's factor.
+        # So each sum hides behind a dummy, and its factor stands in the open.
+        terms, nodes = [], {}
+        for summand in self._summands:
+            dummy = sympy.Dummy()
+            terms.append(dummy * summand.factor)
+            unit = replace(summand, factor=sympy.S.One)
+            nodes[dummy] = self._lazy(Combination(self._layout, (unit,)))
         if not generators or any(node.has(*generators) for node in nodes.values()):
             return super().as_poly(*generators, **options)
-        outer = sympy.Add(whole.polynomial, *terms).as_poly(*generators)
+        outer = sympy.Add(self._combination.polynomial, *terms).as_poly(*generators)
         if outer is None:
             return None
-        coefficients = {powers: each.xreplace(nodes) for powers, each in outer.terms()}
+        coefficients = {powers: entry.xreplace(nodes) for powers, entry in outer.terms()}
         return sympy.Poly.from_dict(coefficients, *outer.gens, domain="EX")
 
     def as_coefficients_dict(self, *symbols: Any) -> dict[sympy.Expr, sympy.Expr]:
@@ -105,16 +114,19 @@ class PolynomialVerbs(Node):
 
     def as_numer_denom(self) -> tuple[sympy.Expr, sympy.Expr]:
         """Return a numerator and a denominator, for an integer t those of the polynomial."""
-        denominators = (each.as_numer_denom()[1] for each in self._combination.ingredients())
-        if self._combination.has_integer_t and any(each.free_symbols for each in denominators):
+        # ``cancel``, ``apart`` and ``solve`` ask this. Only a symbolic divisor needs the expansion.
+        denominators = (e.as_numer_denom()[1] for e in self._combination.ingredients())
+        if self._combination.has_integer_t and any(e.free_symbols for e in denominators):
             return self._polynomial.as_numer_denom()  # type: ignore[no-any-return]
         return self, sympy.S.One
 
     def as_coeff_mul(self, *symbols: Any, **options: Any) -> tuple[sympy.Expr, tuple[Any, ...]]:
         """Split off a factor in these symbols that all summands share, as ``limit`` needs."""
+        # ``leadterm`` reads the exponent of x from this, by way of ``as_coeff_exponent``.
         parts = self._combination.parts
-        shared = {each.factor.as_independent(*symbols, as_Add=False)[1] for each in parts}
-        if symbols and len(shared) == 1 and (factor := shared.pop()) != 1:
+        shared = {part.factor.as_independent(*symbols, as_Add=False)[1] for part in parts}
+        factor = shared.pop() if len(shared) == 1 else sympy.S.One
+        if symbols and factor != 1:
             rest = self / factor
             if rest.free_symbols.isdisjoint(symbols):
                 return rest, sympy.Mul.make_args(factor)
@@ -122,22 +134,27 @@ class PolynomialVerbs(Node):
 
     def args_cnc(self, cset: bool = False, warn: bool = True, split_1: bool = True) -> Any:
         """Return the factors that commute and those that do not: the function is one factor."""
+        # ``Add.coeff`` asks each of its terms for this set: see `_Factors`.
         commuting, others = super().args_cnc(cset, warn, split_1)
         return [_Factors(commuting) if cset else commuting, others]
 
 
 def _may_be_an_index(symbol: sympy.Symbol) -> bool:
+    """Tell whether this may be the index of a ``Sum`` whose ``doit`` is under way."""
     return bool(symbol.is_Dummy or (symbol.is_integer and symbol.is_nonnegative))
 
 
 class _Factors(set[sympy.Expr]):
-    """A function as the only factor of a term, from which ``Add.coeff`` tries to take a power.
+    """The set of a term's factors, where the term is a generating function.
 
-    It would not find it, and would leave the function's share out of the coefficient in silence.
+    ``Add.coeff`` looks for a power in a term by taking the `difference` of such sets. It would not
+    find one inside the function, and would silently leave the function's share out of the
+    coefficient. So this set raises an error instead. That does not catch a product of several
+    powers, for which SymPy skips the term without taking the difference.
     """
 
     def difference(self, *others: Iterable[Any]) -> set[sympy.Expr]:
-        for power in (each for other in others for each in other):
+        for power in chain(*others):
             if any(power.as_base_exp()[0] in function.free_symbols for function in self):
                 raise ValueError(
                     f"SymPy's coeff cannot find {power} inside a generating function that stands "

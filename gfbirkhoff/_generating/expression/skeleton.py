@@ -21,9 +21,13 @@ from ..summand import Summand
 
 
 class Skeleton(sympy.Atom):  # type: ignore[misc]
-    """A combination, of which only what is no expression counts."""
+    """The first argument of a node: its combination, without regard to the expressions in it.
+
+    It is an atom, so SymPy does not look inside. `filled` puts the other arguments back in.
+    """
 
     combination: Combination
+    # Whether ``simplify`` has passed over it, and will end with a ``doit``: see `Kept`.
     is_simplified: bool
 
     def __new__(cls, combination: Combination, is_simplified: bool = False) -> Skeleton:
@@ -43,27 +47,26 @@ class Skeleton(sympy.Atom):  # type: ignore[misc]
 
     def filled(self, arguments: Sequence[Any]) -> Combination:
         """Return the combination with these expressions, not yet in its simplest form."""
-        rest, z = map(checked, arguments), symbols_of(self.combination.layout)
-        polynomial, summands = next(rest), []
-        for each in self.combination.summands:
-            factor, t = next(rest), next(rest)
-            values = tuple((k, value) for k, own in enumerate(z) if (value := next(rest)) != own)
-            marks = tuple(
-                m if m.point is None else m._replace(point=next(rest)) for m in each.marks
-            )
-            summands.append(Summand(each.product, t, factor, values, marks))
+        remaining = map(checked, arguments)
+        polynomial = next(remaining)
+        summands = [_filled(summand, remaining) for summand in self.combination.summands]
         return replace(self.combination, summands=tuple(summands), polynomial=polynomial)
 
     @cached_property
     def _digest(self) -> str:
-        shapes = [_shape(each) for each in self.combination.summands]
+        shapes = [_shape(summand) for summand in self.combination.summands]
         return digest((self.combination.layout, shapes, self.combination.digits))
 
     def _hashable_content(self) -> tuple[str, bool]:
+        """Return what SymPy's ``==``, ``hash`` and ``compare`` go by."""
         return self._digest, self.is_simplified
 
     def _eval_simplify(self, **options: Any) -> Skeleton:
-        """Leave word for the node that ``simplify`` is about to rebuild: see `Kept`."""
+        """Return a skeleton that tells `Node.__new__` to wrap the node in `Kept`.
+
+        ``simplify`` rebuilds a function within a larger expression from its simplified arguments,
+        without asking the function itself. So only an argument can notice that it is at work.
+        """
         return Skeleton(self.combination, options.get("doit", True))
 
     def _sympystr(self, printer: Any) -> str:
@@ -79,9 +82,12 @@ class Skeleton(sympy.Atom):  # type: ignore[misc]
 class Kept(sympy.Expr):  # type: ignore[misc]
     """Carries a generating function past the ``doit`` with which ``sympy.simplify`` ends.
 
-    Without it, simplifying f·g would turn both into sums of fractions, with their poles. No
-    function is written out before that end: ``simplify`` would find its work longer than its input,
-    and would go back to the input, in which nothing is kept.
+    That ``doit`` removes this wrapper and goes no deeper. Without it, simplifying f·g would turn
+    both into sums of fractions, with their poles.
+
+    A function with few points is not wrapped, and that ``doit`` writes out its polynomial. It must
+    not be written out earlier: ``simplify`` would find its result longer than its input, and would
+    go back to the input, in which nothing is wrapped.
     """
 
     is_commutative = True
@@ -96,8 +102,8 @@ class Kept(sympy.Expr):  # type: ignore[misc]
 def arguments_of(combination: Combination) -> tuple[sympy.Basic, ...]:
     """Return the node's arguments. Equal combinations give them in the same order."""
     listed = {
-        sympy.Tuple(sympy.Symbol(digest(_shape(each))), *_expressions(each)): each
-        for each in combination.summands
+        sympy.Tuple(sympy.Symbol(digest(_shape(summand))), *_expressions(summand)): summand
+        for summand in combination.summands
     }
     order = sorted(listed, key=cmp_to_key(sympy.Basic.compare))
     skeleton = Skeleton(replace(combination, summands=tuple(listed[row] for row in order)))
@@ -105,15 +111,27 @@ def arguments_of(combination: Combination) -> tuple[sympy.Basic, ...]:
 
 
 def _expressions(summand: Summand) -> Iterator[sympy.Expr]:
+    """Yield the summand's share of the node's arguments."""
     yield from (summand.factor, summand.t)
     values = dict(summand.values)
-    yield from (
-        values.get(coordinate, z) for coordinate, z in enumerate(symbols_of(summand.layout))
-    )
+    yield from (values.get(k, z) for k, z in enumerate(symbols_of(summand.layout)))
     yield from (mark.point for mark in summand.marks if mark.point is not None)
 
 
+def _filled(summand: Summand, expressions: Iterator[sympy.Expr]) -> Summand:
+    """Return the summand with the next of these expressions, in the order of `_expressions`."""
+    factor, t = next(expressions), next(expressions)
+    values = []
+    for coordinate, z in enumerate(symbols_of(summand.layout)):
+        value = next(expressions)
+        if value != z:
+            values.append((coordinate, value))
+    marks = (m if m.point is None else m._replace(point=next(expressions)) for m in summand.marks)
+    return Summand(summand.product, t, factor, tuple(values), tuple(marks))
+
+
 def _shape(summand: Summand) -> tuple[Any, ...]:
+    """Return all that tells the summand from others, apart from its expressions."""
     marks = [(statistic, order, point is None) for statistic, order, point in summand.marks]
     return summand.product.origin, summand.product.recipe[1:], marks
 
