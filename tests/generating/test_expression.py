@@ -205,6 +205,11 @@ def test_what_cancels_is_gone():
     assert not f.coeff(a, 1).equals(0)
 
 
+def test_an_empty_polytope_has_partial_fractions_for_a_symbolic_t():
+    empty = gfb.birkhoff(2).face([(1, 0), (1, 1)]).generating_function()
+    assert sympy.apart(empty, q) == 0
+
+
 def test_assumptions_are_true_or_unknown():
     p, n = sympy.Symbol("p", positive=True), sympy.Symbol("n", integer=True)
     at_p, at_n = (f.at(sympy.ones(3) * value) for value in (p, n))

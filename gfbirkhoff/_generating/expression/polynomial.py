@@ -114,6 +114,9 @@ class PolynomialVerbs(Node):
 
     def as_numer_denom(self) -> tuple[sympy.Expr, sympy.Expr]:
         """Return a numerator and a denominator, for an integer t those of the polynomial."""
+        if self.is_zero:
+            # ``apart`` would take an empty sum for an algebraic number, and try to adjoin it to Q.
+            return sympy.S.Zero, sympy.S.One
         # ``cancel``, ``apart`` and ``solve`` ask this. Only a symbolic divisor needs the expansion.
         denominators = (e.as_numer_denom()[1] for e in self._combination.ingredients())
         if self._combination.has_integer_t and any(e.free_symbols for e in denominators):
