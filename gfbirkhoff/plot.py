@@ -17,6 +17,7 @@ from ._inputs import arguments
 from ._inputs.bridge import fraction
 from ._inputs.types import ExpressionLike
 from ._polytopes.polytope import Polytope
+from ._runtime.messages import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -219,8 +220,7 @@ def _terms(polynomial: Any) -> dict[int, sympy.Rational]:
         number, power = term.as_coeff_exponent(symbol)
         if not (number.is_Rational and power.is_Integer):
             raise ValueError(
-                "polynomial must be in one symbol, over the rationals, and holds "
-                f"{arguments.shown(term)}"
+                f"polynomial must be in one symbol, over the rationals, and holds {shown(term)}"
             )
         terms[int(power)] = number
     return terms

@@ -20,7 +20,7 @@ from typing import TypeAlias
 
 import sympy
 
-from .._inputs.arguments import shown
+from .._runtime.messages import shown
 from .._runtime.plans import execute
 from .._series.cases import Coefficients
 from .._series.expander import Centre

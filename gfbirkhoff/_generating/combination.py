@@ -18,7 +18,8 @@ import sympy
 
 from .._geometry.network import Layout, Network
 from .._geometry.support import Support
-from .._inputs.arguments import dilation, float_digits, rationalized, shown
+from .._inputs.arguments import dilation, float_digits, rationalized
+from .._runtime.messages import shown
 from .faces import restricted
 from .monomials import holding, is_laurent, monomial_in, z_at, z_in
 from .product import Product

@@ -27,7 +27,7 @@ from .._engines.methods.polarization import Form
 from .._geometry.cone import weight_of
 from .._geometry.network import Layout, Network
 from .._geometry.support import support_of
-from .._inputs.arguments import shown
+from .._runtime.messages import shown
 from .faces import made_by
 from .monomials import coordinate_of, monomial_in, over_bases, z_at
 from .product import Product, Recipe

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._inputs.arguments import shown
+from .._runtime.messages import shown
 from .network import Network
 from .support import Support
 

@@ -14,19 +14,11 @@ import symengine
 import sympy
 
 from .._geometry.network import Layout
-from .._runtime.messages import warn
+from .._runtime.messages import shown, warn
 
 T = TypeVar("T")
 
 _FLOATS = (float, sympy.Float, symengine.Float)
-
-
-def shown(value: Any) -> str:
-    """Return a short text for any value, even an integer too long for `str`."""
-    if isinstance(value, int) and value.bit_length() > 1000:
-        return f"{Decimal(value):.6e}"
-    text = repr(value) if isinstance(value, str) else str(value)
-    return text if len(text) <= 320 else text[:300] + "..."
 
 
 def _is_integer(value: Any) -> bool:

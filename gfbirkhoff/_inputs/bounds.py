@@ -10,9 +10,8 @@ from typing import Any
 import sympy
 
 from .._geometry.network import Network
-from .._runtime.messages import Message, Option, warn
+from .._runtime.messages import Message, Option, shown, warn
 from . import arguments
-from .arguments import shown
 
 
 def bounded(

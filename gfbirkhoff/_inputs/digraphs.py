@@ -10,9 +10,8 @@ from typing import Any
 
 from .._geometry.network import Network, directed_cycle
 from .._runtime.limits import MAX_ALLOWED_CELLS, check_size
-from .._runtime.messages import Message, Option, warn
+from .._runtime.messages import Message, Option, shown, warn
 from . import arguments
-from .arguments import shown
 from .bounds import bounded
 from .files.capacities import CAPACITY_NAME
 

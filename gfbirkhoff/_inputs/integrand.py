@@ -13,8 +13,8 @@ from flint import fmpq, fmpq_poly
 from .._engines.methods.polarization import Form, Monomial, degree_of
 from .._geometry.network import Layout
 from .._runtime.limits import MAX_DEGREE, MAX_MONOMIALS, check_size
-from .._runtime.messages import warn
-from .arguments import float_digits, rationalized, shown, warn_of_slip
+from .._runtime.messages import shown, warn
+from .arguments import float_digits, rationalized, warn_of_slip
 from .bridge import rational
 
 # Pairs of a parameter's number and its exponent. SymPy's own products take 50 times as long.

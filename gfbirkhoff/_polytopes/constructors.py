@@ -7,12 +7,12 @@ from typing import Any
 
 from .._geometry.network import Layout, Network
 from .._inputs import arguments
-from .._inputs.arguments import shown
 from .._inputs.bounds import bounded
 from .._inputs.digraphs import flow_network
 from .._inputs.files.labels import labels_of, warn_of_order
 from .._inputs.types import Arcs, Bounds, Mask, Netflow, Vector
 from .._runtime.limits import MAX_ALLOWED_CELLS, MAX_CELLS, check_size
+from .._runtime.messages import shown
 from .polytope import Polytope
 
 

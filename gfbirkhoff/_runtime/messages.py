@@ -7,6 +7,7 @@ import traceback
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import takewhile
 from typing import Any
 
@@ -49,6 +50,14 @@ class Message(str):
 
     def worded(self, spell: Callable[[Option], str]) -> str:
         return "".join(spell(part) if isinstance(part, Option) else part for part in self.parts)
+
+
+def shown(value: Any) -> str:
+    """Return a short text for any value, even an integer too long for `str`."""
+    if isinstance(value, int) and value.bit_length() > 1000:
+        return f"{Decimal(value):.6e}"
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 320 else text[:300] + "..."
 
 
 def warn(*parts: str | Option) -> None:

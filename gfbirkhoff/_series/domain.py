@@ -14,8 +14,8 @@ from collections.abc import Mapping
 import sympy
 from flint import fmpq
 
-from .._inputs.arguments import shown
 from .._inputs.bridge import ADD, INTEGER, MUL, POW, RATIONAL, Expression, fraction
+from .._runtime.messages import shown
 from .ratio import Coefficient, check_power
 
 

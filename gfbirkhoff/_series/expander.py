@@ -23,9 +23,9 @@ import sympy
 from flint import fmpq
 from sympy.core.function import AppliedUndef
 
-from .._inputs.arguments import shown
 from .._inputs.bridge import ADD, INTEGER, MUL, POW, Expression
 from .._runtime.limits import MAX_SERIES_TERMS, TooLargeError
+from .._runtime.messages import shown
 from .domain import Domain
 from .functions import Antiderivative, Exponential, Logarithm, Power, SineOrCosine, value_of
 from .named_functions import INVERSES, KNOWN, OF_RECIPROCAL, QUOTIENTS

@@ -23,8 +23,8 @@ from operator import add
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz
 
-from .._inputs.arguments import shown
 from .._inputs.bridge import Expression
+from .._runtime.messages import shown
 from . import printing
 from .domain import Domain, TooShort
 from .ratio import Coefficient, Ratio, Ring

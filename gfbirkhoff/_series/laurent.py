@@ -16,6 +16,7 @@ import sympy
 from .._inputs import arguments
 from .._inputs.types import ExpressionLike, SymbolLike
 from .._runtime.limits import MAX_DEGREE, check_size
+from .._runtime.messages import shown
 from .._runtime.plans import execute
 from .lowest_terms import lowest_terms
 from .meter import metered
@@ -148,7 +149,7 @@ def _point(at: Any, *variables: Any) -> sympy.Expr:
         return sympy.sympify(at)
     point = arguments.exact(at, "at")
     if {str(arguments.symbol(x, "x")) for x in variables} & set(map(str, point.free_symbols)):
-        raise ValueError(f"at must not hold the variable itself, and is {arguments.shown(point)}")
+        raise ValueError(f"at must not hold the variable itself, and is {shown(point)}")
     return point
 
 

@@ -21,10 +21,9 @@ from typing import Any, Self
 import sympy
 
 from ..._geometry.network import Layout
-from ..._inputs import arguments
 from ..._runtime import pickling
 from ..._runtime.limits import TooLargeError
-from ..._runtime.messages import warn
+from ..._runtime.messages import shown, warn
 from ..._runtime.plans import execute
 from ..._series.lazy import LazySum
 from ..combination import Combination
@@ -230,7 +229,7 @@ class Node(LazySum):
         changed = self._combination.rewritten(replacing, self._combination.symbols)
         if not old.free_symbols.isdisjoint(changed.symbols):
             raise ValueError(
-                f"to replace {arguments.shown(old)} in each monomial needs an integer t: "
+                f"to replace {shown(old)} in each monomial needs an integer t: "
                 "substitute for t first, or for a symbol"
             )
         return self._from(changed)

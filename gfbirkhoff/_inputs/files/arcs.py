@@ -7,8 +7,7 @@ from collections import Counter
 from typing import Any
 
 from ..._runtime.limits import MAX_ALLOWED_CELLS, check_size
-from ..._runtime.messages import Message, Option
-from ..arguments import shown
+from ..._runtime.messages import Message, Option, shown
 from .capacities import capacity_in, taken_capacities
 from .numerals import is_index, is_missing, is_numeral, whole_or_none
 from .sheet import MOST_TITLE_ROWS, Row, Sheet

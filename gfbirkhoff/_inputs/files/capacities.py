@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..._runtime.messages import Option, message_of
-from ..arguments import shown
+from ..._runtime.messages import Option, message_of, shown
 from .numerals import is_missing, is_numeral, whole_number
 from .sheet import MOST_TITLE_ROWS, Row, Sheet
 

@@ -14,8 +14,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..._runtime.limits import MAX_CELLS, check_size
-from ..._runtime.messages import message_of
-from ..arguments import shown
+from ..._runtime.messages import message_of, shown
 from .long_tables import BY, FREQUENCY_NAMES, list_of_cells
 from .numerals import is_index, is_missing, whole_or_none
 from .sheet import MOST_TITLE_ROWS, Row, Sheet

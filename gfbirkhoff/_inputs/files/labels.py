@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..._runtime.messages import warn
-from ..arguments import shown
+from ..._runtime.messages import shown, warn
 from .numerals import is_index
 
 Labels = Sequence[list[str]]

@@ -8,8 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from ..._runtime.limits import MAX_CELLS, check_size
-from ..._runtime.messages import Message, Option, message_of
-from ..arguments import shown
+from ..._runtime.messages import Message, Option, message_of, shown
 from .numerals import is_index, is_missing, is_numeral
 from .sheet import MOST_TITLE_ROWS, Row, Sheet
 

@@ -7,8 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from ..._runtime.limits import MAX_CELLS, check_size
-from ..._runtime.messages import warn
-from ..arguments import shown
+from ..._runtime.messages import shown, warn
 from .grid import INDEX_NAMES, Finder, Grid, Matrix, Named
 from .long_tables import BY, Column, cells_in, check_is_wide, evident_columns
 from .numerals import is_index, is_missing, is_numeral, truth_value, whole_number

@@ -6,8 +6,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-from ..._runtime.messages import Message, Option
-from ..arguments import shown
+from ..._runtime.messages import Message, Option, shown
 
 # The exponent is kept short, so that a few bytes cannot ask for an enormous number.
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,4})?", re.ASCII)

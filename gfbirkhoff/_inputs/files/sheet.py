@@ -8,8 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..._runtime.messages import Message, Option, warn
-from ..arguments import shown
+from ..._runtime.messages import Message, Option, shown, warn
 
 MOST_TITLE_ROWS = 20
 

@@ -20,8 +20,8 @@ import sympy
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from ..._inputs.arguments import shown
 from ..._runtime.limits import TooLargeError
+from ..._runtime.messages import shown
 
 # `Field.is_zero` calls `vanishes`, and the proofs here use a new `Field`. So the two modules import
 # each other as modules, and either may be loaded first.
