@@ -164,7 +164,7 @@ def main(is_tiny: bool) -> None:
     print("| Pattern | One by one (s) | Share of peak | Expansion (s) | Share of peak |")
     print("|---|--:|--:|--:|--:|")
     patterns = (3, 2, 2, 2), (4, 2, 2), (2, 2, 2, 2), (3, 2, 2), (2, 2, 2)
-    for pattern in [(8, 2)] if is_tiny else patterns:
+    for pattern in patterns[1:2] if is_tiny else patterns:
         cells = []
         for expand in (False, True):
             taken = seconds(pattern, expand)

@@ -67,7 +67,7 @@ def choosing(*names):
 
 @cache
 def _texts():
-    sources = (path.read_text("utf-8") for path in (ROOT / "gfbirkhoff").rglob("*.py"))
+    sources = (path.read_text("utf-8") for path in Path(gfb.__file__).parent.rglob("*.py"))
     return {text for source in sources for text in re.findall(r'"([\w ]+)"', source)}
 
 
