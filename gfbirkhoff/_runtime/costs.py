@@ -9,11 +9,12 @@ gives. Read one as `costs.NAME` where it is used, so that the script can vary it
 KERNEL_LOAD = 0.7
 # The estimates for one way to do a job that is not small.
 PLANNING = 0.05
-# The estimate of one count in each way, for each arc.
-ESTIMATING_PARTITIONS = 2e-5
-ESTIMATING_UNITY = 5e-5
-ESTIMATING_CONES = 1e-4
-ESTIMATING_ROWS = 1.2e-3
+# The estimate of one count in each way, for a block of 25 arcs. It grows as their square root.
+ESTIMATING_PARTITIONS = 3e-3
+ESTIMATING_UNITY = 3e-3
+ESTIMATING_ROWS = 2.5e-2
+# The estimate of a sum over cones, apart from its walk, for each arc.
+ESTIMATING_CONES = 5e-5
 # The first use of a byte of memory. It varies tenfold with the system's state.
 NEW_BYTE = 5e-10
 

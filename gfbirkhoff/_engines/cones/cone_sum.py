@@ -31,6 +31,8 @@ _POINTS_PER_PASS = 512
 _MOST_FRAME_ENTRIES = 2**20
 # A step ends by joining each point's residues in Python. This much longer, it hides that time.
 _STEP_SECONDS_PER_POINT = 1e-4
+# A single node cannot be shared among workers, so the step that branches it is so much shorter.
+_FIRST_STEP_DIVISOR = 16
 # A draw fails with a chance near 2^-45 for each ray, so a third failure is a fault.
 _DRAWS = 3
 
@@ -72,6 +74,8 @@ class ConeSum(Job):
     def step(self, stack: list[Node], totals: Counter[int]) -> float:
         arcs, seconds = len(self.walk.block.arcs), self.term_seconds(len(self.points))
         budget = (STEP_SECONDS + _STEP_SECONDS_PER_POINT * len(self.points)) / seconds
+        if len(stack) == 1:
+            budget /= _FIRST_STEP_DIVISOR
         frames = self.walk.take(
             stack, 1 + min(int(budget), _MOST_FRAME_ENTRIES // arcs), self.compiled
         )

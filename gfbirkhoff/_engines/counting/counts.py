@@ -6,6 +6,7 @@ interpolation, which may be the cheaper way to a value at a large dilation too.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -36,8 +37,11 @@ _ESTIMATES_PER_POLYNOMIAL = 5
 class Way(NamedTuple):
     # Yields the job in each of its forms, or nothing if the way does not apply.
     jobs: Callable[[Problem], Iterator[CountJob]]
-    # About how long the estimate of one count takes, for each arc.
+    # About how long the estimate of one count takes, for a block of 25 arcs.
     effort: float
+
+    def effort_for(self, problem: Problem) -> float:
+        return self.effort * math.sqrt(len(problem.arcs) / 25)
 
 
 def _by_partitions(problem: Problem) -> Iterator[CountJob]:
@@ -93,7 +97,7 @@ def value_candidates(problem: Problem, dilation: int) -> list[Candidate[int]]:
         return int(polynomial(dilation).p)
 
     candidates = [
-        Candidate(name, partial(plans, way), way.effort * len(problem.arcs))
+        Candidate(name, partial(plans, way), way.effort_for(problem))
         for name, way in _ways().items()
     ]
     if _is_magic(problem):
@@ -114,17 +118,16 @@ def polynomial_candidates(problem: Problem) -> list[Candidate[fmpq_poly]]:
     def plans(way: Way) -> Iterator[Plan[fmpq_poly]]:
         return (dilations.polynomial(problem, job) for job in way.jobs(problem))
 
-    arcs = len(problem.arcs)
     candidates = [
         Candidate(
             f"interpolation by {name}",
             partial(plans, way),
-            _ESTIMATES_PER_POLYNOMIAL * way.effort * arcs,
+            _ESTIMATES_PER_POLYNOMIAL * way.effort_for(problem),
         )
         for name, way in _ways().items()
     ]
     # Each value takes at least a look at each arc.
-    if is_refused(least := problem.degree * arcs * costs.LEVEL_STATE):
+    if is_refused(least := problem.degree * len(problem.arcs) * costs.LEVEL_STATE):
         plan = partial(cheapest, "a polynomial by counts", candidates)
         size = f"{problem.degree + 2:,} counts"
         return [Candidate("interpolation", partial(deferred, plan, least, size))]
