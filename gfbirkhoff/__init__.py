@@ -24,6 +24,7 @@ from . import plot, toric
 from ._compatibility.old_modules import provide_old_modules as _provide_old_modules
 from ._generating.function import GeneratingFunction
 from ._generating.term import Term
+from ._inputs.digraph import ArcList
 from ._inputs.files.readers import margins, read_arcs, read_mask, read_table
 from ._polytopes.chamber import Chamber
 from ._polytopes.constructors import birkhoff, cry, face, flow, transportation
@@ -34,6 +35,7 @@ from ._series.laurent import cancel, laurent, laurent_coefficient, todd
 __version__ = "0.2.0"
 
 __all__ = [
+    "ArcList",
     "Chamber",
     "CheckpointError",
     "GeneratingFunction",

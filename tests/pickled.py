@@ -41,6 +41,7 @@ def samples():
         "a slice for any t": square.at({(0, 0): q, (1, 1): q}).coeff(q, 2),
         "with a polynomial": (1 + q * square.variables[0, 1]) * square + q,
         "a quotient": square.diff(square.variables[0, 0]) / square,
+        "arcs": gfb.ArcList([(1, 2, 5), (2, 3, None)], [1, 2, 3, 4], {1: -3, 3: 3}),
         "a chamber": flow.chamber(),
         "a term": next(iter(square)),
         "a term of a flow": next(iter(flow.generating_function(4))),

@@ -97,15 +97,22 @@ def test_scripts(name, expected, capsys):
     assert expected in capsys.readouterr().out
 
 
+LONG_JOB = """
+progress, bars = gfb._runtime.progress, []
+progress._QUIET_SECONDS, new_bar = 0, progress._new_bar
+progress._new_bar = lambda *arguments: bars.append(new_bar(*arguments)) or bars[-1]
+gfb.birkhoff(6).volume()
+print([(bar.container.children[1].bar_style, bar.container.comm) for bar in bars])
+"""
+
+
 def test_the_notebook():
     notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
-    notebook.cells.append(
-        nbformat.v4.new_code_cell(
-            "gfb._runtime.progress._QUIET_SECONDS = 0\ngfb.birkhoff(6).volume()"
-        )
-    )
+    notebook.cells.append(nbformat.v4.new_code_cell(LONG_JOB))
     NotebookClient(notebook, timeout=300).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = [kind for output in outputs for kind in output.get("data", {})]
     assert (kinds.count("image/png"), kinds.count("text/latex")) == (4, 8)
+    # The widget has appeared, and has gone without the red of an error.
     assert "the volume of B_6" in str(notebook.cells[-1].outputs)
+    assert notebook.cells[-1].outputs[-1].text == "[('', None)]\n"

@@ -15,14 +15,13 @@ from io import BytesIO
 from itertools import chain
 from typing import Any, TypeVar
 
-from .._inputs.files.arcs import Label, label_of
-from .._inputs.files.decoding import content_of
+from .._inputs.files.formats import content_of
 from .._inputs.files.grid import Named
 from .._inputs.files.labels import warn_of_order
 from .._inputs.files.matrices import bounds_in
-from .._inputs.files.numerals import is_numeral, whole_number
+from .._inputs.files.numerals import is_numeral, label_of, whole_number
 from .._inputs.files.readers import margins, named_mask, named_table, read_arcs, read_mask
-from .._inputs.files.records import sheet_of
+from .._inputs.files.sources import Options, table_sheet
 from .._polytopes.constructors import birkhoff, cry, face, flow, transportation
 from .._polytopes.polytope import Polytope
 
@@ -126,7 +125,7 @@ def _bounds(args: Namespace, table: Named | None) -> dict[str, Any]:
 def _bound(text: str, flag: str, table: Named | None) -> Any:
     items = [item.lower() for item in _items(text, flag)]
     if not all(is_numeral(item) or item in ("inf", "") for item in items):
-        bounds = bounds_in(sheet_of(_source(text), None, None, of_names=False))
+        bounds = bounds_in(table_sheet(_source(text), Options(), of_names=False))
         return _beside(table, bounds, flag) if table else list(chain(*bounds.matrix))
     numbers = [math.inf if item == "inf" else _integer(item, flag) for item in items]
     if len(numbers) == 1 or table is None:
@@ -183,10 +182,10 @@ def _integers(text: str, name: str) -> list[int]:
     return [_integer(item, name) for item in _items(text, name)]
 
 
-def _netflow(text: str) -> list[int] | dict[Label, int]:
+def _netflow(text: str) -> list[int] | dict[int | str, int]:
     if "=" not in text:
         return _integers(text, "--netflow")
-    netflow: dict[Label, int] = {}
+    netflow: dict[int | str, int] = {}
     for item in text.split(","):
         name, _, value = item.rpartition("=")
         label = label_of(unicodedata.normalize("NFC", name).strip())

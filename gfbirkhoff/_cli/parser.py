@@ -138,12 +138,14 @@ def _add_polytope(parser: argparse.ArgumentParser) -> None:
     add(
         "--flow",
         metavar="FILE",
-        help="the flows on these arcs, a row tail,head[,capacity] for each",
+        help="the flows on these arcs: rows tail,head[,capacity], or a network in the format "
+        "DIMACS, GraphML, GML, node-link JSON or Matrix Market",
     )
     add(
         "--netflow",
         metavar="B,B,...",
-        help="outflow less inflow at each node, in order or as a=2,b=-2",
+        help="outflow less inflow at each node, in order or as a=2,b=-2 (default: what the file's "
+        "demands ask for, or else 0)",
     )
     add(
         "--zero",

@@ -15,6 +15,7 @@ import sympy
 
 from .._geometry.network import Layout
 from .._runtime.messages import shown, warn
+from . import foreign
 
 T = TypeVar("T")
 
@@ -198,27 +199,28 @@ def dilation(value: Any) -> sympy.Expr:
 
 def sequence(value: Any, name: str) -> list[Any]:
     """Return the entries of a list, an array, a series, or a matrix of one row or column."""
-    if _is_symbolic_matrix(value) and 1 in value.shape:
-        return [entry for row in value.tolist() for entry in row]
+    if type(value) in (list, tuple):
+        return list(value)
+    foreign.check_known(value, name)
+    if foreign.is_sparse(value) or foreign.is_symbolic_matrix(value):
+        if len(value.shape) == 1:
+            return list(value.toarray())
+        if 1 in value.shape:
+            return [entry for row in foreign.array_rows(value) or () for entry in row]
     unordered = isinstance(value, str | bytes | Mapping | Set) or hasattr(value, "columns")
     if unordered or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
         raise TypeError(f"{name} must be a sequence, not {type(value).__name__}")
     return list(value)
 
 
-def _is_symbolic_matrix(value: Any) -> bool:
-    return isinstance(value, sympy.MatrixBase | symengine.MatrixBase)
-
-
 def rows_of(
     value: Any, name: str, row: Callable[[Any, str], list[Any]] = sequence
 ) -> list[list[Any]]:
     """Return the rows of nested lists, an array, a matrix or a data frame."""
-    if hasattr(value, "to_numpy") and hasattr(value, "columns"):
-        value = value.to_numpy(dtype=object)
-    if _is_symbolic_matrix(value) or getattr(value, "ndim", None) == 2:
-        value = (value.toarray() if hasattr(value, "toarray") else value).tolist()
-    return [row(entries, f"row {i} of {name}") for i, entries in enumerate(sequence(value, name))]
+    frame = foreign.frame_of(value)
+    rows = foreign.array_rows(value) if frame is None else frame.rows
+    rows = sequence(value, name) if rows is None else rows
+    return [row(entries, f"row {i} of {name}") for i, entries in enumerate(rows)]
 
 
 def matrix(
@@ -269,7 +271,9 @@ def assignment(
     layout: Layout, value: Any, name: str, entry: Callable[[Any, str], T]
 ) -> dict[int, T]:
     """Return the entries, by coordinate, of a mapping or of something shaped like a point."""
-    if isinstance(value, Mapping):
+    if (series := foreign.series_of(value)) is not None:
+        value = _by_labels(layout, series, name)
+    if isinstance(value, Mapping) and not foreign.is_sparse(value):
         given = {coordinate(layout, key, name): item for key, item in value.items()}
     else:
         rows = matrix(value, name) if layout.is_matrix else [sequence(value, name)]
@@ -278,6 +282,25 @@ def assignment(
             raise ValueError(f"{name} must have the shape {layout.shape}, and has {shape}")
         given = dict(enumerate(item for row in rows for item in row))
     return {k: entry(item, f"{name}{list(layout.index(k))}") for k, item in given.items()}
+
+
+def _by_labels(layout: Layout, series: foreign.Series, name: str) -> Any:
+    """Return a series as a mapping if its labels are cells or arcs, and else its values.
+
+    A flow's series with an entry for every arc is taken in order. Its index may be no more than
+    that of the sorted or filtered frame from which the arcs came too.
+    """
+    has_tuples = any(isinstance(label, tuple) for label in series.labels)
+    if layout.is_matrix:
+        return series.as_mapping(name) if has_tuples else series.values
+    if len(series.values) != layout.size:
+        return series.values if series.is_numbered else series.as_mapping(name)
+    if has_tuples or (set(series.labels) == set(range(layout.size)) and not series.is_numbered):
+        warn(
+            f"the values of {name} count in their order, and its index is ignored. To name each "
+            "arc by its number, pass a dictionary"
+        )
+    return series.values
 
 
 def warn_of_slip(layout: Layout, letter: str, name: str, effect: str) -> None:

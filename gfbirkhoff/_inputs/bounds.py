@@ -11,15 +11,26 @@ import sympy
 
 from .._geometry.network import Network
 from .._runtime.messages import Message, Option, shown, warn
-from . import arguments
+from . import arguments, foreign
 
 
 def bounded(
-    network: Network, lower: Any, upper: Any, capacities: Mapping[int, Any] | None = None
+    network: Network,
+    lower: Any,
+    upper: Any,
+    capacities: Mapping[int, Any] | None = None,
+    minima: Mapping[int, Any] | None = None,
 ) -> Network:
-    """Return the network with these bounds. The capacities hold where `upper` is silent."""
+    """Return the network with these bounds.
+
+    A digraph's own capacities hold where `upper` is silent, and its minima where `lower` is.
+    """
     layout = network.layout
-    least = {k: bound for k, bound in _given(network, lower, "lower").items() if bound}
+    given = _given(network, lower, "lower")
+    for k, minimum in (minima or {}).items():
+        if k not in given:
+            given[k] = _bound(minimum, f"lower, as an attribute of {layout.label(k)},")
+    least = {k: bound for k, bound in given.items() if bound}
     most = {} if upper is None else _given(network, upper, "upper")
     for coordinate, capacity in (capacities or {}).items():
         if coordinate not in most:
@@ -41,14 +52,16 @@ def _given(network: Network, value: Any, name: str) -> dict[int, int | None]:
     is_array = isinstance(value, Iterable) or hasattr(value, "tolist")
     if is_array and getattr(value, "ndim", 1) > 0 and not isinstance(value, str):
         return arguments.assignment(network.layout, value, name, _bound)
+    if value is not None and foreign.is_missing(value):
+        # As the bound of all entries, it is surely the result of a slip.
+        raise ValueError(f"{name} must be a whole number, and is {shown(value)}")
     bound = _bound(value.item() if hasattr(value, "item") else value, name)
-    return {} if name == "lower" and not bound else dict.fromkeys(network.allowed, bound)
+    # A lower bound of 0 is the default, and so says nothing.
+    return {} if name == "lower" and bound == 0 else dict.fromkeys(network.allowed, bound)
 
 
 def _capacity(value: Any, name: str) -> int | None:
-    """Graphs from pandas have NaN for no capacity, and others a vast float."""
-    if isinstance(value, float) and math.isnan(value):
-        return None
+    """Some graphs have a vast float for no capacity."""
     if isinstance(value, float) and 2**53 <= value < math.inf:
         warn(f"{name} is the float {value}, too large to be exact. It counts as {int(value)}")
         return int(value)
@@ -67,4 +80,4 @@ def _bound(value: Any, name: str) -> int | None:
 
 def _is_no_bound(value: Any, sign: int) -> bool:
     is_infinite = arguments.is_real(value) and value == sign * math.inf
-    return value is None or is_infinite or value is sign * sympy.oo
+    return foreign.is_missing(value) or is_infinite or value is sign * sympy.oo

@@ -59,8 +59,8 @@ Bounds: TypeAlias = float | PerCell[float | None] | None
 Arcs: TypeAlias = Iterable[Sequence[Hashable]] | Array | Digraph
 Netflow: TypeAlias = Vector[int] | Mapping[Any, int]
 
-# A path, an open file or a data frame.
-Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes] | Array
+# A path, an open file, a data frame or a matrix, and for arcs a graph too.
+Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes] | Array | Digraph
 # A column of a file, by its name or its number.
 Column: TypeAlias = str | int
 

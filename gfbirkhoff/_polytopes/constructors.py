@@ -8,8 +8,8 @@ from typing import Any
 from .._geometry.network import Layout, Network
 from .._inputs import arguments
 from .._inputs.bounds import bounded
-from .._inputs.digraphs import flow_network
-from .._inputs.files.labels import labels_of, warn_of_order
+from .._inputs.flows import flow_network
+from .._inputs.tables import beside_margins, mask_cells
 from .._inputs.types import Arcs, Bounds, Mask, Netflow, Vector
 from .._runtime.limits import MAX_ALLOWED_CELLS, MAX_CELLS, check_size
 from .._runtime.messages import shown
@@ -51,7 +51,7 @@ def face(mask: Mask) -> Polytope:
     >>> gfb.face(["011", "101", "110"]).ehrhart_polynomial().as_expr()
     t + 1
     """
-    (rows, columns), allowed = _mask(mask)
+    (rows, columns), allowed = mask_cells(mask)
     if rows != columns:
         raise ValueError(f"mask must be square, and is {rows}x{columns}")
     return Polytope(_table([1] * rows, [1] * rows, allowed))
@@ -82,16 +82,14 @@ def transportation(
     >>> gfb.transportation([2, 2, 2], [2, 2, 2], upper=1).count_lattice_points()
     6
     """
-    labels = [next(iter(labels_of(side)), []) for side in (rows, columns)]
-    for name, matrix in {"mask": mask, "lower": lower, "upper": upper}.items():
-        warn_of_order(labels, labels_of(matrix), name)
+    mask, lower, upper = beside_margins(rows, columns, mask=mask, lower=lower, upper=upper)
     rows, columns = _margins(rows, "rows"), _margins(columns, "columns")
     if sum(rows) != sum(columns):
         raise ValueError(
             f"rows and columns must have the same total, and have {shown(sum(rows))} and "
             f"{shown(sum(columns))}"
         )
-    shape, allowed = ((len(rows), len(columns)), None) if mask is None else _mask(mask)
+    shape, allowed = ((len(rows), len(columns)), None) if mask is None else mask_cells(mask)
     if shape != (len(rows), len(columns)):
         raise ValueError(
             f"mask must be {len(rows)}x{len(columns)} like the margins, and is "
@@ -108,17 +106,18 @@ def flow(
     Parameters
     ----------
     arcs
-        Pairs (tail, head) of any hashable labels, each perhaps followed by its capacity; or a
-        NetworkX ``DiGraph`` or ``MultiDiGraph``, with any ``capacity`` attributes. Arcs are
-        numbered from 0, in the order of the list or of ``graph.edges``.
+        Pairs (tail, head) of any hashable labels, each perhaps followed by its capacity; a NetworkX
+        ``DiGraph`` or ``MultiDiGraph``, with any ``capacity`` and ``lower`` attributes; a data
+        frame, whose columns go by their names; or a square sparse matrix. Arcs are numbered from
+        0, in the order of the list or of ``graph.edges``.
     netflow
         Outflow less inflow. A mapping gives it by label, with 0 for nodes left out. A sequence
         gives it in the order of integer labels, or else in the order of the graph's nodes. The
         default is minus each node's ``demand`` attribute, or else 0.
     lower, upper
         One integer, a sequence with one for each arc, or a mapping from the arcs' numbers or
-        pairs. Infinity means no bound. Where `upper` names no bound, the capacity holds. Each
-        directed cycle needs an arc with an upper bound.
+        pairs. Infinity means no bound. An arc's own bounds hold where these name none, and
+        ``lower=None`` ignores its lower ones. Each directed cycle needs an arc with an upper bound.
 
     Examples
     --------
@@ -152,33 +151,3 @@ def _margins(values: Any, name: str) -> list[int]:
     if not margins:
         raise ValueError(f"{name} must not be empty")
     return margins
-
-
-def _mask(mask: Any) -> tuple[tuple[int, int], list[int]]:
-    """Return the shape, and the allowed coordinates."""
-    if len(getattr(mask, "shape", ())) == 2:
-        check_size("the number of cells", mask.shape[0] * mask.shape[1], MAX_CELLS)
-    rows = arguments.matrix(mask, "mask", _mask_row)
-    if not rows or not rows[0]:
-        raise ValueError("mask must not be empty")
-    width = len(rows[0])
-    check_size("the number of cells", len(rows) * width, MAX_CELLS)
-    return (len(rows), width), [
-        i * width + j for i, row in enumerate(rows) for j, bit in enumerate(row) if bit
-    ]
-
-
-def _mask_row(row: Any, name: str) -> list[Any]:
-    if isinstance(row, str):
-        entries = [{"0": 0, "1": 1}.get(character, character) for character in row]
-    else:
-        entries = arguments.sequence(row, name)
-    for j, entry in enumerate(entries):
-        if (type(entry) in (int, bool, float) and entry in (0, 1)) or arguments.is_boolean(entry):
-            continue
-        if isinstance(row, str) or arguments.datum(entry, f"entry {j} in {name}") not in (0, 1):
-            raise ValueError(
-                f"mask must hold only 0 and 1, and entry {j} in {name} is {shown(entry)}"
-            )
-        entries[j] = int(entry)
-    return entries

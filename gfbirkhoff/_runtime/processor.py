@@ -32,4 +32,9 @@ def _has_fma() -> bool:
     import numpy as np
 
     extensions = np.show_config(mode="dicts").get("SIMD Extensions", {})
-    return {"FMA3", "X86_V3"}.isdisjoint(extensions.get("not found", ()))
+    if {"FMA3", "X86_V3"}.isdisjoint(extensions.get("not found", ())):
+        return True
+    # NumPy can be told to ignore a feature. The kernels use whatever LLVM finds.
+    from llvmlite import binding
+
+    return bool(binding.get_host_cpu_features().get("fma"))

@@ -16,6 +16,8 @@ def content(value):
         return value, value.subs("t", 2).expand(), repr(value)
     if isinstance(value, gfb.GeneratingFunction):
         return value.variables, value.to_sympy(), list(value), value.term_count, repr(value)
+    if isinstance(value, gfb.ArcList):
+        return list(value), value.nodes, value.demands
     return (value, value.to_sympy(), value.rays) if isinstance(value, gfb.Term) else value
 
 
@@ -57,7 +59,7 @@ def test_a_users_subclass_keeps_its_own_name():
     assert pickle.loads(pickle.dumps(Subclass)) is Subclass
 
 
-@pytest.mark.parametrize("name", ["a polytope", "B_3", "a term"])
+@pytest.mark.parametrize("name", ["a polytope", "B_3", "a term", "arcs"])
 def test_a_later_format_is_refused(name):
     value = samples()[name]
     with pytest.raises(ValueError, match="later release, in the format 99"):

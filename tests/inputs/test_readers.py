@@ -372,7 +372,7 @@ def test_thousands(content, mark):
         ("arcs", "tail,head,cost\n0,1,5\n1,2,5", "line 2: .*capacities"),
         ("arcs", "from,to,capacity\n0,1,2.5", "line 2: in the capacity.*whole"),
         ("arcs", "from,to,capacity\n0,1,NA", "line 2: .*Write inf"),
-        ("arcs", "from,to,lower,capacity\n0,1,1,2", "line 2: .*beside its capacity"),
+        ("arcs", "from,to,low_water,capacity\n0,1,1,2", "line 2: .*may hold lower bounds"),
         ("table", "a,b,age\nM,y,31\nM,n,22\nF,y,33\nF,n,44\nM,y,50", "by="),
         ("arcs", "from,to,capacity\n0,1,-2", "line 2: .*negative"),
         ("arcs", "from,to,capacity\n0,1\n1,2,3", "line 2: this arc lacks a capacity"),

@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+from llvmlite import binding
 
 import gfbirkhoff as gfb
 from gfbirkhoff._cli.main import main
@@ -142,7 +143,26 @@ def test_tables_do_not_depend_on_numpys_default_integer(monkeypatch):
 def test_estimates_know_a_processor_without_fma(missing, name, n, monkeypatch):
     monkeypatch.setattr(processor.platform, "machine", lambda: "x86_64")
     monkeypatch.setattr(np, "show_config", lambda mode: {"SIMD Extensions": {"not found": missing}})
+    monkeypatch.setattr(binding, "get_host_cpu_features", dict)
     monkeypatch.setattr(processor, "_has_fma", processor._has_fma.__wrapped__)
     monkeypatch.setenv("NUMBA_CPU_NAME", name)
     with pytest.raises(gfb.TooLargeError, match="minutes"), gfb.config(limit=600):
         gfb.birkhoff(n).volume()
+
+
+def test_a_feature_that_only_numpy_ignores_is_still_there(monkeypatch):
+    report = {"SIMD Extensions": {"not found": ["X86_V3"]}}
+    monkeypatch.setattr(np, "show_config", lambda mode: report)
+    monkeypatch.setattr(binding, "get_host_cpu_features", lambda: {"fma": True})
+    assert processor._has_fma.__wrapped__()
+
+
+def test_a_bar_that_tqdm_is_told_to_hide(tmp_path):
+    code = """
+import sys, gfbirkhoff as gfb
+face = gfb.face(["110000", "011000", "101000", "000111", "000111", "000111"])
+with gfb.config(progress=True, checkpoint=sys.argv[1]):
+    print(face.ehrhart_polynomial(method="cones")(1))
+"""
+    done = python(code, tmp_path / "run.json", env=os.environ | {"TQDM_DISABLE": "1"})
+    assert (done.stdout, done.stderr) == ("12\n", "")

@@ -8,42 +8,37 @@ from typing import Any
 
 from ..._runtime.limits import MAX_ALLOWED_CELLS, check_size
 from ..._runtime.messages import Message, Option, shown
-from .capacities import capacity_in, taken_capacities
-from .numerals import is_index, is_missing, is_numeral, whole_or_none
+from ..digraph import Digraph, Pair
+from ..graph_objects import warn_of_reversal
+from ..roles import roles_of, seem_reversed
+from .arc_columns import bound_in, taken_bounds
+from .numerals import is_index, is_missing, is_numeral, label_of
 from .sheet import MOST_TITLE_ROWS, Row, Sheet
 
-Label = int | str
-
-_NAME = r"({0})([ ._]?(node|vertex|id))?|(v|x|node|column)[ ._]?{1}|\[,{1}\]"
-_TAIL = re.compile(_NAME.format("tail|from|source|src|start|origin", 1))
-_HEAD = re.compile(_NAME.format("head|to|target|dst|dest|destination|end|sink", 2))
-_LOWER = re.compile("low|min|lb")
 # These mark a missing number, but may well name a node.
 _POSSIBLE_NAMES = ("na", "Na", "none")
-
-
-def label_of(text: str) -> Label:
-    """Return a node's label: an integer where the text spells one, as 3 and 3.0 do."""
-    number = whole_or_none(text)
-    return text if number is None else number
 
 
 def arcs_in(
     sheet: Sheet, header: bool | None, labels: bool | None, capacities: bool | None
 ) -> list[tuple[Any, ...]]:
     check_size(f"the number of rows in {sheet.name}", len(sheet.rows), MAX_ALLOWED_CELLS)
-    whole_width, texts = len(sheet.rows[-1].fields), taken_capacities(sheet, capacities, labels)
-    if capacities and not texts:
+    sheet.check_no_total()
+    if len(sheet.rows) == 1 and header is not False and roles_of(sheet.rows[0].fields).ends:
+        _check_lone_row(sheet)
+    whole_width = len(sheet.rows[-1].fields)
+    texts = taken_bounds(sheet, header, labels, capacities)
+    if capacities and not texts.capacities:
         raise sheet.error(sheet.rows[-1], "there is no capacity after the tail and the head")
-    if texts:
-        _keep_named_ends(sheet)
     rows = sheet.rows
     width = Counter(len(row.fields) for row in reversed(rows)).most_common(1)[0][0]
     names, rows = _below_header(sheet, _below_title(rows, width), width, header)
     if not rows:
         raise sheet.error(sheet.rows[-1], "there are no arcs below this header")
-    if labels is None:
-        labels = width == 3 and _has_labels(sheet, names, rows, bool(texts))
+    if width == 2 < whole_width and _names_ends(names):
+        labels = False  # Any labels have gone with the other columns.
+    elif labels is None:
+        labels = width == 3 and _has_labels(sheet, names, rows, bool(texts.capacities))
     for row in rows:
         if len(row.fields) != 2 + labels:
             raise sheet.error(
@@ -64,33 +59,34 @@ def arcs_in(
         is_named = not named_nodes.isdisjoint(map(str.strip, row.fields))
         if is_named and len(row.fields) == whole_width:
             sheet.doubt(row)
+    if seem_reversed(names[-2:]):
+        warn_of_reversal(*names[-2:])
     ends = slice(-1, -3, -1) if _names_ends(names[::-1][:2]) else slice(-2, None)
-    arcs = [tuple(map(label_of, row.fields[ends])) for row in rows]
-    if header is None and not names and not texts and _may_be_sizes(arcs):
+    if capacities is False:
+        texts.capacities.clear()
+    digraph = Digraph()
+    for row in rows:
+        tail, head = map(label_of, row.fields[ends])
+        capacity = bound_in(sheet, row, texts.capacities, "capacity")
+        digraph.add(tail, head, capacity, bound_in(sheet, row, texts.lower, "lower bound"))
+    if header is None and not names and whole_width == width and _may_be_sizes(digraph.pairs):
         cause = "this counts as an arc, but may give the numbers of nodes and arcs. If so, pass "
         sheet.warn(rows[0], cause, Option("header", True), "; if not, ", Option("header", False))
-    if not texts or capacities is False:
-        return arcs
-    return [(*arc, capacity_in(sheet, row, texts)) for arc, row in zip(arcs, rows, strict=True)]
+    return digraph.listed(has_capacities=bool(texts.capacities))
 
 
-def _keep_named_ends(sheet: Sheet) -> None:
-    """Beside the capacities, drop columns such as weights, if a header tells them from the ends."""
-    start = (row.fields for row in sheet.rows[:MOST_TITLE_ROWS])
-    for names in [sheet.column_names] if sheet.column_names else start:
-        lower = [name.lower() for name in names]
-        ends = [
-            [k for k, name in enumerate(lower) if end.fullmatch(name)] for end in (_TAIL, _HEAD)
-        ]
-        if len(names) > 2 and list(map(len, ends)) == [1, 1] and not any(map(_LOWER.match, lower)):
-            backs = [len(names) - k for (k,) in ends]
-            for fields in (sheet.column_names, *(row.fields for row in sheet.rows)):
-                if len(fields) >= len(lower):
-                    fields[:] = [fields[-back] for back in backs]
-            return
+def _check_lone_row(sheet: Sheet) -> None:
+    """A file's only row names a tail and a head. It may be an arc only if it has no more names."""
+    (row,) = sheet.rows
+    if sheet.column_names or any(map(is_numeral, row.fields)):
+        return
+    if len(row.fields) > 2 or _is_plain_header(row.fields):
+        raise sheet.error(row, "there are no arcs below this header")
+    cause = "this counts as an arc, but may be a header with no arcs below it. For an arc, pass "
+    sheet.warn(row, cause, Option("header", False))
 
 
-def _may_be_sizes(arcs: list[tuple[Label, ...]]) -> bool:
+def _may_be_sizes(arcs: list[Pair]) -> bool:
     first, nodes = arcs[0], {node for arc in arcs[1:] for node in arc}
     numbers = [node for node in nodes if isinstance(node, int)]
     return len(arcs) > 2 and any(
@@ -100,9 +96,7 @@ def _may_be_sizes(arcs: list[tuple[Label, ...]]) -> bool:
 
 
 def _names_ends(names: list[str]) -> bool:
-    return len(names) == 2 and bool(
-        _TAIL.fullmatch(names[0].lower()) and _HEAD.fullmatch(names[1].lower())
-    )
+    return len(names) == 2 and roles_of(names).ends == (0, 1)
 
 
 def _named_nodes(rows: list[Row]) -> set[str]:
@@ -196,7 +190,7 @@ def _check_spellings(sheet: Sheet, rows: list[Row]) -> None:
     """Refuse 01 beside 1, and 1,000, which may or may not be the node 1."""
     names = ((row, text) for row in rows for text in row.fields[-2:] if not is_numeral(text))
     sheet.check_spellings(names)
-    padded: dict[Label, str] = {}
+    padded: dict[int | str, str] = {}
     for row in rows:
         for text in row.fields[-2:]:
             if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):

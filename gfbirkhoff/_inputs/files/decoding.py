@@ -6,8 +6,8 @@ import codecs
 import os
 from typing import Any
 
-from ..._runtime.limits import MAX_FILE_BYTES, TooLargeError
 from ..._runtime.messages import Message, Option
+from .formats import content_of, unpacked
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -19,12 +19,6 @@ _MARKS = (
 )
 # Joined files have byte-order marks in the middle, and East Asian keyboards type wide digits.
 _PLAINER = str.maketrans("０１２３４５６７８９，", "0123456789,", "\ufeff\u200b")
-_BINARY = {
-    b"PK\x03\x04": "a workbook or a ZIP archive: save it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook: save it as CSV",
-    b"\x1f\x8b": "compressed: unpack it first",
-    b"\x93NUMPY": "a binary NumPy file: write it with numpy.savetxt",
-}
 
 
 def text_of(source: Any, name: str, encoding: str | None) -> tuple[str, bool]:
@@ -35,7 +29,9 @@ def text_of(source: Any, name: str, encoding: str | None) -> tuple[str, bool]:
     else:
         content = content_of(source, name)
     text, is_guess = (
-        (content, False) if isinstance(content, str) else _decoded(content, name, encoding)
+        (content, False)
+        if isinstance(content, str)
+        else _decoded(unpacked(content, name), name, encoding)
     )
     # Old editors end a file with Ctrl-Z.
     text = text.rstrip("\x1a\x00").translate(_PLAINER)
@@ -44,17 +40,7 @@ def text_of(source: Any, name: str, encoding: str | None) -> tuple[str, bool]:
     return text.replace("\r\n", "\n").replace("\r", "\n"), is_guess
 
 
-def content_of(file: Any, name: str) -> Any:
-    content = file.read(MAX_FILE_BYTES + 1)
-    if len(content) > MAX_FILE_BYTES:
-        raise TooLargeError(f"{name} is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
-    return content
-
-
 def _decoded(content: bytes, name: str, encoding: str | None) -> tuple[str, bool]:
-    for magic, advice in _BINARY.items():
-        if content.startswith(magic):
-            raise ValueError(f"{name} is {advice}")
     encoding = encoding or _evident_encoding(content)
     try:
         return content.decode(encoding or "utf-8"), False

@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 from ..._runtime.limits import MAX_CELLS, check_size
 from ..._runtime.messages import message_of, shown
-from .long_tables import BY, FREQUENCY_NAMES, list_of_cells
+from ..roles import is_frequency
+from .long_tables import BY, list_of_cells
 from .numerals import is_index, is_missing, whole_or_none
 from .sheet import MOST_TITLE_ROWS, Row, Sheet
 
@@ -243,7 +244,7 @@ class Finder:
                 cause = f"the first column mixes numbers and words such as {shown(row.fields[0])}"
                 meaning = "it holds row labels (and this is no title, which needs a #)"
                 raise sheet.ambiguity(row, cause, "labels", meaning)
-        if len(names) > 2 and names[-1] in FREQUENCY_NAMES:
+        if len(names) > 2 and is_frequency(names[-1], surely=True):
             raise list_of_cells(sheet, top or rows[0], labels=False)
         columns_named = any(map(self._is_text, names)) and is_index(sheet.row_names)
         if self._may_be_names(firsts, self._width, columns_named):

@@ -7,18 +7,14 @@ from typing import Any
 
 from ..._runtime.messages import shown, warn
 from .numerals import is_index
+from .structured import label_text
 
 Labels = Sequence[list[str]]
 
 
 def labels_of(value: Any) -> list[list[str]]:
-    """Return those of each axis of a pandas frame or series, and none for anything else."""
-    return [list(map(_level, axis)) for axis in value.axes] if hasattr(value, "iloc") else []
-
-
-def _level(name: Any) -> str:
-    """With several levels, pandas names its totals ("All", "")."""
-    return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)
+    """Return those of each axis of a frame or a series of pandas, and none for anything else."""
+    return [list(map(label_text, axis)) for axis in value.axes] if hasattr(value, "iloc") else []
 
 
 def warn_of_order(table: Labels, other: Labels, name: str) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 
 from ..._runtime.limits import MAX_CELLS, check_size
 from ..._runtime.messages import Message, Option, message_of, shown
+from ..roles import TOTAL, is_frequency
 from .numerals import is_index, is_missing, is_numeral
 from .sheet import MOST_TITLE_ROWS, Row, Sheet
 
@@ -16,7 +17,6 @@ from .sheet import MOST_TITLE_ROWS, Row, Sheet
 Column = str | int
 Cells = Counter[tuple[str, str]]
 
-FREQUENCY_NAMES = ("freq", "frequency", "count")
 BY = Message("name the two columns of its levels with ", Option("by"))
 _WHOLE = re.compile(r"^(-?\d+)\.0$")
 # Fewer rows than this may well be a cross table, however alike they are.
@@ -33,11 +33,12 @@ def cells_in(
     """Return the count for each pair of levels, in the order in which the pairs first appear."""
     wanted = [*by, *([] if count is None else [count])]
     names, rows = _below_names(sheet, wanted, header)
+    wanted = [_spelt_as_in(names, column) for column in wanted]
     width = len(rows[0].fields)
     positions = [_position(sheet, names, width, column) for column in wanted]
     if len(set(positions)) < len(positions):
         raise ValueError("by and count must name different columns")
-    if count is None and (missed := [n for n in names if _is_frequency(n) and n not in by]):
+    if count is None and (missed := [n for n in names if is_frequency(n) and n not in wanted]):
         cause = f"each row counts as one observation. If {shown(missed[0])} holds the counts, pass "
         sheet.warn(rows[0], cause, Option("count", missed[0]))
     for row in sheet.doubtful:
@@ -45,6 +46,9 @@ def cells_in(
             sheet.doubt(row)
     cells = Cells()
     for row in rows:
+        is_full = len(row.fields) == width and all(row.fields[k] for k in positions[:2])
+        if not is_full and any(map(TOTAL.fullmatch, row.fields)):
+            raise sheet.total_error(row)
         if len(row.fields) != width:
             counts = f"{len(row.fields)} fields, and the first row of data has {width}"
             raise sheet.error(row, f"there are {counts}. Start a note with #")
@@ -63,7 +67,7 @@ def cells_in(
 def _below_names(
     sheet: Sheet, wanted: list[Column], header: bool | None
 ) -> tuple[list[str], list[Row]]:
-    named, rows = {column for column in wanted if isinstance(column, str)}, sheet.rows
+    named, rows = {column.casefold() for column in wanted if isinstance(column, str)}, sheet.rows
     if sheet.column_names or header is False:
         return sheet.column_names, rows
     if not named and not header:
@@ -72,12 +76,20 @@ def _below_names(
 
     def likeness(k: int) -> tuple[int, bool]:
         is_wide = sum(map(bool, rows[k].fields)) >= max(2, len(rows[-1].fields) - 1)
-        return len(named.intersection(rows[k].fields)), is_wide
+        return len(named.intersection(map(str.casefold, rows[k].fields))), is_wide
 
     start = max(range(min(len(rows), MOST_TITLE_ROWS)), key=likeness)
     if start + 1 == len(rows):
         raise sheet.error(rows[start], "there are no rows below this header")
     return rows[start].fields, rows[start + 1 :]
+
+
+def _spelt_as_in(names: list[str], column: Column) -> Column:
+    """A name may be given in other letter case, unless that leaves a choice."""
+    if isinstance(column, int) or column in names:
+        return column
+    alike = [name for name in names if name.casefold() == column.casefold()]
+    return alike[0] if len(alike) == 1 else column
 
 
 def _position(sheet: Sheet, names: list[str], width: int, column: Column) -> int:
@@ -123,13 +135,13 @@ def evident_columns(sheet: Sheet) -> tuple[list[Column], Column] | None:
     *index, first, second, _ = zip(*data, strict=True)
     has_words = [not any(map(is_numeral, side)) for side in (first, second)]
     # Beside a column of numbers, repeated words may be the faulty labels of a cross table.
-    is_sure = has_words[1] or (has_words[0] and _is_frequency(names[2]))
+    is_sure = has_words[1] or (has_words[0] and is_frequency(names[2]))
     repeats = all(len(set(side)) < len(data) for side in (first, second))
     # A first row of data whose count is spoilt must not pass for the header.
     is_header = not any(map(is_numeral, names)) and set(names).isdisjoint(first + second)
     is_header &= all(sum(map(bool, row.fields)) < 3 for row in rows[: max(0, start - 1)])
     # Observations with a measurement repeat their pairs, too.
-    is_sure &= _is_frequency(names[2]) or len(set(zip(first, second, strict=True))) == len(data)
+    is_sure &= is_frequency(names[2]) or len(set(zip(first, second, strict=True))) == len(data)
     if is_sure and repeats and is_header and all(map(is_index, index)):
         return list(names[:2]), names[2]
     return None
@@ -156,15 +168,10 @@ def check_is_wide(
     sizes = [len(set(column)) for column in zip(*table, strict=True)]
     is_grid = len(sizes) > 2 and min(sizes[:-1]) > 1 and math.prod(sizes[:-1]) == len(table)
     is_grid = is_grid and len({tuple(line[:-1]) for line in table}) == len(table)
-    if is_grid and names[-1].lower() in FREQUENCY_NAMES:
+    if is_grid and is_frequency(names[-1], surely=True):
         raise list_of_cells(sheet, row, has_labels)
     have_few = sum(2 * size < len(table) for size in sizes)
     if is_grid or (len(table) >= _FEWEST_OBSERVATIONS and have_few > 1):
         what = "a cell and its count" if is_grid else "one observation"
         cause = f"this is read as a cross table. If each row is {what}, "
         sheet.warn(row, cause, BY, "; if not, pass ", Option("labels", has_labels))
-
-
-def _is_frequency(name: str) -> bool:
-    # pandas leaves the last two names on the sizes of groups.
-    return name.lower() in (*FREQUENCY_NAMES, "n", "counts", "size", "0")

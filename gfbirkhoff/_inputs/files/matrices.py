@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 
 from ..._runtime.limits import MAX_CELLS, check_size
 from ..._runtime.messages import shown, warn
+from ..roles import TOTAL
 from .grid import INDEX_NAMES, Finder, Grid, Matrix, Named
 from .long_tables import BY, Column, cells_in, check_is_wide, evident_columns
-from .numerals import is_index, is_missing, is_numeral, truth_value, whole_number
+from .numerals import is_index, is_missing, is_numeral, truth_value, whole_number, whole_or_none
 from .sheet import Row, Sheet
 from .totals import without_totals
 
@@ -29,6 +30,9 @@ def mask_in(sheet: Sheet, header: bool | None, labels: bool | None) -> Named:
         return is_numeral(text) or (may_be_truth and truth_value(text) is not None)
 
     last = sheet.rows[-1].fields
+    label = sheet.row_names[-1] if sheet.row_names and not is_index(sheet.row_names) else last[0]
+    if TOTAL.fullmatch(label) and any(whole_or_none(text) not in (0, 1, None) for text in last):
+        raise sheet.total_error(sheet.rows[-1])
     if len(last) <= 2 and re.fullmatch("[01]{2,}", last[-1]):
         # Rows written as 0110, perhaps after a label.
         digits = (text for row in sheet.rows for text in row.fields[-1:] if text.isdecimal())
@@ -41,6 +45,9 @@ def mask_in(sheet: Sheet, header: bool | None, labels: bool | None) -> Named:
             for position, fields in sheet.rows
         ]
     grid = Finder(sheet, is_value, is_bits=True).grid(header, labels)
+    for name in filter(TOTAL.fullmatch, grid.row_names[-1:] + grid.column_names[-1:]):
+        cause = f"{shown(name)} counts as a part of the mask. If it holds totals, remove it"
+        sheet.warn(grid.rows[-1], cause)
     return Named(grid.numbers(bit), grid.row_names, grid.column_names)
 
 

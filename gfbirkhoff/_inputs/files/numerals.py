@@ -68,11 +68,29 @@ def whole_number(text: str, thousands: str | None = None, *, decimals: bool = Fa
     return int(number)
 
 
+def exact_integer(text: str) -> int:
+    """Return a whole number that a program wrote, perhaps as 1.2E1. A comma is no part of one."""
+    if not _PLAIN.fullmatch(text) or "," in text:
+        raise ValueError(f"{shown(text)} is not a number")
+    number = Decimal(text)
+    if number != number.to_integral_value():
+        raise ValueError(f"{shown(text)} is not a whole number")
+    if abs(number) >= 2**53 and not text.lstrip("+-").isdecimal():
+        raise ValueError(f"{shown(text)} may have been rounded. Write all its digits")
+    return int(number)
+
+
 def whole_or_none(text: str) -> int | None:
     try:
         return whole_number(text, decimals=True)
     except ValueError:
         return None
+
+
+def label_of(text: str) -> int | str:
+    """Return a node's label: an integer where the text spells one, as 3 and 3.0 do."""
+    number = whole_or_none(text)
+    return text if number is None else number
 
 
 def is_index(texts: Sequence[str]) -> bool:

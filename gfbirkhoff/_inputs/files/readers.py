@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..._runtime.messages import Message, Option
-from .. import arguments, types
+from .. import arguments, foreign, types
 from .arcs import arcs_in
 from .grid import Matrix, Named
+from .indexes import crossed, is_long, with_levels_as_columns
 from .labels import labels_of
 from .long_tables import Column
 from .matrices import long_table_in, margins_of, mask_in, table_in
-from .records import sheet_of
 from .sheet import Sheet, cleaned
+from .sources import Options, arcs_source, table_sheet
 
 
 def read_mask(
@@ -29,7 +30,8 @@ def read_mask(
     Parameters
     ----------
     source
-        A path, an open file or a pandas data frame.
+        A path, an open file, a data frame of pandas or polars, or a matrix. A file may be in the
+        Matrix Market format, and may be compressed with gzip, bzip2 or xz.
     header, labels
         Whether the first row names the columns, and the first column the rows. By default this
         is detected, and a file that leaves a doubt raises a ValueError that names the line.
@@ -52,7 +54,11 @@ def named_mask(
     encoding: str | None = None,
 ) -> Named:
     _check_flags(header=header, labels=labels)
-    return mask_in(_sheet(source, encoding, delimiter, of_names=False), header, labels)
+    frame = foreign.frame_of(source) or foreign.column_of(source)
+    if frame is not None and is_long(frame):
+        source = crossed(frame)
+    sheet = table_sheet(source, _options(encoding, delimiter), of_names=False)
+    return mask_in(sheet, header, labels)
 
 
 def read_table(
@@ -94,31 +100,33 @@ def read_table(
 
 def named_table(
     source: Any,
-    by: Any,
-    count: Any,
-    header: bool | None,
-    labels: bool | None,
-    totals: bool | None,
-    thousands: str | None,
-    delimiter: str | None,
-    encoding: str | None,
+    by: Any = None,
+    count: Any = None,
+    header: bool | None = None,
+    labels: bool | None = None,
+    totals: bool | None = None,
+    thousands: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
 ) -> Named:
     _check_character(thousands, "thousands")
     _check_flags(header=header, labels=labels, totals=totals)
-    if by is None:
-        if count is not None:
-            raise ValueError(Message("count has a meaning only with ", Option("by")))
-        sheet = _sheet(source, encoding, delimiter, of_names=False)
+    options = _options(encoding, delimiter)
+    if by is None and count is not None:
+        raise ValueError(Message("count has a meaning only with ", Option("by")))
+    frame = foreign.frame_of(source) or foreign.column_of(source)
+    if by is None and not (frame and is_long(frame)):
+        sheet = table_sheet(source, options, of_names=False)
         return table_in(sheet, header, labels, totals, thousands)
-    pair = [_column(source, column, "by") for column in arguments.sequence(by, "by")]
-    if len(pair) != 2:
+    names = frame.columns if frame else []
+    pair = None if by is None else [_column(names, k, "by") for k in arguments.sequence(by, "by")]
+    if pair is not None and len(pair) != 2:
         raise ValueError(f"by must name two columns, and names {len(pair)}")
-    if set(pair) <= set(getattr(getattr(source, "index", None), "names", ())):
-        # As pandas' groupby and value_counts leave it.
-        source = source.reset_index()
-        count = str(source.columns[-1]) if count is None and source.shape[1] == 3 else count
-    sheet = _sheet(source, encoding, delimiter, of_names=True)
-    counts = None if count is None else _column(source, count, "count")
+    counts = None if count is None else _column(names, count, "count")
+    if frame is not None:
+        source, pair, counts = with_levels_as_columns(frame, pair, counts)
+    assert pair is not None
+    sheet = table_sheet(source, options, of_names=True)
     return long_table_in(sheet, pair, counts, header, totals, thousands)
 
 
@@ -130,11 +138,15 @@ def read_arcs(
     capacities: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
-) -> list[tuple[str | int | None, ...]]:
+) -> list[tuple[Any, ...]]:
     """Read rows of a tail and a head, for `flow`. It takes the options of `read_mask`.
 
     With a column named capacity, each arc is a triple, which ends in None for no bound.
-    `capacities` says whether the last column holds them, or is to be ignored.
+    `capacities` says whether a column of another name holds them, or is to be ignored. With lower
+    bounds, each triple ends in a dictionary with the keys ``"capacity"`` and ``"lower"``.
+
+    It also reads a NetworkX graph, and files in the formats Matrix Market, DIMACS, GraphML, GML and
+    node-link JSON. The result is then an `ArcList`, which takes the nodes' demands along to `flow`.
 
     Examples
     --------
@@ -142,7 +154,12 @@ def read_arcs(
     [(0, 1), (1, 'depot')]
     """
     _check_flags(header=header, labels=labels, capacities=capacities)
-    return arcs_in(_sheet(source, encoding, delimiter, of_names=True), header, labels, capacities)
+    found = arcs_source(source, _options(encoding, delimiter), capacities)
+    if isinstance(found, Sheet):
+        return arcs_in(found, header, labels, capacities)
+    if capacities and not found.capacities:
+        raise ValueError("capacities are asked for, and no arc of the network has one")
+    return found.listed(has_capacities=bool(found.capacities) and capacities is not False)
 
 
 def margins(
@@ -159,6 +176,9 @@ def margins(
     5
     """
     _check_flags(totals=totals)
+    if has_label_columns(table):
+        counts = named_table(table, totals=totals).matrix
+        return margins_of(counts, [], [], totals=False)
     rows = tuple(
         tuple(arguments.datum(entry, f"table[{i}, {j}]", 0) for j, entry in enumerate(row))
         for i, row in enumerate(arguments.matrix(table, "table"))
@@ -167,17 +187,26 @@ def margins(
     return margins_of(rows, row_names, list(column_names), totals)
 
 
-def _column(source: Any, value: Any, name: str) -> Column:
+def has_label_columns(value: Any) -> bool:
+    """Tell whether this is a frame or a series that only a reader can make a matrix of."""
+    frame = foreign.frame_of(value) or foreign.column_of(value)
+    if frame is None:
+        return False
+    has_words = any(isinstance(entry, str) for row in frame.rows[:1] for entry in row)
+    return is_long(frame) or (has_words and len(frame.columns) > 1)
+
+
+def _column(names: list[Any], value: Any, name: str) -> Column:
     """A data frame's column may have a number for its name."""
     if isinstance(value, str):
         return cleaned(value)
     number = arguments.integer(value, f"a column in {name} that is no name")
-    return str(number) if number in list(getattr(source, "columns", ())) else number
+    return str(number) if number in names else number
 
 
-def _sheet(source: Any, encoding: str | None, delimiter: str | None, *, of_names: bool) -> Sheet:
+def _options(encoding: str | None, delimiter: str | None) -> Options:
     _check_character(delimiter, "delimiter")
-    return sheet_of(source, encoding, delimiter, of_names=of_names)
+    return Options(encoding, delimiter)
 
 
 def _check_flags(**flags: bool | None) -> None:

@@ -1,18 +1,15 @@
-"""Splits a source into rows of fields. Delimited text is split here."""
+"""Splits a text into rows of fields, by its separator or as JSON."""
 
 from __future__ import annotations
 
 import csv
-import os
 import re
 from collections.abc import Callable, Iterator
-from typing import Any
 
-from ..._runtime.limits import MAX_CELLS, MAX_FILE_LINES, TooLargeError, check_size
-from .decoding import text_of
+from ..._runtime.limits import MAX_CELLS, TooLargeError
 from .numerals import SPREADSHEET_ERROR, is_numeral, truth_value
 from .sheet import Row, Sheet, cleaned
-from .structured import from_frame, from_json
+from .structured import from_json
 
 _COMMENT = re.compile(rf"\s*(?!{SPREADSHEET_ERROR.pattern})(#|//|```|%(\s|%|$))", re.ASCII)
 # A spreadsheet quotes a comment that holds the separator, and pads it with empty fields.
@@ -31,21 +28,14 @@ _MOST_FIELDS = MAX_CELLS + MAX_CELLS // 4
 _SNIFFED_LINES = 200
 
 
-def sheet_of(source: Any, encoding: str | None, delimiter: str | None, *, of_names: bool) -> Sheet:
-    """`of_names` says that any field may be a name, even if it looks like a number."""
-    if hasattr(source, "columns"):
-        sheet = from_frame(source)
-    elif isinstance(source, str | os.PathLike) or hasattr(source, "read"):
-        name = str(getattr(source, "name", "the file") if hasattr(source, "read") else source)
-        text, is_guess = text_of(source, name, encoding)
-        clean = (_exact if of_names else _exact_but_for_numbers) if is_guess else cleaned
-        sheet = _from_file(name, text, delimiter, clean)
-    else:
-        raise TypeError(
-            f"source must be a path, an open file or a data frame, not {type(source).__name__}"
-        )
+def sheet_in(
+    name: str, text: str, delimiter: str | None, is_guess: bool, *, of_names: bool
+) -> Sheet:
+    """`is_guess` says that of the code page, and `of_names` that even a number may be a name."""
+    clean = (_exact if of_names else _exact_but_for_numbers) if is_guess else cleaned
+    sheet = _from_file(name, text, delimiter, clean)
     if not sheet.rows:
-        raise ValueError(f"{sheet.name} holds no data")
+        raise ValueError(f"{name} holds no data")
     return sheet
 
 
@@ -61,8 +51,7 @@ def _exact_but_for_numbers(value: str) -> str:
 
 
 def _from_file(name: str, text: str, delimiter: str | None, clean: Callable[[str], str]) -> Sheet:
-    # These cheap counts come first, since a row or a field takes far more memory than its text.
-    check_size(f"the number of lines in {name}", text.count("\n"), MAX_FILE_LINES)
+    # This cheap count comes first, since a field takes far more memory than its text.
     _check_fields(name, max(*map(text.count, ",;\t|"), len(text.split(maxsplit=_MOST_FIELDS))))
     bare = "\n".join("" if _COMMENT.match(line) else line for line in text.split("\n"))
     if _JSON.match(bare):

@@ -8,7 +8,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..._runtime.messages import Message, Option, shown, warn
+from ..._runtime.messages import Message, Option, message_of, shown, warn
+from ..roles import TOTAL
+from .numerals import exact_integer, is_missing
 
 MOST_TITLE_ROWS = 20
 
@@ -68,6 +70,35 @@ class Sheet:
                     self.warn(row, cause, "If they are one, spell them alike")
                 return
 
+    def check_no_total(self) -> None:
+        """Speak up about a last row called Total, where the data can have no totals.
+
+        It is an error if the row is incomplete. A complete one may be data, with an odd name.
+        """
+        *others, last = self.rows
+        filled = [text for text in last.fields if not is_missing(text)]
+        if not (others and filled and TOTAL.fullmatch(filled[0])):
+            return
+        if any(filled[0] in row.fields for row in others):
+            return
+        if len(filled) < 2 or (last.fields[1:2] and is_missing(last.fields[1])):
+            raise self.total_error(last)
+        if len(last.fields) < len(others[-1].fields):
+            raise self.total_error(last)
+        self.warn(last, f"{shown(filled[0])} counts as a name. If this row holds totals, remove it")
+
+    def total_error(self, row: Row) -> ValueError:
+        return self.error(row, "this is a row of totals, which have no meaning here. Remove it")
+
+    def integers(self, row: Row, count: int) -> list[int]:
+        """Return the fields of a row of a strict format, which must be so many whole numbers."""
+        if len(row.fields) != count:
+            raise self.error(row, f"there are {len(row.fields)} numbers, and must be {count}")
+        try:
+            return [exact_integer(text) for text in row.fields]
+        except ValueError as error:
+            raise self.error(row, message_of(error)) from None
+
     def ambiguity(self, row: Row, cause: str, option: str, meaning: str) -> ValueError:
         yes, no = Option(option, True), Option(option, False)
         return self.error(row, f"{cause}. If {meaning}, pass ", yes, "; if not, ", no)
@@ -78,3 +109,9 @@ class Sheet:
 
 def cleaned(value: str) -> str:
     return (value if value.isascii() else unicodedata.normalize("NFC", value)).strip()
+
+
+def numbered_lines(name: str, text: str) -> Sheet:
+    """Return the words of each line that has any."""
+    rows = (Row(number, line.split()) for number, line in enumerate(text.split("\n"), 1))
+    return Sheet(name, [row for row in rows if row.fields])

@@ -6,17 +6,25 @@ import json
 from typing import Any
 
 from ..._runtime.limits import MAX_FILE_LINES, check_size
-from .. import arguments
+from ..foreign import Frame
 from .sheet import Row, Sheet, cleaned
 
 _JSON_KEYS = ("mask", "table", "arcs", "edges", "data")
 
 
-def from_frame(frame: Any) -> Sheet:
-    sheet = from_values("the data frame", arguments.matrix(frame, "source"))
-    sheet.column_names = list(map(str, frame.columns))
-    sheet.row_names = list(map(str, getattr(frame, "index", ())))
+def from_frame(frame: Frame) -> Sheet:
+    # Every missing value is spelt as pandas prints the commonest one.
+    rows = [["nan" if entry is None else entry for entry in row] for row in frame.rows]
+    sheet = from_values("the data frame", rows)
+    sheet.column_names = list(map(label_text, frame.columns))
+    sheet.row_names = list(map(label_text, frame.index or range(len(rows))))
     return sheet
+
+
+def label_text(label: Any) -> str:
+    """With several levels, pandas names its totals ("All", "")."""
+    parts = label if isinstance(label, tuple) else (label,)
+    return " ".join("nan" if part is None else str(part) for part in parts).strip()
 
 
 def from_json(name: str, text: str) -> Sheet:

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeVar
 
 from ..._runtime.messages import message_of, warn
+from ..roles import TOTAL
 from .grid import Grid, Matrix, Named
 from .numerals import is_index
 
 T = TypeVar("T")
 
-_TOTAL = re.compile(r"((row|col|column|grand)[ ._]?)?(totals?|sums?)", re.IGNORECASE)
 _PERHAPS_TOTAL = re.compile(r".*(total|sum|all|gesamt|margin|σ).*|n", re.IGNORECASE)
 
 
@@ -29,7 +29,7 @@ class _Side(NamedTuple):
         return [
             k
             for k, name in enumerate(self.names if len(self.names) == len(self.lines) > 1 else ())
-            if _TOTAL.fullmatch(name) or (_PERHAPS_TOTAL.fullmatch(name) and self.sums_the_rest(k))
+            if TOTAL.fullmatch(name) or (_PERHAPS_TOTAL.fullmatch(name) and self.sums_the_rest(k))
         ]
 
     def totals(self, some_named: bool) -> list[int]:

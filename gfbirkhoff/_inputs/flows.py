@@ -1,31 +1,24 @@
-"""Reads a user's digraph and its netflow as a network."""
+"""Makes the network of a flow polytope from a digraph, a netflow and bounds."""
 
 from __future__ import annotations
 
 import numbers
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence, Set
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from .._geometry.network import Network, directed_cycle
-from .._runtime.limits import MAX_ALLOWED_CELLS, check_size
 from .._runtime.messages import Message, Option, shown, warn
-from . import arguments
+from . import arguments, foreign
 from .bounds import bounded
-from .files.capacities import CAPACITY_NAME
-
-Pair = tuple[Hashable, Hashable]
+from .digraph import Digraph, Pair
+from .graph_objects import digraph_of, graph_behind
 
 
 def flow_network(arcs: Any, netflow: Any, lower: Any, upper: Any) -> Network:
-    is_graph = hasattr(arcs, "is_directed")
-    pairs, capacities = _arcs(arcs)
-    labels = _labels(pairs, list(arcs.nodes) if is_graph else [])
-    if not is_graph:
-        _warn_of_keys(pairs, capacities)
-        _warn_of_matrix(pairs, capacities)
-    demands = {n: d for n, d in arcs.nodes(data="demand") if d is not None} if is_graph else {}
+    digraph = digraph_of(arcs)
+    pairs, demands, labels = digraph.pairs, digraph.demands, _labels(digraph)
     if netflow is None:
         if not demands and not directed_cycle(pairs):
             cause = (
@@ -34,13 +27,14 @@ def flow_network(arcs: Any, netflow: Any, lower: Any, upper: Any) -> Network:
             raise ValueError(Message(cause, Option("netflow")))
         given = {n: -arguments.datum(d, f"the demand of {shown(n)}") for n, d in demands.items()}
     else:
-        given = _netflow(netflow, labels, ordered=is_graph)
+        given = _netflow(netflow, labels, bool(digraph.nodes), graph_behind(arcs))
         _warn_of_sign(pairs, {label: b for label, b in given.items() if b}, demands)
     if total := sum(given.values()):
         what = "netflow" if netflow is not None else "the netflow, which is minus the demand,"
         raise ValueError(f"{what} must sum to 0, and sums to {shown(total)}")
+    lower, upper = _by_number(lower, digraph, "lower"), _by_number(upper, digraph, "upper")
     network = _numbered(pairs, labels, given)
-    network = bounded(network, _by_number(lower, pairs), _by_number(upper, pairs), capacities)
+    network = bounded(network, lower, upper, digraph.capacities, digraph.lower)
     limited = dict(network.upper)
     if cycle := directed_cycle(pair for k, pair in enumerate(pairs) if k not in limited):
         path = " -> ".join(map(shown, cycle))
@@ -61,84 +55,48 @@ def _numbered(pairs: list[Pair], labels: list[Any], given: Mapping[Hashable, int
     return replace(Network.of_arcs(ends, supply), labels=names)
 
 
-def _arcs(arcs: Any) -> tuple[list[Pair], dict[int, Any]]:
-    """Return the pairs, and the capacities by the number of the arc."""
-    if hasattr(arcs, "is_directed"):
-        if not arcs.is_directed():
-            raise TypeError(f"arcs must be a directed graph, not a {type(arcs).__name__}")
-        arcs = arcs.edges
-    if isinstance(arcs, Set) and not isinstance(arcs, set | frozenset):
-        # A view such as graph.edges has an order. In a multigraph, its third entries are keys.
-        arcs = list(arcs(data="capacity") if callable(arcs) else arcs)
-    elif hasattr(arcs, "_viewer") and arcs._data is False:
-        # A view such as graph.out_edges(nodes) has no public way back to the attributes.
-        arcs = list(arcs._viewer(arcs._nbunch, data="capacity"))
-    for name in list(getattr(arcs, "columns", ()))[2:3]:
-        if isinstance(name, str) and not CAPACITY_NAME.fullmatch(name):
-            raise ValueError(
-                f"the third column of arcs is {shown(name)}: drop it, or name it capacity"
-            )
-    rows = arguments.rows_of(arcs, "arcs")
-    check_size("the number of arcs", len(rows), MAX_ALLOWED_CELLS)
-    capacities = {}
-    for k, row in enumerate(rows):
-        if len(row) not in (2, 3):
-            raise ValueError(
-                "arcs must hold pairs (tail, head), each perhaps with a capacity, and holds "
-                f"{shown(tuple(row))}"
-            )
-        for third in row[2:]:
-            capacities[k] = third.get("capacity") if isinstance(third, Mapping) else third
-    return [(tail, head) for tail, head, *_ in rows], capacities
-
-
-def _warn_of_keys(pairs: list[Pair], capacities: Mapping[int, Any]) -> None:
-    seen = Counter[Pair]()
-    for k, pair in enumerate(pairs):
-        if type(capacities.get(k)) is not int or capacities[k] != seen[pair]:
-            return
-        seen[pair] += 1
-    if seen:
-        warn(
-            "the third entries of arcs count as capacities, but look like a multigraph's keys: "
-            "pass the graph itself"
-        )
-
-
-def _warn_of_matrix(pairs: list[Pair], capacities: Mapping[int, Any]) -> None:
-    """An adjacency matrix of any other size is an error."""
-    if len(pairs) == len(capacities) == 3:
-        diagonal = pairs[0][0], pairs[1][1], capacities[2]
-        if all(arguments.is_real(entry) and entry == 0 for entry in diagonal):
-            warn(
-                "each row of arcs counts as a tail, a head and a capacity, but they look like an "
-                "adjacency matrix: pass networkx.DiGraph(matrix) for that"
-            )
-
-
-def _labels(pairs: list[Pair], nodes: list[Hashable]) -> list[Hashable]:
+def _labels(digraph: Digraph) -> list[Hashable]:
     """Return the labels in the graph's order, or as they first appear."""
+    labels = [*digraph.nodes, *(label for pair in digraph.pairs for label in pair)]
+    if any(map(foreign.is_missing, labels)):
+        raise ValueError("a label in arcs is missing: it is None or NaN")
     try:
-        labels = list(dict.fromkeys([*nodes, *(label for pair in pairs for label in pair)]))
+        return list(dict.fromkeys(labels))
     except TypeError as error:
         raise TypeError(f"the labels in arcs must be hashable: {error}") from None
-    if any(label is None or (isinstance(label, float) and label != label) for label in labels):
-        raise ValueError("a label in arcs is missing: it is None or NaN")
-    return labels
 
 
-def _by_number(bounds: Any, pairs: list[Pair]) -> Any:
-    """Replace each pair among a mapping's keys by the number of its arc."""
-    if not isinstance(bounds, Mapping):
+def _by_number(bounds: Any, digraph: Digraph, name: str) -> Any:
+    """Return bounds that name their arcs as a mapping from the arcs' numbers."""
+    if (series := foreign.series_of(bounds)) is not None:
+        # Parallel arcs have one label, but cannot be mistaken where the two orders are the same.
+        if series.labels in (digraph.pairs, digraph.keys):
+            return series.values
+        if _is_reordering(series.labels, digraph.keys):
+            by_key = series.as_mapping(name)
+            return [by_key[key] for key in digraph.keys]
+        if not {*digraph.pairs, *digraph.keys}.isdisjoint(filter(_is_tuple, series.labels)):
+            bounds = series.as_mapping(name)
+    if not isinstance(bounds, Mapping) or foreign.is_sparse(bounds):
         return bounds
-    copies, number = Counter(pairs), {pair: k for k, pair in enumerate(pairs)}
-    for key in bounds:
-        if isinstance(key, tuple) and copies[key] != 1:
+    names = {*enumerate(digraph.pairs), *enumerate(digraph.keys)}
+    copies = Counter(key for _, key in names)
+    number = {key: k for k, key in names if _is_tuple(key)}
+    for key in filter(_is_tuple, bounds):
+        if copies[key] != 1:
             raise ValueError(
                 f"a bound names {shown(key)}, and there are {copies[key]} such arcs: name each arc "
                 "by its pair (tail, head) if that is unique, and else by its number"
             )
     return {number.get(key, key): bound for key, bound in bounds.items()}
+
+
+def _is_tuple(label: Hashable) -> bool:
+    return isinstance(label, tuple)
+
+
+def _is_reordering(first: list[Hashable], second: list[Hashable]) -> bool:
+    return len(set(first)) == len(first) == len(second) and set(first) == set(second)
 
 
 def _warn_of_sign(
@@ -158,10 +116,12 @@ def _warn_of_sign(
         )
 
 
-def _netflow(netflow: Any, labels: list[Any], ordered: bool) -> dict[Hashable, int]:
-    # A pandas series is a mapping from its index.
-    if isinstance(netflow, Mapping) or hasattr(netflow, "to_dict"):
-        given, known = dict(netflow.items()), set(labels)
+def _netflow(netflow: Any, labels: list[Any], is_ordered: bool, graph: Any) -> dict[Hashable, int]:
+    """`graph` is that of which the arcs are a view, if they are one."""
+    if (series := foreign.series_of(netflow)) is not None:
+        netflow = _of_series(series, labels)
+    if isinstance(netflow, Mapping) and not foreign.is_sparse(netflow):
+        given, known = dict(netflow), set(labels)
         for label, value in given.items():
             # A number among numbers is a node on no arc, as in a sequence. A word is a misspelling.
             is_stray = label not in known and not _are_numbers([label, *labels[:1]])
@@ -169,10 +129,42 @@ def _netflow(netflow: Any, labels: list[Any], ordered: bool) -> dict[Hashable, i
                 raise ValueError(f"netflow names the node {shown(label)}, which is on no arc")
     else:
         values = arguments.sequence(netflow, "netflow")
-        given = dict(zip(_node_order(labels, len(values), ordered), values, strict=True))
+        if graph is None:
+            order = _node_order(labels, len(values), is_ordered)
+        else:
+            order = _order_in_view(labels, len(values), list(graph.nodes))
+        given = dict(zip(order, values, strict=True))
     return {
         label: arguments.datum(value, f"netflow[{shown(label)}]") for label, value in given.items()
     }
+
+
+def _of_series(series: foreign.Series, labels: list[Any]) -> Any:
+    """A series is a mapping. But the index 0, 1, 2, ... may be one that nobody gave it."""
+    known = set(labels)
+    strays = [value for label, value in zip(*series, strict=True) if label not in known]
+    if series.is_numbered and len(series.values) == len(labels) and strays:
+        if any(strays):
+            return series.values
+        warn(
+            f"netflow has the index 0 to {len(labels) - 1}, which counts as nodes, and the arcs "
+            f"have the nodes {shown(labels)}. To go by the order of its values, pass a list"
+        )
+    return series.as_mapping("netflow")
+
+
+def _order_in_view(labels: list[Any], length: int, nodes: list[Any]) -> Sequence[Hashable]:
+    """A view shows the nodes as its arcs do. Where that leaves a doubt, its graph decides."""
+    try:
+        order = _node_order(labels, length, ordered=False)
+    except ValueError:
+        return _node_order(nodes, length, ordered=True)
+    if not _are_numbers(labels) and len(nodes) == length and nodes != order:
+        warn(
+            f"netflow is taken in the order {shown(order)}, and the graph has {shown(nodes)}: pass "
+            "the graph itself, or a mapping"
+        )
+    return order
 
 
 def _are_numbers(labels: list[Any]) -> bool:

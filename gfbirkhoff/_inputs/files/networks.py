@@ -1,0 +1,181 @@
+"""Reads the formats made for networks: DIMACS, GraphML, GML, and NetworkX's node-link JSON."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Hashable, Mapping
+from io import BytesIO
+from typing import Any
+
+from ..._runtime.limits import MAX_CELLS, check_size
+from ..digraph import Digraph, undirected
+from ..graph_objects import from_graph
+from .numerals import label_of, whole_or_none
+from .sheet import Row, Sheet, numbered_lines
+
+# For each problem of the first DIMACS challenge, what follows the tail and the head of an arc.
+_DIMACS_FIELDS = {
+    "min": ("lower", "capacity", "cost"),
+    "max": ("capacity",),
+    "asn": ("cost",),
+    "sp": ("cost",),
+}
+
+
+def dimacs_digraph(name: str, text: str) -> Digraph:
+    """The nodes count from 1. Costs, and the source and the sink of a maximal flow, are ignored."""
+    sheet = numbered_lines(name, text)
+    problem, *rows = (row for row in sheet.rows if row.fields[0].lower() != "c")
+    kind = problem.fields[1].lower()
+    if kind in ("edge", "edges", "col"):
+        raise undirected(name)
+    if kind not in _DIMACS_FIELDS:
+        raise sheet.error(problem, f"the DIMACS problem {kind!r} is no network")
+    order, size = sheet.integers(Row(problem.position, problem.fields[2:]), 2)
+    check_size("the number of nodes", order, MAX_CELLS)
+    digraph = Digraph(nodes=list(range(1, order + 1)))
+    if kind == "asn":
+        # A line marks each node of the first side, and each of the others takes one unit.
+        digraph.demands = dict.fromkeys(digraph.nodes, 1)
+    for row in rows:
+        letter = row.fields[0].lower()
+        if letter == "a":
+            _add_dimacs_arc(digraph, sheet, row, _DIMACS_FIELDS[kind])
+        elif letter != "n":
+            raise sheet.error(row, "a line of a DIMACS network starts with c, n or a")
+        elif kind == "min":
+            node, supply = sheet.integers(Row(row.position, row.fields[1:]), 2)
+            if _node(digraph, sheet, row, node) in digraph.demands:
+                raise sheet.error(row, f"the node {node} has a supply already")
+            digraph.demands[node] = -supply
+        elif kind == "asn":
+            (node,) = sheet.integers(Row(row.position, row.fields[1:]), 1)
+            digraph.demands[_node(digraph, sheet, row, node)] = -1
+    if len(digraph.pairs) != size:
+        raise sheet.error(problem, f"this promises {size} arcs, and {len(digraph.pairs)} follow")
+    return digraph
+
+
+def _add_dimacs_arc(digraph: Digraph, sheet: Sheet, row: Row, names: tuple[str, ...]) -> None:
+    if len(row.fields) != 3 + len(names):
+        raise sheet.error(row, f"an arc needs its tail, its head and its {', '.join(names)}")
+    # A cost may be any number.
+    wanted = [name for name in names if name != "cost"]
+    numbers = Row(row.position, row.fields[1 : 3 + len(wanted)])
+    tail, head, *bounds = sheet.integers(numbers, 2 + len(wanted))
+    if min(bounds, default=0) < 0:
+        raise sheet.error(row, "a bound of this arc is negative")
+    ends = _node(digraph, sheet, row, tail), _node(digraph, sheet, row, head)
+    digraph.add(*ends, **dict(zip(wanted, bounds, strict=True)))
+
+
+def _node(digraph: Digraph, sheet: Sheet, row: Row, node: int) -> int:
+    if not 1 <= node <= len(digraph.nodes):
+        raise sheet.error(row, f"the nodes are 1 to {len(digraph.nodes)}, and {node} is none")
+    return node
+
+
+def graphml_digraph(name: str, text: str) -> Digraph:
+    import networkx as nx
+
+    if "<!ENTITY" in text:
+        raise ValueError(f"{name} defines XML entities, which GraphML does not need: remove them")
+    # The text is decoded already, whatever its declaration says.
+    content = re.sub(r"^\s*<\?xml[^>]*>", "", text).encode()
+    graph = _parsed(name, "GraphML", lambda: nx.read_graphml(BytesIO(content)))
+    # NetworkX keeps the defaults of attributes apart, and does not apply them.
+    defaults = (
+        (graph.nodes(data=True), graph.graph.get("node_default", {})),
+        (graph.edges(data=True), graph.graph.get("edge_default", {})),
+    )
+    for items, default in defaults:
+        for *_, attributes in items:
+            attributes.update(default | attributes)
+    return _relabelled(from_graph(graph, name))
+
+
+def gml_digraph(name: str, text: str) -> Digraph:
+    """A node is known by its label where all have one of their own, and else by its id."""
+    import networkx as nx
+
+    graph = _parsed(name, "GML", lambda: nx.parse_gml(text, label="id"))
+    labels = [label for _, label in graph.nodes(data="label")]
+    if all(isinstance(label, str | int) for label in labels) and len(set(labels)) == len(labels):
+        graph = nx.relabel_nodes(graph, dict(zip(graph, labels, strict=True)))
+    return _relabelled(from_graph(graph, name))
+
+
+def _parsed(name: str, kind: str, parse: Any) -> Any:
+    """NetworkX lets errors of many kinds escape from a damaged file."""
+    try:
+        return parse()
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise ValueError(f"{name} is not valid {kind}: {error}") from None
+
+
+def node_link_digraph(name: str, text: str) -> Digraph | None:
+    """Return the graph in NetworkX's node-link JSON, or None for a text of any other kind.
+
+    NetworkX's own reader would renumber the arcs, and would merge parallel ones without a word.
+    """
+    if not (re.match(r"\s*\{", text) and '"nodes"' in text):
+        return None
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+    if "adjacency" in content or "elements" in content:
+        reader = "adjacency_graph" if "adjacency" in content else "cytoscape_graph"
+        raise ValueError(
+            f"{name} is NetworkX's {reader.removesuffix('_graph')} JSON: read it with "
+            f"networkx.{reader}, and pass the graph, or write it with node_link_data"
+        )
+    nodes, arcs = content.get("nodes"), content.get("edges", content.get("links"))
+    if not (_are_records(nodes, "id") and _are_records(arcs, "source", "target")):
+        return None
+    if content.get("directed") is False:
+        raise undirected(name)
+    digraph = Digraph(nodes=[_hashable(node["id"]) for node in nodes])
+    digraph.add_attributed((_hashable(a["source"]), _hashable(a["target"]), a) for a in arcs)
+    digraph.set_demands((_hashable(node["id"]), node.get("demand")) for node in nodes)
+    return _relabelled(digraph)
+
+
+def _are_records(value: Any, *keys: str) -> bool:
+    return isinstance(value, list) and all(
+        isinstance(record, Mapping) and all(key in record for key in keys) for record in value
+    )
+
+
+def _hashable(label: Any) -> Hashable:
+    """JSON writes a tuple as a list."""
+    if isinstance(label, list):
+        return tuple(map(_hashable, label))
+    return json.dumps(label) if isinstance(label, dict) else label
+
+
+def _relabelled(digraph: Digraph) -> Digraph:
+    """Read a text that spells an integer as that, as in any file, unless nodes would merge."""
+    nodes = list(dict.fromkeys([*digraph.nodes, *(end for pair in digraph.pairs for end in pair)]))
+    new = {node: label_of(node) if isinstance(node, str) else node for node in nodes}
+    if len(set(new.values())) == len(nodes):
+        digraph.nodes = list(new.values())
+        digraph.pairs = [(new[tail], new[head]) for tail, head in digraph.pairs]
+        digraph.demands = {new[node]: demand for node, demand in digraph.demands.items()}
+    digraph.capacities = {k: _number(bound) for k, bound in digraph.capacities.items()}
+    digraph.lower = {k: _number(bound) for k, bound in digraph.lower.items()}
+    digraph.demands = {node: _number(demand) for node, demand in digraph.demands.items()}
+    return digraph
+
+
+def _number(value: Any) -> Any:
+    """GML writes a large integer as a text, and other programs write every number so."""
+    if not isinstance(value, str):
+        return value
+    if value.lower() in ("inf", "infinity"):
+        return float("inf")
+    number = whole_or_none(value)
+    return value if number is None else number

@@ -1,0 +1,109 @@
+"""Reads what stands beside a table's margins: its mask and its bounds, with their labels."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+from .._geometry.network import Layout
+from .._runtime.limits import MAX_CELLS, check_size
+from .._runtime.messages import shown
+from . import arguments, foreign
+from .files.labels import labels_of, warn_of_order
+from .files.matrices import bounds_in
+from .files.readers import has_label_columns, named_mask, read_mask
+from .files.sources import Options, table_sheet
+
+
+def beside_margins(rows: Any, columns: Any, **matrices: Any) -> list[Any]:
+    """Return the mask and the bounds in forms that go by the numbers of the cells.
+
+    A series names its cells: by the margins' labels if they have any, and else by numbers. A frame
+    goes by its positions, and gets a warning if its labels stand in another order.
+    """
+    margins = [foreign.series_of(side) for side in (rows, columns)]
+    labels = [next(iter(labels_of(side)), []) for side in (rows, columns)]
+    found = []
+    for name, value in matrices.items():
+        if (series := _cell_series(value)) is not None:
+            value = {_cell(key, margins, name): x for key, x in series.as_mapping(name).items()}
+            if name == "mask":
+                shape = (len(arguments.sequence(side, "a margin")) for side in (rows, columns))
+                value = _dense(value, *shape)
+        elif has_label_columns(value):
+            if name == "mask":
+                named = named_mask(value)
+            else:
+                named = bounds_in(table_sheet(value, Options(), of_names=False))
+            warn_of_order(labels, (named.rows, named.columns), name)
+            value = named.matrix
+        else:
+            warn_of_order(labels, labels_of(value), name)
+        found.append(value)
+    return found
+
+
+def _cell_series(value: Any) -> foreign.Series | None:
+    series = foreign.series_of(value)
+    is_of_cells = series and all(isinstance(k, tuple) and len(k) == 2 for k in series.labels)
+    return series if is_of_cells and series and series.labels else None
+
+
+def _cell(key: Any, margins: list[foreign.Series | None], name: str) -> tuple[Hashable, ...]:
+    """Return the numbers of the row and the column that a pair of labels names."""
+    cell = []
+    for label, side, what in zip(key, margins, ("rows", "columns"), strict=True):
+        if side is None or side.is_numbered:
+            if isinstance(label, str):
+                raise ValueError(
+                    f"{name} names the cell {shown(key)}, and {what} has no labels: pass the "
+                    "margins as series"
+                )
+            cell.append(label)
+        elif side.labels.count(label) == 1:
+            cell.append(side.labels.index(label))
+        else:
+            raise ValueError(f"{name} names {shown(label)}, which must be in {what} just once")
+    return tuple(cell)
+
+
+def _dense(bits: dict[Any, Any], rows: int, columns: int) -> list[list[Any]]:
+    """A cell that a mask leaves out is not allowed."""
+    check_size("the number of cells", rows * columns, MAX_CELLS)
+    matrix: list[list[Any]] = [[0] * columns for _ in range(rows)]
+    for cell, bit in bits.items():
+        i, j = divmod(arguments.coordinate(Layout((rows, columns)), cell, "mask"), columns)
+        matrix[i][j] = bit
+    return matrix
+
+
+def mask_cells(mask: Any) -> tuple[tuple[int, int], list[int]]:
+    """Return the shape, and the allowed coordinates."""
+    if has_label_columns(mask):
+        mask = read_mask(mask)
+    if len(getattr(mask, "shape", ())) == 2:
+        check_size("the number of cells", mask.shape[0] * mask.shape[1], MAX_CELLS)
+    rows = arguments.matrix(mask, "mask", _mask_row)
+    if not rows or not rows[0]:
+        raise ValueError("mask must not be empty")
+    width = len(rows[0])
+    check_size("the number of cells", len(rows) * width, MAX_CELLS)
+    return (len(rows), width), [
+        i * width + j for i, row in enumerate(rows) for j, bit in enumerate(row) if bit
+    ]
+
+
+def _mask_row(row: Any, name: str) -> list[Any]:
+    if isinstance(row, str):
+        entries = [{"0": 0, "1": 1}.get(character, character) for character in row]
+    else:
+        entries = arguments.sequence(row, name)
+    for j, entry in enumerate(entries):
+        if (type(entry) in (int, bool, float) and entry in (0, 1)) or arguments.is_boolean(entry):
+            continue
+        if isinstance(row, str) or arguments.datum(entry, f"entry {j} in {name}") not in (0, 1):
+            raise ValueError(
+                f"mask must hold only 0 and 1, and entry {j} in {name} is {shown(entry)}"
+            )
+        entries[j] = int(entry)
+    return entries
