@@ -5,8 +5,11 @@ Usage: python benchmarks/fuzz.py {integrand,readers,checkpoint} [SECONDS]
 
 from __future__ import annotations
 
+import bz2
+import gzip
 import io
 import json
+import lzma
 import sys
 import tempfile
 import traceback
@@ -45,6 +48,20 @@ FILES = [
     "0 1 {'capacity': 3}\n1 2 {}\n",
     '{"columns": ["a", "b", "note"], "index": [0, 1], "data": [[1, 2, "x"], [3, 4, "y"]]}',
     '[{"a": 1, "b": 2.0}, {"a": 1e2, "b": null}]',
+    "weight,to,from,lower,capacity\n7,a,s,1,3\n2,t,a,0,\n",
+    "%%MatrixMarket matrix coordinate integer general\n%\n2 2 2\n1 2 3\n2 1 1\n",
+    "%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n",
+    "%%MatrixMarket matrix array real symmetric\n2 2\n1\n0\n1E0\n",
+    "c note\np min 3 2\nn 1 2\nn 3 -2\na 1 2 0 4 1\na 2 3 1 4 1\n",
+    "p max 2 1\nn 1 s\nn 2 t\na 1 2 7\n",
+    "p asn 2 1\nn 1\na 1 2 7\n",
+    '{"directed": true, "nodes": [{"id": "s", "demand": -1}, {"id": [0, 1], "demand": 1}], '
+    '"edges": [{"source": "s", "target": [0, 1], "capacity": 2, "lower": 1, "weight": 3}]}',
+    '<graphml><key id="c" for="edge" attr.name="capacity" attr.type="int"><default>2</default>'
+    '</key><graph edgedefault="directed"><node id="s"/><node id="t"/><edge source="s" target="t">'
+    '<data key="c">3</data></edge></graph></graphml>',
+    'graph [ directed 1 node [ id 0 label "s" demand -1 ] node [ id 1 label "t" demand 1 ] '
+    "edge [ source 0 target 1 capacity 2 lower 1 ] ]",
 ]
 
 
@@ -74,7 +91,9 @@ def seeds(name: str) -> list[bytes]:
     if name == "integrand":
         return [b"x_0_0^2*(a - 1.5e2*x_1_2)**3/7", b"-(x_0_1 + 2^(1/2))*(x_2_2 + 1)^10"]
     if name == "readers":
-        return [bytes([k]) + text.encode() for k in range(len(READERS)) for text in FILES]
+        files = [text.encode() for text in FILES]
+        files += [module.compress(files[0]) for module in (gzip, bz2, lzma)]
+        return [bytes([k]) + content for k in range(len(READERS)) for content in files]
     stored = (PACKAGE.parent / "tests" / "data" / "checkpoints").glob("*.json")
     return [path.read_bytes() for path in stored]
 
