@@ -6,7 +6,7 @@ Each arc is a tail, a head and its attributes. As in NetworkX, `capacity` bounds
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -98,13 +98,7 @@ class Digraph:
             lower = next((attributes[k] for k in _LOWER_ATTRIBUTES if k in attributes), None)
             self.add(tail, head, attributes.get("capacity"), lower)
             names |= dict.fromkeys(attributes)
-        for pattern, known in ((CAPACITY, ("capacity",)), (LOWER, _LOWER_ATTRIBUTES)):
-            alike = [name for name in names if isinstance(name, str) and pattern.fullmatch(name)]
-            if alike and names.keys().isdisjoint(known):
-                warn(
-                    f"the arcs' attribute {shown(alike[0])} is ignored. If it holds bounds, call "
-                    f"it {known[0]!r}"
-                )
+        warn_of_attributes(names)
 
     def set_demands(self, demands: Iterable[tuple[Hashable, Any]]) -> None:
         self.demands = {node: demand for node, demand in demands if not is_missing(demand)}
@@ -120,6 +114,16 @@ class Digraph:
             else:
                 arcs.append((*pair, capacity) if has_capacities else pair)
         return ArcList(arcs, self.nodes, self.demands) if self.nodes or self.demands else arcs
+
+
+def warn_of_attributes(names: Collection[Any]) -> None:
+    for pattern, known in ((CAPACITY, ("capacity",)), (LOWER, _LOWER_ATTRIBUTES)):
+        alike = [name for name in names if isinstance(name, str) and pattern.fullmatch(name)]
+        if alike and not any(name in names for name in known):
+            warn(
+                f"the arcs' attribute {shown(alike[0])} is ignored. If it holds bounds, call it "
+                f"{known[0]!r}"
+            )
 
 
 def undirected(name: str) -> TypeError:

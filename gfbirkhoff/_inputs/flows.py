@@ -14,6 +14,7 @@ from . import arguments, foreign
 from .bounds import bounded
 from .digraph import Digraph, Pair
 from .graph_objects import digraph_of, graph_behind
+from .roles import roles_of
 
 
 def flow_network(arcs: Any, netflow: Any, lower: Any, upper: Any) -> Network:
@@ -69,6 +70,9 @@ def _labels(digraph: Digraph) -> list[Hashable]:
 def _by_number(bounds: Any, digraph: Digraph, name: str) -> Any:
     """Return bounds that name their arcs as a mapping from the arcs' numbers."""
     if (series := foreign.series_of(bounds)) is not None:
+        if (ends := roles_of(series.levels).ends) and len(series.levels) == 2:
+            pairs: list[Any] = series.labels
+            series = series._replace(labels=[(pair[ends[0]], pair[ends[1]]) for pair in pairs])
         # Parallel arcs have one label, but cannot be mistaken where the two orders are the same.
         if series.labels in (digraph.pairs, digraph.keys):
             return series.values
@@ -127,6 +131,8 @@ def _netflow(netflow: Any, labels: list[Any], is_ordered: bool, graph: Any) -> d
             is_stray = label not in known and not _are_numbers([label, *labels[:1]])
             if is_stray and arguments.datum(value, f"netflow[{shown(label)}]"):
                 raise ValueError(f"netflow names the node {shown(label)}, which is on no arc")
+            if is_ordered and label not in known and arguments.datum(value, "netflow"):
+                warn(f"netflow names {shown(label)}, and the nodes are {shown(labels)}")
     else:
         values = arguments.sequence(netflow, "netflow")
         if graph is None:
@@ -142,7 +148,11 @@ def _netflow(netflow: Any, labels: list[Any], is_ordered: bool, graph: Any) -> d
 def _of_series(series: foreign.Series, labels: list[Any]) -> Any:
     """A series is a mapping. But the index 0, 1, 2, ... may be one that nobody gave it."""
     known = set(labels)
-    strays = [value for label, value in zip(*series, strict=True) if label not in known]
+    strays = [
+        value
+        for label, value in zip(series.labels, series.values, strict=True)
+        if label not in known
+    ]
     if series.is_numbered and len(series.values) == len(labels) and strays:
         if any(strays):
             return series.values

@@ -53,6 +53,8 @@ class Series(NamedTuple):
 
     labels: list[Hashable]
     values: list[Any]
+    # The name of each level, or None.
+    levels: list[Any]
 
     @property
     def is_numbered(self) -> bool:
@@ -109,10 +111,12 @@ def column_of(value: Any) -> Frame | None:
 
 def series_of(value: Any) -> Series | None:
     """Return a series of pandas, and None for anything else. That of polars has no labels."""
-    if (column := column_of(value)) is None:
-        return None
+    return None if (column := column_of(value)) is None else as_series(column)
+
+
+def as_series(column: Frame) -> Series:
     labels = [labels if len(labels) > 1 else labels[0] for labels in column.index]
-    return Series(labels, [entry for (entry,) in column.rows])
+    return Series(labels, [entry for (entry,) in column.rows], column.levels)
 
 
 def array_rows(value: Any) -> list[list[Any]] | None:

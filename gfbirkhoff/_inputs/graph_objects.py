@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 from .._runtime.messages import Option, shown, warn
 from . import arguments, foreign
 from .digraph import ArcList, Digraph, Pair, undirected
-from .roles import CAPACITY, PERHAPS_LOWER, roles_of, seem_reversed
+from .roles import CAPACITY, PERHAPS_LOWER, roles_of, seem_reversed, warn_if_telling
 
 
-def digraph_of(arcs: Any) -> Digraph:
+def digraph_of(arcs: Any, capacities: bool | None = None) -> Digraph:
+    """`capacities` is not None if the user has said what the entries of a matrix are."""
+    if isinstance(arcs, Set) and not isinstance(arcs, set | frozenset):
+        # The keys of a dictionary have an order, unlike a plain set, and so do a graph's edges.
+        view = getattr(arcs, "_mapping", arcs)
+        arcs = view if _is_view(view) else list(arcs)
     if foreign.is_graph(arcs):
         return from_graph(arcs, "arcs")
     if (graph := graph_behind(arcs)) is not None:
@@ -20,7 +25,7 @@ def digraph_of(arcs: Any) -> Digraph:
     if (frame := arc_frame(arcs)) is not None:
         return _from_frame(frame)
     if foreign.is_sparse(arcs) and arcs.shape[0] == arcs.shape[-1]:
-        return _from_adjacency(arcs)
+        return _from_adjacency(arcs, is_settled=capacities is not None)
     digraph = _from_rows(arguments.rows_of(arcs, "arcs"))
     if isinstance(arcs, ArcList):
         digraph.nodes, digraph.demands = arcs.nodes, arcs.demands
@@ -56,7 +61,10 @@ def _from_view(view: Any, graph: Any) -> Digraph:
         raise undirected("the graph of these arcs")
     digraph, shown_attribute = Digraph(), getattr(view, "_data", False)
     whole = getattr(view, "_viewer", view)
-    digraph.add_attributed(whole(getattr(view, "_nbunch", None), data=True))
+    nodes = getattr(view, "_nbunch", None)
+    digraph.add_attributed(whole(nodes, data=True))
+    if graph.is_multigraph():
+        digraph.keys = list(whole(nodes, keys=True))
     if not isinstance(shown_attribute, bool):
         # The user has picked the attribute, and perhaps a default for it.
         digraph.capacities = {k: arc[-1] for k, arc in enumerate(view)}
@@ -78,14 +86,17 @@ def arc_frame(value: Any) -> foreign.Frame | None:
     That is so if the index names them, or is all that can: a series indexed by pairs is a mapping
     from the arcs to their capacities.
     """
+    if hasattr(type(value), "nlevels") and roles_of(value.names).ends:
+        value = value.to_frame(index=False)  # It is an index of pandas.
     frame = foreign.frame_of(value) or foreign.column_of(value)
     if frame is None:
         return None
     is_series = foreign.frame_of(value) is None
     levels = list(range(len(frame.levels)))
-    if not roles_of(frame.columns).ends and (ends := roles_of(frame.columns + frame.levels).ends):
+    ends, _, _, others = roles_of(frame.columns + frame.levels)
+    if ends and not roles_of(frame.columns).ends:
         frame = frame.with_levels([k for k in levels if len(frame.columns) + k in ends])
-    elif len(levels) == 2 and len(frame.columns) < 2:
+    elif not ends and len(levels) == 2 and sum(k < len(frame.columns) for k in others) < 2:
         frame = foreign.Frame(frame.columns, frame.rows, ["tail", "head"], frame.index)
         frame = frame.with_levels(levels)
     elif is_series:
@@ -97,6 +108,7 @@ def arc_frame(value: Any) -> foreign.Frame | None:
 
 def _from_frame(frame: foreign.Frame) -> Digraph:
     ends, capacity, lower, others = roles_of(frame.columns)
+    unused = others
     if ends is None:
         if len(others) < 2:
             raise ValueError("arcs needs a column of tails and one of heads")
@@ -105,8 +117,8 @@ def _from_frame(frame: foreign.Frame) -> Digraph:
             warn_of_reversal(frame.columns[tail], frame.columns[head])
     else:
         tail, head = ends
-        # Columns before both ends are the labels of the rows, unless they may hold lower bounds.
-        others = [k for k in others if k > min(ends) or _may_be_lower(frame.columns[k])]
+        # Columns before both ends are the labels of the rows.
+        others = [k for k in others if k > min(ends)]
     if capacity is None and len(others) == 1 and not isinstance(frame.columns[others[0]], str):
         capacity = others.pop()
     for name in (frame.columns[k] for k in others):
@@ -114,9 +126,18 @@ def _from_frame(frame: foreign.Frame) -> Digraph:
             raise ValueError(
                 f"arcs has the column {shown(name)}: drop it, or name it capacity or lower"
             )
+    for k in (k for k in unused if k not in (tail, head, capacity) and frame.rows):
+        column = [row[k] for row in frame.rows]
+        are_numbers = all(entry is None or arguments.is_real(entry) for entry in column)
+        are_numbers &= not any(column == [*range(first, first + len(column))] for first in (0, 1))
+        may_be_capacity = are_numbers and capacity is None
+        warn_if_telling(frame.columns[k], column[-1], may_be_capacity=may_be_capacity)
     digraph = Digraph(keys=[labels if len(labels) > 1 else labels[0] for labels in frame.index])
     for row in frame.rows:
         digraph.add(row[tail], row[head], *(k if k is None else row[k] for k in (capacity, lower)))
+    if capacity is not None and not isinstance(frame.columns[capacity], str):
+        _warn_of_keys(digraph.pairs, digraph.capacities)
+        _warn_of_matrix(digraph.pairs, digraph.capacities)
     return digraph
 
 
@@ -131,7 +152,7 @@ def _may_be_lower(name: Any) -> bool:
     return isinstance(name, str) and bool(PERHAPS_LOWER.match(name))
 
 
-def _from_adjacency(matrix: Any) -> Digraph:
+def _from_adjacency(matrix: Any, is_settled: bool) -> Digraph:
     """Each entry of a square sparse matrix that is not 0 is an arc, as it is for NetworkX."""
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
@@ -141,7 +162,7 @@ def _from_adjacency(matrix: Any) -> Digraph:
     for tail, head, entry in zip(*columns, strict=True):
         if entry:
             digraph.add(tail, head, None if is_pattern else entry)
-    if digraph.capacities:
+    if digraph.capacities and not is_settled:
         cause = "the entries of the matrix count as capacities. To ignore them, pass "
         warn(cause, Option("upper", float("inf")), ", or the matrix as booleans")
     return digraph

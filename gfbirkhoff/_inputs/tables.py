@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sized
 from typing import Any
 
 from .._geometry.network import Layout
@@ -25,8 +25,8 @@ def beside_margins(rows: Any, columns: Any, **matrices: Any) -> list[Any]:
     labels = [next(iter(labels_of(side)), []) for side in (rows, columns)]
     found = []
     for name, value in matrices.items():
-        if (series := _cell_series(value)) is not None:
-            value = {_cell(key, margins, name): x for key, x in series.as_mapping(name).items()}
+        if (cells := _named_cells(value, name, columns)) is not None:
+            value = {_cell(key, margins, name): x for key, x in cells.items()}
             if name == "mask":
                 shape = (len(arguments.sequence(side, "a margin")) for side in (rows, columns))
                 value = _dense(value, *shape)
@@ -43,10 +43,22 @@ def beside_margins(rows: Any, columns: Any, **matrices: Any) -> list[Any]:
     return found
 
 
-def _cell_series(value: Any) -> foreign.Series | None:
-    series = foreign.series_of(value)
-    is_of_cells = series and all(isinstance(k, tuple) and len(k) == 2 for k in series.labels)
-    return series if is_of_cells and series and series.labels else None
+def _named_cells(value: Any, name: str, columns: Any) -> Mapping[Any, Any] | None:
+    """Return the entries of a series, a column or a dictionary that names its cells by labels."""
+    if isinstance(value, Mapping):
+        # A dictionary's integers are the numbers of rows and columns.
+        is_named = _are_cells(list(value)) and any(isinstance(k, str) for c in value for k in c)
+        return value if is_named else None
+    series, frame = foreign.series_of(value), foreign.frame_of(value)
+    # Beside a table of one column, a frame of one is a matrix.
+    is_column = frame is not None and len(frame.columns) == 1
+    if frame is not None and is_column and not (isinstance(columns, Sized) and len(columns) == 1):
+        series = foreign.as_series(frame)
+    return series.as_mapping(name) if series and _are_cells(series.labels) else None
+
+
+def _are_cells(labels: list[Any]) -> bool:
+    return bool(labels) and all(isinstance(label, tuple) and len(label) == 2 for label in labels)
 
 
 def _cell(key: Any, margins: list[foreign.Series | None], name: str) -> tuple[Hashable, ...]:

@@ -168,3 +168,74 @@ def test_the_command_takes_the_demands_as_the_netflow(tmp_path, capsys):
             0,
             expected,
         )
+
+
+@pytest.mark.parametrize("title", ["Graph [a]", "*Network A", "<table 1>"])
+def test_a_title_is_no_signature(title):
+    assert gfb.read_table(source(f"{title}\n1 5\n7 4")) == ((1, 5), (7, 4))
+
+
+def test_a_signature_may_follow_a_comment():
+    assert gfb.read_table(source("% by me\n" + MARKET + "2 2 1\n1 2 3")) == ((0, 3), (0, 0))
+    edge = '<graphml><graph edgedefault="directed"><edge source="a" target="b"/></graph></graphml>'
+    assert gfb.read_arcs(source("<!-- a -> b -->\n" + edge)) == [("a", "b")]
+
+
+def test_dimacs_is_known_by_its_problem():
+    assert gfb.read_arcs(source("c-----\np\tmax\t2\t1\na\t1\t2\t3")) == [(1, 2, 3)]
+    text = "p low 1 2\nq low 3 4"
+    assert gfb.read_table(source(text), by=(0, 1), count=3, header=False) == ((2,), (4,))
+
+
+def test_matrix_market_as_arcs_is_its_matrix():
+    with pytest.warns(UserWarning, match="repeats a cell"):
+        arcs = gfb.read_arcs(source(MARKET + "2 2 2\n1 2 3\n1 2 4"), capacities=True)
+    assert arcs == [(1, 2, 7)]
+    with pytest.warns(UserWarning, match=r"names 0, and the nodes are \[1, 2\]"):
+        gfb.flow(arcs, {0: 1, 1: -1})
+
+
+@pytest.mark.parametrize("frame", ["{}", "// a note\n{}", "```json\n{}\n```"])
+@pytest.mark.parametrize("keys", [{}, {"source": "from", "target": "to", "name": "name"}])
+def test_node_link_json_keeps_its_demands_and_its_direction(frame, keys):
+    def read(graph):
+        data = nx.node_link_data(graph, edges="edges", **keys)
+        return gfb.read_arcs(source(frame.format(json.dumps(data))))
+
+    graph = nx.DiGraph([("s", "t", {"capacity": 2.0})])
+    nx.set_node_attributes(graph, {"s": -1, "t": 1}, "demand")
+    assert (repr(read(graph)), read(graph).demands) == ("[('s', 't', 2)]", {"s": -1, "t": 1})
+    with pytest.raises(TypeError, match="directed graph"):
+        read(graph.to_undirected())
+
+
+def test_node_link_json_of_other_writers():
+    def read(key, **options):
+        nodes = [{"name": "s", "demand": -1}, {"name": "t", "demand": 1}]
+        text = json.dumps({"nodes": nodes, "links": [{"source": 0, "target": 1, key: 2}]})
+        return gfb.read_arcs(source(text), **options)
+
+    assert read("cap") == read("weight", capacities=True) == [(0, 1, 2)]
+    assert (read("weight"), read("weight").demands) == ([(0, 1)], {0: -1, 1: 1})
+
+
+def test_graphml_and_gml_lose_no_arc_and_no_default():
+    key = '<key id="c" attr.name="capacity" attr.type="int"><default>2</default></key>'
+    edge = '<edge id="e" source="a" target="b"/>'
+    text = f'<graphml>{key}<graph edgedefault="directed">{{}}</graph></graphml>'
+    assert gfb.read_arcs(source(text.format(edge))) == [("a", "b", 2)]
+    with pytest.raises(ValueError, match="has 2 edges, and 1 can be read"):
+        gfb.read_arcs(source(text.format(edge * 2)))
+    edges = "edge [ source 0 target 1 ] " * 2
+    text = f'Creator "igraph"\ngraph\n[ directed 1 node [ id 0 ] node [ id 1 ] {edges}]'
+    assert gfb.read_arcs(source(text)) == [(0, 1), (0, 1)]
+
+
+def test_the_attributes_in_an_edge_list_mean_what_they_do_in_the_graph():
+    def read(*arcs):
+        return gfb.read_arcs(source(written(lambda f: nx.write_edgelist(nx.DiGraph(arcs), f))))
+
+    arcs = read((0, 1, {"capacity": None}), (1, 2, {"capacity": float("nan")}))
+    assert arcs == [(0, 1, None), (1, 2, None)]
+    with pytest.warns(UserWarning, match="'Capacity' is ignored"):
+        assert read((0, 1, {"Capacity": 1}), (1, 2, {})) == [(0, 1), (1, 2)]

@@ -187,3 +187,96 @@ def test_an_error_names_totals_and_a_lone_header(read, text, message):
 def test_totals_and_a_header_that_may_be_data_get_a_warning(read, text, message):
     with pytest.warns(UserWarning, match=message):
         read(io.StringIO(text))
+
+
+@pytest.mark.parametrize(
+    ("columns", "message", "expected"),
+    [
+        ({"weight": [1, 3, 3], "from": [0, 0, 1], "to": [1, 2, 2]}, "'weight' is ignored", 4),
+        ({"low_water": [1, 0, 0], "from": [0, 0, 1], "to": [1, 2, 2]}, "'low_water' is ig", 4),
+        ({"type": ["Undirected"] * 3, "from": [0, 0, 1], "to": [1, 2, 2]}, "says undirected", 4),
+        ({"from": [0, 0, 1], "to": [1, 2, 2], "capacity": [1, 3, 3], "max": 9}, "'max' is ig", 2),
+    ],
+)
+def test_a_column_that_may_bear_on_the_flows_is_not_dropped_in_silence(columns, message, expected):
+    frame = pd.DataFrame(columns)
+    for read in (lambda x: x, gfb.read_arcs, lambda x: gfb.read_arcs(io.StringIO(x.to_csv()))):
+        with pytest.warns(UserWarning, match=message):
+            assert count(gfb.flow(read(frame), [3, 0, -3])) == expected
+
+
+def test_other_columns_are_dropped_in_silence():
+    frame = pd.DataFrame({"id": [7, 3, 5], "from": [0, 0, 1], "to": [1, 2, 2]})
+    assert gfb.read_arcs(frame) == TRIANGLE
+    with pytest.raises(ValueError, match="there is no capacity"):
+        gfb.read_arcs(frame, capacities=True)
+    frame = frame.assign(capacity=[1, 3, 3], minutes=5)
+    assert count(gfb.flow(frame, [3, 0, -3])) == count(gfb.flow(gfb.read_arcs(frame), [3, 0, -3]))
+
+
+def test_the_ends_in_an_index():
+    frame = pd.DataFrame(
+        {"capacity": [1, 3, 3], "lower": [1, 0, 0]}, pd.MultiIndex.from_tuples(TRIANGLE)
+    )
+    for arcs in (frame, gfb.read_arcs(frame)):
+        assert list(gfb.flow(arcs, [3, 0, -3]).lattice_points()) == [(1, 2, 1)]
+    index = pd.MultiIndex.from_tuples([(1, 0), (0, 1)], names=["to", "from"])
+    assert gfb.read_arcs(index) == [(0, 1), (1, 0)]
+    found = gfb.flow(index, [1, -1], upper=pd.Series([1, 5], index))
+    assert found == gfb.flow([(0, 1), (1, 0)], [1, -1], upper=[1, 5])
+
+
+def test_columns_that_have_only_numbers_for_names():
+    arcs = [(0, 1, 1), (0, 2, 3), (1, 2, 3)]
+    assert gfb.read_arcs(pl.DataFrame(arcs, orient="row"), capacities=True) == arcs
+    assert gfb.read_arcs(io.StringIO("V1,V2,V3\n7,0,1\n3,0,2\n4,1,2"), labels=True) == TRIANGLE
+    with pytest.warns(UserWarning, match="adjacency matrix"):
+        gfb.flow(pd.DataFrame([[0, 2, 3], [0, 0, 4], [0, 0, 0]]), [3, 0, -3])
+
+
+def test_the_keys_of_a_dictionary_or_of_a_view():
+    assert gfb.flow(dict.fromkeys(TRIANGLE).keys(), [3, 0, -3]) == gfb.flow(TRIANGLE, [3, 0, -3])
+    graph = nx.MultiDiGraph([(0, 1, {"capacity": 2}), (0, 1, {})])
+    assert count(gfb.flow(graph.edges.keys(), [3, -3])) == 3
+    assert count(gfb.flow(graph.edges, [3, -3], upper={(0, 1, 1): 1})) == 1
+
+
+def test_the_option_settles_what_a_sparse_matrix_holds():
+    matrix = scipy.sparse.csr_array([[0, 2], [0, 0]])
+    assert [gfb.read_arcs(matrix, capacities=x) for x in (True, False)] == [[(0, 1, 2)], [(0, 1)]]
+
+
+def test_cells_go_by_the_labels_of_the_margins():
+    rows, columns = pd.Series({"f": 4, "m": 3}), pd.Series({"n": 2, "y": 5})
+    bits = pd.DataFrame([[0, 1], [1, 1]], rows.index, columns.index)
+    cells = bits.stack()[::-1]
+    for named in (cells, cells.to_frame(), cells.to_dict()):
+        found = gfb.transportation(rows, columns, named)
+        assert list(found.lattice_points()) == [((0, 4), (2, 1))]
+    upper = bits.where(bits == 0).reset_index()
+    assert count(gfb.transportation(rows, columns, upper=upper)) == 1
+    with pytest.warns(UserWarning, match="its rows are the table's columns"):
+        gfb.transportation(rows, columns, bits.T)
+
+
+def test_the_sizes_of_groups_are_counts():
+    people = PEOPLE.assign(town="x")
+    sizes = people.groupby(["sex", "ill", "town"]).size()
+    assert gfb.read_table(sizes, by=("sex", "ill")) == ((1, 1), (1, 2))
+    assert gfb.margins(people.groupby(["sex", "ill"]).size().reset_index()) == ((2, 3), (2, 3))
+    coded = pd.DataFrame({"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "count": [3, 4, 5, 6]})
+    with pytest.warns(UserWarning, match="looks like a list of cells"):
+        gfb.margins(coded)
+    assert gfb.margins(pd.Series([[1, 2], [3, 4]])) == ((3, 7), (4, 6))
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "message"),
+    [
+        (gfb.read_table, "a,b,count\nm,y,NaN\nm,n,5\nf,y,7\nf,n,4", "line 2: .*'NaN' marks a"),
+        (gfb.read_arcs, 'from,to,capacity\n0,1,"1,300"', "line 2: .*with digits alone"),
+    ],
+)
+def test_an_error_names_a_spoilt_number(read, text, message):
+    with pytest.raises(ValueError, match=message):
+        read(io.StringIO(text))

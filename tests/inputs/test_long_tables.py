@@ -103,7 +103,7 @@ def test_likely_slips_get_a_warning(content, message):
         (CELLS, {"by": (0, 7)}, ValueError, "number 7"),
         (CELLS, {"count": "n"}, ValueError, "only with by"),
         (CELLS.assign(n=-1), BY | {"count": "n"}, ValueError, "row 1: .*negative"),
-        (CELLS.to_csv(index=False).replace("12", "NA"), {}, ValueError, "comes twice"),
+        (CELLS.to_csv(index=False).replace("12", "NA"), {}, ValueError, "'NA' marks a missing"),
         ("a,b\nc,d", {"by": (0, 1)}, ValueError, "header=True"),
         ("dose,outcome", BY, ValueError, "no rows"),
         ("dose,outcome\nlow,ill\nlow,", BY, ValueError, "line 3: a level is missing"),

@@ -9,8 +9,9 @@ import re
 from dataclasses import dataclass, field
 
 from ..._runtime.messages import Option, message_of, shown
-from ..roles import PERHAPS_LOWER, Roles, roles_of
-from .numerals import is_missing, is_numeral, whole_number
+from ..digraph import warn_of_attributes
+from ..roles import PERHAPS_LOWER, ROW_LABEL, Roles, roles_of, warn_if_telling
+from .numerals import is_grouped, is_index, is_missing, is_numeral, whole_number
 from .sheet import MOST_TITLE_ROWS, Row, Sheet
 
 _NONE = re.compile(r"(\+?inf(inity)?|∞)?", re.IGNORECASE)
@@ -36,9 +37,13 @@ def taken_bounds(
         return texts
     names = _names(sheet, header)
     roles = roles_of(names)
+    if labels and roles.ends and 0 in roles.ends and len(names) == len(sheet.rows[-1].fields):
+        # The user knows better than a name such as V1.
+        roles = roles._replace(ends=None, others=sorted([*roles.others, *roles.ends]))
     if roles.ends:
         kept = list(roles.ends)
         roles = _settled(sheet, names, roles, capacities)
+        _warn_of_others(sheet, names, roles, is_settled=capacities is not None or bool(labels))
     elif len(sheet.rows[-1].fields) < 3 + bool(labels):
         return texts
     else:
@@ -76,15 +81,16 @@ def _settled(sheet: Sheet, names: list[str], roles: Roles, capacities: bool | No
     # An error names the first row of data.
     start = next((k + 1 for k, row in enumerate(sheet.rows[:-1]) if row.fields is names), 0)
     first = sheet.rows[start]
-    for name in (names[k] for k in roles.others):
+    # The columns before both ends are the labels of the rows, unless the user says otherwise.
+    doubtful = [k for k in roles.others if k > min(roles.ends)]
+    for name in (names[k] for k in doubtful):
         if PERHAPS_LOWER.match(name):
             cause = f"the column {shown(name)} may hold lower bounds. Name it lower, or remove it"
             raise sheet.error(first, cause)
     if roles.capacity is not None or capacities is False:
         return roles
-    numeric = [k for k in roles.others if names[k] and _is_bound(last.fields[k - len(names)])]
-    # The columns before both ends are the labels of the rows, unless the user says otherwise.
-    doubtful = [k for k in roles.others if k > min(roles.ends)]
+    numeric = [k for k in roles.others if _is_bound(last.fields[k - len(names)])]
+    numeric = [k for k in numeric if not ROW_LABEL.fullmatch(names[k])]
     if capacities and len(numeric) > 1:
         numeric = [k for k in numeric if k in doubtful]
     if capacities and len(numeric or doubtful) == 1:
@@ -99,6 +105,16 @@ def _settled(sheet: Sheet, names: list[str], roles: Roles, capacities: bool | No
             first, cause, f"If {name} holds capacities, pass ", yes, "; to ignore it, ", no
         )
     return roles
+
+
+def _warn_of_others(sheet: Sheet, names: list[str], roles: Roles, is_settled: bool) -> None:
+    """`is_settled` says that the user has told what a column beside the ends is."""
+    rows = [row.fields for row in sheet.rows if len(row.fields) >= len(names)]
+    for k in roles.others:
+        column = [fields[k - len(names)] for fields in rows if fields is not names]
+        are_numbers = all(map(_is_bound, column)) and not is_index(column)
+        may_be_capacity = are_numbers and roles.capacity is None and not is_settled
+        warn_if_telling(names[k], "".join(column[-1:]), may_be_capacity=may_be_capacity)
 
 
 def _arranged(sheet: Sheet, width: int, roles: Roles, kept: list[int]) -> BoundTexts:
@@ -138,7 +154,10 @@ def bound_in(sheet: Sheet, row: Row, texts: dict[int, str], what: str) -> int | 
     try:
         bound = whole_number(text, decimals=sheet.structured)
     except ValueError as error:
-        raise sheet.error(row, f"in the {what}, ", message_of(error)) from None
+        # A list of arcs has no option for thousands.
+        advice = f"{shown(text)} is ambiguous. Write it with digits alone"
+        cause = advice if is_grouped(text) else message_of(error)
+        raise sheet.error(row, f"in the {what}, ", cause) from None
     if bound < 0:
         raise sheet.error(row, f"the {what} {shown(text)} is negative")
     return bound
@@ -147,13 +166,22 @@ def bound_in(sheet: Sheet, row: Row, texts: dict[int, str], what: str) -> int | 
 def _attributes(sheet: Sheet) -> BoundTexts:
     """Take the dictionaries that NetworkX writes after the ends."""
     capacities, lower = {}, {}
+    names: dict[str, None] = {}
     for position, fields in sheet.rows:
         start = next((k for k, text in enumerate(fields) if text.startswith("{")), len(fields))
         if found := _ATTRIBUTES.fullmatch(" ".join(fields[start:])):
-            capacities[position] = "".join(re.findall(_ATTRIBUTE.format("capacity"), found[0]))
-            lower[position] = "".join(re.findall(_ATTRIBUTE.format("lower(?:_bound)?"), found[0]))
+            capacities[position] = _attribute(found[0], "capacity")
+            lower[position] = _attribute(found[0], "lower(?:_bound)?")
+            names |= dict.fromkeys(re.findall(r"'(\w+)':", found[0]))
             del fields[max(1, start) :]
+    warn_of_attributes(names)
     return BoundTexts(*(texts if any(texts.values()) else {} for texts in (capacities, lower)))
+
+
+def _attribute(dictionary: str, name: str) -> str:
+    found = re.search(_ATTRIBUTE.format(name), dictionary)
+    text = found[1] if found else ""
+    return "inf" if text in ("None", "nan", "<NA>", "NaT") else text
 
 
 def _is_bound(text: str) -> bool:

@@ -58,15 +58,17 @@ _BINARY = {
 
 # Blank lines and comments, and for XML its declaration, may stand before a signature.
 _COMMENTS = r"(?:\s*+(?:[#%]|//).*+)*+\s*+"
-_PROLOG = r"(?:\s*+<[?!][^>]*+>)*+\s*+"
+_PROLOG = r"(?:\s*+(?:<!--(?s:.*?)-->|<[?!](?!--)[^>]*+>))*+\s*+"
+_PROBLEMS = "min|max|asn|sp|edges?|col|mat|cut|tw|w?cnf"
 _READ = {
-    r"\s*+%%?MatrixMarket\b": MATRIX_MARKET,
-    r"(?:\s*+c\b.*+)*+\s*+p +[a-z]+ +\d+ +\d+[ \t]*(?:\n|$)": DIMACS,
+    r"\s*+(?:.*+\n){0,20}?[ \t]*+%%?MatrixMarket\b": MATRIX_MARKET,
+    rf"(?:\s*+c.*+)*+\s*+p[ \t]+(?:{_PROBLEMS})(?:[ \t]+\d+){{2}}[ \t]*(?:\n|$)": DIMACS,
     _PROLOG + r"<graphml\b": GRAPHML,
-    _COMMENTS + r"(?:(?:Creator|Version)\b.*+\s*+)*+graph\s*+\[": GML,
+    _COMMENTS + r"(?:(?:Creator|Version)\b.*+\s*+)*+graph\s*+\[\s*+(?:[]#]|\w++[\s\[])": GML,
 }
 _REFUSED = {
-    _COMMENTS + r"\*(?:vertices|network)\b": f"a Pajek network: {_by_networkx('read_pajek')}",
+    _COMMENTS
+    + r"(?:\*network\b.*+\s*+)?\*vertices\s+\d": f"a Pajek network: {_by_networkx('read_pajek')}",
     _PROLOG + r"<gexf\b": f"a GEXF network: {_by_networkx('read_gexf')}",
     _COMMENTS + r"LEDA\.GRAPH": f"a LEDA graph: {_by_networkx('read_leda')}",
     _COMMENTS + r"(?:strict +)?(?:di)?graph\b[^\n{,;]*+\s*+\{(?!')": (
@@ -75,7 +77,9 @@ _REFUSED = {
     r">>(?:graph|sparse|digraph)6<<": f"in the graph6 format: {_by_networkx('read_graph6')}",
     r"\s*+dl[\s,]+n\w? *=": "a UCINET DL file: export it from there as CSV",
     _COMMENTS + r"@relation\b": "an ARFF file: read it with scipy.io.arff, and pass a frame of it",
-    r"\s*+<!doctype html|" + _PROLOG + r"<(?:html|table)\b": f"HTML: {_by_pandas('read_html')}",
+    r"\s*+<!doctype html|"
+    + _PROLOG
+    + r"<(?:html\b|table(?:>|\s+\w+=))": f"HTML: {_by_pandas('read_html')}",
     r"\s*+<\?xml\b": f"XML, but not GraphML: {_by_pandas('read_xml')}",
 }
 

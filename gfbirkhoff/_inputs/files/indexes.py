@@ -50,7 +50,9 @@ def with_levels_as_columns(
         return replace(frame, columns=["count"]).with_levels([0, 1]), [1, 2], 0
     wanted = {str(name).casefold() for name in (*by, count)} - set(map(str.casefold, columns))
     levels = [k for k, name in enumerate(frame.levels) if name and str(name).casefold() in wanted]
-    if count is None and len(levels) == len(frame.levels) == 2 and len(columns) == 1:
+    # With further levels, the table is a margin of one with more dimensions.
+    may_count = len(columns) == 1 and (len(frame.levels) == 2 or is_frequency(columns[0]))
+    if count is None and len(levels) == 2 and may_count:
         count = _count_beside_levels(frame)
     return frame.with_levels(levels), by, count
 

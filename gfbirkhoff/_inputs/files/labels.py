@@ -18,6 +18,9 @@ def labels_of(value: Any) -> list[list[str]]:
 
 
 def warn_of_order(table: Labels, other: Labels, name: str) -> None:
+    sides, others = ([set(side) for side in labels] for labels in (table, other))
+    if sides != others and sides == others[::-1] and not all(map(is_index, table)):
+        warn(f"the cells of {name} count by their places, but its rows are the table's columns")
     for ours, theirs in zip(table, other, strict=False):
         if ours != theirs and sorted(ours) == sorted(theirs) and not is_index(ours):
             warn(

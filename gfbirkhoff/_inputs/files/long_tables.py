@@ -128,6 +128,9 @@ def evident_columns(sheet: Sheet) -> tuple[list[Column], Column] | None:
     rows = sheet.rows
     counted = (k for k, row in enumerate(rows) if row.fields[2:] and is_numeral(row.fields[-1]))
     start = next(counted, 0)
+    # The first counts may be spoilt, and the error should then be about them.
+    headers = (k for k in range(start) if rows[k].fields[2:] and is_frequency(rows[k].fields[-1]))
+    start = 0 if sheet.column_names else max(headers, default=start - 1) + 1
     names = (sheet.column_names or (rows[start - 1].fields if start else []))[-3:]
     data = [row.fields for row in rows[start:]]
     if {len(fields) for fields in data} not in ({3}, {4}) or len(set(names) - {""}) < 3:
@@ -138,7 +141,8 @@ def evident_columns(sheet: Sheet) -> tuple[list[Column], Column] | None:
     is_sure = has_words[1] or (has_words[0] and is_frequency(names[2]))
     repeats = all(len(set(side)) < len(data) for side in (first, second))
     # A first row of data whose count is spoilt must not pass for the header.
-    is_header = not any(map(is_numeral, names)) and set(names).isdisjoint(first + second)
+    words = names[:2] if sheet.column_names and is_frequency(names[2]) else names
+    is_header = not any(map(is_numeral, words)) and set(names).isdisjoint(first + second)
     is_header &= all(sum(map(bool, row.fields)) < 3 for row in rows[: max(0, start - 1)])
     # Observations with a measurement repeat their pairs, too.
     is_sure &= is_frequency(names[2]) or len(set(zip(first, second, strict=True))) == len(data)
@@ -159,6 +163,13 @@ def list_of_cells(sheet: Sheet, row: Row, labels: bool) -> ValueError:
     )
 
 
+def lists_a_grid(table: Sequence[Sequence[int]]) -> bool:
+    """Tell whether the columns before the last hold each combination of their values once."""
+    sizes = [len(set(column)) for column in zip(*table, strict=True)][:-1]
+    is_full = len(sizes) > 1 and min(sizes) > 1 and math.prod(sizes) == len(table)
+    return is_full and len({tuple(line[:-1]) for line in table}) == len(table)
+
+
 def check_is_wide(
     sheet: Sheet, row: Row, names: list[str], table: Sequence[Sequence[int]], has_labels: bool
 ) -> None:
@@ -166,8 +177,7 @@ def check_is_wide(
     if not names or any(map(is_numeral, names)):
         return
     sizes = [len(set(column)) for column in zip(*table, strict=True)]
-    is_grid = len(sizes) > 2 and min(sizes[:-1]) > 1 and math.prod(sizes[:-1]) == len(table)
-    is_grid = is_grid and len({tuple(line[:-1]) for line in table}) == len(table)
+    is_grid = lists_a_grid(table)
     if is_grid and is_frequency(names[-1], surely=True):
         raise list_of_cells(sheet, row, has_labels)
     have_few = sum(2 * size < len(table) for size in sizes)

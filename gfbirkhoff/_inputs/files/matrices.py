@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Sequence
 
 from ..._runtime.limits import MAX_CELLS, check_size
 from ..._runtime.messages import shown, warn
-from ..roles import TOTAL
+from ..roles import TOTAL, is_frequency
 from .grid import INDEX_NAMES, Finder, Grid, Matrix, Named
-from .long_tables import BY, Column, cells_in, check_is_wide, evident_columns
+from .long_tables import BY, Column, cells_in, check_is_wide, evident_columns, lists_a_grid
 from .numerals import is_index, is_missing, is_numeral, truth_value, whole_number, whole_or_none
 from .sheet import Row, Sheet
 from .totals import without_totals
@@ -52,10 +52,10 @@ def mask_in(sheet: Sheet, header: bool | None, labels: bool | None) -> Named:
 
 
 def bounds_in(sheet: Sheet) -> Named:
-    """Read a cross table with no totals, in which inf stands for no bound."""
+    """Read a cross table with no totals, in which inf or a frame's NaN means no bound."""
 
     def is_infinite(text: str) -> bool:
-        return text.lower() == "inf"
+        return text.lower() == "inf" or (sheet.structured and text == "nan")
 
     finder = Finder(sheet, lambda text: is_numeral(text) or is_infinite(text), is_bits=False)
     grid, count = finder.grid(None, None), _counter(sheet, [""], None)
@@ -106,6 +106,11 @@ def margins_of(
         warn(
             f"the column {shown(column_names[0])} counts as data, but looks like row labels. Drop "
             "it, or pass the table through read_table"
+        )
+    if column_names and is_frequency(column_names[-1]) and lists_a_grid(table):
+        warn(
+            "this counts as a cross table, but looks like a list of cells with their frequencies. "
+            "If it is one, pass it through read_table, with by and count"
         )
     if table and table[0]:
         grid = Grid(Sheet("the table", rows, structured=True), rows, row_names, column_names)

@@ -7,8 +7,10 @@ A symmetric file has only the lower triangle.
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import dropwhile
 from typing import NamedTuple
 
 from ..._runtime.limits import MAX_CELLS, check_size
@@ -17,6 +19,7 @@ from ..digraph import Digraph
 from .sheet import Row, Sheet, numbered_lines
 from .structured import from_values
 
+_BANNER = re.compile("%%?MatrixMarket", re.IGNORECASE)
 _FIELDS = ("integer", "unsigned-integer", "real", "double", "pattern")
 
 
@@ -37,11 +40,16 @@ class MarketMatrix(NamedTuple):
 def matrix_sheet(name: str, text: str) -> Sheet:
     (rows, columns), entries, _, _ = _parsed(name, text)
     check_size("the number of cells", rows * columns, MAX_CELLS)
-    # As in SciPy, entries that share a cell add up.
+    cells = _cells(entries)
+    return from_values(name, [[cells[i + 1, j + 1] for j in range(columns)] for i in range(rows)])
+
+
+def _cells(entries: list[Entry]) -> Counter[tuple[int, int]]:
+    """As in SciPy, entries that share a cell add up."""
     cells = Counter[tuple[int, int]]()
     for row, column, value in entries:
-        cells[row - 1, column - 1] += value
-    return from_values(name, [[cells[i, j] for j in range(columns)] for i in range(rows)])
+        cells[row, column] += value
+    return cells
 
 
 def adjacency_digraph(name: str, text: str, capacities: bool | None) -> Digraph:
@@ -58,8 +66,10 @@ def adjacency_digraph(name: str, text: str, capacities: bool | None) -> Digraph:
     if capacities is None and not is_pattern:
         cause = f"the entries of {name} count as capacities. If they are, pass "
         warn(cause, Option("capacities", True), "; if not, ", Option("capacities", False))
+    if len(cells := _cells(entries)) < len(entries):
+        warn(f"{name} repeats a cell. Its entries add up to one arc, and make no parallel ones")
     digraph = Digraph(nodes=list(range(1, rows + 1)))
-    for tail, head, value in entries:
+    for (tail, head), value in cells.items():
         if value:
             digraph.add(tail, head, None if is_pattern else value)
     return digraph
@@ -67,7 +77,7 @@ def adjacency_digraph(name: str, text: str, capacities: bool | None) -> Digraph:
 
 def _parsed(name: str, text: str) -> MarketMatrix:
     sheet = numbered_lines(name, text)
-    banner, *rows = sheet.rows
+    banner, *rows = dropwhile(lambda row: not _BANNER.match(row.fields[0]), sheet.rows)
     words = [word.lower() for word in banner.fields[1:]]
     if len(words) != 4 or words[0] != "matrix" or words[1] not in ("coordinate", "array"):
         raise sheet.error(banner, "this is not the banner of a Matrix Market matrix")

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 from collections.abc import Hashable, Mapping
 from io import BytesIO
-from typing import Any
+from typing import Any, TypeGuard
 
 from ..._runtime.limits import MAX_CELLS, check_size
+from ..._runtime.messages import warn
 from ..digraph import Digraph, undirected
 from ..graph_objects import from_graph
-from .numerals import label_of, whole_or_none
+from ..roles import ROW_LABEL, roles_of
+from .numerals import is_numeral, label_of, whole_or_none
+from .records import json_in
 from .sheet import Row, Sheet, numbered_lines
 
 # For each problem of the first DIMACS challenge, what follows the tail and the head of an arc.
@@ -26,7 +30,7 @@ _DIMACS_FIELDS = {
 def dimacs_digraph(name: str, text: str) -> Digraph:
     """The nodes count from 1. Costs, and the source and the sink of a maximal flow, are ignored."""
     sheet = numbered_lines(name, text)
-    problem, *rows = (row for row in sheet.rows if row.fields[0].lower() != "c")
+    problem, *rows = (row for row in sheet.rows if row.fields[0][0].lower() != "c")
     kind = problem.fields[1].lower()
     if kind in ("edge", "edges", "col"):
         raise undirected(name)
@@ -77,6 +81,8 @@ def _node(digraph: Digraph, sheet: Sheet, row: Row, node: int) -> int:
 
 
 def graphml_digraph(name: str, text: str) -> Digraph:
+    from xml.etree import ElementTree
+
     import networkx as nx
 
     if "<!ENTITY" in text:
@@ -84,14 +90,19 @@ def graphml_digraph(name: str, text: str) -> Digraph:
     # The text is decoded already, whatever its declaration says.
     content = re.sub(r"^\s*<\?xml[^>]*>", "", text).encode()
     graph = _parsed(name, "GraphML", lambda: nx.read_graphml(BytesIO(content)))
-    # NetworkX keeps the defaults of attributes apart, and does not apply them.
-    defaults = (
-        (graph.nodes(data=True), graph.graph.get("node_default", {})),
-        (graph.edges(data=True), graph.graph.get("edge_default", {})),
-    )
-    for items, default in defaults:
-        for *_, attributes in items:
-            attributes.update(default | attributes)
+    root = _parsed(name, "GraphML", lambda: ElementTree.fromstring(content))
+    if (size := len(root.findall(".//{*}edge"))) != graph.number_of_edges():
+        raise ValueError(
+            f"{name} has {size} edges, and {graph.number_of_edges()} can be read. Give each its "
+            "own id, and put them all in one graph"
+        )
+    # NetworkX does not apply the defaults of attributes.
+    for kind, items in (("node", graph.nodes(data=True)), ("edge", graph.edges(data=True))):
+        for key in root.findall("{*}key[{*}default]"):
+            if key.get("for", "all") in (kind, "all"):
+                default = (key.findtext("{*}default") or "").strip() or None
+                for *_, attributes in items:
+                    attributes.setdefault(key.get("attr.name"), default)
     return _relabelled(from_graph(graph, name))
 
 
@@ -99,6 +110,8 @@ def gml_digraph(name: str, text: str) -> Digraph:
     """A node is known by its label where all have one of their own, and else by its id."""
     import networkx as nx
 
+    # Other writers than NetworkX do not announce parallel arcs.
+    text = re.sub(r"(?m)^([ \t]*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
     graph = _parsed(name, "GML", lambda: nx.parse_gml(text, label="id"))
     labels = [label for _, label in graph.nodes(data="label")]
     if all(isinstance(label, str | int) for label in labels) and len(set(labels)) == len(labels):
@@ -116,35 +129,72 @@ def _parsed(name: str, kind: str, parse: Any) -> Any:
         raise ValueError(f"{name} is not valid {kind}: {error}") from None
 
 
-def node_link_digraph(name: str, text: str) -> Digraph | None:
+def node_link_digraph(name: str, text: str, capacities: bool | None = None) -> Digraph | None:
     """Return the graph in NetworkX's node-link JSON, or None for a text of any other kind.
 
     NetworkX's own reader would renumber the arcs, and would merge parallel ones without a word.
     """
-    if not (re.match(r"\s*\{", text) and '"nodes"' in text):
-        return None
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError):
-        return None
-    if "adjacency" in content or "elements" in content:
+    content = _json_object(text) if '"nodes"' in text or '"directed"' in text else {}
+    if "nodes" in text and ("adjacency" in content or "elements" in content):
         reader = "adjacency_graph" if "adjacency" in content else "cytoscape_graph"
         raise ValueError(
             f"{name} is NetworkX's {reader.removesuffix('_graph')} JSON: read it with "
             f"networkx.{reader}, and pass the graph, or write it with node_link_data"
         )
     nodes, arcs = content.get("nodes"), content.get("edges", content.get("links"))
-    if not (_are_records(nodes, "id") and _are_records(arcs, "source", "target")):
-        return None
-    if content.get("directed") is False:
+    if arcs is not None and content.get("directed") is False:
         raise undirected(name)
-    digraph = Digraph(nodes=[_hashable(node["id"]) for node in nodes])
-    digraph.add_attributed((_hashable(a["source"]), _hashable(a["target"]), a) for a in arcs)
-    digraph.set_demands((_hashable(node["id"]), node.get("demand")) for node in nodes)
+    if not (_are_records(nodes) and _are_records(arcs)):
+        return None
+    # The writer may choose the keys of the ends, and that of a node's name.
+    keys = list(dict.fromkeys(key for arc in arcs for key in arc)) or ["source", "target"]
+    roles = roles_of(keys)
+    ends = [keys[k] for k in roles.ends] if roles.ends else ["source", "target"]
+    own = next((key for key in ("id", "name", "label", "key") if _are_records(nodes, key)), None)
+    if own is None or not _are_records(arcs, *ends):
+        if any("demand" in node for node in nodes):
+            warn(f"the demands in {name} are ignored. They need the keys id, source and target")
+        return None
+    bounds = {"capacity": roles.capacity, "lower": roles.lower}
+    numeric = [k for k in roles.others if not (keys[k] in ends or ROW_LABEL.fullmatch(keys[k]))]
+    numeric = [k for k in numeric if all(_is_number(arc.get(keys[k], 0)) for arc in arcs)]
+    if capacities and roles.capacity is None and len(numeric) == 1:
+        bounds["capacity"] = numeric[0]
+    labels = [_hashable(node[own]) for node in nodes]
+    digraph = Digraph(nodes=labels)
+    for arc in arcs:
+        given = {bound: arc.get(keys[k]) for bound, k in bounds.items() if k is not None}
+        digraph.add(_hashable(arc[ends[0]]), _hashable(arc[ends[1]]), **given)
+    digraph.set_demands(zip(labels, (node.get("demand") for node in nodes), strict=True))
+    _resolve_places(digraph)
     return _relabelled(digraph)
 
 
-def _are_records(value: Any, *keys: str) -> bool:
+def _json_object(text: str) -> dict[str, Any]:
+    try:
+        content = json.loads(json_in(text) or "{}")
+    except (ValueError, RecursionError):
+        return {}
+    return content if isinstance(content, dict) else {}
+
+
+def _resolve_places(digraph: Digraph) -> None:
+    """D3 and NetworkX 1 give the ends of an arc by their places in the list of nodes."""
+    nodes, ends = digraph.nodes, [end for pair in digraph.pairs for end in pair]
+    are_words = all(isinstance(node, str) and not is_numeral(node) for node in nodes)
+    are_places = all(type(end) is int and 0 <= end < len(nodes) for end in ends)
+    if are_words and are_places:
+        # The places serve as the labels, as they would in a plain list of these arcs.
+        place = {node: k for k, node in enumerate(nodes)}
+        digraph.nodes = list(range(len(nodes)))
+        digraph.demands = {place[node]: demand for node, demand in digraph.demands.items()}
+
+
+def _is_number(value: Any) -> bool:
+    return value is None or type(_number(value)) in (int, float)
+
+
+def _are_records(value: Any, *keys: str) -> TypeGuard[list[dict[str, Any]]]:
     return isinstance(value, list) and all(
         isinstance(record, Mapping) and all(key in record for key in keys) for record in value
     )
@@ -165,7 +215,8 @@ def _relabelled(digraph: Digraph) -> Digraph:
         digraph.nodes = list(new.values())
         digraph.pairs = [(new[tail], new[head]) for tail, head in digraph.pairs]
         digraph.demands = {new[node]: demand for node, demand in digraph.demands.items()}
-    digraph.capacities = {k: _number(bound) for k, bound in digraph.capacities.items()}
+    capacities = ((k, _number(bound)) for k, bound in digraph.capacities.items())
+    digraph.capacities = {k: None if bound == math.inf else bound for k, bound in capacities}
     digraph.lower = {k: _number(bound) for k, bound in digraph.lower.items()}
     digraph.demands = {node: _number(demand) for node, demand in digraph.demands.items()}
     return digraph
@@ -173,9 +224,11 @@ def _relabelled(digraph: Digraph) -> Digraph:
 
 def _number(value: Any) -> Any:
     """GML writes a large integer as a text, and other programs write every number so."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
     if not isinstance(value, str):
         return value
     if value.lower() in ("inf", "infinity"):
-        return float("inf")
+        return math.inf
     number = whole_or_none(value)
     return value if number is None else number

@@ -30,6 +30,11 @@ def is_numeral(text: str) -> bool:
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
+def is_grouped(text: str) -> bool:
+    """Tell whether this may have marks between its thousands."""
+    return bool(_GROUPED.fullmatch(text))
+
+
 def truth_value(text: str) -> int | None:
     return _TRUTH.get(text.lower())
 

@@ -183,8 +183,8 @@ def margins(
         tuple(arguments.datum(entry, f"table[{i}, {j}]", 0) for j, entry in enumerate(row))
         for i, row in enumerate(arguments.matrix(table, "table"))
     )
-    row_names, column_names = labels_of(table) or ([], map(str, getattr(table, "columns", ())))
-    return margins_of(rows, row_names, list(column_names), totals)
+    row_names, *rest = labels_of(table) or ([], map(str, getattr(table, "columns", ())))
+    return margins_of(rows, row_names, list(*rest), totals)
 
 
 def has_label_columns(value: Any) -> bool:

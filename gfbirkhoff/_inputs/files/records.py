@@ -39,6 +39,12 @@ def sheet_in(
     return sheet
 
 
+def json_in(text: str) -> str | None:
+    """Return the text without its comments if it starts as JSON does, and else None."""
+    bare = "\n".join("" if _COMMENT.match(line) else line for line in text.split("\n"))
+    return bare if _JSON.match(bare) else None
+
+
 def _exact(value: str) -> str:
     """What is a space in the code page that we guessed may be a letter in the true one."""
     return value.strip(" \t\n")
@@ -53,8 +59,7 @@ def _exact_but_for_numbers(value: str) -> str:
 def _from_file(name: str, text: str, delimiter: str | None, clean: Callable[[str], str]) -> Sheet:
     # This cheap count comes first, since a field takes far more memory than its text.
     _check_fields(name, max(*map(text.count, ",;\t|"), len(text.split(maxsplit=_MOST_FIELDS))))
-    bare = "\n".join("" if _COMMENT.match(line) else line for line in text.split("\n"))
-    if _JSON.match(bare):
+    if (bare := json_in(text)) is not None:
         return from_json(name, bare)
     lines: list[tuple[int, str]] = []
     doubtful = []

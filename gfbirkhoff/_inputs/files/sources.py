@@ -32,7 +32,7 @@ class _File(NamedTuple):
 def table_sheet(source: Any, options: Options, *, of_names: bool) -> Sheet:
     """Return the rows of a table. `of_names` says that any field may be a name, even a number."""
     if not _is_file(source):
-        return _object_sheet(source, "a data frame or a matrix")
+        return _object_sheet(foreign.column_of(source) or source, "a data frame or a matrix")
     file = _opened(source, options)
     if file.format == formats.MATRIX_MARKET:
         return matrix_market.matrix_sheet(file.name, file.text)
@@ -49,7 +49,7 @@ def arcs_source(source: Any, options: Options, capacities: bool | None) -> Digra
     if not _is_file(source):
         is_adjacency = foreign.is_sparse(source) and source.shape[0] == source.shape[-1]
         if is_adjacency or foreign.is_graph(source) or graph_behind(source) is not None:
-            return digraph_of(source)
+            return digraph_of(source, capacities)
         return _object_sheet(arc_frame(source) or source, "a data frame or a NetworkX graph")
     name, text, is_guess, kind = _opened(source, options)
     if kind == formats.MATRIX_MARKET:
@@ -58,9 +58,10 @@ def arcs_source(source: Any, options: Options, capacities: bool | None) -> Digra
         formats.DIMACS: networks.dimacs_digraph,
         formats.GRAPHML: networks.graphml_digraph,
         formats.GML: networks.gml_digraph,
-        None: networks.node_link_digraph,
     }
-    digraph = readers[kind](name, text)
+    digraph = (
+        readers[kind](name, text) if kind else networks.node_link_digraph(name, text, capacities)
+    )
     return digraph or sheet_in(name, text, options.delimiter, is_guess, of_names=True)
 
 
