@@ -101,7 +101,7 @@ LONG_JOB = """
 progress, bars = gfb._runtime.progress, []
 progress._QUIET_SECONDS, new_bar = 0, progress._new_bar
 progress._new_bar = lambda *arguments: bars.append(new_bar(*arguments)) or bars[-1]
-gfb.birkhoff(6).volume()
+display(gfb.birkhoff(6).volume())
 print([(bar.container.children[1].bar_style, bar.container.comm) for bar in bars])
 """
 
