@@ -1,4 +1,4 @@
-"""The objects in data/pickles, where each format version has a file. Never rewrite one."""
+"""The objects in data/pickles, where each release has a file. Never rewrite one."""
 
 import sympy
 
