@@ -18,10 +18,10 @@ from pathlib import Path
 
 import sympy
 from flint import fmpz_poly
+from gfbirkhoff._polytopes.formulas import ehrhart_series
 
 import gfbirkhoff as gfb
 from gfbirkhoff._engines.methods.series import Series, degree_of
-from gfbirkhoff._polytopes.formulas import ehrhart_series
 from gfbirkhoff._runtime.plans import execute
 
 Result = tuple[float, str] | None
@@ -68,7 +68,7 @@ def normaliz_h_star(polytope: gfb.Polytope) -> Result:
 
 def normaliz_series(polytope: gfb.Polytope) -> Result:
     """Return the Ehrhart series, written as `Polytope.ehrhart_series` writes it."""
-    if (result := _normaliz(polytope, "HilbertSeries\nNoGradingDenom")) is None:
+    if (result := _normaliz(polytope, "HilbertSeries")) is None:
         return None
     found = re.search(r"Hilbert series:\n(.*)\ndenominator.*\n(.*)", result[1])
     numerator = fmpz_poly(list(map(int, found[1].split())))

@@ -39,7 +39,7 @@ Examples
 from inspect import isfunction as _is_function
 
 
-# Every layer raises these two, so they come before all imports. A traceback shows their module.
+# Every layer may raise these, so they come before all imports. A traceback shows their module.
 class TooLargeError(ValueError):
     """A job is past a limit on time, memory or size.
 
@@ -87,16 +87,47 @@ class CheckpointError(ValueError):
     """
 
 
+class PoleWarning(UserWarning):
+    """A generating function has become a sum of fractions, which have poles that it has not.
+
+    The fractions equal the function wherever they are defined. But they give ``nan`` at their
+    poles, as at z = 1. Near those they lose the digits of a float, and SymPy's ``coeff`` and
+    ``integrate`` misread them. This is a subclass of ``UserWarning``.
+
+    For a symbolic t it is given by `GeneratingFunction.subs`, when one call gives all z values that
+    hold symbols, and by `GeneratingFunction.doit`. It is also given where SymEngine converts a
+    function for a purpose of its own, as in ``symengine.sin(f)``.
+
+    See Also
+    --------
+    GeneratingFunction.at : Gives the z values, and keeps the function whole.
+    GeneratingFunction.to_sympy : Gives the same fractions, and no warning.
+    laurent_coefficient : Reads a coefficient from the function or from its fractions.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> q = sympy.Symbol("q")
+    >>> f = gfb.birkhoff(2).generating_function()
+    >>> with warnings.catch_warnings(action="error", category=gfb.PoleWarning):
+    ...     f.subs(f.variables, [[q, 1], [1, 1]])
+    Traceback (most recent call last):
+    gfbirkhoff.PoleWarning: subs gives fractions with a pole where q - 1 is 0, ...
+    >>> f.at([[q, 1], [1, 1]]).subs(q, 1)
+    t + 1
+    """
+
+
 from . import plot, toric
 from ._coefficients.coefficient import laurent_coefficient
 from ._coefficients.omega import omega
 from ._compatibility.old_modules import provide_old_modules as _provide_old_modules
-from ._generating.function import GeneratingFunction
 from ._generating.term import Term
 from ._inputs.digraph import ArcList
 from ._inputs.files.readers import margins, read_arcs, read_mask, read_table
 from ._polytopes.chamber import Chamber
 from ._polytopes.constructors import birkhoff, cry, face, flow, transportation
+from ._polytopes.function import GeneratingFunction
 from ._polytopes.polytope import Polytope
 from ._polytopes.quasipolynomial import QuasiPolynomial
 from ._polytopes.systems import convex_hull, magic, polytope, read_polytope, symmetric
@@ -110,6 +141,7 @@ __all__ = [
     "Chamber",
     "CheckpointError",
     "GeneratingFunction",
+    "PoleWarning",
     "Polytope",
     "QuasiPolynomial",
     "Term",

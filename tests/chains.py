@@ -3,9 +3,11 @@
 `python -m tests.chains COUNT [SEED]` tries so many, and prints how they ended.
 
 A chain starts from an integer t, or from a symbol that gets its value on the way or at the end.
-The two results are then compared at z = 1, at a point with zeros, and at a generic one.
+The two results are then compared at z = 1, at a point with zeros, and at a generic one. They may
+differ only if the library has warned.
 """
 
+import operator
 import pickle
 import signal
 import sys
@@ -13,15 +15,18 @@ import warnings
 from dataclasses import dataclass
 from functools import reduce
 
+import symengine
 import sympy
 from hypothesis import strategies as st
 from sympy import I, Rational
+from sympy.vector import CoordSys3D
 
 import gfbirkhoff as gfb
 from tests.support import cases, enumerated, outcomes, print_tally, q, t
 from tests.systems import systems
 
 u, k = sympy.Symbol("u"), sympy.Symbol("k")
+AXES = CoordSys3D("N")
 positive = sympy.Symbol("p", positive=True)
 NUMBERS = [1, 0, 2, -1, Rational(1, 2), I]
 VALUES = [*NUMBERS, q, u, q**2, 1 / q, q * u, -q, 1 + q, sympy.exp(q), positive]
@@ -71,6 +76,37 @@ def integral(e, g):
     return sympy.integrate(e, (g.x, 1, 2)).as_dummy()
 
 
+def coefficient_of_a_sum(e, g):
+    if not isinstance(e, gfb.GeneratingFunction):
+        if t in e.free_symbols:
+            raise Void  # SymPy's coeff of a product is 0 for a polynomial in brackets too.
+        e = sympy.expand(e)
+    return (e + sympy.sin(g.x)).coeff(g.x if g.power < 2 else g.x * g.y, g.power % 2)
+
+
+def collected(e, g):
+    if t in e.free_symbols:
+        raise Void
+    whole = e if isinstance(e, gfb.GeneratingFunction) else sympy.expand(e)
+    return sympy.collect(whole, g.x, evaluate=False).get(g.x, sympy.S.Zero)
+
+
+def by_its_fractions(e, g):
+    """Take a coefficient of the formula in t, which must hold for t = 0 too."""
+    whole = e.at(dict.fromkeys(e.variables, q)) if isinstance(e, gfb.GeneratingFunction) else e
+    whole = whole.xreplace(dict.fromkeys(g.point, q))
+    is_lazy = isinstance(whole, gfb.GeneratingFunction) and whole.free_symbols <= {q, t}
+    return gfb.laurent_coefficient(whole.to_sympy() if is_lazy else whole, q, g.power)
+
+
+def by_symengine(e, g):
+    if not isinstance(e, gfb.GeneratingFunction):
+        return u * e
+    symbol = symengine.Symbol("u")
+    products = [symbol * e] if g.power else map(operator.mul, [symbol], [e])
+    return sympy.sympify(next(iter(products)))
+
+
 VERBS = {
     "subs": lambda e, g: e.subs(g.x, g.value),
     "subs a z": lambda e, g: e.subs(g.x, g.y),
@@ -88,6 +124,21 @@ VERBS = {
     "plus another": lambda e, g: g.other * g.number - e,
     "plus, by SymPy": lambda e, g: sympy.Add(sympy.Mul(2, e), g.other, g.x),
     "plus a sine": lambda e, g: sympy.sin(g.x) + e,
+    "plus a quotient": lambda e, g: e - sympy.exp(g.y) / (3 + g.x),
+    "plus its square": lambda e, g: e + e**2,
+    "coeff of a sum": coefficient_of_a_sum,
+    "collect, as a dictionary": collected,
+    "coefficient of the fractions": by_its_fractions,
+    "Subs, done": lambda e, g: sympy.Subs(e, g.x, g.number).doit(),
+    "Derivative, done": lambda e, g: sympy.Derivative(e, g.x).doit(),
+    "Sum, done": lambda e, g: sympy.Sum(e.xreplace({g.x: k}), (k, 1, 2)).doit(),
+    "lcm": lambda e, g: sympy.lcm(e, g.x + 7) * sympy.gcd(e, g.x + 7) / (g.x + 7),
+    "Array": lambda e, g: sympy.derive_by_array(e, [g.x])[0] + sympy.Array([e])[0],
+    "linsolve": lambda e, g: next(iter(sympy.linsolve([k - e], k)))[0],
+    "solve for a factor": lambda e, g: sympy.solve((e + 7) / k - 1, k)[0],
+    "vector": lambda e, g: (e * AXES.i).dot(AXES.i),
+    "quaternion": lambda e, g: (e * sympy.Quaternion(1, 2, 3, 4)).c,
+    "SymEngine": by_symengine,
     "times": lambda e, g: (g.x + g.value) * e,
     "times another": lambda e, g: e * g.other,
     "over a symbol": lambda e, g: e / g.x,
@@ -124,6 +175,14 @@ def roots(e, g):
     return sympy.Mul(*((7 - root).evalf(30) for root in solutions))
 
 
+def poles(e, g):
+    """Return 1 if SymPy finds a pole at 0, where the expression has no value."""
+    e = e.xreplace(dict.fromkeys(e.free_symbols - {g.x}, 2))
+    if not isinstance(e, gfb.GeneratingFunction) or not e._combination.has_monomial_factors:
+        e = sympy.expand(e)
+    return sympy.S(int(0 in sympy.singularities(e, g.x)))
+
+
 def assumptions(e, g):
     """What f claims of itself must hold of the polynomial."""
     e = e.xreplace(dict.fromkeys([*g.point, q, u], positive))
@@ -157,7 +216,9 @@ def printed(e, g):
 ENDINGS = {
     "nothing": lambda e, g: e,
     "doit": lambda e, g: e.doit(),
+    "degree": lambda e, g: sympy.S(sympy.degree(k**2 * (e + 7), k)),
     "solve": roots,
+    "singularities": poles,
     "assumptions": assumptions,
     "evalf": numerically(None),
     "lambdify": numerically("numpy"),
@@ -172,9 +233,11 @@ def chains(draw):
     small = (cases(3) | systems(3).filter(lambda each: each.width > 1)).filter(
         lambda each: len(each.points()) <= _MOST_POINTS
     )
-    case = draw(small.filter(lambda each: each.polytope.dimension > 0) | small)
+    solid = small.filter(lambda each: each.polytope.dimension > 0)
+    signed = systems(2).filter(lambda each: min(map(min, each.points()), default=0) < 0)
+    case = draw(solid | signed | small)
     interior = draw(st.sampled_from([False] * 5 + [True]))
-    dilation = draw(st.sampled_from([3, 2, 4] if interior else [2, 1, 2, 1, 3, 0]))
+    dilation = draw(st.sampled_from([3, 2, 4] if interior else [2, 1, 0, 2, 1, 3]))
     while dilation > 1 and len(case.chosen_points(dilation, interior)) > _MOST_POINTS:
         dilation -= 1
     z = list(case.polytope.generating_function().variables)
@@ -208,8 +271,16 @@ def _expected(verb, polynomial, arguments):
     return result
 
 
-def outcome(case, dilation, interior, steps, ending, when):
-    """Return "agreed", "raised" or "void", or else what is wrong."""
+def outcome(*chain):
+    """Return "agreed", "warned", "raised" or "void", or else what is wrong."""
+    with warnings.catch_warnings(record=True, action="always") as given:
+        end = _outcome(*chain)
+    ours = [each for each in given if each.category in (gfb.PoleWarning, UserWarning)]
+    is_about_f = any("generating function" in str(each.message) for each in ours)
+    return f"warned, and {end.split()[0].rstrip(':').lower()}" if is_about_f else end
+
+
+def _outcome(case, dilation, interior, steps, ending, when):
     f = case.polytope.generating_function(t if when > 0 else dilation, interior=interior)
     polynomial = enumerated(case, dilation, interior)
     others = case.polytope.generating_function(1), enumerated(case, 1)
@@ -219,12 +290,6 @@ def outcome(case, dilation, interior, steps, ending, when):
             polynomial = _expected(verb, polynomial, Given(**vars(g) | {"other": others[1]}))
             if number == when:
                 f = f.subs(t, dilation)
-            if (
-                name == "subs all"
-                and t in f.free_symbols
-                and not sympy.Tuple(*g.point.values()).is_number
-            ):
-                verb = at  # This would give the closed form, which is documented to have poles.
             f = verb(f, Given(**vars(g) | {"other": others[0]}))
         return _compared(f, polynomial, [*steps[0][1].point, q, u, positive])
     except Void:
@@ -259,8 +324,7 @@ def _compared(ours, expected, symbols):
 
 def run_chains(count, first, judge=outcome):
     """Return the outcome of each of so many distinct chains."""
-    with warnings.catch_warnings(action="ignore"):
-        return outcomes(chains(), judge, count, first, key=repr)
+    return outcomes(chains(), judge, count, first, key=repr)
 
 
 class _TimeIsUp(BaseException):

@@ -19,7 +19,10 @@ PAST = "gfbirkhoff._compatibility"
 # The modules that open a pickle, and the one that resumes a run.
 DOORS = {"gfbirkhoff", "gfbirkhoff._runtime.pickling", "gfbirkhoff._polytopes.running"}
 # The package's root defines these before it imports anything, or only the command needs them.
-OF_THE_ROOT = {f"gfbirkhoff.{name}" for name in ("TooLargeError", "CheckpointError", "__version__")}
+OF_THE_ROOT = {
+    f"gfbirkhoff.{name}"
+    for name in ("TooLargeError", "CheckpointError", "PoleWarning", "__version__")
+}
 
 
 def modules():

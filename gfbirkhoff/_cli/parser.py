@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
+from .._generating.formulas import MEASURES
 from .._polytopes.ehrhart import METHODS
-from .._polytopes.formulas import MEASURES
 from .commands import COMMANDS
 from .formula import parse_integrand
 from .inputs import KINDS, integer, seconds

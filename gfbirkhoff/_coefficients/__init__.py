@@ -3,8 +3,8 @@
 `coefficient.py` and `omega.py` hold the public functions.
 
 - For integer indices, `choice.py` picks among the series of `_series/` and a count.
-- For an index n, `symbolic_index.py` picks among the partial fractions of `general_term.py` and the
-  polytopes that grow with n, in `families.py`. `first_cases.py` adds the first few n.
+- For an index n, `symbolic_index.py` picks between partial fractions and polytopes that grow
+  with n. Both are in `_generating/sequences/`.
 
 `geometric.py` reads a product of geometric series, whose coefficients count lattice points.
 """

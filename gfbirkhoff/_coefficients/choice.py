@@ -4,7 +4,9 @@
 - The windows of `_series/several/`, which truncate in all the variables at once.
 - A count of lattice points, for a product of geometric series.
 
-The first two are estimated roughly here, and their meter decides whether they are refused.
+The first two are estimated roughly here, and their meter decides whether they are refused. A
+rational number has one form, and so takes the way with the least estimate. With parameters the ways
+may give different forms, and sizes choose.
 """
 
 from __future__ import annotations
@@ -14,18 +16,19 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Any, TypeVar
 
 import sympy
 
 from .._engines.methods.ehrhart import count
 from .._generating.coefficients import is_graded, sliced
-from .._generating.function import GeneratingFunction
+from .._generating.expression.node import Node
 from .._generating.product import Product
 from .._generating.summand import Summand
 from .._generating.values.evaluation import by_terms
 from .._geometry.splitting import support_of
-from .._inputs.bridge import MUL, POW
+from .._inputs.bridge import MUL, POW, Expression
 from .._runtime import costs
 from .._runtime.limits import TooLargeError, require_memory, saturated
 from .._runtime.planner import Candidate, cheapest
@@ -33,7 +36,7 @@ from .._runtime.plans import Plan, execute, ready, time_limit, together
 from .._runtime.settings import config
 from .._series.centres import at_origin
 from .._series.lazy import LazySum
-from .._series.lowest_terms import simplified
+from .._series.lowest_terms import is_rational, simplified
 from .._series.meter import metered
 from .._series.several.monomials import Vector, minus
 from .._series.several.reading import Irregular
@@ -44,10 +47,16 @@ from .geometric import Geometric, geometric_terms
 
 T = TypeVar("T")
 
+_TITLE = "the coefficient"
 # From this power on, halving in one variable after another may beat the windows.
 _FAR = 200
-# A sum of values is sought from cones only where a series takes longer, since it may not cancel.
-_QUICK_SECONDS = 0.5
+# With parameters, a polytope's term is as much work as so many coefficients of a series, or so many
+# products of monomials.
+_COEFFICIENTS_PER_TERM, _PRODUCTS_PER_TERM = 10, 100_000
+# With parameters, more geometric series than this give too many terms.
+_MOST_SERIES = 12
+# With parameters, the iteration is taken past so many products: in two variables, and in more.
+_MANY_IN_TWO, _MANY_IN_MORE = 2e6, 1e9
 
 
 def coefficient_list(subject: Subject, x: Any, at: sympy.Expr, powers: range) -> list[sympy.Expr]:
@@ -69,10 +78,12 @@ def coefficient_list(subject: Subject, x: Any, at: sympy.Expr, powers: range) ->
     products = _far_products(subject, x, at, last, number)
     if products is None:
         return by_series()
-    size = _size(products)
+    size, indices = _size(products), list[Vector]((k,) for k in powers)
+    if size.is_symbolic:
+        is_counted = _has_few_terms(products, indices, saturated(last) / _COEFFICIENTS_PER_TERM)
+        return execute(_by_polytopes(products, indices), _TITLE) if is_counted else by_series()
     seconds = min(size.listing(last)[0], size.halving(last, number)[0])
-    counting = _counting(products, [(k,) for k in powers])
-    return _by_cheapest(by_series, seconds, "a series", counting)
+    return _by_cheapest(by_series, seconds, "a series", _counting(products, indices))
 
 
 def iterated_coefficient(
@@ -83,7 +94,7 @@ def iterated_coefficient(
     if len(xs) == 1 or isinstance(expr, sympy.Piecewise) or (subject := Subject(expr)).is_ordered:
         return iteration()
     node, variables = subject.in_sympy(xs)
-    if isinstance(node, GeneratingFunction) and all(at == 0 for at in points):
+    if isinstance(node, Node) and all(at == 0 for at in points):
         found = _sliced(node, variables, powers)
         return iteration() if found is None else found
     if node.has(LazySum, sympy.Derivative):
@@ -91,6 +102,8 @@ def iterated_coefficient(
     local = at_origin(node, variables, points)
     with suppress(Irregular):
         windows = Windows(local, variables, tuple(powers))
+        if _has_parameters(local, len(variables)):
+            return _with_parameters(local, variables, tuple(powers), windows, iteration)
         by_windows = partial(_by_windows, windows, iteration)
         seconds, size = windows.needs
         is_quick = seconds < _least_effort(1)
@@ -121,7 +134,7 @@ def _in_each_case(expr: Any, x: Any, at: sympy.Expr, k: int) -> sympy.Expr:
 
 
 def _sliced(
-    function: GeneratingFunction, variables: Sequence[sympy.Symbol], powers: Sequence[int]
+    function: Node, variables: Sequence[sympy.Symbol], powers: Sequence[int]
 ) -> sympy.Expr | None:
     """Return the coefficient of f with all its slices taken at once, if f is at monomials."""
     combination = replace(function._combination, digits=0)
@@ -132,6 +145,28 @@ def _sliced(
     return function._coefficient_from(combination)
 
 
+def _has_parameters(node: Expression, variables: int) -> bool:
+    """Tell whether a coefficient in so many variables may be other than a rational number."""
+    return len(node.free_symbols) > variables or not is_rational(node)
+
+
+def _with_parameters(
+    node: sympy.Expr,
+    variables: Sequence[sympy.Symbol],
+    powers: Vector,
+    windows: Windows,
+    iteration: Callable[[], sympy.Expr],
+) -> sympy.Expr:
+    """Choose among the three ways by their sizes."""
+    if windows.work > _MANY_IN_TWO:
+        products = geometric_terms(node, variables)
+        if products and _has_few_terms(products, [powers], windows.work / _PRODUCTS_PER_TERM):
+            return execute(_by_polytopes(products, [powers]), _TITLE)[0]
+        if windows.size == 2 or (windows.farthest >= _FAR and windows.work > _MANY_IN_MORE):
+            return iteration()
+    return execute(metered(windows.coefficient), _TITLE)
+
+
 def _by_windows(windows: Windows, iteration: Callable[[], sympy.Expr]) -> sympy.Expr:
     """Take the windows. Where the iteration may be faster, first give it a share of their time.
 
@@ -139,7 +174,7 @@ def _by_windows(windows: Windows, iteration: Callable[[], sympy.Expr]) -> sympy.
     two variables, and it reaches a far power by halving.
     """
     seconds, _ = windows.needs
-    work = partial(execute, metered(windows.coefficient), "the coefficient")
+    work = partial(execute, metered(windows.coefficient), _TITLE)
     if seconds < costs.PLANNING or (windows.size > 2 and windows.farthest < _FAR):
         return work()
     share = seconds if windows.size == 2 else math.sqrt(min(seconds, time_limit()) * costs.PLANNING)
@@ -154,7 +189,7 @@ def _by_cheapest(expand: Callable[[], T], seconds: float, size: str, counting: C
     """Expand or count. The expansion has a meter of its own, and so is no part of a plan."""
     expansion = Plan(lambda runner: expand(), seconds, size)
     best = cheapest("a coefficient", [Candidate("an expansion", lambda: expansion), counting])
-    return expand() if best is expansion else execute(best, "the coefficient")
+    return expand() if best is expansion else execute(best, _TITLE)
 
 
 def _far_products(
@@ -166,7 +201,10 @@ def _far_products(
     factors = len(subject.node.args) if isinstance(subject.node, MUL + POW) else 0
     if not factors and not isinstance(subject.node, sympy.Product):
         return None
-    if Size(0, 4 * max(factors, 1)).listing(last)[0] < saturated(number) * _least_effort(factors):
+    if not at.is_Rational or _has_parameters(subject.node, 1):
+        if factors > 4 * _MOST_SERIES:
+            return None
+    elif Size(0, 4 * factors).listing(last)[0] < saturated(number) * _least_effort(factors):
         return None
     node, variables = subject.in_sympy([x])
     if node.has(LazySum, sympy.Derivative, sympy.Order):
@@ -187,6 +225,15 @@ def _size(products: Sequence[Geometric]) -> Size:
 def _counting(products: Sequence[Geometric], indices: list[Vector]) -> Candidate[list[sympy.Expr]]:
     """Return the way that finds these coefficients from polytopes."""
 
+    def estimate() -> Iterator[Plan[list[sympy.Expr]]]:
+        with suppress(TooLargeError):  # The system may be too large even to be set up.
+            yield _by_polytopes(products, indices)
+
+    effort = sum(len(product.numerator) * _effort(product) for product in products)
+    return Candidate("lattice points", estimate, len(indices) * effort)
+
+
+def _by_polytopes(products: Sequence[Geometric], indices: list[Vector]) -> Plan[list[sympy.Expr]]:
     def coefficient(index: Vector) -> Plan[sympy.Expr]:
         parts = (
             _over_points(product, minus(shift, index)).then(scale.__mul__)
@@ -195,32 +242,42 @@ def _counting(products: Sequence[Geometric], indices: list[Vector]) -> Candidate
         )
         return together(parts).then(lambda values: simplified(sympy.Add(*values)))
 
-    def estimate() -> Iterator[Plan[list[sympy.Expr]]]:
-        with suppress(TooLargeError):  # The system may be too large even to be set up.
-            yield together(map(coefficient, indices))
+    return together(map(coefficient, indices))
 
-    effort = sum(len(product.numerator) * _effort(product) for product in products)
-    return Candidate("lattice points", estimate, len(indices) * effort)
+
+def _has_few_terms(products: Sequence[Geometric], indices: list[Vector], most: float) -> bool:
+    """Tell whether the polytopes have at most so many terms, if all are like each one's first."""
+    for product in products:
+        copies = len(product.numerator) * len(indices)
+        if copies > most or len(product.ratios) > _MOST_SERIES:
+            return False
+        for shift in islice(product.numerator, 1):
+            terms = _polytope(product, minus(shift, indices[-1])).steady_size.terms
+            most -= copies * max(1, terms)
+    return most >= 0
+
+
+def _polytope(product: Geometric, shift: Vector) -> Product:
+    """Return the function of the m at which the shifted exponents are 0."""
+    system = product.orthant.where(product.exponents(shift))
+    return Product.of(system, support_of(system))
 
 
 def _over_points(product: Geometric, shift: Vector) -> Plan[sympy.Expr]:
-    """Plan the sum of the values' powers, over the m at which the shifted exponents are 0."""
-    system = product.orthant.where(product.exponents(shift))
-    support = support_of(system)
-    if support.empty:
+    """Plan the sum of the values' powers, over the lattice points of that polytope."""
+    polytope = _polytope(product, shift)
+    if polytope.empty:
         return ready(sympy.S.Zero)
     if all(value == 1 for value in product.values):
-        return count(support, 1).then(sympy.Integer)
-    values = tuple(enumerate(product.values))
-    return by_terms(Summand(Product.of(system, support), sympy.S.One, values=values))
+        return count(polytope.support, 1).then(sympy.Integer)
+    return by_terms(Summand(polytope, sympy.S.One, values=tuple(enumerate(product.values))))
 
 
 def _effort(product: Geometric) -> float:
     """Return about the time to find the blocks of a product's polytope, and to estimate them."""
     size = len(product.ratios)
     is_network = all(sum(map(abs, ratio.exponents)) <= 2 for ratio in product.ratios)
-    effort = _least_effort(1) + size * costs.SYMPY_TERM if is_network else _least_effort(size)
-    return effort + _QUICK_SECONDS * any(value != 1 for value in product.values)
+    return _least_effort(1) + size * costs.SYMPY_TERM if is_network else _least_effort(size)
 
 
 def _least_effort(size: int) -> float:

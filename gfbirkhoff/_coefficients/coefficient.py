@@ -8,13 +8,13 @@ from typing import Any, overload
 import symengine
 import sympy
 
+from .._generating.sequences.first_cases import Index
 from .._inputs import arguments
 from .._inputs.types import ExpressionLike, SymbolLike
 from .._runtime.messages import shown
 from .._series.centres import centres, is_several
 from .._series.subject import Subject
 from .choice import coefficient_list, iterated_coefficient
-from .first_cases import Index
 from .symbolic_index import formula_in
 
 

@@ -15,21 +15,20 @@ from typing import Literal
 import sympy
 
 from .._engines.methods import ehrhart
-from .._engines.methods.linear_counts import series_by_cones
-from .._generating.polyhedra import has_ray_within, polyhedron_function, polyhedron_of
+from .._engines.methods.linear_counts import has_short_series, series_by_cones
+from .._generating.formulas import ehrhart_series
+from .._generating.polyhedra import box_sizes, has_ray_within, polyhedron_function, polyhedron_of
+from .._generating.product import Product
 from .._geometry.form import Form
 from .._geometry.splitting import support_of
 from .._geometry.system import LinearSystem
 from .._inputs import arguments
 from .._inputs.types import ExpressionLike, SymbolLike
-from .._polytopes.formulas import ehrhart_series
-from .._runtime import costs
 from .._runtime.messages import shown
-from .._runtime.planner import Candidate, cheapest
 from .._runtime.plans import Plan, execute, ready, together
 from .._series.cases import positive_integer
 from .._series.centres import centres, is_several
-from .._series.lazy import LazySum
+from .._series.lazy import explicit
 from .._series.lowest_terms import simplified
 from .._series.several.monomials import powers_of, summands_of
 from .._series.subject import Subject
@@ -40,6 +39,10 @@ from .geometric import Geometric, Monomial, Orientation, geometric_terms
 _MOST_TERMS = 2000
 # In three or more symbols, one of FLINT's gcds may take a minute past this degree.
 _HIGHEST_DEGREE = 500
+# So many fractions take longer to add than a long Ehrhart series takes to write.
+_MANY_CONES = 10_000
+# With few bases, their boxes are listed if they hold few points: in all, or for each cone.
+_FEW_BASES, _FEW_POINTS, _POINTS_PER_CONE = 2000, 200_000, 1000
 
 
 def omega(
@@ -103,7 +106,7 @@ def omega(
     node, variables = subject.in_sympy(centres(given, 0)[0])
     if subject.is_ordered or node.has(sympy.Order):
         raise ValueError("expr must be a rational function, in symbols that commute")
-    node = node.replace(lambda each: isinstance(each, LazySum), lambda each: each.doit())
+    node = explicit(node)
     parts = [part for term in summands_of(node) for part in _of_term(term, variables, relation)]
     total = sympy.Add(*execute(together(parts), "Omega"))
     return in_binomials(total if _is_slow_to_cancel(total) else simplified(total, _MOST_TERMS))
@@ -162,28 +165,34 @@ def _parts(product: Geometric, relation: str) -> Iterator[Plan[sympy.Expr]]:
                 "the sum diverges: infinitely many of its terms have the same powers of the small "
                 "symbols. If a number makes it converge, put a symbol in the place of that number"
             )
-        candidates = [
-            Candidate("cones", partial(polyhedron_function, system, values)),
-            Candidate("an Ehrhart series", partial(_graded, system, values), costs.PLANNING),
-        ]
-        yield cheapest("Omega", candidates).then(scale.__mul__)
+        plan = _graded(system, values) or polyhedron_function(system, values)
+        yield plan.then(scale.__mul__)
 
 
-def _graded(system: LinearSystem, values: Sequence[sympy.Expr]) -> Iterator[Plan[sympy.Expr]]:
-    """Yield the plan for a cone at z = q^w, as the Ehrhart series of its section ⟨w, m⟩ = 1."""
+def _graded(system: LinearSystem, values: Sequence[sympy.Expr]) -> Plan[sympy.Expr] | None:
+    """Plan a cone at z = q^w as the Ehrhart series of its section ⟨w, m⟩ = 1, where that suits."""
     symbols = sympy.Tuple(*values).free_symbols
     if len(symbols) != 1 or any(f.constant for f in (*system.equations, *system.inequalities)):
-        return
+        return None
     (q,) = symbols
     powers = [value.as_coeff_exponent(q) for value in values]
-    if all(c == 1 and k.is_Integer and k >= 0 for c, k in powers):
-        weights = {j: int(k) for j, (_, k) in enumerate(powers)}
-        support = support_of(system.where([Form.of(weights, -1)]))
-        if support.empty:
-            yield ready(sympy.S.One)
-        else:
-            series = ehrhart.series(support, ehrhart.cheapest_coefficients, series_by_cones)
-            yield series.then_plan(partial(ehrhart_series, x=q))
+    if not all(c == 1 and k.is_Integer and k >= 0 for c, k in powers):
+        return None
+    bases, points = box_sizes(system)
+    if bases <= _FEW_BASES and points <= _FEW_POINTS:
+        return None
+    weights = {j: int(k) for j, (_, k) in enumerate(powers)}
+    section = system.where([Form.of(weights, -1)])
+    support = support_of(section)
+    if support.empty:
+        return ready(sympy.S.One)
+    cones = Product.of(section, support).steady_size.terms
+    if bases <= _FEW_BASES and points <= _POINTS_PER_CONE * cones:
+        return None
+    if not all(has_short_series(factor.block, _MANY_CONES) for factor in support.factors):
+        return None
+    series = ehrhart.series(support, ehrhart.cheapest_coefficients, series_by_cones)
+    return series.then_plan(partial(ehrhart_series, x=q))
 
 
 def _by_small_symbols(first: Monomial, second: Monomial) -> bool:
@@ -216,7 +225,7 @@ def _is_small(value: sympy.Expr) -> bool:
 def _at_zero(value: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     """Return the numerator and the denominator where all symbols are 0, or nan for want of one.
 
-    But a symbol in an exponent stands for a positive integer, as it does in a series.
+    But a symbol in an exponent stands for a positive integer, so that its power is small.
     """
     exponents = sympy.Tuple(*(power.exp for power in value.atoms(sympy.Pow)))
     integers = {symbol: positive_integer(symbol) for symbol in exponents.free_symbols}

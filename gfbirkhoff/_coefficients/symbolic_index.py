@@ -11,32 +11,29 @@ import sympy
 
 from .._generating.coefficients import graded, is_graded
 from .._generating.combination import Combination
-from .._generating.function import GeneratingFunction
-from .._generating.summand import Summand
+from .._generating.expression.node import Node
+from .._generating.sequences.families import Family, at_levels, dilated, section
+from .._generating.sequences.first_cases import Index
+from .._generating.sequences.general_term import KNOWN, general_term
+from .._generating.values.choice import value
 from .._geometry.form import Form
-from .._geometry.inspection import varies
-from .._geometry.system import as_system
 from .._inputs.arguments import key_of
 from .._runtime import costs
 from .._runtime.limits import saturated
 from .._runtime.messages import shown
-from .._runtime.planner import Candidate, cheapest
 from .._runtime.plans import Plan, execute, together
 from .._series.centres import at_origin
-from .._series.lazy import LazySum
+from .._series.lazy import explicit
 from .._series.lowest_terms import simplified
 from .._series.meter import metered
-from .._series.several.monomials import Vector, terms_of
+from .._series.several.monomials import terms_of
 from .._series.subject import Subject
 from .choice import iterated_coefficient, one_by_one
-from .families import Family, Moving, at_levels, dilated
-from .first_cases import Index
-from .general_term import KNOWN, general_term
 from .geometric import Geometric, geometric_terms
 
 _TITLE = "the formula for the coefficient"
-# Partial fractions give the better formula, and are taken if they need no more than this.
-_PATIENCE_SECONDS = 2.0
+# Partial fractions give the better formula, and are always taken if they have so few cases.
+_FEW_CASES = 1250
 
 
 def formula_in(
@@ -57,11 +54,11 @@ def formula_in(
     if any(not each.free_symbols.isdisjoint(variables) for each in node.atoms(sympy.Derivative)):
         raise ValueError(f"{shown(node)} is no rational function, and {KNOWN}")
     local = at_origin(node, variables, points)
-    if isinstance(local, GeneratingFunction) and n in local._combination.dilation_symbols:
+    if isinstance(local, Node) and n in local._combination.dilation_symbols:
         return execute(_sum(_sections(local._combination, variables, indices, n)), _TITLE)
     if n in local.free_symbols:
         raise ValueError(f"expr holds the index {n} itself, and {KNOWN}")
-    local = local.replace(lambda each: isinstance(each, LazySum), lambda each: each.doit())
+    local = explicit(local)
     if len(variables) == 1:
         return _in_one_variable(local, variables[0], indices[0], n)
     products = geometric_terms(local, variables) or geometric_terms(simplified(local), variables)
@@ -73,18 +70,15 @@ def formula_in(
 def _in_one_variable(
     node: sympy.Expr, x: sympy.Symbol, index: Index, n: sympy.Symbol
 ) -> sympy.Expr:
+    products = geometric_terms(node, [x]) or []
+    # A pole of the order k at the roots of unity takes k cases.
+    cases = sum(abs(ratio.exponents[0]) for product in products for ratio in product.ratios)
+    # A polytope's formula has about 4^d monomials in t and its floors, for each of its terms.
+    if cases > max(_FEW_CASES, sum(4 ** len(product.ratios) for product in products)):
+        return execute(_sum(_counts(products, [index], n)), _TITLE)
     fractions = metered(partial(general_term, node, x)).then(lambda term: term.at(index, n))
-    if products := geometric_terms(node, [x]):
-        # A pole of the order k at the roots of unity takes k cases.
-        cases = sum(abs(ratio.exponents[0]) for product in products for ratio in product.ratios)
-        size, seconds = "partial fractions", saturated(cases) * 4 * costs.SYMPY_TERM
-        fractions = replace(fractions, seconds=seconds, size=size)
-        candidates = [
-            Candidate(size, lambda: fractions),
-            Candidate("a polytope", lambda: _sum(_counts(products, [index], n)), _PATIENCE_SECONDS),
-        ]
-        return execute(cheapest("a general term", candidates), _TITLE)
-    return execute(fractions, _TITLE)
+    seconds = saturated(cases) * 4 * costs.SYMPY_TERM
+    return execute(replace(fractions, seconds=seconds, size="partial fractions"), _TITLE)
 
 
 def _in_turn(
@@ -99,7 +93,7 @@ def _in_turn(
     before = one_by_one(node, variables[:k], origin[:k], offsets[:k])
     own = sympy.piecewise_fold(_in_one_variable(before, variables[k], indices[k], n))
     general = one_by_one(own, variables[k + 1 :], origin[k + 1 :], offsets[k + 1 :])
-    # A series takes a symbol in an exponent for a positive integer.
+    # The formula need not hold at n = 0, where a power of the next variable may drop out.
     first = iterated_coefficient(node, variables, origin, offsets)
     if not general.has(sympy.RootSum) and simplified(general.subs(n, 0) - first) == 0:
         return general
@@ -119,7 +113,8 @@ def _counts(
         bounds = dilated(orthant.inequalities, Index(0, 1))
         for shift, scale in product.numerator.items():
             equations = at_levels(product.exponents(shift), indices)
-            yield Family(orthant.layout, equations, bounds, values).formula(n).then(scale.__mul__)
+            family = Family(orthant.layout, equations, bounds, values)
+            yield family.formula(n, value).then(scale.__mul__)
 
 
 def _sections(
@@ -139,34 +134,7 @@ def _sections(
             rest, exponent = graded(rest, x)
             exponents.append(exponent)
         for shift, scale in terms.items():
-            yield _section(rest, exponents, shift, indices, n).formula(n).then(scale.__mul__)
-
-
-def _section(
-    summand: Summand,
-    exponents: Sequence[Form],
-    shift: Vector,
-    indices: Sequence[Index],
-    n: sympy.Symbol,
-) -> Family:
-    """Return the points of the summand at which the shifted exponents equal the indices."""
-    dilation = Index.of(summand.t, n)
-    if dilation is None or sympy.Tuple(*summand.arguments).has(n):
-        raise ValueError(f"the t of f must be a*{n} + b, and its values must be free of {n}")
-    system = as_system(summand.product.constraints)
-    shifted = (Form(entries, c + k) for (entries, c), k in zip(exponents, shift, strict=True))
-    equations = [*dilated(system.equations, dilation), *at_levels(shifted, indices)]
-    levels = [Index(0, mark.order) for mark in summand.slices]
-    equations += at_levels((mark.statistic for mark in summand.slices), levels)
-    for mark in summand.marks:
-        if mark.point is not None and not mark.order:
-            summand = summand.folded(mark)
-    marks = tuple(mark for mark in summand.marks if mark.point is not None and mark.order)
-    inequalities = dilated(system.inequalities, dilation)
-    if summand.product.recipe.interior:
-        # At a lattice point of the interior, each slack that is not constant is at least 1.
-        inequalities = [
-            Moving(entries, Index(slope, offset - varies(summand.product.support, entries)))
-            for entries, (slope, offset) in inequalities
-        ]
-    return Family(system.layout, equations, inequalities, summand.point, marks)
+            pairs = zip(exponents, shift, strict=True)
+            shifted = (Form(entries, constant + k) for (entries, constant), k in pairs)
+            family = section(rest, n, at_levels(shifted, indices))
+            yield family.formula(n, value).then(scale.__mul__)

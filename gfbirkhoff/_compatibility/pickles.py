@@ -14,9 +14,10 @@ from .._runtime.pickling import State
 def migrated(kind: str, state: Any) -> State:
     """Return the values of a state that has an earlier format, as today's format has them."""
     if kind == "Term" and isinstance(state, dict):
-        return state["_layout"].shape, state["_t"], *state["_cone"][:2], 1, ()
+        return state["_layout"].shape, state["_t"], *state["_cone"][:2], 1, (), None
     if kind == "Term":
-        return *state[1:], ()  # The format 2 lacks only the offsets.
+        # The format 3 lacks only the root, and the format 2 the offsets too.
+        return (*state[1:], (), None) if state[0] == 2 else (*state[1:], None)
     if kind == "GeneratingFunction":
         return _function_from_format_2(*state[1:])
     # The formats 1 and 2 of a polytope hold a network. The first lacks only the labels, which come

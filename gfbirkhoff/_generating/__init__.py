@@ -9,8 +9,10 @@ in this order.
    and `constant_term.py` and `todd_formula.py` draw Ehrhart coefficients from them.
 3. The sum over lattice points. `summand.py` gives it values and weights, `combination.py` adds
    such sums, and `coefficients.py` differentiates them. `monomials.py` has their small tools.
-4. `values/` turns such a sum into a number, a polynomial or a formula.
-5. What users hold. `function.py` and `explicit.py` have the methods of `GeneratingFunction`,
-   `term.py` has `Term`, and `matching.py` reads the user's symbols.
+4. `values/` turns such a sum into a number, a polynomial or a formula. `sequences/` finds formulas
+   in an index n, and `formulas.py` writes a polytope's series.
+5. What users hold. `explicit.py` has the methods of `GeneratingFunction` that write out its terms,
+   `term.py` has `Term`, and `matching.py` reads the user's symbols. The class itself is in
+   `_polytopes/function.py`.
 6. `expression/` makes the function a node of SymPy's trees.
 """

@@ -112,13 +112,9 @@ class Combination:
         yield self.polynomial
         for summand in self.summands:
             yield from (summand.factor, *summand.arguments)
-            signed = summand.product.signed
-            yield from (1 / summand.point[k] for k in signed & summand.point.keys())
-            for (entries, constant), _, point in summand.marks:
-                least = min(constant, *(-1 if k in signed else weight for k, weight in entries))
-                if point is not None and least < 0:
-                    # The power of the point may be negative, and the falling power too.
-                    yield from (1 / point, sympy.S.NegativeOne)
+            yield from summand.reciprocals()
+            if any(map(summand.may_be_negative, summand.marks)):
+                yield sympy.S.NegativeOne  # This is the sign of a falling power.
 
     def plus(self, other: Combination) -> Combination | None:
         """Return the sum, or None for a table and a flow, whose variables have different names."""

@@ -31,7 +31,7 @@ from .rewrites import DegenerateBuilder, ExponentialBuilder, small_generic
 from .summand import Summand
 from .term import Term
 from .todd_formula import todd_formula
-from .values.choice import Wanted, value
+from .values.choice import value
 
 
 class Explicit(Node):
@@ -61,9 +61,9 @@ class Explicit(Node):
 
     def __iter__(self) -> Iterator[Term]:
         for summand in self._with_terms("iteration"):
-            factors = {1: summand.scale, -1: -summand.scale}
+            factors, root = {1: summand.scale, -1: -summand.scale}, summand.product.paper_root
             for cone in summand.product:
-                yield Term(self._layout, summand.t, cone._replace(sign=1), factors[cone.sign])
+                yield Term(self._layout, summand.t, cone._replace(sign=1), factors[cone.sign], root)
 
     def to_symengine(self) -> symengine.Expr:
         """Return the function as an explicit sum of fractions, in SymEngine.
@@ -412,7 +412,7 @@ class Explicit(Node):
         parts = self._combination.parts
         plain = [Builder(library, self._layout, s.t).summand(s) for s in parts if s.is_plain]
         others = replace(self._combination, digits=0).of(s for s in parts if not s.is_plain)
-        plan = together([*plain, value(others, Wanted.ANY).then(library.sympify)])
+        plan = together([*plain, value(others).then(library.sympify)])
         return library.Add(*execute(plan, "the generating function as an expression"))
 
     def _rewritten_by(self, builder: Callable[[sympy.Expr], Builder]) -> Plan[Expression]:

@@ -16,7 +16,7 @@ import sympy
 from .._geometry.network import Layout
 from .._inputs import arguments
 from .expression.node import Node
-from .monomials import z_in
+from .monomials import variables, z_in
 
 # The values of a substitution, by symbols or by names.
 Given = Mapping[Any, sympy.Expr]
@@ -54,6 +54,16 @@ def in_own_symbols(function: Node, argument: Any) -> Any:
     by_name = {symbol.name: symbol for symbol in matched_by_name if not symbol.is_Dummy}
     _check_unknown_names(function._layout, unknown.keys() - by_name.keys(), is_alone=False)
     return argument.xreplace({s: by_name.get(name, s) for name, s in unknown.items()})
+
+
+def values_of_variables(
+    layout: Layout, symbols: sympy.MatrixBase, point: Any
+) -> dict[sympy.Symbol, sympy.Expr]:
+    """Return the value of each z in ``subs(f.variables, point)``."""
+    if symbols != variables(layout, "z"):
+        raise TypeError("a matrix of symbols in subs must be this function's `variables`")
+    values = arguments.assignment(layout, point, "the point", arguments.expression)
+    return {symbols[k]: entry for k, entry in values.items()}
 
 
 def cell_of(layout: Layout, key: Any) -> Any:

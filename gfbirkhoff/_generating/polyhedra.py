@@ -7,16 +7,15 @@ lattice points converges where z^ray is small for each ray on which the polyhedr
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from operator import mul
 from statistics import fmean
 
 import sympy
 
-from .._engines.cones.cone_sum import cone_effort
 from .._geometry.form import Form, lower_bound
 from .._geometry.linear.basis_walk import bases_of
 from .._geometry.linear.block import LinearBlock, block_of
@@ -24,9 +23,9 @@ from .._geometry.linear.frames import COLUMNS
 from .._geometry.linear.parallelepipeds import Parallelepiped
 from .._geometry.linear.tableau import Tableau, check_tableau_size
 from .._geometry.system import LinearSystem
+from .._geometry.walk_choice import walk_of
 from .._runtime import costs
 from .._runtime.limits import amount, saturated
-from .._runtime.planner import Candidate, cheapest
 from .._runtime.plans import Plan, ready
 from .._runtime.runner import Runner
 from .._series.field import EFFORT, Field
@@ -37,11 +36,13 @@ from .values.evaluation import by_terms
 
 # Each inequality takes a linear program, and with more of them that would take seconds.
 _MOST_PRUNED = 100
+# In one symbol, a unimodular cone is as much work as so many points of a box.
+_POINTS_PER_CONE = 700
 
 
 def polyhedron_function(system: LinearSystem, values: Sequence[sympy.Expr]) -> Plan[sympy.Expr]:
     """Plan Σ values^M over the lattice points M. No value may be 0, and the sum must converge."""
-    block = polyhedron_of(system) and polyhedron_of(_pruned(system))
+    block = _pruned_block(system)
     if block is None:
         return ready(sympy.S.Zero)
     if not block.dimension:
@@ -51,11 +52,21 @@ def polyhedron_function(system: LinearSystem, values: Sequence[sympy.Expr]) -> P
     # In several symbols, fractions that take long to add are far longer as one than apart.
     effort = EFFORT / (10 if len(sympy.Tuple(*values).free_symbols) <= 1 else 1000)
     by_cones = partial(by_terms, summand, effort=effort)
-    candidates = [
-        Candidate("parallelepipeds", partial(_by_parallelepipeds, block, values, by_cones)),
-        Candidate("unimodular cones", by_cones, cone_effort(block)),
-    ]
-    return cheapest("a polyhedron's function", candidates)
+    return _by_parallelepipeds(block, values, by_cones) or by_cones()
+
+
+def box_sizes(system: LinearSystem) -> tuple[float, float]:
+    """Return about how many bases there are, and how many lattice points their boxes hold."""
+    block = _pruned_block(system)
+    if block is None or not block.dimension:
+        return 0, 0
+    bases = bases_of(block).size.terms
+    return bases, bases * fmean(saturated(box.size) for box in _sampled_boxes(block))
+
+
+def _sampled_boxes(block: LinearBlock) -> list[Parallelepiped]:
+    samples = sorted(set(bases_of(block).survey.samples))
+    return [Parallelepiped(block, basis) for basis in samples[:4]]
 
 
 class _Singular(Exception):
@@ -64,8 +75,11 @@ class _Singular(Exception):
 
 def _by_parallelepipeds(
     block: LinearBlock, values: Sequence[sympy.Expr], otherwise: Callable[[], Plan[sympy.Expr]]
-) -> Iterator[Plan[sympy.Expr]]:
-    """Yield the plan for one fraction at each basis: Σ z^point/Π (1 − z^ray) over its box."""
+) -> Plan[sympy.Expr] | None:
+    """Plan one fraction at each basis: Σ z^point/Π (1 − z^ray) over its box.
+
+    Return None where a sample has a pole, or the boxes are large beside the unimodular cones.
+    """
     bases = over_bases(dict(enumerate(values)))
     forms = [[weights.get(k, 0) for k in range(block.width)] for weights in bases.values()]
     walk, field = bases_of(block), Field()
@@ -91,16 +105,21 @@ def _by_parallelepipeds(
             return sympy.Add(*(fraction(box, runner) for box in boxes))
         return otherwise().run(runner)
 
-    samples = [Parallelepiped(block, basis) for basis in sorted(set(walk.survey.samples))[:4]]
-    with suppress(_Singular):
+    samples = _sampled_boxes(block)
+    try:
         for box in samples:
             denominator(box)
-        points = walk.size.terms * fmean(saturated(box.size) for box in samples)
-        point_seconds = block.dimension * costs.POINT_COORDINATE
-        # In one symbol the points fall together, and else each may give a term of its own.
-        terms = walk.size.terms * 3 * block.dimension + points * (len(bases) > 1)
-        seconds = points * point_seconds + terms * costs.SYMPY_TERM
-        yield Plan(run, seconds, f"{amount(points)} lattice points", terms * costs.SYMPY_TERM_BYTES)
+    except _Singular:
+        return None
+    points = walk.size.terms * fmean(saturated(box.size) for box in samples)
+    # In one symbol the points fall together, and else each may give a term of its own.
+    per_cone = 2 * (block.dimension + 2) if len(bases) > 1 else _POINTS_PER_CONE
+    if points > per_cone * walk.size.terms and points > per_cone * walk_of(block).steady_size.terms:
+        return None
+    point_seconds = block.dimension * costs.POINT_COORDINATE
+    terms = walk.size.terms * 3 * block.dimension + points * (len(bases) > 1)
+    seconds = points * point_seconds + terms * costs.SYMPY_TERM
+    return Plan(run, seconds, f"{amount(points)} lattice points", terms * costs.SYMPY_TERM_BYTES)
 
 
 def polyhedron_of(system: LinearSystem) -> LinearBlock | None:
@@ -109,6 +128,11 @@ def polyhedron_of(system: LinearSystem) -> LinearBlock | None:
     check_tableau_size(width, len(system.equations) + len(system.inequalities))
     block = block_of(width, system.equations, system.inequalities, is_bounded=False)
     return None if block is None or block.stride > 1 else block
+
+
+@lru_cache(maxsize=4)
+def _pruned_block(system: LinearSystem) -> LinearBlock | None:
+    return polyhedron_of(system) and polyhedron_of(_pruned(system))
 
 
 def _pruned(system: LinearSystem) -> LinearSystem:

@@ -22,7 +22,7 @@ from typing import Any, NamedTuple, TypeVar
 from .._engines.cones.term_count import term_count
 from .._geometry.cone import Apex, Cone, Sparse, product_of, weight_of
 from .._geometry.inspection import signed_coordinates
-from .._geometry.network import Layout
+from .._geometry.network import Layout, Network
 from .._geometry.points import lazy_product
 from .._geometry.support import AnyBlock, Factor, Support, constraints_of, identity_of
 from .._geometry.system import Constraints
@@ -67,6 +67,10 @@ class BlockSum:
         return self._walk.size
 
     @property
+    def steady_size(self) -> Size:
+        return self._walk.steady_size
+
+    @property
     def dimension(self) -> int:
         return self.factor.block.dimension
 
@@ -108,6 +112,10 @@ class LimitSum:
     @property
     def size(self) -> Size:
         return replace(self.whole.size, accuracy="up to ")
+
+    @property
+    def steady_size(self) -> Size:
+        return replace(self.whole.steady_size, accuracy="up to ")
 
     @property
     def dimension(self) -> int:
@@ -213,6 +221,16 @@ class Product:
         return all(weights is None for _, weights in self.recipe.restrictions)
 
     @property
+    def paper_root(self) -> int | None:
+        """The root of the arborescences, if the terms are those of the paper's Theorem 1.1."""
+        constraints, root, interior, restrictions = self.recipe
+        is_face = isinstance(constraints, Network) and constraints.is_in_birkhoff
+        if not is_face or interior or restrictions:
+            return None
+        n = self.layout.shape[0]
+        return n - 1 if root is None and len(self.coordinates) == n * n else root
+
+    @property
     def layout(self) -> Layout:
         return self.constraints.layout
 
@@ -249,7 +267,14 @@ class Product:
     @property
     def size(self) -> Size:
         """The number of terms when the product is multiplied out."""
-        sizes = [block_sum.size for block_sum in self.sums]
+        return self._multiplied([block_sum.size for block_sum in self.sums])
+
+    @property
+    def steady_size(self) -> Size:
+        """The same by `Walk.steady_size`, which is the one that a result's form may follow."""
+        return self._multiplied([block_sum.steady_size for block_sum in self.sums])
+
+    def _multiplied(self, sizes: Sequence[Size]) -> Size:
         terms = 0.0 if self.empty else saturated(math.prod(size.terms for size in sizes))
         return Size(terms, accuracy=max((size.accuracy for size in sizes), default=""))
 

@@ -16,7 +16,7 @@ monomials themselves.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -110,6 +110,18 @@ class Summand:
         """The expressions whose powers are summed."""
         points = (mark.point for mark in self.marks if mark.point is not None)
         return [*self.point.values(), *points]
+
+    def reciprocals(self) -> Iterator[sympy.Expr]:
+        """Yield 1/v for each of the `arguments` that may be raised to a negative power."""
+        yield from (1 / self.point[k] for k in self.product.signed if k in self.point)
+        points = (mark.point for mark in self.marks if self.may_be_negative(mark))
+        yield from (1 / point for point in points if point is not None)
+
+    def may_be_negative(self, mark: Mark) -> bool:
+        """Tell whether the mark has a point, and a statistic that is not plainly at least 0."""
+        (entries, constant), signed = mark.statistic, self.product.signed
+        least = min([constant, *(-1 if k in signed else weight for k, weight in entries)])
+        return mark.point is not None and least < 0
 
     @cached_property
     def symbols(self) -> frozenset[sympy.Symbol]:

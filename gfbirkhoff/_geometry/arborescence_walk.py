@@ -24,7 +24,8 @@ Matching = tuple[int, ...]
 # For each node, the pairs of a parent that it may choose and the block's arc between them.
 Digraph = list[list[tuple[int, int]]]
 
-_SAMPLING_SECONDS = 0.2
+# The estimate of a face's size looks at about so many cells.
+_SAMPLED_CELLS = 333_333
 _WIDEST_SAMPLE = 256
 
 
@@ -76,15 +77,15 @@ class ArborescenceWalk(TreeWalk):
         if self.block.is_birkhoff:
             return 0.0
         vertices = saturated(math.factorial(self.block.matching_order))
-        return min(_SAMPLING_SECONDS, vertices * self._vertex_seconds)
+        return min(_SAMPLED_CELLS, vertices * self._vertex_cells) * costs.MATCHING_CELL
 
     @cached_property
     def size(self) -> Size:
         n = self.block.matching_order
         if self.block.is_birkhoff:
             return Size(saturated(birkhoff_term_count(n)), saturated(math.factorial(n)), "")
-        width = min(_WIDEST_SAMPLE, int(_SAMPLING_SECONDS / (n * self._vertex_seconds / 4)) + 2)
-        effort = int(20 * _SAMPLING_SECONDS / self._vertex_seconds)
+        width = min(_WIDEST_SAMPLE, 4 * _SAMPLED_CELLS // (n * self._vertex_cells) + 2)
+        effort = 20 * _SAMPLED_CELLS // self._vertex_cells
         return _sample(self.start(), self._expand, width, effort) or self._upper_bound()
 
     def term_seconds(self, compiled: bool) -> float:
@@ -93,11 +94,12 @@ class ArborescenceWalk(TreeWalk):
         return steps * step + 2 * self.count_seconds(compiled)
 
     def count_seconds(self, compiled: bool) -> float:
-        return self._vertex_seconds * (self.size.vertices or self.size.terms) / self.size.terms
+        share = (self.size.vertices or self.size.terms) / self.size.terms
+        return share * self._vertex_cells * costs.MATCHING_CELL
 
     @property
-    def _vertex_seconds(self) -> float:
-        return (50 + len(self.block.arcs) + self.block.matching_order**2) * costs.MATCHING_CELL
+    def _vertex_cells(self) -> int:
+        return 50 + len(self.block.arcs) + self.block.matching_order**2
 
     def _expand(self, node: Node) -> tuple[int, list[Node]]:
         matching, fixed = node

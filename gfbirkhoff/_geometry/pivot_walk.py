@@ -64,11 +64,11 @@ class PivotWalk(TreeWalk):
         found = self.count(stack, budget, compiled) if budget else 0
         if not stack:
             return Size(found, accuracy="")
-        estimate = self.estimate
+        estimate = self.steady_size
         return replace(estimate, terms=max(found + len(stack), estimate.terms))
 
     @cached_property
-    def estimate(self) -> Size:
+    def steady_size(self) -> Size:
         """Unlike `size`, it is the same whether a kernel is loaded or not."""
         block, bound = self.block, self._upper_bound()
         if min(block.nodes, block.dimension) > _LARGEST_DETERMINANT:

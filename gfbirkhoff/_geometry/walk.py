@@ -81,6 +81,11 @@ class Walk(PicklesFields, ABC, Generic[B]):
         """An estimate that takes well under a second."""
 
     @property
+    def steady_size(self) -> Size:
+        """An estimate that depends on the block alone, so that a result's form may follow it."""
+        return self.size
+
+    @property
     @abstractmethod
     def effort(self) -> float:
         """About how long it takes to find `size`."""

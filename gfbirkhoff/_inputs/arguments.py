@@ -78,8 +78,9 @@ def rational(value: Any, name: str) -> Fraction:
         and value % 1 != 0 * value
     ):
         raise ValueError(
-            f"{name} is the float {float(value)}, and floats are rounded: use a fraction, such as "
-            "sympy.Rational(1, 2)"
+            f"{name} is the float {float(value)}, and floats are rounded: use a fraction. "
+            f"sympy.Rational(str(x)) takes a float x as it is printed, here as "
+            f"{Fraction(str(float(value)))}"
         )
     if isinstance(value, sympy.Expr) and not value.is_Float:
         raise ValueError(f"{name} must be a rational number, and is {shown(value)}")

@@ -130,15 +130,14 @@ def array_rows(value: Any) -> list[list[Any]] | None:
 
 def check_known(value: Any, name: str) -> None:
     """Refuse a graph, or an object of a library that we do not read, in the place of numbers."""
-    kind = type(value)
-    library = kind.__module__.partition(".")[0]
+    library = _library_of(value)
     if is_graph(value):
         advice = "for a matrix, pass networkx.to_numpy_array of it, and for its flows, call flow"
     elif library in _ADVICE and not _is_plain_sequence(value):
         advice = _ADVICE[library]
     else:
         return
-    raise TypeError(f"{name} cannot be the {kind.__name__} of {library}: {advice}")
+    raise TypeError(f"{name} cannot be the {type(value).__name__} of {library}: {advice}")
 
 
 def _is_plain_sequence(value: Any) -> bool:
@@ -148,7 +147,13 @@ def _is_plain_sequence(value: Any) -> bool:
 
 
 def _is_of_pandas(value: Any, dimensions: int) -> bool:
-    return hasattr(value, "iloc") and getattr(value, "ndim", None) == dimensions
+    """Dask's frames have the same interface, but hold no data yet."""
+    is_alike = hasattr(value, "iloc") and getattr(value, "ndim", None) == dimensions
+    return is_alike and _library_of(value) not in _ADVICE
+
+
+def _library_of(value: Any) -> str:
+    return type(value).__module__.partition(".")[0].removesuffix("_expr")
 
 
 def _index_of(value: Any) -> tuple[list[Any], list[tuple[Any, ...]]]:

@@ -6,12 +6,16 @@ from collections.abc import Iterable, Set
 from fractions import Fraction
 from typing import Any
 
+import sympy
+
 from .._geometry.network import Layout
 from . import arguments, foreign
 
 
 def rational_points(value: Any) -> tuple[tuple[int, ...], list[list[Fraction]]]:
     """Return the shape that some points share, and the coordinates of each."""
+    if isinstance(value, sympy.Polygon | sympy.Segment):
+        value = value.vertices if isinstance(value, sympy.Polygon) else value.points
     if foreign.frame_of(value) or foreign.array_rows(value):
         given = arguments.rows_of(value, "points")
     else:

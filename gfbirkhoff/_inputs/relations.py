@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from fractions import Fraction
@@ -18,8 +19,6 @@ from . import arguments
 
 # The key of the constant among an affine function's coefficients.
 _CONSTANT = -1
-# For one who has written the relations of tP.
-WRITE_ONE = "Relations describe P itself: write 1 for t"
 
 
 class Relation(NamedTuple):
@@ -39,6 +38,12 @@ def relations_in(value: Any) -> list[Relation]:
 def _relations(value: Any) -> Iterator[Relation]:
     if isinstance(value, str | bytes):
         raise TypeError("a relation must be built from symbols, as in x + y <= 1, and not be text")
+    if arguments.is_boolean(value) and value:
+        warn(
+            "a relation is Python's True, and is ignored. Python's != decides at once whether two "
+            "sides look alike, so it asks for nothing. The points with a != b are all the points, "
+            "less those with sympy.Eq(a, b)"
+        )
     if isinstance(value, symengine.Basic) or arguments.is_boolean(value):
         value = sympy.sympify(bool(value) if arguments.is_boolean(value) else value)
     if value is sympy.false:
@@ -68,8 +73,9 @@ def _of_relation(relation: sympy.Rel) -> Iterator[Relation]:
         raise ValueError(f"{shown(relation)} cuts a polytope in two: count each side by itself")
     if kind in ("<", ">"):
         raise ValueError(
-            f"{shown(relation)} is strict, and a polytope is closed: write {kind}= instead. The "
-            "points on its boundary are those of the same relation as an equation"
+            f"{shown(relation)} is strict, and a polytope is closed. Count the points with {kind}= "
+            f"instead, and subtract the count with sympy.Eq({shown(left)}, {shown(right)}) in its "
+            "place"
         )
     if not all(isinstance(side, sympy.Expr | sympy.MatrixBase) for side in (left, right)):
         raise TypeError(f"both sides of {shown(relation)} must be expressions, or both matrices")
@@ -90,6 +96,7 @@ def variables_of(relations: Sequence[Relation], given: Any) -> list[sympy.Symbol
         for name in sorted({s.name for s in found - set(by_key.values()) if s.is_Symbol}):
             warn(f"several symbols are named {name}, with different assumptions. They count as one")
         symbols = list(sympy.ordered(by_key.values()))
+        _check_order([symbol.name for symbol in symbols])
     else:
         if isinstance(given, Set):
             raise TypeError("variables must be a sequence, since it gives their order, not a set")
@@ -106,6 +113,29 @@ def variables_of(relations: Sequence[Relation], given: Any) -> list[sympy.Symbol
     if repeated:
         raise ValueError(f"variables holds {repeated[0]} twice")
     return symbols
+
+
+def _check_order(names: Sequence[str]) -> None:
+    """Warn if SymPy has put two names against the order of the numbers in them."""
+    last: dict[tuple[str, ...], tuple[list[int], str]] = {}
+    for name in names:
+        pieces = re.split(r"([0-9]{1,18})", name)
+        stem, numbers = tuple(pieces[::2]), list(map(int, pieces[1::2]))
+        if stem in last and numbers < last[stem][0]:
+            warn(
+                f"in SymPy's order, {last[stem][1]} comes before {name}, and so it does in points "
+                "and in lists of weights. To choose the order, pass variables"
+            )
+            return
+        last[stem] = numbers, name
+
+
+def parameter_advice(name: str) -> str:
+    """Return what to do for one who means this symbol as a parameter."""
+    return (
+        f"If {name} is a parameter, give it a value with subs. Only where the relations have no "
+        f"other constant than multiples of {name}, write 1 for {name} and pass it as the dilation"
+    )
 
 
 def assumed_signs(symbols: Sequence[sympy.Symbol]) -> Iterator[Form]:
@@ -172,9 +202,9 @@ def _not_linear(
     arguments.expression(term, "a relation")
     for symbol in sympy.ordered(term.free_symbols):
         if coordinate_of(symbol) is None:
-            hint = f". {WRITE_ONE}" if symbol.name == "t" else ""
             return ValueError(
-                f"{shown(relation)} holds {symbol}, which is none of the variables{hint}"
+                f"{shown(relation)} holds {symbol}, which is none of the variables. "
+                f"{parameter_advice(symbol.name)}"
             )
     number = term.as_independent(*term.free_symbols, as_Add=False)[0] if term.free_symbols else term
     if number != 1:

@@ -94,8 +94,10 @@ def mask_cells(mask: Any) -> tuple[tuple[int, int], list[int]]:
     """Return the shape, and the allowed coordinates."""
     if has_label_columns(mask):
         mask = read_mask(mask)
-    if len(getattr(mask, "shape", ())) == 2:
-        check_size("the number of cells", mask.shape[0] * mask.shape[1], MAX_CELLS)
+    shape = getattr(mask, "shape", ())
+    # A frame of Dask's does not know its length.
+    if len(shape) == 2 and isinstance(shape[0], int):
+        check_size("the number of cells", shape[0] * shape[1], MAX_CELLS)
     rows = arguments.matrix(mask, "mask", _mask_row)
     if not rows or not rows[0]:
         raise ValueError("mask must not be empty")

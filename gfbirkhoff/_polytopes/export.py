@@ -28,8 +28,23 @@ def latte(constraints: Constraints, support: Support) -> str:
 
 def normaliz(constraints: Constraints, support: Support) -> str:
     """Write the cone over the polytope, with the constants times t, graded by t."""
-    width, (equations, bounds, unsigned) = constraints.layout.size, _rows(constraints, support)
-    rows = [_line([*row, -total]) for row, total in equations]
+    width = constraints.layout.size
+    rows = _no_point(width) if support.empty else _cone(width, *_rows(constraints, support))
+    # Without the last line, Normaliz divides the grading by the least t that has a lattice point.
+    goal = ["grading", _line([0] * width + [1]), "HilbertSeries", "NoGradingDenom"]
+    return "\n".join([f"amb_space {width + 1}", *rows, *goal, ""])
+
+
+def _no_point(width: int) -> list[str]:
+    """A cone always holds 0, and may hold more at t = 0. So ask for 1 = 0, and allow no ray."""
+    ones, contradiction = _line([1] * (width + 1)), _line([0] * (width + 1) + [1])
+    return ["equations 1", ones, "inhom_equations 1", contradiction, "nonnegative"]
+
+
+def _cone(
+    width: int, equations: list[Row], bounds: list[Row], unsigned: Sequence[int]
+) -> list[str]:
+    rows = [f"equations {len(equations)}", *(_line([*row, -total]) for row, total in equations)]
     if len(unsigned) < width:
         signs = set(unsigned)
         rows += ["signs", _line([*(int(k in signs) for k in range(width)), 1])]
@@ -39,18 +54,7 @@ def normaliz(constraints: Constraints, support: Support) -> str:
     if bounds:
         rows.append(f"inequalities {len(bounds)}")
         rows += [_line([*(-entry for entry in row), total]) for row, total in bounds]
-    grading = _line([0] * width + [1])
-    return "\n".join(
-        [
-            f"amb_space {width + 1}",
-            f"equations {len(equations)}",
-            *rows,
-            "grading",
-            grading,
-            "HilbertSeries",
-            "",
-        ]
-    )
+    return rows
 
 
 def _rows(constraints: Constraints, support: Support) -> tuple[list[Row], list[Row], Sequence[int]]:

@@ -10,9 +10,9 @@ import sympy
 
 from .._engines.methods import ehrhart, integrals, lattice_sums
 from .._engines.methods.weights import weight_counts
-from .._generating import function
+from .._generating import formulas
 from .._generating.building import multigraded_series
-from .._generating.function import GeneratingFunction
+from .._generating.formulas import MEASURES
 from .._generating.monomials import variables
 from .._generating.product import Product
 from .._generating.values import reading
@@ -37,11 +37,11 @@ from .._inputs.types import (
 )
 from .._runtime import pickling
 from .._runtime.plans import Plan, execute
-from . import export, formulas
+from . import export, function
 from .chamber import Chamber, chamber
 from .ehrhart import Ehrhart
 from .faces import Faces
-from .formulas import MEASURES
+from .function import GeneratingFunction
 from .quasipolynomial import QuasiPolynomial
 from .relations import constrained
 
@@ -248,11 +248,12 @@ class Polytope(Faces, metaclass=pickling.PublicClass):
         Notes
         -----
         Relations that follow from the others do no harm. A relation that is ``True`` already, as
-        SymPy makes ``Eq(a, a)``, is ignored. Python also makes ``True`` of ``a != b``, so never
-        write that.
+        SymPy makes ``Eq(a, a)``, is ignored. Python's own ``True``, which is what ``a != b`` gives,
+        is ignored with a warning.
 
-        A polytope contains its boundary, which is why ``<`` and ``>`` are errors. To count the
-        points off the boundary, pass ``interior=True`` to `Polytope.count_lattice_points`.
+        A polytope contains its boundary, which is why ``<`` and ``>`` are errors. For one strict
+        inequality, count with the weak one, and subtract the count with the equation. With
+        ``interior=True``, `Polytope.count_lattice_points` makes all the inequalities strict.
 
         Examples
         --------
@@ -1099,8 +1100,8 @@ class Polytope(Faces, metaclass=pickling.PublicClass):
         -------
         sympy.Expr
             For an integer ``t`` it is a polynomial in q, with negative powers if some points have
-            negative weights. For a symbolic ``t`` it is a closed form in q, q^t and t, which is
-            valid where q is no root of unity.
+            negative weights. For a symbolic ``t`` it is a closed form in q, q^t and t: see the
+            notes.
 
         Raises
         ------
@@ -1115,6 +1116,14 @@ class Polytope(Faces, metaclass=pickling.PublicClass):
         See Also
         --------
         ehrhart_series, generating_function, gfbirkhoff.plot.distribution
+
+        Notes
+        -----
+        The formula in t is a sum of fractions, with poles at q = 1 and at other roots of unity.
+        There ``subs`` gives ``nan``, and nearby a float loses its digits. SymPy's ``coeff`` reads
+        how the formula is written, and gives a wrong coefficient with no error. Use
+        `laurent_coefficient` on it. For values, derivatives and coefficients, it is better to give
+        the z of the `generating_function` their powers of q with `GeneratingFunction.at`.
 
         Examples
         --------
@@ -1217,7 +1226,8 @@ class Polytope(Faces, metaclass=pickling.PublicClass):
 
         The file has one variable for each cell, row by row, and a last one for the factor t by
         which the polytope is scaled. It asks for the Hilbert series with t as the grading, which is
-        the `ehrhart_series`.
+        the `ehrhart_series`. For an empty polytope it holds the equation 1 = 0 in place of the
+        relations, so that the series is 0.
 
         Returns
         -------
@@ -1245,6 +1255,7 @@ class Polytope(Faces, metaclass=pickling.PublicClass):
         grading
         0 0 0 0 1
         HilbertSeries
+        NoGradingDenom
         """
         return export.normaliz(self._constraints, self._support)
 
@@ -1311,5 +1322,5 @@ def _dilation_or_symbol(t: Dilation | None) -> sympy.Expr:
     return sympy.Symbol("t") if t is None else arguments.dilation(t)
 
 
-# `GeneratingFunction.polytope` needs this class, and its layer may import nothing from here.
+# `GeneratingFunction.polytope` needs this class, and this module imports that one.
 vars(function)["Polytope"] = Polytope

@@ -22,7 +22,13 @@ from .._inputs import arguments
 from .._inputs.bridge import symbol_state
 from .._inputs.files.polyhedra import Halfspaces, polyhedron_in
 from .._inputs.points import rational_points
-from .._inputs.relations import WRITE_ONE, assumed_signs, forms_of, relations_in, variables_of
+from .._inputs.relations import (
+    assumed_signs,
+    forms_of,
+    parameter_advice,
+    relations_in,
+    variables_of,
+)
 from .._inputs.types import File, Matrix, RationalLike, Relations, SymbolLike, Vector
 from .._runtime.limits import MAX_ALLOWED_CELLS, MAX_TABLEAU_ENTRIES, check_size
 from .._runtime.messages import shown
@@ -73,7 +79,8 @@ def polytope(relations: Relations, variables: Vector[SymbolLike] | None = None) 
     -----
     UserWarning
         If the relations hold symbols of one name with different assumptions. They count as one
-        variable.
+        variable. If their order is left to SymPy, and puts ``x10`` before ``x2``. If a relation is
+        Python's ``True``, which is what ``a != b`` gives.
 
     See Also
     --------
@@ -82,10 +89,11 @@ def polytope(relations: Relations, variables: Vector[SymbolLike] | None = None) 
     Notes
     -----
     Relations that follow from the others do no harm. A relation that is ``True`` already, as SymPy
-    makes ``Eq(a, a)``, is ignored. Python also makes ``True`` of ``a != b``, so never write that.
+    makes ``Eq(a, a)``, is ignored.
 
-    A polytope contains its boundary, which is why ``<`` and ``>`` are errors. To count the points
-    off the boundary, pass ``interior=True`` to `Polytope.count_lattice_points`.
+    A polytope contains its boundary, which is why ``<`` and ``>`` are errors. For one strict
+    inequality, count with the weak one, and subtract the count with the equation. With
+    ``interior=True``, `Polytope.count_lattice_points` makes all the inequalities strict at once.
 
     The result has every method of `Polytope` except `Polytope.chamber`. It is split into blocks
     that share no variable. A block whose relations are those of a table or a flow, with integer
@@ -115,11 +123,12 @@ def polytope(relations: Relations, variables: Vector[SymbolLike] | None = None) 
         )
     layout = _flat(symbols)
     equations, inequalities = forms_of(layout, given)
-    return _bounded(LinearSystem.of(layout, equations, [*inequalities, *assumed_signs(symbols)]))
+    system = LinearSystem.of(layout, equations, [*inequalities, *assumed_signs(symbols)])
+    return _bounded(system, has_symbols=variables is None)
 
 
 def convex_hull(
-    points: Iterable[Vector[RationalLike]] | Iterable[Matrix[RationalLike]],
+    points: Iterable[Vector[RationalLike]] | Iterable[Matrix[RationalLike]] | sympy.Polygon,
 ) -> Polytope:
     """Return the least polytope that holds some rational points.
 
@@ -128,9 +137,9 @@ def convex_hull(
 
     Parameters
     ----------
-    points : iterable of sequences, or of matrices
+    points : iterable of sequences or of matrices, or a polygon
         The points, which all have one shape. Their coordinates are integers or fractions. They may
-        repeat, or lie inside the hull.
+        repeat, or lie inside the hull. A ``sympy.Polygon`` or ``sympy.Segment`` gives its corners.
 
     Returns
     -------
@@ -288,6 +297,11 @@ def read_polytope(source: File, *, vertices: bool | None = None) -> Polytope:
         If the file or the polytope is past a limit on size, or finding a convex hull is past the
         limit on time or memory.
 
+    Warns
+    -----
+    UserWarning
+        If the file has an option on which cdd and lrs disagree, or which stands in the wrong place.
+
     See Also
     --------
     polytope, convex_hull, Polytope.to_latte
@@ -299,7 +313,8 @@ def read_polytope(source: File, *, vertices: bool | None = None) -> Polytope:
     variables that are at least 0. Each of these lists starts with its length, and counts from 1.
 
     A file of cdd's or of lrs's has the sizes, the type of the numbers and the rows between
-    ``begin`` and ``end``. Its line ``linearity`` comes before ``begin``.
+    ``begin`` and ``end``. Its line ``linearity`` comes before ``begin``, and so does lrs's line
+    ``nonnegative``, which holds for all variables. Other words before ``begin`` are a title.
 
     Examples
     --------
@@ -346,16 +361,18 @@ def _numbered(width: int) -> Layout:
     return _flat([sympy.Symbol(f"x_{k}") for k in range(width)])
 
 
-def _bounded(system: LinearSystem) -> Polytope:
+def _bounded(system: LinearSystem, has_symbols: bool = False) -> Polytope:
+    """`has_symbols` says that the variables are whatever symbols the user's relations held."""
     try:
         return Polytope(system, support_of(system))
     except Unbounded as error:
         divisor, names = math.gcd(*error.direction.values()), system.layout.symbols
         steps = (f"{names[k][0]} = {shown(x // divisor)}" for k, x in error.direction.items() if x)
         direction = ", ".join(islice(steps, _MOST_STEPS_SHOWN)) + ", ..." * bool(next(steps, ""))
+        is_t = any(names[k][0] == "t" for k, x in error.direction.items() if x)
         hint = "A variable may be negative unless a relation forbids it"
-        if any(names[k][0] == "t" for k, x in error.direction.items() if x):
-            hint = WRITE_ONE
+        if has_symbols:
+            hint += f", and each symbol is a variable. {parameter_advice('t' if is_t else 'n')}"
         raise ValueError(
             f"the relations describe no polytope: the set is unbounded in the direction "
             f"({direction}). {hint}"

@@ -11,6 +11,8 @@ from decimal import Decimal
 from itertools import takewhile
 from typing import Any
 
+_LIBRARIES = "gfbirkhoff", "sympy", "symengine"
+
 
 @dataclass(frozen=True)
 class Option:
@@ -67,14 +69,18 @@ def shown(value: Any) -> str:
     return text if len(text) <= 320 else text[:300] + "..."
 
 
-def warn(*parts: str | Option) -> None:
-    """Warn of doubtful input, at the first frame outside the package."""
+def warn(*parts: str | Option, category: type[UserWarning] = UserWarning) -> None:
+    """Warn at the user's own line.
+
+    Python shows a warning once for each line. So a line of SymPy's would not do, as all callers
+    share it.
+    """
     names = (
         frame.f_globals.get("__package__") or ""
         for frame, _ in traceback.walk_stack(sys._getframe())
     )
-    inside = sum(1 for _ in takewhile(lambda name: name.startswith("gfbirkhoff"), names))
-    warnings.warn(UserWarning(Message(*parts)), stacklevel=inside + 1)
+    inside = sum(1 for _ in takewhile(lambda name: name.startswith(_LIBRARIES), names))
+    warnings.warn(category(Message(*parts)), stacklevel=inside + 1)
 
 
 def message_of(error: Exception) -> Message:

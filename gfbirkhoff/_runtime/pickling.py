@@ -15,7 +15,7 @@ State = tuple[Any, ...]
 VERSIONS = {
     "Polytope": 3,
     "GeneratingFunction": 3,
-    "Term": 3,
+    "Term": 4,
     "Chamber": 1,
     "ArcList": 1,
     "QuasiPolynomial": 1,

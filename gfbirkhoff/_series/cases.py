@@ -1,4 +1,4 @@
-"""Splits into cases by the symbols in an exponent of x, which stand for positive integers.
+"""Splits into cases by the symbols in an exponent of x, which stand for integers from 0 on.
 
 For all t from some bound N on, a power such as x^t is O(x^N), and too high to affect the
 coefficients that are wanted. That is the *general* case. Each t < N is a *special* case, which is
@@ -6,7 +6,8 @@ expanded with the number in place of t. For example, the coefficient of x² in (
 
     0 if t ≤ 2,  and  1 otherwise.
 
-N is found by doubling, until no case depends on what an O(x^N) hides.
+N is 0 or a power of two, and the first for which no case depends on what an O(x^N) hides. Where the
+expression has no series for t = 0, as 1/(1 − x^t), that case is left out.
 """
 
 from __future__ import annotations
@@ -18,14 +19,14 @@ from itertools import groupby, product
 import sympy
 from sympy.core.assumptions import check_assumptions
 
-from .._runtime.limits import MAX_SERIES_TERMS, check_size
+from .._runtime.limits import MAX_SERIES_TERMS, TooLargeError, check_size
 from . import meter
 from .domain import TooShort
 
 # The coefficient of each power. Those that are zero may be left out.
 Coefficients = dict[int, sympy.Expr]
-# solve(values, lower_bounds) expands one case. `values` replaces each symbol by a number or by a
-# positive integer symbol, and `lower_bounds` gives the least value of each of the latter.
+# solve(values, lower_bounds) expands one case. `values` replaces each symbol by a number or by an
+# integer symbol, and `lower_bounds` gives the least value of each of the latter.
 Solver = Callable[[Mapping[sympy.Symbol, sympy.Expr], Mapping[sympy.Symbol, int]], Coefficients]
 # A value for each symbol, where None stands for all the values from the bound on.
 _Case = tuple[int | None, ...]
@@ -37,37 +38,47 @@ def by_cases(symbols: Collection[sympy.Symbol], solve: Solver) -> Coefficients:
     Raise TooShort if no bound within the limit is large enough.
     """
     ordered = sorted(symbols, key=sympy.default_sort_key)
-    stand_ins = {symbol: positive_integer(symbol) for symbol in ordered}
-    originals = {stand_in: symbol for symbol, stand_in in stand_ins.items()}
+    positive = {symbol: positive_integer(symbol) for symbol in ordered}
 
     def solved(case: _Case, bound: int) -> Coefficients:
+        from_zero = [symbol for symbol in ordered if bound == 0 and _allows(symbol, 0)]
+        stand_ins = positive | {symbol: _natural_number(symbol) for symbol in from_zero}
         values = {
             symbol: stand_ins[symbol] if value is None else sympy.Integer(value)
             for symbol, value in zip(ordered, case, strict=True)
         }
-        result = solve(values, dict.fromkeys(originals, bound))
-        return {k: _renamed(value, originals) for k, value in result.items()}
+        least = {stand_ins[s]: 0 if s in from_zero else max(1, bound) for s in ordered}
+        originals = {stand_in: symbol for symbol, stand_in in stand_ins.items()}
+        return {k: _renamed(value, originals) for k, value in solve(values, least).items()}
 
-    bound = 1
-    while 2 * bound <= MAX_SERIES_TERMS:
+    def if_defined(case: _Case, bound: int) -> Coefficients | None:
+        """Return None if the case lets a symbol be 0, and there is no series then."""
+        try:
+            return solved(case, bound)
+        except ValueError as error:
+            if isinstance(error, TooLargeError) or (bound and 0 not in case):
+                raise
+            return None
+
+    for bound in (0, *(2**k for k in range(MAX_SERIES_TERMS.bit_length() - 1))):
         with suppress(TooShort):
-            general = solved((None,) * len(ordered), bound)
-            cases = _special_cases(ordered, bound)
-            special = {case: solved(case, bound) for case in meter.over(cases)}
+            if (general := if_defined((None,) * len(ordered), bound)) is None:
+                continue
+            found = ((case, if_defined(case, bound)) for case in meter.over(_cases(ordered, bound)))
+            special = {case: each for case, each in found if each is not None}
             return {
                 k: _piecewise(ordered, general.get(k, sympy.S.Zero), special, k, bound)
                 for k in sorted(set(general).union(*special.values()))
             }
-        bound *= 2
     raise TooShort
 
 
-def _special_cases(symbols: Sequence[sympy.Symbol], bound: int) -> list[_Case]:
+def _cases(symbols: Sequence[sympy.Symbol], bound: int) -> list[_Case]:
     """Return the cases in which some symbol is below the bound, in lexicographic order."""
     check_size("the number of cases", bound ** len(symbols), MAX_SERIES_TERMS)
     choices: list[list[int | None]] = []
     for symbol in symbols:
-        small_values = [value for value in range(1, bound) if _allows(symbol, value)]
+        small_values = [value for value in range(bound) if _allows(symbol, value)]
         choices.append([*small_values, None])
     return [case for case in product(*choices) if any(value is not None for value in case)]
 
@@ -82,6 +93,11 @@ def positive_integer(symbol: sympy.Symbol) -> sympy.Symbol:
     if symbol.is_integer and symbol.is_positive:
         return symbol
     return sympy.Dummy(symbol.name, **symbol.assumptions0 | {"integer": True, "positive": True})
+
+
+def _natural_number(symbol: sympy.Symbol) -> sympy.Symbol:
+    assumptions = symbol.assumptions0 | {"integer": True, "nonnegative": True}
+    return sympy.Dummy(symbol.name, **assumptions)
 
 
 def _allows(symbol: sympy.Symbol, value: int) -> bool:
@@ -111,25 +127,29 @@ def _piecewise(
             return None
         return value
 
+    # A symbol starts at 1 unless there is a case with 0 for it.
+    least = {s: int(all(case[j] != 0 for case in special)) for j, s in enumerate(symbols)}
     pieces = []
     # Neighbouring values of the last symbol often agree, and then make one piece.
     for (_, value), run in groupby(special, key=lambda case: (case[:-1], exceptional_value(case))):
         if value is not None:
             cases = list(run)
             ranges = zip(symbols, cases[0], cases[-1], strict=True)
-            conditions = (_between(symbol, low, high, bound) for symbol, low, high in ranges)
+            conditions = (_between(s, low, high, least[s], bound) for s, low, high in ranges)
             pieces.append((value, sympy.And(*conditions)))
     return sympy.Piecewise(*pieces, (general, True))
 
 
-def _between(symbol: sympy.Symbol, low: int | None, high: int | None, bound: int) -> sympy.Basic:
+def _between(
+    symbol: sympy.Symbol, low: int | None, high: int | None, least: int, bound: int
+) -> sympy.Basic:
     """Return the condition low ≤ symbol ≤ high. None stands for all values from the bound on."""
     if low is not None and low == high:
         return sympy.Eq(symbol, low)
     conditions = []
     if low is None:
         conditions.append(symbol >= bound)
-    elif low > 1:
+    elif low > least:
         conditions.append(symbol >= low)
     if high is not None:
         conditions.append(symbol <= high)

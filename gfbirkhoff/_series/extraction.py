@@ -168,6 +168,9 @@ def _in_domain(request: Request, domain: Domain) -> Coefficients:
 
     listing = Plan(lambda runner: _by_listing(part, powers, n), *size.listing(length))
     halving = Plan(halved, *size.halving(length, count))
+    if part.is_symbolic:
+        # Where fractions swell the two give different forms, so sizes must choose.
+        return meter.run(halving if size.favours_halving(length, count) else listing)
     ways = Candidate("listing", lambda: listing), Candidate("halving", lambda: halving)
     return meter.run(cheapest("a coefficient of a rational function", ways))
 

@@ -37,7 +37,7 @@ def laurent(
         hyperbolic functions with their inverses; ``gamma``, ``factorial``, ``binomial``,
         ``LambertW``, ``besselj`` and ``besseli``; ``Sum``, ``Product`` and ``Derivative``;
         generating functions; and an ``O(...)``. Other symbols are generic constants, but one in an
-        exponent of x is a positive integer.
+        exponent of x is an integer from 0 on.
     x : Symbol, or a sequence of them
         The variable.
     order : int

@@ -18,6 +18,10 @@ class LazySum(sympy.Expr):  # type: ignore[misc]
         """Return the sum of fractions."""
         raise NotImplementedError
 
+    def _explicit(self) -> sympy.Expr:
+        """Return the polynomial, or for a symbolic t the sum of fractions."""
+        raise NotImplementedError
+
     def _coefficients(
         self, x: sympy.Symbol, at: sympy.Expr, start: int | None, stop: int
     ) -> Coefficients:
@@ -44,3 +48,8 @@ class LazySum(sympy.Expr):  # type: ignore[misc]
 def as_fractions(expression: sympy.Basic) -> sympy.Expr:
     """Return the expression with each lazy sum in it written as fractions."""
     return expression.replace(lambda each: isinstance(each, LazySum), lambda each: each.to_sympy())
+
+
+def explicit(expression: sympy.Basic) -> sympy.Expr:
+    """Do the same, but take the polynomial wherever there is one."""
+    return expression.replace(lambda each: isinstance(each, LazySum), lambda each: each._explicit())

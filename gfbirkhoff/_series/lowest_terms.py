@@ -25,22 +25,28 @@ from .zeros.identities import is_algebraic
 _MOST_ALGEBRAIC_TERMS = 400
 # More fractions than this, in so few symbols, are added faster with their denominators in factors.
 _MANY_FRACTIONS, _FEW_SYMBOLS = 32, 4
+_TOO_LARGE = (
+    "the fractions in expr grow too large to cancel. For a generating function, use its expand, or "
+    "substitute numbers for most of its variables"
+)
 
 
-def lowest_terms(
-    node: Expression, values: Mapping[sympy.Symbol, sympy.Expr], most_terms: float = math.inf
-) -> sympy.Expr:
+def lowest_terms(node: Expression, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
     """Return the expression in lowest terms, with `values` put for its symbols."""
     try:
-        field, value = _read(node, values)
-        if isinstance(value, Ratio) and len(value.polynomials()[0]) > most_terms:
-            raise Swell
-        result = field.expression(value)
-    except Swell:
-        raise TooLargeError(
-            "the fractions in expr grow too large to cancel. For a generating function, use its "
-            "expand, or substitute numbers for most of its variables"
-        ) from None
+        return _cancelled(node, values, math.inf)
+    except Swell as swell:
+        raise TooLargeError(str(swell) or _TOO_LARGE) from None
+
+
+def _cancelled(
+    node: Expression, values: Mapping[sympy.Symbol, sympy.Expr], most_terms: float
+) -> sympy.Expr:
+    """Do the same, but raise Swell where a size is past its bound."""
+    field, value = _read(node, values)
+    if isinstance(value, Ratio) and len(value.polynomials()[0]) > most_terms:
+        raise Swell
+    result = field.expression(value)
     if not isinstance(value, Ratio):
         return result
     numerator, denominator = value.polynomials()
@@ -51,12 +57,13 @@ def lowest_terms(
         return result
     degree = max(numerator.total_degree(), denominator.total_degree())
     if max(degree, len(numerator), len(denominator)) > _MOST_ALGEBRAIC_TERMS:
-        raise TooLargeError("expr is too large to cancel over its algebraic numbers")
+        raise Swell("expr is too large to cancel over its algebraic numbers")
     return sympy.cancel(result, extension=True)
 
 
 def _read(node: Expression, values: Mapping[sympy.Symbol, sympy.Expr]) -> tuple[Field, Coefficient]:
-    if isinstance(node, ADD) and len(node.args) > _MANY_FRACTIONS and _is_rational(node):
+    is_long = isinstance(node, ADD) and len(node.args) > _MANY_FRACTIONS
+    if is_long and 0 < len(node.free_symbols) <= _FEW_SYMBOLS and is_rational(node):
         with suppress(Swell):
             field = Field(values)
             return field, sum_of_fractions(field, node.args)
@@ -64,10 +71,8 @@ def _read(node: Expression, values: Mapping[sympy.Symbol, sympy.Expr]) -> tuple[
     return field, field.element(node)
 
 
-def _is_rational(node: Expression) -> bool:
-    """Tell whether the node is a rational function over ℚ in a few symbols."""
-    if not 0 < len(node.free_symbols) <= _FEW_SYMBOLS:
-        return False
+def is_rational(node: Expression) -> bool:
+    """Tell whether the node is written as a rational function over ℚ of its symbols."""
     stack, seen = [node], set()
     while stack:
         if (top := stack.pop()) not in seen:
@@ -81,6 +86,6 @@ def _is_rational(node: Expression) -> bool:
 
 def simplified(value: sympy.Expr, most_terms: float = math.inf) -> sympy.Expr:
     """Return the value in lowest terms, or as it is if that is too much work or too long."""
-    with suppress(TooLargeError):
-        return value if value.is_Rational else lowest_terms(value, {}, most_terms)
+    with suppress(Swell):
+        return value if value.is_Rational else _cancelled(value, {}, most_terms)
     return value

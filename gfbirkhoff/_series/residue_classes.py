@@ -1,7 +1,7 @@
 """Splits an expression with floors into the residue classes of a symbol t.
 
 An exponent such as ⌊2t/3⌋ is no polynomial in t, so the order of its power is not evident. But with
-t = 3·(n − 1) + r for a fixed r, it is linear in the positive integer n. The coefficients in each
+t = 3·n + r for a fixed r, it is linear in the integer n ≥ 0. The coefficients in each
 class are then joined in a `Piecewise` on t modulo the period.
 """
 
@@ -39,14 +39,16 @@ def by_classes(
     period: int,
     solve: Callable[[sympy.Expr], Coefficients],
 ) -> Coefficients:
-    """Return the coefficients for each positive integer t, from those that `solve` finds."""
+    """Return the coefficients for each integer t ≥ 0, from those that `solve` finds."""
     positive_integer(t)  # This refuses a symbol that can be none.
     check_size(f"the period in {t.name}", period, _MOST_CLASSES)
-    n, classes = sympy.Dummy("n", integer=True, positive=True), {}
-    for r in meter.over(range(1, period + 1)):
-        found = solve(expression.xreplace({t: period * (n - 1) + r}))
-        back = {n: (t - r) / period + 1}
-        classes[r % period] = {k: value.xreplace(back) for k, value in found.items()}
+    classes = {}
+    for r in meter.over(range(period)):
+        # A positive t is never 0, and the expression need have no series there.
+        sign = "positive" if r == 0 and t.is_positive else "nonnegative"
+        n = sympy.Dummy("n", integer=True, **{sign: True})
+        found = solve(expression.xreplace({t: period * n + r}))
+        classes[r] = {k: value.xreplace({n: (t - r) / period}) for k, value in found.items()}
 
     def joined(k: int) -> sympy.Expr:
         *others, last = (classes[r].get(k, sympy.S.Zero) for r in range(period))

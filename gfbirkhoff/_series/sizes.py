@@ -37,11 +37,20 @@ class Size(NamedTuple):
     def halving(self, length: int, count: int = 1) -> tuple[float, str]:
         """Return the same for `count` single coefficients, which lie about this far out."""
         fraction = self.products * self._operation(_IN_FRACTION * self.degree // 2)
-        full_steps = (length // (self.degree + 1)).bit_length() + 2
-        one = full_steps * self._operation(_IN_HALVING * min(self.degree, length))
+        one = self._full_steps(length) * self._operation(_IN_HALVING * min(self.degree, length))
         one += length.bit_length() * 5 * costs.SERIES_OPERATION
         size = f"a fraction of the degree {amount(saturated(self.degree))}"
         return fraction + saturated(count) * one, size
+
+    def favours_halving(self, length: int, count: int) -> bool:
+        """Tell whether halving handles fewer coefficients than listing does."""
+        fraction = self.products * _IN_FRACTION * self.degree // 2
+        one = self._full_steps(length) * _IN_HALVING * min(self.degree, length)
+        return fraction + count * one < self.products * length
+
+    def _full_steps(self, length: int) -> int:
+        """Return the number of halving steps in which the fraction has its full degree."""
+        return (length // (self.degree + 1)).bit_length() + 2
 
     def _operation(self, coefficients: int) -> float:
         each = costs.SERIES_COEFFICIENT * (_SYMBOLIC if self.is_symbolic else 1)

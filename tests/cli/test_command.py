@@ -248,7 +248,7 @@ def test_points_stream_and_end_quietly_when_the_pipe_closes():
         ("ehrhart --magic 4", "it has the period 2. Use the command series"),
         ("count 3 --where x_0_0", "=, <= or >= at character 6"),
         ("count 3 --where '2x_0_0 <= 1'", "needs an operator such as *"),
-        ("count 3 --where 'x_0_0 < 1'", "write <= instead"),
+        ("count 3 --where 'x_0_0 < 1'", "with <= instead, and subtract"),
         ("count 3 --where 'x_0_0*x_1_1 = 0'", "must be linear"),
         ("count 3 --where 'y = 0'", "none of the variables"),
         ("count 3 --where '__import__(1) = 0'", "needs a number, a name or"),

@@ -12,7 +12,6 @@ from sympy import Mul, Rational
 
 import gfbirkhoff as gfb
 from gfbirkhoff._generating import polyhedra
-from tests.support import choosing
 
 x, y, q, a, b = sympy.symbols("x y q a b")
 X, L = sympy.symbols("x:12"), sympy.symbols("l:13")
@@ -92,9 +91,9 @@ EXPONENTS = st.tuples(st.integers(-3, 3), st.integers(-2, 2))
     st.lists(st.tuples(st.sampled_from([1, 1, 2]), EXPONENTS), min_size=1, max_size=4),
     EXPONENTS,
     st.sampled_from([">=", "="]),
-    st.sampled_from([(), ("parallelepipeds",), ("unimodular cones",)]),
+    st.booleans(),
 )
-def test_against_enumeration(factors, shift, relation, ways):
+def test_against_enumeration(factors, shift, relation, by_cones):
     values = [(q * X[j % 2]) ** weight for j, (weight, _) in enumerate(factors)]
     ratios = (value * a**i * b**j for value, (_, (i, j)) in zip(values, factors, strict=True))
     function = a ** shift[0] * b ** shift[1] / Mul(*(1 - ratio for ratio in ratios))
@@ -107,22 +106,12 @@ def test_against_enumeration(factors, shift, relation, ways):
         if is_kept and sum(k * f[0] for k, f in zip(m, factors, strict=True)) < ORDER:
             expected += Mul(*map(pow, values, m))
     with pytest.MonkeyPatch.context() as patch:
-        if ways:
-            patch.setattr(polyhedra, "cheapest", choosing_first(*ways))
+        if by_cones:
+            patch.setattr(polyhedra, "_by_parallelepipeds", lambda *arguments: None)
         found = gfb.omega(function, a, b, relation=relation)
         in_one_symbol = gfb.omega(function.subs(dict.fromkeys(X, 1)), a, b, relation=relation)
     assert sympy.expand(gfb.laurent(found, q, ORDER).removeO() - expected) == 0
     assert gfb.cancel(in_one_symbol - gfb.cancel(found).subs(dict.fromkeys(X, 1))) == 0
-
-
-def choosing_first(name):
-    """Take this way where it applies, and else the cones."""
-
-    def cheapest(job, candidates):
-        own = [plan for each in candidates if each.name == name for plan in each.plans()]
-        return own[0] if own else choosing("unimodular cones")(job, candidates)
-
-    return cheapest
 
 
 @pytest.mark.parametrize(

@@ -8,5 +8,5 @@ from tests.support import choosing
 def each_way(request, monkeypatch):
     """Find each value of f in this way, wherever that applies."""
     monkeypatch.setattr(choice, "cheapest", choosing(request.param, "without terms"))
-    monkeypatch.setattr(choice, "_FEW_POINTS", -1)
+    monkeypatch.setattr(choice, "FEW_POINTS", -1)
     monkeypatch.setattr(choice, "_QUICK_SECONDS", 0)

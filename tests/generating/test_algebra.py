@@ -211,7 +211,8 @@ def test_at_home_in_sympy():
     )
     assert sympy.Poly(g, *z) == sympy.Poly(polynomial, *z)
     assert sympy.expand(g) == sympy.cancel(g) == polynomial
-    assert sympy.Matrix([f, g]).doit() == sympy.Matrix([f.to_sympy(), polynomial])
+    with pytest.warns(gfb.PoleWarning):
+        assert sympy.Matrix([f, g]).doit() == sympy.Matrix([f.to_sympy(), polynomial])
     assert (symengine.Symbol("x") - f).equals(x - f.to_sympy())
     small = gfb.birkhoff(2).generating_function(2)
     assert sympy.diff(small, z[0, 0], 2).equals(sympy.diff(small.to_sympy(), z[0, 0], 2))

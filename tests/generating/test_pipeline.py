@@ -1,5 +1,7 @@
 """The paper's pipeline typed by hand: derivatives, slices and series of f itself."""
 
+import warnings
+
 import pytest
 import sympy
 from hypothesis import given
@@ -55,7 +57,8 @@ def test_each_way_gives_derivatives_and_slices(made):
 @given(derived())
 def test_their_formulas_hold_for_each_t(made):
     case, interior, operation = made
-    formula = operation(case.polytope.generating_function(interior=interior)).doit()
+    with warnings.catch_warnings(action="ignore", category=gfb.PoleWarning):
+        formula = operation(case.polytope.generating_function(interior=interior)).doit()
     point = {q: Rational(3, 5), u: Rational(7, 2), v: Rational(1, 11)}
     for dilation in range(interior, 4):
         expected = operation(enumerated(case, dilation, interior))

@@ -239,3 +239,22 @@ def test_the_attributes_in_an_edge_list_mean_what_they_do_in_the_graph():
     assert arcs == [(0, 1, None), (1, 2, None)]
     with pytest.warns(UserWarning, match="'Capacity' is ignored"):
         assert read((0, 1, {"Capacity": 1}), (1, 2, {})) == [(0, 1), (1, 2)]
+
+
+@pytest.mark.parametrize(
+    ("written", "capacity"),
+    [("1e+06", 10**6), ("2E3", 2000), ("1.5e+07", 15 * 10**6), ("Inf", None), ("NaN", None)],
+)
+def test_numbers_in_gml_as_igraph_writes_them(written, capacity):
+    nodes = 'node [ id 0 label "a 1e+06" ] # capacity Inf\nnode [ id 1 label "Inf" ]'
+    arcs = f"edge [ source 0 target 1 capacity {written} ] edge [ source 0 target 1 capacity 2 ]"
+    read = gfb.read_arcs(io.StringIO(f"graph [\ndirected 1\n{nodes}\n{arcs}\n]\n"))
+    assert list(read) == [("a 1e+06", "Inf", capacity), ("a 1e+06", "Inf", 2)]
+
+
+@pytest.mark.parametrize("call", [gfb.margins, lambda frame: gfb.flow(frame, [1, -1]), gfb.face])
+def test_a_frame_of_dasks_is_to_be_computed_first(call):
+    dataframe = pytest.importorskip("dask.dataframe")
+    frame = dataframe.from_dict({"source": [0, 0], "target": [1, 1]}, npartitions=1)
+    with pytest.raises(TypeError, match=r"pass its compute\(\)"):
+        call(frame)

@@ -97,3 +97,48 @@ def test_bad_arguments():
         gfb.read_polytope([[1, 2]])
     with pytest.raises(TypeError, match="True or False"):
         vertices(f"3 3\n{ROWS}", vertices="yes")
+
+
+SQUARE = "begin\n4 3 integer\n1 1 0\n1 -1 0\n1 0 1\n1 0 -1\nend\n"
+
+
+def count(text, **options):
+    return gfb.read_polytope(io.StringIO(text), **options).count_lattice_points()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("head", "expected"),
+    [
+        ("Nonnegative weights are not assumed\nH-representation\n", 9),
+        ("a square, which is not nonnegative\n", 9),
+        ("Equality of two loads\n", 9),
+        ("We begin with a square, the hull of four points\n", 9),
+        ("H-representation\nfrom a V-representation\n", 9),
+        ("H-representation nonnegative ", 4),
+        ("linearity 2 1,3\n", 1),
+        ("equality 2, 1, 3\n", 1),
+        ("a square\nlinearity\n1 1\n", 3),
+    ],
+)
+def test_a_title_is_told_from_an_option(head, expected):
+    assert count(head + SQUARE) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (SQUARE + "nonnegative\n", "line 8: nonnegative is ignored"),
+        (SQUARE + "hull\n", "line 8: the option hull is ignored"),
+        ("hull\n" + SQUARE, "line 1: the option hull is ignored"),
+    ],
+)
+def test_an_option_in_doubt_is_named(text, cause):
+    with pytest.warns(UserWarning, match=cause):
+        assert count(text) == 9
+
+
+@pytest.mark.filterwarnings("error")
+def test_points_may_be_none_or_have_the_option_hull():
+    assert count("V-representation\nbegin\n0 3 integer\nend\n") == 0
+    assert count(SQUARE + "hull\n", vertices=True) == count(f"V-representation\n{SQUARE}hull") == 5

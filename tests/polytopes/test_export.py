@@ -3,9 +3,13 @@ import shutil
 import subprocess
 
 import pytest
+import sympy
+from hypothesis import given
 
 import gfbirkhoff as gfb
+from tests.systems import systems
 
+a, b, x = sympy.symbols("a b x")
 POLYTOPES = {
     "birkhoff": gfb.birkhoff(3),
     "face": gfb.face(["1110", "1110", "1111", "0011"]),
@@ -20,6 +24,12 @@ POLYTOPES = {
     "empty by bounds": gfb.transportation([3, 1], [2, 2], upper=1),
     "point": gfb.face(["01", "11"]),
     "empty": gfb.face(["10", "10"]),
+    "magic": gfb.magic(3),
+    "symmetric": gfb.symmetric(3),
+    "signed": gfb.polytope([2 * a >= -1, b >= a, a + 3 * b <= 2]),
+    "a fraction": gfb.polytope([sympy.Eq(3 * a, 1)]),
+    "empty, with a ray at t = 0": gfb.polytope([a >= 1, a <= 0, b >= 0]),
+    "empty, with a line at t = 0": gfb.polytope([a >= 1, a <= 0], [a, b]),
 }
 each_polytope = pytest.mark.parametrize("polytope", POLYTOPES.values(), ids=POLYTOPES)
 
@@ -31,22 +41,34 @@ def run(folder, *command):
 def test_the_texts():
     segment = gfb.flow([(0, 1), (0, 1)], [2, -2])
     assert segment.to_latte() == "2 3\n2 -1 -1\n-2 1 1\nlinearity 2 1 2\nnonnegative 2 1 2\n"
-    assert (
-        segment.to_normaliz()
-        == "amb_space 3\nequations 2\n1 1 -2\n-1 -1 2\ngrading\n0 0 1\nHilbertSeries\n"
+    assert segment.to_normaliz() == (
+        "amb_space 3\nequations 2\n1 1 -2\n-1 -1 2\ngrading\n0 0 1\nHilbertSeries\nNoGradingDenom\n"
     )
+
+
+def series_by_normaliz(polytope, folder):
+    """Run the file exactly as it is written."""
+    (folder / "job.in").write_text(polytope.to_normaliz())
+    assert run(folder, "normaliz", "job").returncode == 0
+    found = re.search(
+        r"Hilbert series:\n(.*)\ndenominator.*\n(.*)", (folder / "job.out").read_text()
+    )
+    numerator = sum(int(c) * x**k for k, c in enumerate(found[1].split()))
+    factors = re.findall(r"(\d+): *(\d+)", found[2])
+    return numerator / sympy.Mul(*((1 - x ** int(k)) ** int(power) for k, power in factors))
 
 
 @pytest.mark.skipif(not shutil.which("normaliz"), reason="needs Normaliz")
 @each_polytope
 def test_normaliz_gives_our_series(polytope, tmp_path):
-    (tmp_path / "job.in").write_text(polytope.to_normaliz())
-    run(tmp_path, "normaliz", "job")
-    output = (tmp_path / "job.out").read_text()
-    assert int(re.search(r"rank = (\d+)", output)[1]) == polytope.dimension + 1
-    if polytope.dimension >= 0:
-        numerator = re.search(r"Hilbert series:\n(.*)", output)[1]
-        assert tuple(map(int, numerator.split())) == polytope.h_star_vector()
+    assert sympy.cancel(series_by_normaliz(polytope, tmp_path) - polytope.ehrhart_series()) == 0
+
+
+@pytest.mark.skipif(not shutil.which("normaliz"), reason="needs Normaliz")
+@given(system=systems(2))
+def test_normaliz_gives_our_series_for_any_system(system, tmp_path_factory):
+    theirs = series_by_normaliz(system.polytope, tmp_path_factory.mktemp("normaliz"))
+    assert gfb.cancel(theirs - system.polytope.ehrhart_series()) == 0
 
 
 @pytest.mark.skipif(not shutil.which("latte-minimize"), reason="needs LattE")

@@ -133,7 +133,7 @@ def test_simple_polytopes_and_products_need_no_search():
     simplex = gfb.transportation([1, 60], [1] * 61)
     assert simplex.f_vector() == tuple(sympy.binomial(61, k + 1) for k in range(61))
     x = sympy.symbols("x:50", nonnegative=True)
-    cube = gfb.polytope([each <= 1 for each in x])
+    cube = gfb.polytope([each <= 1 for each in x], x)
     assert cube.f_vector() == tuple(sympy.binomial(50, k) * 2 ** (50 - k) for k in range(51))
     assert next(cube.faces(25)).dimension == 25
 

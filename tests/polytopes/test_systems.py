@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 from fractions import Fraction
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
@@ -26,7 +26,8 @@ X = B.variables
 
 def planar_cube():
     cells = np.array(sympy.symbols("c:27", nonnegative=True)).reshape(3, 3, 3)
-    return gfb.polytope(Eq(line, 1) for axis in range(3) for line in cells.sum(axis).flat)
+    lines = (Eq(line, 1) for axis in range(3) for line in cells.sum(axis).flat)
+    return gfb.polytope(lines, cells.ravel())
 
 
 def condorcet():
@@ -35,7 +36,7 @@ def condorcet():
         2 * sum(p for order, p in shares.items() if order.index(0) < order.index(k)) >= 1
         for k in (1, 2, 3)
     )
-    return gfb.polytope([Eq(sum(shares.values()), 1), *wins])
+    return gfb.polytope([Eq(sum(shares.values()), 1), *wins], shares.values())
 
 
 def named(name):
@@ -92,7 +93,7 @@ def test_a_period_that_collapses(denominator):
 
 def test_a_box_is_a_product():
     sides = sympy.primerange(40)
-    box = gfb.polytope(p * sympy.Symbol(f"v{p}", nonnegative=True) <= 1 for p in sides)
+    box = gfb.polytope(p * sympy.Symbol(f"v{p:03}", nonnegative=True) <= 1 for p in sides)
     quasi = box.ehrhart_quasipolynomial()
     assert quasi.period == sympy.primorial(12)
     assert (
@@ -160,7 +161,7 @@ def test_forms_of_relations():
     a, b = symengine.symbols("x y")
     alike = [
         (x >= 0) & (y >= 0) & (2 * x + 2 * y <= 3),
-        [[x >= 0, -y <= 0], {(x + y) / 3 <= Rational(1, 2)}, Eq(x, x), True],
+        [[x >= 0, -y <= 0], {(x + y) / 3 <= Rational(1, 2)}, Eq(x, x)],
         [a >= 0, b >= 0, 2 * (a + b) <= 3],
         [x >= 0, y >= 0, 2.0 * x + 2 * y <= 3.0],
         [sum(sympy.symbols("x y", nonnegative=True)) <= Rational(3, 2)],
@@ -191,7 +192,7 @@ def test_dummies_and_a_variable_called_t():
         ),
         ([x + y >= 0, x + y <= 1], ValueError, r"direction \(x = -?1, y = -?1\)"),
         ([x <= 1], ValueError, r"direction \(x = -1\)"),
-        ([x > 0, x <= 1], ValueError, "strict.*write >="),
+        ([x > 0, x <= 1], ValueError, "strict.*with >= instead, and subtract"),
         ([x >= 0, x <= 0.5], ValueError, "floats are rounded"),
         ([x >= 0, x * y <= 1], ValueError, "must be linear"),
         ([x >= 0, abs(x) <= 1], ValueError, "must be linear"),
@@ -279,7 +280,7 @@ def test_a_network_from_a_file_is_recognised(case):
 def test_a_table_is_recognised_through_signs_shifts_and_a_needless_equation():
     v = sympy.Matrix(4, 4, sympy.symbols("v:16"))
     lines = [Eq(-sum(v[k, :]), 3) for k in range(4)] + [Eq(2 * sum(v[:, k]), -6) for k in range(4)]
-    shifted = gfb.polytope([*lines, Eq(sum(v), -12), *(entry >= -1 for entry in v)])
+    shifted = gfb.polytope([*lines, Eq(sum(v), -12), *(entry >= -1 for entry in v)], v)
     (factor,) = shifted._support.factors
     assert factor.block.is_birkhoff
     assert shifted.sum(v[0, 0], 1) == -18
@@ -314,8 +315,53 @@ def test_export_and_reading_are_inverse(system):
 @given(system=systems().filter(lambda each: each.polytope.dimension > 0))
 def test_normaliz_finds_the_same_volume(system, tmp_path_factory):
     polytope, folder = system.polytope, tmp_path_factory.mktemp("normaliz")
-    (folder / "job.in").write_text(polytope.to_normaliz() + "NoGradingDenom\n")
+    (folder / "job.in").write_text(polytope.to_normaliz())
     subprocess.run(["normaliz", "job"], cwd=folder, check=True)
     lines = (folder / "job.out").read_text().splitlines()
     multiplicity = next(line for line in lines if line.startswith("multiplicity = ")).split()[-1]
     assert Rational(multiplicity) == polytope.volume("normalized")
+
+
+def test_pythons_true_is_ignored_with_a_warning():
+    squares = gfb.magic(3)
+    with pytest.warns(UserWarning, match="Python's True"):
+        assert squares.where([u != v for u, v in combinations(squares.variables, 2)]) == squares
+    with pytest.warns(UserWarning, match="Python's True"):
+        assert gfb.polytope([x >= 0, x <= 1, x != 1]).count_lattice_points() == 2
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_order_against_the_numbers_gets_a_warning():
+    v = sympy.symbols("x:11", nonnegative=True)
+    with pytest.warns(UserWarning, match="x10 comes before x2.*pass variables"):
+        assert gfb.polytope([sum(v) <= 1]).variables[2] == v[10]
+    assert gfb.polytope([sum(v) <= 1], v).variables[2] == v[2]
+    assert gfb.polytope([sum(v[:10]) + y <= 1, y >= 0]).dimension == 11
+
+
+def test_the_advice_for_a_strict_inequality_gives_its_count():
+    weak = [y >= 0, x + y <= 1]
+    with pytest.raises(ValueError, match=r"subtract the count with sympy.Eq\(2\*x, y\)"):
+        gfb.polytope([*weak, 2 * x > y])
+    closed, boundary = (gfb.polytope([*weak, last]) for last in (2 * x >= y, Eq(2 * x, y)))
+    expected = sum(2 * i > j for i in range(8) for j in range(8 - i))
+    assert closed.count_lattice_points(7) - boundary.count_lattice_points(7) == expected
+
+
+@pytest.mark.parametrize("variables", [None, [x]])
+def test_the_advice_for_a_parameter_has_its_condition(variables):
+    with pytest.raises(ValueError, match=r"a value with subs\. Only where .* multiples of n"):
+        gfb.polytope([x >= 1, x <= sympy.Symbol("n")], variables)
+
+
+def test_hulls_of_floats_and_of_sympys_figures():
+    with pytest.raises(ValueError, match=r"sympy.Rational\(str\(x\)\).* 1/10"):
+        gfb.convex_hull([(0, 0), (0.1, 0), (0, 0.25)])
+    corners = [(0, 0), (0, Rational(1, 4)), (1, 1), (2, 0)]
+    for figure in (sympy.Polygon(*corners), sympy.Polygon(*corners[1:])):
+        hull = gfb.convex_hull(figure)
+        assert (set(hull.vertices()), hull.volume()) == (
+            set(map(tuple, figure.vertices)),
+            abs(figure.area),
+        )
+    assert gfb.convex_hull(sympy.Segment((0, 0), (2, 4))).count_lattice_points() == 3

@@ -187,11 +187,13 @@ def test_cases_carry_over_to_the_next_variable():
 
 def test_the_cases_of_an_exponent_are_short():
     assert gfb.laurent_coefficient(x**t / (1 - x), x, 100) == Piecewise((1, t <= 100), (0, True))
-    assert gfb.laurent_coefficient(x**t + 1, x, 0) == 1
+    assert gfb.laurent_coefficient(x**t + 1, x, 0) == Piecewise((2, Eq(t, 0)), (1, True))
+    assert gfb.laurent_coefficient(x ** sympy.Symbol("t", positive=True) + 1, x, 0) == 1
+    assert gfb.laurent_coefficient(x ** (t + 1) + 1, x, 0) == 1
+    # This one has no series for t = 0.
+    assert gfb.laurent_coefficient(1 / (1 - x**t), x, 2) == Piecewise((1, t <= 2), (0, True))
     even = sympy.Symbol("t", even=True)
-    assert gfb.laurent_coefficient(x**even / (1 - x), x, 2) == Piecewise(
-        (1, Eq(even, 2)), (0, True)
-    )
+    assert gfb.laurent_coefficient(x**even / (1 - x), x, 2) == Piecewise((1, even <= 2), (0, True))
 
 
 @given(cases(3), st.data())
@@ -200,7 +202,7 @@ def test_the_papers_limit_for_a_symbolic_dilation(case, data):
     f = case.polytope.generating_function()
     limit = gfb.laurent_coefficient(f.degenerate(zeros), s, 0)
     z = {variable: sympy.prime(k + 1) for k, variable in enumerate(f.variables)}
-    for dilation in (1, 2):
+    for dilation in range(not case.points(), 3):
         points = (
             p for p in case.points(dilation) if not any(p[case.cells.index(c)] for c in zeros)
         )
@@ -226,7 +228,9 @@ def test_far_coefficients():
     assert gfb.laurent_coefficient(1 / (1 - y * x) ** 2, x, far) == (far + 1) * y**far
     assert gfb.laurent_coefficient(x**-far / (1 - x**2) / (1 - x), x, 0) == far // 2 + 1
     assert gfb.laurent_coefficient(x / (x + 1), x, -far - 1, at=oo) == -1
-    for expression in (1 / (1 - x - x**2), 1 / (1 - y * x) / (1 - x), exp(x)):
+    geometric = gfb.laurent_coefficient(1 / (1 - y * x) / (1 - x), x, far)
+    assert sympy.together(geometric - (y ** (far + 1) - 1) / (y - 1)).subs(y, -1) == 0
+    for expression in (1 / (1 - x - x**2), 1 / (1 - y * x - x**2), exp(x)):
         with pytest.raises(gfb.TooLargeError):
             gfb.laurent_coefficient(expression, x, far)
 

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_poly
 
@@ -19,8 +19,9 @@ from ..._geometry.linear.block import LinearBlock
 from ..._geometry.linear.frames import INDEX
 from ..._geometry.linear.points import linear_points
 from ..._geometry.support import AnyBlock
+from ..._geometry.walk_choice import walk_of
 from ..._runtime import costs
-from ..._runtime.limits import amount, saturated
+from ..._runtime.limits import HUGE, amount, saturated
 from ..._runtime.planner import Candidate, cheapest
 from ..._runtime.plans import Plan, deferred, is_refused, ready, unless_refused
 from ..._runtime.runner import Runner
@@ -44,8 +45,9 @@ Values: TypeAlias = Callable[[LinearBlock, int, range], Plan[list[int]]]
 Combination: TypeAlias = Sequence[tuple[int, int]]
 
 # Past this degree of the denominator, the partial fractions of a series take seconds.
-_SHORT_DEGREE, _SHORT_SECONDS = 3000, 5.0
-_FAR_BETTER = 20
+_SHORT_DEGREE = 3000
+# Up to this degree, a series is still better than so many cones for each value.
+_LONG_DEGREE, _MANY_CONES = 100_000, 10**7
 _COUNT: list[Request] = [(0, ())]
 
 
@@ -118,17 +120,10 @@ def series_by_cones(block: LinearBlock) -> Plan[Series]:
 
 
 def series_if_short(block: LinearBlock) -> Plan[Series | LinearBlock]:
-    """Plan the series. Give the block itself where its cones serve far better, one t at a time."""
-
-    def plan() -> Plan[Any]:
-        whole = series_by_cones(block)
-        if has_short_series(block) and whole.seconds < _SHORT_SECONDS:
-            return whole
-        one = ehrhart_values(block, [block.stride])
-        is_long = not has_short_series(block) and one.seconds < _SHORT_SECONDS
-        return ready(block) if is_long or _FAR_BETTER * one.seconds < whole.seconds else whole
-
-    return unless_too_many_bases([block], plan)
+    """Plan the series. Where it is long, give the block itself, whose cones serve each t."""
+    if not has_short_series(block, _MANY_CONES):
+        return ready(block)
+    return unless_too_many_bases([block], partial(series_by_cones, block))  # type: ignore[arg-type]
 
 
 def series_by_counts(block: LinearBlock) -> Plan[Series]:
@@ -177,11 +172,18 @@ def likely_degree(block: LinearBlock) -> int:
     return (block.dimension + 1) * sum({frame[INDEX] for frame in bases_of(block).samples})
 
 
-def has_short_series(block: AnyBlock) -> bool:
-    """Guess whether a block's waves are few and short enough to be listed."""
+def has_short_series(block: AnyBlock, many_cones: float = math.inf) -> bool:
+    """Guess whether a block's waves are few and short enough to be listed.
+
+    They may be longer if the block has more than so many unimodular cones.
+    """
     if not isinstance(block, LinearBlock):
         return True
-    return (block.dimension + 1) * sum(likely_denominators(block)) <= _SHORT_DEGREE
+    degree = (block.dimension + 1) * sum(likely_denominators(block))
+    if degree <= _SHORT_DEGREE or many_cones == math.inf:
+        return degree <= _SHORT_DEGREE
+    cones = walk_of(block).steady_size.terms
+    return cones > many_cones and (degree <= _LONG_DEGREE or cones >= HUGE)
 
 
 def series_from(values: Values, block: LinearBlock) -> Plan[Series]:

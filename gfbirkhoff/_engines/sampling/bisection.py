@@ -77,5 +77,5 @@ def _count_seconds(block: Block, dilation: int) -> float:
     ways = (job for way in WAYS.values() for job in way.jobs(Problem(block)))
     # Once an arc is fixed, even a face of B_n has other margins.
     walk = PivotWalk(block)
-    by_cones = walk.estimate.terms * 2 * walk.term_seconds(compiled=True)
+    by_cones = walk.steady_size.terms * 2 * walk.term_seconds(compiled=True)
     return min(by_cones, *(way.cost(dilation).seconds for way in ways))

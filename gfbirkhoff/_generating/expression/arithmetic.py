@@ -11,8 +11,7 @@ itself, `_gathered_sum` and `_gathered_product` correct the result.
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
@@ -20,8 +19,8 @@ import sympy
 
 from ..._inputs import arguments
 from ..combination import Combination
-from .conversion import applies_operator
 from .node import Node, as_operand
+from .sums import guarded
 
 
 class Arithmetic(Node):
@@ -40,7 +39,7 @@ class Arithmetic(Node):
 
     def __add__(self, other: Any) -> Any:
         other = _operand(other)
-        if not isinstance(other, sympy.Expr) or other.is_Matrix:
+        if not _is_scalar(other):
             return NotImplemented
         other_is_plain = other._combination.is_plain if isinstance(other, Node) else other == 0
         terms = sympy.Add.make_args(other) if other.has(Node) else [other]
@@ -64,7 +63,7 @@ class Arithmetic(Node):
 
     def __truediv__(self, other: Any) -> Any:
         divisor = _operand(other)
-        if not isinstance(divisor, sympy.Expr) or divisor.is_Matrix:
+        if not _is_scalar(divisor):
             return NotImplemented
         if divisor.is_zero:
             raise ZeroDivisionError("a generating function cannot be divided by zero")
@@ -97,6 +96,8 @@ class Arithmetic(Node):
             return other.applyfunc(lambda entry: self._times(entry, is_reflected))
         if other.is_Matrix:
             return sympy.MatMul(self, other)
+        if not _is_scalar(other):
+            return NotImplemented
         polynomial = None if other.has(Node) else self._combination.laurent_polynomial(other)
         if polynomial is not None:
             return self._from(self._combination.times(polynomial), self._combination.is_plain)
@@ -131,28 +132,11 @@ class Arithmetic(Node):
                 total = joined
         return self._from(total, is_plain), left_over
 
-    @property
-    def _symengine_(self) -> Callable[[], Any]:
-        """The hook by which SymEngine converts f to its fractions.
-
-        It hides from SymEngine's operators, which then pass to f's own: see `conversion.py`.
-        """
-        if applies_operator(sys._getframe(1)):
-            raise AttributeError("_symengine_")
-        return self.to_symengine  # type: ignore[no-any-return]
-
-    @property
-    def _sympy_(self) -> Callable[[], sympy.Expr]:
-        """The hook that SymEngine tries next. SymPy never asks one of its own nodes for it."""
-        if applies_operator(sys._getframe(1)):
-            raise AttributeError("_sympy_")
-        return self.to_sympy
-
 
 def _gathered_sum(total: sympy.Expr) -> sympy.Expr:
     """Join the terms of one of SymPy's sums to its first function. A series keeps its terms."""
     if not total.is_Add or total.getO() is not None:
-        return total
+        return guarded(total)
     terms = list(total.args)
     first = next(term for term in terms if isinstance(term, Arithmetic))
     terms.remove(first)
@@ -165,7 +149,7 @@ def _gathered_sum(total: sympy.Expr) -> sympy.Expr:
     joining, others = sympy.sift(free, can_join, binary=True)
     node, left_over = first._plus([*holding, sympy.Add(*joining)])
     if not joining and len(left_over) == len(holding):
-        return total
+        return guarded(total)
     return sympy.Add(as_operand(node), *left_over, *others)
 
 
@@ -186,6 +170,13 @@ def _gathered_product(product: sympy.Expr) -> sympy.Expr:
 
 
 _GATHERING = {"Add": [_gathered_sum], "Mul": [_gathered_product]}
+
+
+def _is_scalar(value: Any) -> bool:
+    """A vector or a quaternion has operators of its own, and claims a higher priority for them."""
+    if not isinstance(value, sympy.Expr) or value.is_Matrix:
+        return False
+    return bool(value._op_priority <= Arithmetic._op_priority)
 
 
 def _operand(value: Any) -> Any:

@@ -16,9 +16,10 @@ import sympy
 from ..._runtime.messages import warn
 from ..._runtime.plans import execute
 from ..._series.lazy import as_fractions
-from ..values.choice import Wanted, has_few_points, value
+from ..values.choice import Wanted, value
+from ..values.sizes import has_few_points
 from .node import Node
-from .skeleton import Skeleton
+from .skeleton import Skeleton, arguments_of
 
 # Python's compiler recurses once for each term of a sum.
 _MOST_TERMS = 1_000
@@ -29,9 +30,9 @@ class Code(Node):
 
     def _python_code(self, printer: Any) -> str:
         """Print a short polynomial, or else a call of `generating_function_at`."""
-        if execute(has_few_points(self._combination, _MOST_TERMS), "the number of lattice points"):
+        if has_few_points(self._combination, _MOST_TERMS):
             return f"({printer._print(self._polynomial)})"
-        skeleton, *arguments = self.args
+        skeleton, *arguments = arguments_of(self._combination)
         # This also tells ``lambdify`` to import the function.
         call = printer._module_format(f"{__name__}.{generating_function_at.__name__}")
         return f"{call}({skeleton.state!r}, {', '.join(map(printer._print, arguments))})"
@@ -40,7 +41,7 @@ class Code(Node):
     _numpycode = _scipycode = _sympycode = _python_code
 
     def _written_out(self) -> sympy.Expr:
-        return as_fractions(self._polynomial if self._combination.has_integer_t else self)
+        return as_fractions(self._explicit())
 
     def _exact_code(self, printer: Any) -> str:
         """Print the polynomial or the fractions, for Mathematica and Maple, which are exact."""

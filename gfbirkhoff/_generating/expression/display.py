@@ -1,4 +1,4 @@
-"""Shows a term, and a generating function: by its terms if they are few, and else as Σ z^M.
+"""Shows a term, and a generating function: written out if it is short, and else as Σ z^M.
 
 SymPy's printers look for a method of their own on each node: ``_sympystr`` for ``str``, ``_latex``
 for ``latex``, and ``_pretty`` for ``pprint``. All three print what `_shown` returns. That must be
@@ -26,12 +26,17 @@ from ..._runtime.settings import config
 from ..building import Builder
 from ..combination import Combination
 from ..monomials import over_bases, z_at
+from ..product import LimitSum, Sum
 from ..summand import Summand
+from ..values.choice import Wanted, value
+from ..values.sizes import has_few_points
 
 # Terms are shown if they have at most this many rays in all. B_3 has 18 terms with 4 rays each.
 _WHOLE_RAYS = 100
-# Printing waits this long for the exact number of terms.
-_COUNT_SECONDS = 0.3
+# For an integer t, the monomials are shown if there are at most so many. 2·B_3 has 21.
+_WHOLE_POINTS = 24
+# The terms are counted exactly if the search visits about so many of them, or of their vertices.
+_MOST_VISITS = 10_000
 # A greater number of terms is shown rounded.
 _MOST_EXACT_COUNT = 1e100
 # A falling power of a higher order is not written as a product.
@@ -111,7 +116,7 @@ def term_count(summands: Sequence[Summand]) -> Plan[int]:
 
 
 def shown_function(combination: Combination, is_alone: bool) -> Shown:
-    """Show the terms of a small plain function that stands alone, and else sums over points."""
+    """Write out a small plain function that stands alone, and else show sums over points."""
     parts = [summand for summand in combination.parts if not summand.product.empty]
     if not parts:
         return Shown([sympy.S.Zero])
@@ -120,21 +125,27 @@ def shown_function(combination: Combination, is_alone: bool) -> Shown:
         sums.append(combination.polynomial)
     if not is_alone or not all(summand.is_plain for summand in parts):
         return Shown(sums)
-    count = _quick_term_count(parts)
-    if count * max(1, *(summand.product.dimension for summand in parts)) <= _WHOLE_RAYS:
+    with config(limit=None, executor=None, progress=False):
+        if has_few_points(combination, _WHOLE_POINTS):
+            return Shown([execute(value(combination, Wanted.POLYNOMIAL), "")])
+        is_quick = all(_is_quickly_counted(each) for part in parts for each in part.product.sums)
+        count = execute(term_count(parts), "") if is_quick else math.inf
+    rays = count * max(1, *(summand.product.dimension for summand in parts))
+    if rays <= _WHOLE_RAYS and not combination.has_integer_t:
         return Shown([term for summand in parts for term in _terms(summand)])
     if count < _MOST_EXACT_COUNT:
         return Shown(sums, f"{count:,} terms")
-    sizes = [summand.product.size for summand in parts]
+    sizes = [summand.product.steady_size for summand in parts]
     estimate = Size(sum(size.terms for size in sizes), accuracy=max(s.accuracy for s in sizes))
     return Shown(sums, str(estimate))
 
 
-def _quick_term_count(summands: Sequence[Summand]) -> float:
-    """Return the number of terms, or infinity if that is slow to find, whatever the settings."""
-    with config(limit=None, executor=None, progress=False):
-        plan = term_count(summands)
-        return execute(plan, "") if plan.seconds + plan.delay < _COUNT_SECONDS else math.inf
+def _is_quickly_counted(terms: Sum) -> bool:
+    """A limit's terms must be listed. Those at a vertex of a face of B_n have a formula."""
+    size = terms.steady_size
+    if isinstance(terms, LimitSum):
+        return size.terms <= _MOST_VISITS
+    return not size.accuracy or (size.vertices or size.terms) <= _MOST_VISITS
 
 
 def _terms(summand: Summand) -> list[sympy.Expr]:
@@ -159,10 +170,10 @@ def _lattice_sum(summand: Summand) -> sympy.Expr:
 def _monomial(summand: Summand) -> sympy.Expr:
     """Write v^M as Π base^ℓ(M). If most z have no value, write it as z^M·(v/z)^M instead."""
     layout = summand.layout
-    changed = {k: value for k, value in summand.values if value != z_at(layout, k)}
+    changed = {k: v for k, v in summand.values if v != z_at(layout, k)}
     if 2 * len(changed) < len(summand.product.coordinates):
         z_to_the_m = sympy.Symbol("z") ** sympy.Symbol("M")
-        values = {k: value / z_at(layout, k) for k, value in changed.items()}
+        values = {k: v / z_at(layout, k) for k, v in changed.items()}
     else:
         z_to_the_m = sympy.S.One
         values = summand.point if changed else {}

@@ -13,7 +13,6 @@ A combination becomes an expression in one of three ways, from the laziest to th
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
@@ -29,12 +28,12 @@ from ..._series.lazy import LazySum
 from ..combination import Combination
 from ..product import Product
 from ..summand import Rewriting, Summand
-from ..values.choice import TooLong, Wanted, has_few_points, value
+from ..values.choice import Wanted, value
+from ..values.sizes import has_few_points, has_short_formula, is_short
+from .poles import hidden_poles
 from .skeleton import Kept, Skeleton, arguments_of
 
 _TITLE = "the generating function's value"
-# A coefficient is not turned unasked into a formula in t that takes longer than this.
-_PATIENCE_SECONDS = 5.0
 
 
 class Node(LazySum):
@@ -92,21 +91,22 @@ class Node(LazySum):
             return cls._lazy(combination)
         if any(map(_stays_lazy, combination.summands)):
             return cls._lazy(combination)
-        return execute(value(combination, Wanted.ANY), _TITLE)
+        return execute(value(combination), _TITLE)
 
     @classmethod
     def _settled(cls, combination: Combination) -> sympy.Expr:
-        """Return the value where that has no poles and comes readily, and else the node."""
-        if not combination.has_symbols:
-            if combination.has_integer_t or not any(s.slices for s in combination.summands):
-                return execute(value(combination, Wanted.ANY), _TITLE)
-            with suppress(ValueError):  # A slice may have no formula in t that we can find.
-                plan = value(combination, Wanted.ANY)
-                if plan.seconds < _PATIENCE_SECONDS:
-                    return execute(plan, _TITLE)
-        elif combination.has_integer_t:
-            with suppress(TooLong, TooLargeError):
-                return execute(value(combination, Wanted.SHORT), _TITLE)
+        """Return the value where that has no poles and is short, and else the node."""
+        summands = combination.summands
+        if combination.has_integer_t:
+            if all(map(is_short, summands)):
+                return execute(value(combination, Wanted.POLYNOMIAL), _TITLE)
+        elif not combination.has_symbols and all(map(has_short_formula, summands)):
+            try:
+                return execute(value(combination), _TITLE)
+            except ValueError as error:
+                # A slice may have no formula in t that we can find.
+                if isinstance(error, TooLargeError) or not any(each.slices for each in summands):
+                    raise
         return cls._lazy(combination)
 
     @property
@@ -124,10 +124,13 @@ class Node(LazySum):
 
     @cached_property
     def _has_few_points(self) -> bool:
-        return execute(has_few_points(self._combination), "the number of lattice points")
+        return has_few_points(self._combination)
 
     def _if_short(self) -> sympy.Expr:
         return self._polynomial if self._has_few_points else self
+
+    def _explicit(self) -> sympy.Expr:
+        return self._polynomial if self._combination.has_integer_t else self.to_sympy()
 
     def _ingredients(self) -> list[sympy.Expr]:
         return list(self._combination.ingredients())
@@ -142,7 +145,7 @@ class Node(LazySum):
 
     @cached_property
     def _args(self) -> tuple[sympy.Basic, ...]:
-        return arguments_of(self._combination)
+        return *arguments_of(self._combination), *hidden_poles(self._combination)
 
     @property
     def free_symbols(self) -> set[sympy.Symbol]:

@@ -7,16 +7,18 @@ what ``sin(z)`` is: they work around it, or they raise.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import sympy
 
+from ..._inputs.types import ExpressionLike
+from ..._runtime.messages import warn
 from ..._series.lowest_terms import simplified
 from ..combination import Combination
 from .node import Node
+from .poles import warn_of_new_poles
+from .sums import Factors
 
 
 class PolynomialVerbs(Node):
@@ -40,6 +42,11 @@ class PolynomialVerbs(Node):
         TooLargeError
             If the explicit form is past the limit on time or memory.
 
+        Warns
+        -----
+        PoleWarning
+            If the result has a pole that the function has not.
+
         See Also
         --------
         to_sympy : The sum of fractions, for any t.
@@ -51,8 +58,9 @@ class PolynomialVerbs(Node):
         The reason is that ``Sum(f, (t, 0, 2)).doit()`` calls this method with such a t before it
         gives t its values, and could not add the fractions.
 
-        Give t its value before you call ``doit`` on an ``Integral`` or a ``Limit`` of the
-        function, since that would otherwise work on the fractions.
+        SymPy's ``Subs``, ``Sum``, ``Derivative``, ``Integral`` and ``Limit`` call this method
+        from their own ``doit``, and then work on the fractions. So give t its value first, or call
+        ``subs``, ``diff``, ``integrate`` and ``limit`` in their place.
 
         Examples
         --------
@@ -66,7 +74,9 @@ class PolynomialVerbs(Node):
             done = combination.rewritten(lambda e: e.doit(**hints))
             if done.identity != combination.identity:
                 return self._from(done).doit(deep=False)
-        return self._polynomial if combination.has_integer_t else self.to_sympy()
+        if not combination.has_integer_t:
+            warn_of_new_poles("doit", combination, self.to_sympy())
+        return self._explicit()
 
     def _eval_expand_basic(self, **hints: Any) -> sympy.Expr:
         """Give ``expand`` the polynomial. ``Poly`` expands its input, and so gets it too."""
@@ -159,7 +169,7 @@ class PolynomialVerbs(Node):
         """Return a numerator and a denominator: the function and 1, unless it is written out.
 
         It is written out if it is a number, or if t is an integer and a value or a factor has a
-        symbol in its denominator.
+        symbol in its denominator. For a symbolic t, the denominator is that of the factors.
         """
         # ``apart`` would take a sum without symbols for an algebraic number, and adjoin it to Q.
         if self.is_zero:
@@ -171,7 +181,14 @@ class PolynomialVerbs(Node):
         if self._combination.has_integer_t and any(e.free_symbols for e in denominators):
             # ``solve`` cannot see a pole in the function, and would take a common root for a zero.
             return simplified(self._polynomial).as_numer_denom()  # type: ignore[no-any-return]
-        return self, sympy.S.One
+        factors = [part.factor for part in self._combination.parts]
+        below = sympy.lcm_list([factor.as_numer_denom()[1] for factor in factors])
+        if not below.free_symbols:
+            return self, sympy.S.One
+        combination = self._combination
+        above = (replace(s, factor=simplified(s.factor * below)) for s in combination.summands)
+        numerator = combination.of([*above, simplified(combination.polynomial * below)])
+        return self._from(numerator), below
 
     def as_coeff_mul(self, *symbols: Any, **options: Any) -> tuple[sympy.Expr, tuple[Any, ...]]:
         """Return the part that is free of these symbols, and a tuple of the other factors."""
@@ -187,30 +204,22 @@ class PolynomialVerbs(Node):
 
     def args_cnc(self, cset: bool = False, warn: bool = True, split_1: bool = True) -> Any:
         """Return the factors that commute and those that do not: the function is one factor."""
-        # ``Add.coeff`` asks each of its terms for this set: see `_Factors`.
+        # ``Add.coeff`` asks each of its terms for this set.
         commuting, others = super().args_cnc(cset, warn, split_1)
-        return [_Factors(commuting) if cset else commuting, others]
+        return [Factors(commuting) if cset else commuting, others]
+
+    def match(self, pattern: ExpressionLike, old: bool = False) -> dict[Any, Any] | None:
+        """Match the function as a whole, and warn if the pattern is a symbol inside its sum."""
+        # This is how ``sympy.collect`` looks for powers. With a dummy, SymPy is asking for itself.
+        is_summed = type(pattern) is sympy.Symbol and pattern in self._combination.symbols
+        if is_summed and self._combination.has_integer_t:
+            warn(
+                f"SymPy cannot collect the powers of {pattern} inside a generating function: use "
+                "its own collect or coeff, or expand first"
+            )
+        return super().match(pattern, old)  # type: ignore[no-any-return]
 
 
 def _may_be_an_index(symbol: sympy.Symbol) -> bool:
     """Tell whether this may be the index of a ``Sum`` whose ``doit`` is under way."""
     return bool(symbol.is_Dummy or (symbol.is_integer and symbol.is_nonnegative))
-
-
-class _Factors(set[sympy.Expr]):
-    """The set of a term's factors, where the term is a generating function.
-
-    ``Add.coeff`` looks for a power in a term by taking the `difference` of such sets. It would not
-    find one inside the function, and would silently leave the function's share out of the
-    coefficient. So this set raises an error instead. That does not catch a product of several
-    powers, for which SymPy skips the term without taking the difference.
-    """
-
-    def difference(self, *others: Iterable[Any]) -> set[sympy.Expr]:
-        for power in chain(*others):
-            if any(power.as_base_exp()[0] in function.free_symbols for function in self):
-                raise ValueError(
-                    f"SymPy's coeff cannot find {power} inside a generating function that stands "
-                    "in a larger sum: use gfb.laurent_coefficient, or expand first"
-                )
-        return super().difference(*others)

@@ -3,6 +3,8 @@
 The first argument is an atom for all that is no expression: the polytopes, and the statistics and
 orders of the marks. Then come the polynomial and, for each summand, its factor, its t, a value for
 each z, and the points of its marks. So SymPy reaches every symbol by its usual walk over the tree.
+Last come the poles that those do not show, since `singularities` and `solve` look for negative
+powers. They follow from the rest, and are ignored when a node is rebuilt.
 """
 
 from __future__ import annotations
@@ -100,7 +102,7 @@ class Kept(sympy.Expr):  # type: ignore[misc]
 
 
 def arguments_of(combination: Combination) -> tuple[sympy.Basic, ...]:
-    """Return the node's arguments. Equal combinations give them in the same order."""
+    """Return the node's arguments but for the poles. Equal combinations give the same order."""
     listed = {
         sympy.Tuple(sympy.Symbol(digest(_shape(summand))), *_expressions(summand)): summand
         for summand in combination.summands

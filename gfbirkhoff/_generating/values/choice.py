@@ -2,12 +2,14 @@
 
 Where all values are 1, a summand is a count or a moment, and the polytope's own methods give it.
 Otherwise it comes from the lattice points, from the distribution of its statistics, or from the
-terms. Only the last may leave fractions that have poles.
+terms. Only the last may leave fractions that have poles. So sizes decide which form a value has,
+and estimates choose only among the ways that give this form.
 """
 
 from __future__ import annotations
 
 import enum
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -29,22 +31,15 @@ from ..._series.ratio import Swell
 from ..combination import Combination
 from ..monomials import is_scaled_monomial, over_bases
 from ..summand import Summand
-from .closed_form import closed_form
+from .closed_form import closed_form, has_low_degree
 from .evaluation import by_terms, weight_of_marks
 from .periodic import periodic_sum
-from .slices import by_series
+from .sizes import FEW_POINTS, MOST_MONOMIALS, points_up_to
+from .slices import by_sections, by_series, has_negative_level
 from .tallies import Statistics, by_points
 
-# With up to so many lattice points, a value is always multiplied out.
-_FEW_POINTS = 5_000
-# The terms are not cancelled unasked to a polynomial that may be longer than this.
-_MOST_MONOMIALS = 50_000
-# Nor are the points counted, or listed, unasked for longer than this.
-_COUNTING_SECONDS, _LISTING_SECONDS = 2.0, 60.0
 # Terms that take less time than this are summed at once: to estimate the other ways takes as long.
 _QUICK_SECONDS = 0.03
-# `has_few_points` answers no, without counting, if the count would take this long.
-_FEW_POINTS_SECONDS = 1.0
 # To find the blocks of a section, and to estimate its count, takes about this long.
 _SECTION_SECONDS = 0.1
 
@@ -52,16 +47,11 @@ _SECTION_SECONDS = 0.1
 class Wanted(enum.Enum):
     """The form of a value for an integer t."""
 
-    ANY = "a polynomial or a sum of fractions"
+    ANY = "the polynomial, unless that is long and the sum of fractions is shorter"
     POLYNOMIAL = "the polynomial"
-    SHORT = "the polynomial, or TooLong if it does not come readily"
 
 
-class TooLong(Exception):
-    """The polynomial was wanted only if it is short, and it does not come readily."""
-
-
-def value(combination: Combination, wanted: Wanted) -> Plan[sympy.Expr]:
+def value(combination: Combination, wanted: Wanted = Wanted.ANY) -> Plan[sympy.Expr]:
     """Plan the explicit value. Floats count as exact, and only a number is rounded."""
     exact = _prepared(combination)
     # Moments over the same lattice points are found together, with their factors.
@@ -84,20 +74,6 @@ def value(combination: Combination, wanted: Wanted) -> Plan[sympy.Expr]:
 
     plans = [*map(_moments, moments.values()), *(_sum(summand, wanted) for summand in others)]
     return together(plans).then(joined)
-
-
-def has_few_points(combination: Combination, most: int = _FEW_POINTS) -> Plan[bool]:
-    """Plan to tell whether t is an integer, and the polynomial is surely this short."""
-    if not combination.has_integer_t:
-        return ready(False)
-    counting = together(_count(summand) for summand in combination.summands)
-    if counting.seconds < _FEW_POINTS_SECONDS:
-        return counting.then(lambda counts: sum(counts) <= most)
-    return ready(False)
-
-
-def _count(summand: Summand) -> Plan[int]:
-    return count(summand.product.support, int(summand.t), summand.product.recipe.interior)
 
 
 def _prepared(combination: Combination) -> Combination:
@@ -130,9 +106,14 @@ def _multiplied_out(pairs: Sequence[tuple[sympy.Expr, sympy.Expr]]) -> sympy.Exp
         return total
     # Other factors may be sums, or have relations with the values.
     with suppress(Swell):
-        field = Field.holding([total], effort=1e6)
-        return _distributed(field.expression(field.element(total)))
+        return _distributed(_whole(total, effort=1e6))
     return sympy.expand_mul(total)
+
+
+def _whole(expression: sympy.Expr, effort: float = math.inf) -> sympy.Expr:
+    """Return the expression over one denominator, with the relations of its numbers applied."""
+    field = Field.holding([expression], effort)
+    return field.expression(field.element(expression))
 
 
 def _distributed(product: sympy.Expr) -> sympy.Expr:
@@ -189,13 +170,13 @@ def _sum(summand: Summand, wanted: Wanted) -> Plan[sympy.Expr]:
         return value(closed, wanted)
     if not summand.has_symbols:
         wanted = Wanted.ANY  # A number has only one form.
-    terms, counting = _formula(summand), _count(summand)
+    terms = _formula(summand)
     if summand.is_rational and terms.seconds < _QUICK_SECONDS:
         return terms
-    statistics = Statistics(summand)
-    if wanted is Wanted.SHORT and counting.seconds > _COUNTING_SECONDS and not statistics.are_few:
-        raise TooLong
-    return counting.then_plan(_Ways(summand, wanted, terms, statistics).best)
+    ways = _Ways(summand, wanted, terms, Statistics(summand))
+    if (points := points_up_to(summand, FEW_POINTS)) <= FEW_POINTS:
+        return ways.best(int(points))
+    return count(summand.product.support, int(summand.t)).then_plan(ways.best)
 
 
 @dataclass(frozen=True)
@@ -210,22 +191,27 @@ class _Ways:
     def best(self, points: int) -> Plan[sympy.Expr]:
         """Return the cheapest plan that gives the wanted form, for this many lattice points."""
         listing = by_points(self.summand, points)
-        if self.wanted is Wanted.SHORT and listing.seconds > _LISTING_SECONDS:
-            listing = replace(listing, run=_give_up)
-        if points <= _FEW_POINTS and not self.summand.is_rational:
-            return listing
         without_terms = [
             Candidate("lattice points", lambda: listing),
             Candidate("their statistics", self.statistics.plans),
         ]
-        if self.wanted is Wanted.ANY:
+        if self.summand.is_rational:
             with_terms = Candidate("terms", lambda: self.terms)
             section = Candidate("a section", self._by_section, _SECTION_SECONDS)
             return cheapest("a value of f", [*without_terms, with_terms, section])
+        if points <= FEW_POINTS:
+            return listing
+        monomials = min(points, self.statistics.most_monomials)
+        is_long = monomials > MOST_MONOMIALS
+        may_be_fractions = is_long and self.wanted is Wanted.ANY
+        if may_be_fractions and monomials > self.summand.product.steady_size.terms:
+            return self.terms
         tally = cheapest("a polynomial", without_terms)
+        if is_long:
+            return tally
         candidates = [
             Candidate("without terms", lambda: tally),
-            Candidate("terms", partial(self._cancelled, points, tally)),
+            Candidate("terms", partial(self._cancelled, tally)),
         ]
         return cheapest("a value of f", candidates)
 
@@ -234,19 +220,12 @@ class _Ways:
         summand = self.summand
         if summand.slices and all(argument == 1 for argument in summand.arguments):
             with suppress(TooLargeError):
-                yield value(Combination(summand.layout, ()).of([summand.section()]), Wanted.ANY)
+                yield value(Combination(summand.layout, ()).of([summand.section()]))
 
-    def _cancelled(self, points: int, tally: Plan[sympy.Expr]) -> Plan[sympy.Expr]:
-        """Try to cancel the terms to a polynomial. Failing that, take the tally or give up."""
-        otherwise = Plan(_give_up) if self.wanted is Wanted.SHORT else tally
-        if min(points, self.statistics.most_monomials) > _MOST_MONOMIALS:
-            return replace(otherwise, seconds=max(otherwise.seconds, self.terms.seconds))
+    def _cancelled(self, tally: Plan[sympy.Expr]) -> Plan[sympy.Expr]:
+        """Try to cancel the terms to the polynomial, as the tally writes it. Else take that."""
         attempt = _formula(self.summand, patient=False)
-        return attempt.then_plan(lambda found: otherwise if _has_poles(found) else ready(found))
-
-
-def _give_up(runner: object) -> sympy.Expr:
-    raise TooLong
+        return attempt.then_plan(lambda found: tally if _has_poles(found) else ready(_whole(found)))
 
 
 def _has_poles(expression: sympy.Expr | None) -> bool:
@@ -254,29 +233,27 @@ def _has_poles(expression: sympy.Expr | None) -> bool:
     if expression is None:
         return True
     divisors = (power.base for power in expression.atoms(sympy.Pow) if power.exp.is_negative)
-    return any(base.is_Add and base.free_symbols for base in divisors)
+    return any(base.is_Add for base in divisors)
 
 
 def _formula(summand: Summand, patient: bool = True) -> Plan[sympy.Expr]:
     """Plan the sum from its terms. One that is not `patient` gives None where they swell."""
+    if not summand.t.is_Integer and has_negative_level(summand):
+        return by_sections(summand, value)
     if summand.slices:
         return by_series(summand, _formula)
-    candidates = [
-        Candidate("a closed form in one symbol", partial(_in_one_symbol, summand)),
-        Candidate("term by term", partial(by_terms, summand, patient)),
-    ]
-    return cheapest("the sum of the terms", candidates)
+    return _in_one_symbol(summand) or by_terms(summand, patient)
 
 
-def _in_one_symbol(summand: Summand) -> Iterator[Plan[sympy.Expr]]:
-    """Yield the plan for a symbolic t, if all values are powers of a single symbol."""
+def _in_one_symbol(summand: Summand) -> Plan[sympy.Expr] | None:
+    """Plan the closed form for a symbolic t, if all values are low powers of a single symbol."""
     t = summand.t
     if t.is_Integer or summand.marks or not summand.product.support.is_of_networks:
-        return
+        return None
     bases = over_bases(summand.point)
     if len(bases) != 1:
-        return
+        return None
     ((q, weights),) = bases.items()
-    if q.is_Symbol and q not in t.free_symbols:
-        plan = closed_form(summand.product, weights)
-        yield plan.then(lambda form: summand.scale * form.at(q, t))
+    if not q.is_Symbol or q in t.free_symbols or not has_low_degree(summand.product, weights):
+        return None
+    return closed_form(summand.product, weights).then(lambda form: summand.scale * form.at(q, t))

@@ -39,6 +39,9 @@ _Signature = tuple[tuple[int, int], ...]
 # A polynomial in t, whose coefficients are rational functions of q.
 _InT = list[Coefficient]
 
+# Past this degree, the sparse arithmetic of `evaluation.py` is faster.
+_HIGHEST_DEGREE = 3000
+
 
 @dataclass(frozen=True)
 class ClosedForm:
@@ -102,8 +105,7 @@ def _summed_over_t(polynomial: _InT, y: Coefficient) -> tuple[Coefficient, Coeff
 
 def closed_form(product: Product, weights: Mapping[int, int]) -> Plan[ClosedForm]:
     """Plan f(tP, z) at z = q^weights for a product of networks, without its sign."""
-    in_blocks = [weights.get(k, 0) for block_sum in product.sums for k in block_sum.coordinates]
-    stride = math.gcd(*in_blocks) or 1
+    stride, degree = _stride_and_degree(product, weights)
 
     def work(product: Product, c: Mapping[int, int]) -> ClosedForm:
         field, symbol = Field(effort=10 * EFFORT), sympy.Dummy()
@@ -115,15 +117,27 @@ def closed_form(product: Product, weights: Mapping[int, int]) -> Plan[ClosedForm
         return ClosedForm(field, symbol, stride, dict(sorted(form.items())))
 
     def with_vector(c: Mapping[int, int]) -> Plan[ClosedForm]:
-        # This bounds the weight of a ray, which is a cycle with one arc for each node at most.
-        nodes = max((factor.network_block.nodes for factor in product.support.factors), default=1)
-        heaviest = sum(sorted(map(abs, in_blocks))[-nodes:]) // stride
-        degree = saturated(heaviest) * min(saturated(heaviest), product.dimension)
         seconds = (1 + degree / 100) * (product.dimension + 2) * costs.RAY_IN_CLOSED_FORM
         seconds += degree * costs.SYMPY_TERM / max(1, product.size.terms)
         return product.plan(partial(work, c=c), seconds, degree / 10)
 
     return small_generic(product).then_run(with_vector, with_vector({}))
+
+
+def has_low_degree(product: Product, weights: Mapping[int, int]) -> bool:
+    """Tell whether dense polynomials in q are worth their length, for so many terms."""
+    _, degree = _stride_and_degree(product, weights)
+    return degree <= min(_HIGHEST_DEGREE, 2 * product.steady_size.terms)
+
+
+def _stride_and_degree(product: Product, weights: Mapping[int, int]) -> tuple[int, float]:
+    """Return the common divisor of the weights, and about the degree of a term's denominator."""
+    in_blocks = [weights.get(k, 0) for block_sum in product.sums for k in block_sum.coordinates]
+    stride = math.gcd(*in_blocks) or 1
+    # This bounds the weight of a ray, which is a cycle with one arc for each node at most.
+    nodes = max((factor.network_block.nodes for factor in product.support.factors), default=1)
+    heaviest = saturated(sum(sorted(map(abs, in_blocks))[-nodes:]) // stride)
+    return stride, heaviest * min(heaviest, product.dimension)
 
 
 def _numerators(

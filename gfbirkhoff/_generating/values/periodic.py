@@ -36,22 +36,14 @@ from .evaluation import by_terms
 # Each monomial with its coefficient.
 Polynomial = Mapping[Monomial, sympy.Expr]
 
-# The waves make the better formula, and may take this long, or so many times as long as the floors.
-_PATIENCE_SECONDS, _PATIENCE = 5.0, 10
-
 
 def periodic_sum(product: Product, polynomial: Polynomial, t: sympy.Expr) -> Plan[sympy.Expr]:
     """Plan the sum of a polynomial over the product's lattice points."""
     blocks = [factor.block for factor in product.support.factors]
 
     def plan() -> Plan[sympy.Expr]:
-        if not all(map(has_short_series, blocks)):
-            return with_floors(product, polynomial, t)
-        waves = _by_waves(product, polynomial, t)
-        if waves.seconds < _PATIENCE_SECONDS:
-            return waves
-        floors = with_floors(product, polynomial, t)
-        return waves if waves.seconds < _PATIENCE * floors.seconds else floors
+        way = _by_waves if all(map(has_short_series, blocks)) else with_floors
+        return way(product, polynomial, t)
 
     return unless_too_many_bases(blocks, plan)
 

@@ -2,6 +2,9 @@
 
 The sum over the M with ℓ(M) = k is the coefficient of u^k in the sum of u^ℓ(M) over all M. That is
 a polynomial in u, so each of its fractions may be expanded by itself, in any order of the u.
+
+If ℓ takes negative values and t is a symbol, that sum has no lowest power of u. The slices of the
+tP are then a family of polytopes in their own right.
 """
 
 from __future__ import annotations
@@ -12,6 +15,7 @@ from functools import partial
 
 import sympy
 
+from ..._geometry.inspection import least_value
 from ..._runtime import costs
 from ..._runtime.limits import saturated
 from ..._runtime.plans import Plan
@@ -19,11 +23,26 @@ from ..._series.expander import Centre
 from ..._series.extraction import Request, coefficients
 from ..._series.lowest_terms import simplified
 from ..._series.meter import metered
+from ..sequences.families import Evaluation, section
 from ..summand import Summand
 from .evaluation import by_terms
 
 # For each slice, its symbol u and the exponent whose coefficient is wanted.
 _Powers = Sequence[tuple[sympy.Dummy, int]]
+
+
+def has_negative_level(summand: Summand) -> bool:
+    """Tell whether the statistic of a slice, without its constant, is negative somewhere on P."""
+    support = summand.product.support
+    forms = (dict(mark.statistic.entries) for mark in summand.slices)
+    return not support.empty and any(least_value(support, form) < 0 for form in forms)
+
+
+def by_sections(summand: Summand, evaluation: Evaluation) -> Plan[sympy.Expr]:
+    """Plan the sum for a symbolic t, over the polytopes that the slices cut from the tP."""
+    n = sympy.Dummy("t")
+    family = section(replace(summand, t=n), n)
+    return family.formula(n, evaluation).then(lambda found: found.xreplace({n: summand.t}))
 
 
 def by_series(summand: Summand, formula: Callable[[Summand], Plan[sympy.Expr]]) -> Plan[sympy.Expr]:

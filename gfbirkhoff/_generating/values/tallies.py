@@ -79,7 +79,8 @@ class Statistics:
         varying = {form for mark, (_, form) in pairs if mark.point and mark.point.free_symbols}
         if len(self._forms) > _MOST_STATISTICS:
             return math.inf
-        return saturated(math.prod(self._lengths[form] for form in varying))
+        # Without a symbol, these are the monomials in the numbers.
+        return saturated(math.prod(self._lengths[form] for form in varying or self._forms))
 
     def plans(self) -> Iterator[Plan[sympy.Expr]]:
         """Yield the plan for the sum over their joint distribution, if there is hope for it."""

@@ -40,13 +40,19 @@ def distinct_vertices(
             yield vertex
 
 
-def linear_points(block: LinearBlock, t: int, interior: bool = False) -> Iterator[tuple[int, ...]]:
+class LongSearch(Exception):
+    """The search for lattice points has read more inequalities than it was allowed."""
+
+
+def linear_points(
+    block: LinearBlock, t: int, interior: bool = False, most_reads: float = math.inf
+) -> Iterator[tuple[int, ...]]:
     if t % block.stride:
         return
     s, (slacks, coordinates, box) = t // block.stride, _in_lattice(block)
     rows = [(s * constant - interior, *rest) for constant, *rest in slacks]
     rows += [(s * constant, *rest) for constant, *rest in box]
-    for y in _solutions(block.dimension, rows):
+    for y in _solutions(block.dimension, rows, most_reads):
         y = [s, *y[1:]]
         yield tuple(sum(map(mul, row, y)) for row in coordinates)
 
@@ -75,7 +81,7 @@ def _in_lattice(block: LinearBlock) -> tuple[list[list[int]], ...]:
     return *forms, box
 
 
-def _solutions(d: int, rows: Sequence[Sequence[int]]) -> Iterator[list[int]]:
+def _solutions(d: int, rows: Sequence[Sequence[int]], most_reads: float) -> Iterator[list[int]]:
     """Yield 1, y_1, ..., y_d for each integer solution, in one list that is then changed."""
     levels: list[list[Row]] = [[] for _ in range(d + 1)]
     for row in rows:
@@ -92,6 +98,9 @@ def _solutions(d: int, rows: Sequence[Sequence[int]]) -> Iterator[list[int]]:
         elif is_new or y[level] < most[level]:
             if is_new or used[level] < len(levels[level]):
                 used[level] = len(levels[level])
+                most_reads -= used[level]
+                if most_reads < 0:
+                    raise LongSearch
                 lowest, most[level], crossed = _interval(levels[level], y, level)
                 if crossed is not None:
                     level, is_new = _keep(levels, crossed), False

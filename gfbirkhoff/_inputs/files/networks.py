@@ -25,6 +25,8 @@ _DIMACS_FIELDS = {
     "asn": ("cost",),
     "sp": ("cost",),
 }
+# A text, a comment, or a key with a value that is neither a text nor a list.
+_GML_PAIR = re.compile(r'"[^"]*"|#.*|\b([A-Za-z]\w*+\s++)([^\s"\[\]#]+)')
 
 
 def dimacs_digraph(name: str, text: str) -> Digraph:
@@ -112,11 +114,22 @@ def gml_digraph(name: str, text: str) -> Digraph:
 
     # Other writers than NetworkX do not announce parallel arcs.
     text = re.sub(r"(?m)^([ \t]*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
+    text = _GML_PAIR.sub(_as_networkx_spells_it, text)
     graph = _parsed(name, "GML", lambda: nx.parse_gml(text, label="id"))
     labels = [label for _, label in graph.nodes(data="label")]
     if all(isinstance(label, str | int) for label in labels) and len(set(labels)) == len(labels):
         graph = nx.relabel_nodes(graph, dict(zip(graph, labels, strict=True)))
     return _relabelled(from_graph(graph, name))
+
+
+def _as_networkx_spells_it(pair: re.Match[str]) -> str:
+    """NetworkX would read igraph's 1e+06 as the number 1 and a key e, and knows no Inf or NaN."""
+    key, value = pair.groups()
+    if key is None:
+        return pair[0]
+    if re.fullmatch(r"[+-]?(inf|infinity|nan)", value, re.IGNORECASE):
+        return key + value.upper().removesuffix("INITY").replace("-NAN", "NAN")
+    return key + re.sub(r"^([+-]?[0-9]+)(?=[eE][+-]?[0-9]+$)", r"\1.0", value)
 
 
 def _parsed(name: str, kind: str, parse: Any) -> Any:

@@ -16,12 +16,19 @@ from flint import fmpz
 
 from ..._geometry.form import Form, lower_bound
 from ..._runtime.limits import MAX_CELLS, check_size
-from ..._runtime.messages import Message, Option, shown
+from ..._runtime.messages import Message, Option, shown, warn
 from ..relations import whole_form
 from .sources import Options, is_file, opened
 
 _NUMBER = re.compile(r"([+-]?)(?:(\d+)(?:/(\d+))?|(\d*)\.(\d*))(?:[eE]([+-]?\d{1,3}))?", re.ASCII)
 _COMMENT = re.compile(r"^\s*\*(?!\*+\s+\d).*|(#|//|%).*")
+_LINEARITY = "linearity", "equality", "partial_enum"
+# A line of only such words gives options of cdd or lrs. In any other line they belong to a title.
+_OPTION = re.compile(
+    rf"[hv]-representation|{'|'.join(_LINEARITY)}|nonnegative|hull|begin|end|integer|rational|real"
+    r"|[-+*.,/\d][-+*.,/\de]*",
+    re.IGNORECASE,
+)
 # A decimal with so many digits has probably been rounded.
 _ROUNDED_DIGITS = 6
 
@@ -59,6 +66,12 @@ def polyhedron_in(source: Any, vertices: bool | None) -> Halfspaces | Points:
         )
     by_suffix = not {".vrep", ".ext"}.isdisjoint(PurePath(name.lower()).suffixes)
     is_vertices = next(each for each in (said, vertices, by_suffix) if each is not None)
+    if file.hull_line and not is_vertices and vertices is None:
+        warn(
+            f"{name}, line {file.hull_line}: the option hull is ignored, and the rows are read as "
+            "inequalities. To cdd after end, and to lrs before begin, it says that they are "
+            "points: if so, write V-representation before begin"
+        )
     return file.points() if is_vertices else file.halfspaces()
 
 
@@ -67,7 +80,7 @@ class _File:
         self._name = name
         lines = (_COMMENT.sub("", line).replace("−", "-").split() for line in text.split("\n"))
         self._words = [_Word(k, word) for k, line in enumerate(lines, 1) for word in line][::-1]
-        self._line, self._width = 1, 0
+        self._line, self._width, self.hull_line = 1, 0, 0
         self._rows: list[tuple[int, list[Fraction]]] = []
         # The numbers that each keyword lists, from 1, with the line of each.
         self._listed: dict[str, dict[int, int]] = {"linearity": {}, "nonnegative": {}}
@@ -94,19 +107,28 @@ class _File:
     def _read_cdd(self) -> bool | None:
         """Words that are not known are a title, or say what cdd is to compute."""
         said, is_nonnegative, has_rows = None, False, False
+        titles = {word.line for word in self._words if not _OPTION.fullmatch(word.text)}
         while self._words:
             word = self._next("").lower()
+            following = self._words[-1].text if self._words else ""
+            is_option = self._line not in titles
             if word in ("h-representation", "v-representation") and not has_rows:
-                said = word.startswith("v")
-            elif word in ("linearity", "equality", "partial_enum"):
+                said = word.startswith("v") if is_option or said is None else said
+            elif word in _LINEARITY and (is_option or following[:1].isdecimal()):
                 self._read_list("linearity")
-            elif word == "nonnegative":
+            elif word == "nonnegative" and is_option and has_rows:
+                warn(self._at("nonnegative is ignored, since lrs reads it only before begin"))
+            elif word == "nonnegative" and is_option:
                 is_nonnegative = True
-            elif word == "begin":
+            elif word == "hull" and is_option:
+                self.hull_line = self._line
+            elif word == "begin" and (is_option or re.match(r"[\d*]", following)):
                 if has_rows:
                     raise self._error("a second matrix begins: keep one polytope in a file")
                 self._read_cdd_matrix()
                 has_rows = True
+        if not has_rows:
+            raise ValueError(f"{self._name} has no line begin that the sizes of a matrix follow")
         if is_nonnegative:
             self._listed["nonnegative"] = dict.fromkeys(range(1, self._width + 1), 1)
         return said
@@ -143,9 +165,16 @@ class _File:
             self._rows.append((self._line, row))
 
     def _read_list(self, keyword: str) -> None:
-        for _ in range(self._count(f"the length of the list {keyword}")):
-            number = self._count(f"an entry of the list {keyword}")
+        for _ in range(self._in_list(f"the length of the list {keyword}")):
+            number = self._in_list(f"an entry of the list {keyword}")
             self._listed[keyword][number] = self._line
+
+    def _in_list(self, what: str) -> int:
+        """Return the next number of a list, in which cdd allows commas."""
+        while self._words and "," in self._words[-1].text:
+            line, text = self._words.pop()
+            self._words += [_Word(line, piece) for piece in reversed(text.split(",")) if piece]
+        return self._count(what)
 
     def halfspaces(self) -> Halfspaces:
         equal = self._numbers("linearity", len(self._rows), "rows")
@@ -154,13 +183,13 @@ class _File:
         inequalities = [form for k, form in enumerate(forms) if k not in equal]
         return Halfspaces(self._width, [forms[k] for k in equal], [*inequalities, *signs])
 
-    def points(self) -> Points:
+    def points(self) -> Points | Halfspaces:
         for keyword, listed in self._listed.items():
             if listed:
                 cause = f"a polytope's list of points cannot have {keyword}"
                 raise self._error(cause, min(listed.values()))
         if not self._rows:
-            raise ValueError(f"{self._name} lists no point")
+            return Halfspaces(self._width, [], [Form((), -1)])  # It is empty.
         return list(self._points())
 
     def _points(self) -> Iterator[list[Fraction]]:
@@ -214,5 +243,8 @@ class _File:
         return -number if sign == "-" else number
 
     def _error(self, cause: str, line: int | None = None) -> ValueError:
+        return ValueError(self._at(cause, line))
+
+    def _at(self, cause: str, line: int | None = None) -> str:
         """Name this line, or that of the word that was read last."""
-        return ValueError(f"{self._name}, line {line or self._line}: {cause}")
+        return f"{self._name}, line {line or self._line}: {cause}"

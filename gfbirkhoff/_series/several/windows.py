@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import cached_property, reduce
 
 import sympy
 from flint import fmpq
@@ -40,12 +40,16 @@ class Windows:
         self.size = len(variables)
         self._terms = [_Term(read_product(term, variables), powers) for term in summands_of(node)]
 
+    @cached_property
+    def work(self) -> float:
+        """A bound on the number of products of monomials."""
+        return sum(term.work for term in self._terms)
+
     @property
     def needs(self) -> tuple[float, str]:
         """A bound on the seconds, and a description of the work."""
-        work = sum(term.work for term in self._terms)
-        size = f"up to {amount(work)} products of monomials"
-        return work * costs.SERIES_MONOMIAL_PRODUCT, size
+        size = f"up to {amount(self.work)} products of monomials"
+        return self.work * costs.SERIES_MONOMIAL_PRODUCT, size
 
     @property
     def farthest(self) -> int:

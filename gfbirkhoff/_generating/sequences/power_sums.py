@@ -7,8 +7,8 @@ from typing import Any
 import sympy
 from flint import fmpq_poly
 
-from .._inputs.bridge import fraction, rational
-from .._runtime.limits import MAX_NUMBER_BITS, check_size
+from ..._inputs.bridge import fraction, rational
+from ..._runtime.limits import MAX_NUMBER_BITS, check_size
 
 
 class PowerSum(sympy.RootSum):  # type: ignore[misc]

@@ -1,40 +1,50 @@
 """The generating function as users hold it: f(tP, z) = Σ z^M, over the lattice points M of tP.
 
-The methods here treat f as that sum, and build no term. Those of `explicit.py` write out its terms,
-and the classes of `expression/` answer SymPy. All of them work on a `Combination`.
+The methods here treat f as that sum, and build no term. In `_generating/`, those of `explicit.py`
+write out its terms, and the classes of `expression/` answer SymPy. All work on a `Combination`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Set
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy
 
+from .._coefficients.coefficient import laurent_coefficient
+from .._generating import matching
+from .._generating.coefficients import coefficient_in, in_factors
+from .._generating.explicit import Explicit
+from .._generating.expression.arithmetic import Arithmetic
+from .._generating.expression.assumptions import Assumptions
+from .._generating.expression.calculus import Calculus
+from .._generating.expression.code import Code
+from .._generating.expression.conversion import Conversions
+from .._generating.expression.display import Printable, Shown, shown_function
+from .._generating.expression.poles import warn_of_new_poles
+from .._generating.expression.polynomial import PolynomialVerbs
+from .._generating.monomials import (
+    coordinate_of,
+    is_scaled_monomial,
+    powers_in,
+    variables,
+    z_at,
+    z_in,
+)
+from .._generating.values import reading
+from .._generating.values.choice import value
+from .._generating.values.identity import are_equal
 from .._inputs import arguments
 from .._inputs.types import ExpressionLike, PerCell, Substitution, SymbolLike
 from .._runtime.messages import warn
 from .._runtime.pickling import PublicClass
 from .._runtime.plans import Plan, execute, together
 from .._series.lazy import as_fractions
-from . import matching
-from .coefficients import coefficient_in, in_factors
-from .explicit import Explicit
-from .expression.arithmetic import Arithmetic
-from .expression.assumptions import Assumptions
-from .expression.calculus import Calculus
-from .expression.code import Code
-from .expression.display import Printable, Shown, shown_function
-from .expression.polynomial import PolynomialVerbs
-from .monomials import coordinate_of, is_scaled_monomial, powers_in, variables, z_at, z_in
-from .values import reading
-from .values.choice import Wanted, value
-from .values.identity import are_equal
 
 if TYPE_CHECKING:
-    # That class stands in a higher layer. It sets this name when its own module is imported.
-    from .._polytopes.polytope import Polytope
+    # That module imports this one, and then sets this name.
+    from .polytope import Polytope
 
 # `expand` checks the polynomial against the terms if reading them takes no longer than this.
 _CHECK_SECONDS = 1.0
@@ -48,6 +58,7 @@ class GeneratingFunction(
     Calculus,
     PolynomialVerbs,
     Code,
+    Conversions,
     metaclass=PublicClass,
 ):
     """The generating function of a polytope's lattice points, as an unevaluated SymPy expression.
@@ -90,13 +101,15 @@ class GeneratingFunction(
     and the operations applied to it. They build nothing, and f is never ``==`` to its polynomial.
     `equals` tells whether two are the same function.
 
-    **Printing.** A function with as few terms as that of ``birkhoff(3)`` prints them. Any other
-    prints as a sum over the points M.
+    **Printing.** For an integer t, a function with at most 24 monomials prints them. For a symbolic
+    t, one with as few terms as that of ``birkhoff(3)`` prints those. Any other prints as a sum over
+    the points M.
 
     **SymPy's functions.** For an integer t, ``expand``, ``Poly``, ``factor``, ``cancel``,
     ``simplify``, ``apart``, ``limit``, ``series``, ``integrate`` and ``solve`` give what they give
     for the polynomial, except that ``simplify`` does not write out more than 5,000 monomials. For
-    a symbolic t they work around f, as they would around ``sin(z)``, or they raise an error.
+    a symbolic t, ``diff``, ``series`` and ``limit`` give formulas in t or generating functions
+    again. The others work around f, as they would around ``sin(z)``, or they raise an error.
 
     References
     ----------
@@ -250,9 +263,10 @@ class GeneratingFunction(
         -------
         sympy.Expr
             For an integer t, values for the z give the Laurent polynomial if there are at most
-            5,000 lattice points, or if it is short. For a symbolic t the result is a formula in t,
-            if all the z have numbers as values or if this one call gives a value to every z.
-            Otherwise, and if only t is replaced, it is an unevaluated `GeneratingFunction`.
+            5,000 lattice points, or if the values leave room for at most 50,000 monomials. For a
+            symbolic t the result is a formula in t, if all the z have numbers as values or if this
+            one call gives a value to every z. Otherwise, and if only t is replaced, it is an
+            unevaluated `GeneratingFunction`.
 
         Raises
         ------
@@ -265,14 +279,17 @@ class GeneratingFunction(
         TooLargeError
             If the work is past the limit on time or memory.
 
+        Warns
+        -----
+        PoleWarning
+            If the result is a formula in t whose fractions have a pole that the function has not.
+
         See Also
         --------
         at : Gives values to the z, and leaves the sum unevaluated.
 
         Notes
         -----
-        A formula in t whose values hold symbols is a sum of fractions, and so has poles.
-
         A polytope's own function, and a sum of such functions times monomials, takes all values of
         one call at once. Any other function takes them in turn, as SymPy's expressions do, unless
         you pass ``simultaneous=True``.
@@ -294,7 +311,7 @@ class GeneratingFunction(
         q**6 + 3*q**4 + 2*q**3 + 6*q**2 + 6*q + 3
         """
         if isinstance(old, sympy.MatrixBase) and new is not None:
-            return self._subs_variables(old, new)
+            return self._substituted(matching.values_of_variables(self._layout, old, new))
         pairs = arguments.pairs(old if new is None else [(old, new)])
         is_ordered = not isinstance(old, Mapping | Set | sympy.Dict)
         has_compound_key = any(isinstance(k, sympy.Basic) and not k.is_Symbol for k, _ in pairs)
@@ -304,13 +321,6 @@ class GeneratingFunction(
                 return self._substituted(given)
         # SymPy takes the pairs in turn, and comes back to `_eval_subs` with each.
         return super().subs(pairs if is_ordered else dict(pairs), **options)
-
-    def _subs_variables(self, symbols: sympy.MatrixBase, point: Any) -> sympy.Expr:
-        """Carry out ``subs(f.variables, point)``."""
-        if symbols != self.variables:
-            raise TypeError("a matrix of symbols in subs must be this function's `variables`")
-        values = arguments.assignment(self._layout, point, "the point", arguments.expression)
-        return self._substituted({symbols[k]: entry for k, entry in values.items()})
 
     def _takes_at_once(self, given: matching.Given, is_ordered: bool) -> bool:
         """Tell whether to replace all symbols at once, and warn if that overrides their order."""
@@ -338,7 +348,9 @@ class GeneratingFunction(
         has_z = any(s.is_Dummy or coordinate_of(self._layout, s) is not None for s in after.symbols)
         if was_plain and not has_z and not after.has_integer_t:
             # This one call has given every z a value, and so asks for the formula in t.
-            return execute(value(after, Wanted.ANY), "the generating function's value")
+            formula = execute(value(after), "the generating function's value")
+            warn_of_new_poles("subs", after, formula)
+            return formula
         return self._settled(after) if rules else self
 
     def diff(
@@ -388,11 +400,11 @@ class GeneratingFunction(
     def coeff(
         self,
         z: ExpressionLike,
-        k: int = 1,
+        k: int | sympy.Expr = 1,
         right: bool = False,
         _first: bool = True,
         *,
-        n: int | None = None,
+        n: int | sympy.Expr | None = None,
     ) -> sympy.Expr:
         """Return the coefficient of z^k, which is a function of the other symbols.
 
@@ -404,14 +416,15 @@ class GeneratingFunction(
         z : Symbol or monomial
             A symbol, or a product of powers of symbols. The function must be a Laurent polynomial
             in each of them, as it is in its `variables`.
-        k : int, default 1
+        k : int or expression, default 1
             The power, which may be negative. For k = 0 and a monomial that is no single symbol,
-            the result is ``f - z * f.coeff(z)``.
+            the result is ``f - z * f.coeff(z)``. A power such as t or 2*t − 1 gives the formula of
+            `laurent_coefficient`, which is a sum of fractions if other symbols remain.
         right : bool, default False
             It has no effect, and is accepted because SymPy's ``coeff`` has it.
         _first : bool, default True
             It has no effect either. SymPy passes it in its own calls.
-        n : int, optional
+        n : int or expression, optional
             SymPy's name for ``k``. If it is given, it takes the place of ``k``.
 
         Returns
@@ -425,7 +438,7 @@ class GeneratingFunction(
             If ``z`` is no monomial or holds a float, or if the function is no Laurent polynomial
             in one of its symbols.
         TypeError
-            If ``k`` is no integer.
+            If ``k`` is neither an integer nor an expression with a symbol.
         TooLargeError
             If the work is past the limit on time or memory.
 
@@ -446,11 +459,15 @@ class GeneratingFunction(
         >>> f.at([[q, 1, 1], [1, q, 1], [1, 1, q]]).coeff(q, 3)
         2
         """
-        k = arguments.integer(k if n is None else n, "k", None)
+        k = k if n is None else n
         monomial = matching.in_own_symbols(self, arguments.exact(z, "z"))
+        powers = powers_in(monomial)
+        if powers and getattr(k, "free_symbols", None):
+            index = matching.in_own_symbols(self, k)
+            return laurent_coefficient(self, [*powers], [index * e for e in powers.values()])
+        k = arguments.integer(k, "k", None)
         if monomial == self:
             return sympy.Integer(k == 1)
-        powers = powers_in(monomial)
         if not powers:
             return self._from(in_factors(self._combination, monomial, k))
         if k == 0 and not monomial.is_Symbol:

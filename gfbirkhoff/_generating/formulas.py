@@ -8,16 +8,16 @@ import sympy
 from flint import fmpz_poly
 
 from .._engines.methods.series import Series, cyclotomic
-from .._generating.combination import Combination
-from .._generating.product import Product
-from .._generating.summand import Summand
-from .._generating.values.choice import Wanted, value
-from .._generating.values.closed_form import closed_form
-from .._generating.values.evaluation import graded_series
 from .._geometry.inspection import squared_covolume
 from .._geometry.support import Support
 from .._runtime import costs
 from .._runtime.plans import Plan, execute
+from .combination import Combination
+from .product import Product
+from .summand import Summand
+from .values.choice import value
+from .values.closed_form import closed_form
+from .values.evaluation import graded_series
 
 MEASURES = ("relative", "normalized", "euclidean")
 
@@ -65,4 +65,4 @@ def weight_formula(
     """Return f(tP, z) at z = q^weights."""
     powers = tuple((k, q ** weights.get(k, 0)) for k in product.support.free)
     function = Combination(product.layout, ()).of([Summand(product, t, values=powers)])
-    return execute(value(function, Wanted.ANY), "the weight polynomial")
+    return execute(value(function), "the weight polynomial")

@@ -8,27 +8,30 @@ the coefficient of sⁿ in the function of that polyhedron, which is rational.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import sympy
 
-from .._generating.combination import Combination
-from .._generating.polyhedra import polyhedron_function
-from .._generating.product import Product
-from .._generating.summand import Mark, Summand
-from .._generating.values.choice import Wanted, value
-from .._geometry.cone import Sparse
-from .._geometry.form import Form, lower_bound
-from .._geometry.network import Layout
-from .._geometry.splitting import support_of
-from .._geometry.system import LinearSystem
-from .._runtime.plans import Plan, ready
-from .._series.meter import metered
+from ..._geometry.cone import Sparse
+from ..._geometry.form import Form, lower_bound
+from ..._geometry.inspection import varies
+from ..._geometry.network import Layout
+from ..._geometry.splitting import support_of
+from ..._geometry.system import LinearSystem, as_system
+from ..._runtime.plans import Plan, ready
+from ..._series.meter import metered
+from ..combination import Combination
+from ..polyhedra import polyhedron_function
+from ..product import Product
+from ..summand import Mark, Summand
 from .first_cases import GeneralTerm, Index
 from .general_term import general_term
+
+# Plans the value of a combination. That in turn needs a family for some slices, so it is passed in.
+Evaluation = Callable[[Combination], Plan[sympy.Expr]]
 
 
 class Moving(NamedTuple):
@@ -58,10 +61,10 @@ class Family(NamedTuple):
     values: dict[int, sympy.Expr]
     marks: tuple[Mark, ...] = ()
 
-    def formula(self, n: sympy.Symbol) -> Plan[sympy.Expr]:
+    def formula(self, n: sympy.Symbol, evaluation: Evaluation) -> Plan[sympy.Expr]:
         """Plan the sum for every n ≥ 0."""
         dilation = self._dilation()
-        plan = None if dilation is None else self._by_dilations(dilation)
+        plan = None if dilation is None else self._by_dilations(dilation, evaluation)
         if dilation is None or plan is None:
             plan, dilation = self._by_polyhedron(), Index(1, 0)
         return plan.then(lambda term: term.at(dilation, n))
@@ -74,7 +77,7 @@ class Family(NamedTuple):
                 found.add(Index(slope // divisor, offset // divisor))
         return found.pop() if len(found) == 1 and min(found).slope else None
 
-    def _by_dilations(self, dilation: Index) -> Plan[GeneralTerm] | None:
+    def _by_dilations(self, dilation: Index, evaluation: Evaluation) -> Plan[GeneralTerm] | None:
         """Return None if only the negative dilations have points."""
         equations, inequalities = (
             [Form(entries, constant.slope // dilation.slope) for entries, constant in each]
@@ -88,13 +91,14 @@ class Family(NamedTuple):
             if dilation.offset < 0 and not support_of(system.less(-1, {})).empty:
                 return None
             return ready(GeneralTerm(sympy.S.Zero, t, 0, [summand.at_origin()]))
-        plan = value(Combination(self.layout, ()).of([summand]), Wanted.ANY)
+        plan = evaluation(Combination(self.layout, ()).of([summand]))
         return plan.then(lambda found: GeneralTerm(found, t))
 
     def _by_polyhedron(self) -> Plan[GeneralTerm]:
         if self.marks:
             raise ValueError(
-                "for a derivative or a coefficient of f, each index must be a multiple of its t"
+                "for a derivative of f, each index must be a multiple of its t: substitute for t "
+                "first"
             )
         size, s = self.layout.size, sympy.Dummy("s")
         equations, inequalities = (
@@ -106,3 +110,26 @@ class Family(NamedTuple):
         plan = polyhedron_function(system, values)
         whole = plan.then_plan(lambda found: metered(partial(general_term, found, s)))
         return replace(whole, size=plan.size)
+
+
+def section(summand: Summand, n: sympy.Symbol, equations: Sequence[Moving] = ()) -> Family:
+    """Return the summand without its factor, over its points at which these forms are 0 too."""
+    dilation = Index.of(summand.t, n)
+    if dilation is None or sympy.Tuple(*summand.arguments).has(n):
+        raise ValueError(f"the t of f must be a*{n} + b, and its values must be free of {n}")
+    system = as_system(summand.product.constraints)
+    levels = [Index(0, mark.order) for mark in summand.slices]
+    sliced = at_levels((mark.statistic for mark in summand.slices), levels)
+    equations = [*dilated(system.equations, dilation), *equations, *sliced]
+    for mark in summand.marks:
+        if mark.point is not None and not mark.order:
+            summand = summand.folded(mark)
+    marks = tuple(mark for mark in summand.marks if mark.point is not None and mark.order)
+    inequalities = dilated(system.inequalities, dilation)
+    if summand.product.recipe.interior:
+        # At a lattice point of the interior, each slack that is not constant is at least 1.
+        inequalities = [
+            Moving(entries, Index(slope, offset - varies(summand.product.support, entries)))
+            for entries, (slope, offset) in inequalities
+        ]
+    return Family(system.layout, equations, inequalities, summand.point, marks)

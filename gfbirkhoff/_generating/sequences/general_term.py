@@ -20,18 +20,18 @@ from typing import NamedTuple
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
-from .._engines.cones.characters import divisors
-from .._engines.methods.series import Series, cyclotomic
-from .._generating.values.periodic import formula
-from .._inputs.bridge import rational
-from .._runtime import costs
-from .._runtime.limits import TooLargeError, check_size, saturated
-from .._runtime.messages import shown
-from .._series import meter, printing
-from .._series.expander import Centre
-from .._series.extraction import Request, coefficients
-from .._series.field import Field
-from .._series.ratio import Ratio, Swell
+from ..._engines.cones.characters import divisors
+from ..._engines.methods.series import Series, cyclotomic
+from ..._inputs.bridge import rational
+from ..._runtime import costs
+from ..._runtime.limits import TooLargeError, check_size, saturated
+from ..._runtime.messages import shown
+from ..._series import meter, printing
+from ..._series.expander import Centre
+from ..._series.extraction import Request, coefficients
+from ..._series.field import Field
+from ..._series.ratio import Ratio, Swell
+from ..values.periodic import formula
 from .first_cases import GeneralTerm
 from .power_sums import PowerSum, inverse_modulo, power_of_x
 

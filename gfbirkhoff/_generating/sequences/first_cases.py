@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy
 
-from .._series.lowest_terms import simplified
+from ..._series.lowest_terms import simplified
 
 # So many of the first values are compared with the formula, which may spare them a case.
 _MOST_COMPARED = 64
