@@ -18,10 +18,10 @@ from pathlib import Path
 
 import sympy
 from flint import fmpz_poly
-from gfbirkhoff._polytopes.formulas import ehrhart_series
 
 import gfbirkhoff as gfb
 from gfbirkhoff._engines.methods.series import Series, degree_of
+from gfbirkhoff._generating.formulas import ehrhart_series
 from gfbirkhoff._runtime.plans import execute
 
 Result = tuple[float, str] | None

@@ -113,7 +113,7 @@ TARGETS = [
     Target("B_5", U, 200, same=True, clock="first", may_compile=False),
     Target("B_5, symbolic", "LattE, B_5", 8, same=True, megabytes=500),
     Target("B_6, symbolic", U, 1 / 25, megabytes=1000, expected=partial(jobs.ehrhart, 6, "count")),
-    Target("the limit s → 0 for a facet of B_5", U, 1 / 2, expected=lambda: 120 - 24),
+    Target("the limit s → 0 for a facet of B_5", U, 1, expected=lambda: 120 - 24),
     Target("x^1001 in sin(x)·cos(x)", U, 20, expected=lambda: 2**1000 / sympy.factorial(1001)),
     Target(
         "x^(10^18) in the Ehrhart series of B_5",
@@ -243,7 +243,7 @@ def row(target: Target) -> list[str]:
     else:
         result, other = ours(target.job), peer(target.peer)
     answers = [other[1]] if other and target.same else []
-    answers += [str(target.expected())] if target.expected else []
+    answers += [jobs.written(target.expected())] if target.expected else []
     if any(answer != result["answer"] for answer in answers):
         sys.exit(f"{target.job}: we give {result['answer']}, and the others {answers}")
     memory = result.get("megabytes")

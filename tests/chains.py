@@ -271,13 +271,13 @@ def _expected(verb, polynomial, arguments):
     return result
 
 
-def outcome(*chain):
+def outcome(*chain, judge=None):
     """Return "agreed", "warned", "raised" or "void", or else what is wrong."""
     with warnings.catch_warnings(record=True, action="always") as given:
-        end = _outcome(*chain)
+        end = (judge or _outcome)(*chain)
     ours = [each for each in given if each.category in (gfb.PoleWarning, UserWarning)]
     is_about_f = any("generating function" in str(each.message) for each in ours)
-    return f"warned, and {end.split()[0].rstrip(':').lower()}" if is_about_f else end
+    return f"warned, and then {end.split(':')[0].lower()}" if is_about_f else end
 
 
 def _outcome(case, dilation, interior, steps, ending, when):
@@ -295,7 +295,7 @@ def _outcome(case, dilation, interior, steps, ending, when):
     except Void:
         return "void"
     except (ValueError, TypeError, NotImplementedError, sympy.PolynomialError) as error:
-        return f"raised {name}: {type(error).__name__} {str(error)[:40]}"
+        return f"raised: {name}, {type(error).__name__}"
 
 
 def _compared(ours, expected, symbols):
@@ -344,16 +344,21 @@ def _in_time(*chain):
     signal.signal(signal.SIGALRM, stop)
     signal.setitimer(signal.ITIMER_REAL, _MOST_SECONDS, 1)
     try:
-        result = outcome(*chain)
+        result = _outcome(*chain)
     except _TimeIsUp as late:
         result = "void" if late.args[0] else "NO ANSWER"
     except Exception as error:
         result = f"CRASHED: {error!r}"
     signal.setitimer(signal.ITIMER_REAL, 0)
+    return result
+
+
+def _reported(*chain):
+    result = outcome(*chain, judge=_in_time)
     if result[0].isupper():
         print(result, *chain, sep=" | ", flush=True)
     return result
 
 
 if __name__ == "__main__":
-    print_tally(run_chains(int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0, _in_time))
+    print_tally(run_chains(int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0, _reported))

@@ -16,7 +16,7 @@ PUBLIC = {
     if callable(value := getattr(module, name))
 }
 # SymPy calls these with arguments of its own.
-OVERRIDES = {"args_cnc", "as_coeff_mul", "as_coefficients_dict", "as_poly", "series"}
+OVERRIDES = {"args_cnc", "as_coeff_mul", "as_coefficients_dict", "as_poly", "has_free", "series"}
 
 
 def functions():

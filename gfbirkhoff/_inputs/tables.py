@@ -94,7 +94,7 @@ def mask_cells(mask: Any) -> tuple[tuple[int, int], list[int]]:
     """Return the shape, and the allowed coordinates."""
     if has_label_columns(mask):
         mask = read_mask(mask)
-    shape = getattr(mask, "shape", ())
+    shape: tuple[Any, ...] = getattr(mask, "shape", ())
     # A frame of Dask's does not know its length.
     if len(shape) == 2 and isinstance(shape[0], int):
         check_size("the number of cells", shape[0] * shape[1], MAX_CELLS)

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import groupby, product
 
 import sympy
@@ -106,7 +107,16 @@ def _allows(symbol: sympy.Symbol, value: int) -> bool:
 
 
 def _renamed(value: sympy.Expr, names: Mapping[sympy.Symbol, sympy.Symbol]) -> sympy.Expr:
-    return value.xreplace({new: old for new, old in names.items() if new != old})
+    """Do as ``xreplace``, but look into each shared part only once."""
+
+    @cache
+    def renamed(node: sympy.Basic) -> sympy.Basic:
+        if not node.args:
+            return names.get(node, node)
+        arguments = tuple(map(renamed, node.args))
+        return node if arguments == node.args else node.func(*arguments)
+
+    return renamed(value)
 
 
 def _piecewise(

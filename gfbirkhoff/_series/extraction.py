@@ -88,9 +88,14 @@ def coefficients(request: Request) -> Coefficients:
         symbols = needed.symbols
     except TooShort:
         raise request.centre.error(request.node, "its O(...) hides a term that is needed") from None
-    library = sympy if isinstance(request.node, sympy.Basic) else symengine
-    split = _in_all_classes if request.node.atoms(library.floor) else _in_all_cases
-    return split(request, symbols)
+    try:
+        return _in_all_cases(request, symbols)
+    except ValueError as error:
+        # To look for a floor in a large sum takes seconds, so it waits until one may matter.
+        library = sympy if isinstance(request.node, sympy.Basic) else symengine
+        if isinstance(error, TooLargeError) or not request.node.atoms(library.floor):
+            raise
+    return _in_all_classes(request, symbols)
 
 
 def _in_all_classes(request: Request, symbols: set[sympy.Symbol]) -> Coefficients:

@@ -24,6 +24,7 @@ from .._runtime.limits import saturated
 from . import meter
 from .domain import Domain
 from .field import Field
+from .products import Products, integer_power
 from .ratio import Coefficient, Ratio, Swell
 from .zeros.identities import vanishes
 
@@ -167,6 +168,10 @@ class _FieldEvaluation(_Evaluation):
 class _SympyEvaluation(_Evaluation):
     """Gives a formula's value as a SymPy expression of the same shape."""
 
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        self._products = Products()
+
     def _number(self, number: fmpq) -> sympy.Expr:
         return rational(number)
 
@@ -177,7 +182,7 @@ class _SympyEvaluation(_Evaluation):
         return sympy.Add(*terms)
 
     def _product(self, factors: list[sympy.Expr]) -> sympy.Expr:
-        return sympy.Mul(*factors)
+        return self._products.of(factors)
 
     def _power(self, base: sympy.Expr, exponent: int) -> sympy.Expr:
-        return sympy.Pow(base, exponent)
+        return integer_power(base, exponent)

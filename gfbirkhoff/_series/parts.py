@@ -44,6 +44,7 @@ _SUSPICIOUS_TERMS = 32
 _MOST_UNKNOWNS = 64
 # So many binomials, to so many coefficients, are multiplied faster by their logarithms.
 _MANY_BINOMIALS, _LONG = 16, 64
+_ONE = fmpq(1)
 
 
 class Part(ABC):
@@ -371,6 +372,10 @@ class Sum(Part):
 
 def _product(factors: Iterable[Part], length: int) -> Series:
     """Return this many coefficients of the product, from the sum of the factors' bounds on."""
+    if length == 1:
+        return series_of(
+            [math.prod((entry(factor.series(1), 0) for factor in factors), start=_ONE)]
+        )
     result = None
     if length >= _LONG:
         factors = list(factors)

@@ -256,6 +256,9 @@ def test_a_sum_with_another_function_is_sympys_own():
     assert b"expression" not in pickle.dumps(total)
     with pytest.warns(UserWarning, match="use its own collect"):
         assert sympy.collect(g, a, evaluate=False) == {1: g}
+    with pytest.warns(UserWarning, match="use solve"), pytest.raises(ValueError, match="nonlinear"):
+        sympy.linsolve([g * x - 1], x)
+    assert sympy.solve([g * x - 1], x) == {x: 1 / polynomial}
     assert g.collect(a, evaluate=False) == sympy.collect(polynomial, a, evaluate=False)
 
 

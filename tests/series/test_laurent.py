@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from sympy import O, Rational, cos, exp, log, sin, sqrt
 
 import gfbirkhoff as gfb
+from gfbirkhoff._series.products import Products
 
 x, a, b = sympy.symbols("x a b")
 n = sympy.Symbol("n", integer=True)
@@ -155,3 +156,13 @@ def test_floors_in_an_exponent():
     assert [found.subs(n, k) for k in range(1, 30)] == [max(0, 5 - k // 3) for k in range(1, 30)]
     with pytest.raises(ValueError, match="may be no integer"):
         gfb.laurent_coefficient(x ** sympy.floor(sympy.sqrt(n) / 2), x, 4)
+
+
+BASES = st.sampled_from([x, x + 1, 1 - 1 / x, 2 * x, sympy.Symbol("w"), 1 + sympy.sqrt(2), exp(x)])
+FACTORS = st.builds(pow, BASES, st.integers(-2, 2)) | st.sampled_from([-1, 0, Rational(2, 3)])
+
+
+@given(st.lists(st.lists(FACTORS.map(sympy.S), max_size=8), min_size=5))
+def test_products_are_sympys_own(lists):
+    products = Products()
+    assert list(map(products.of, lists)) == [sympy.Mul(*factors) for factors in lists]

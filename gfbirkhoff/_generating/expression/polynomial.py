@@ -208,6 +208,18 @@ class PolynomialVerbs(Node):
         commuting, others = super().args_cnc(cset, warn, split_1)
         return [Factors(commuting) if cset else commuting, others]
 
+    def has_xfree(self, symbols: set[sympy.Basic]) -> bool:
+        """Tell whether one of these occurs, and warn if it stands only in the factors."""
+        # This is how ``linsolve`` decides that a term is not linear, just before its error.
+        outside = self._combination.parameters - self._combination.dilation_symbols
+        if symbols & outside and symbols.isdisjoint(self._combination.symbols):
+            warn("SymPy cannot see the factors inside a generating function: use solve, or expand")
+        return super().has_xfree(symbols)  # type: ignore[no-any-return]
+
+    def has_free(self, *patterns: Any) -> bool:
+        """Tell whether one of these occurs. Unlike SymPy's own, it does not ask `has_xfree`."""
+        return self in patterns or bool(sympy.Tuple(*self.args).has_free(*patterns))
+
     def match(self, pattern: ExpressionLike, old: bool = False) -> dict[Any, Any] | None:
         """Match the function as a whole, and warn if the pattern is a symbol inside its sum."""
         # This is how ``sympy.collect`` looks for powers. With a dummy, SymPy is asking for itself.
