@@ -95,8 +95,8 @@ class PoleWarning(UserWarning):
     ``integrate`` misread them. This is a subclass of ``UserWarning``.
 
     For a symbolic t it is given by `GeneratingFunction.subs`, when one call gives all z values that
-    hold symbols, and by `GeneratingFunction.doit`. It is also given where SymEngine converts a
-    function for a purpose of its own, as in ``symengine.sin(f)``.
+    hold symbols, by `GeneratingFunction.doit`, and for the coefficient of a power such as z^t. It
+    is also given where SymEngine converts a function for its own ends, as in ``symengine.sin(f)``.
 
     See Also
     --------

@@ -12,7 +12,7 @@ import pickle
 import signal
 import sys
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import symengine
@@ -45,6 +45,7 @@ class Given:
     power: int
     point: dict
     other: sympy.Expr = None
+    dilation: int = 0
 
 
 def coefficient(e, g):
@@ -84,6 +85,14 @@ def coefficient_of_a_sum(e, g):
     return (e + sympy.sin(g.x)).coeff(g.x if g.power < 2 else g.x * g.y, g.power % 2)
 
 
+def in_a_power_of_t(e, g):
+    if isinstance(e, gfb.GeneratingFunction):
+        return e.coeff(g.x, (t if t in e.free_symbols else g.dilation) + g.power)
+    if t in e.free_symbols:
+        raise Void
+    return sympy.expand(e).coeff(g.x, g.dilation + g.power)
+
+
 def collected(e, g):
     if t in e.free_symbols:
         raise Void
@@ -118,6 +127,7 @@ VERBS = {
     "diff in q": lambda e, g: e.diff(q, 1 + g.power % 3),
     "coeff": coefficient,
     "laurent_coefficient": lambda e, g: gfb.laurent_coefficient(e, g.x, g.power, at=g.number),
+    "coeff of a power in t": in_a_power_of_t,
     "laurent": lambda e, g: gfb.laurent(e * g.x**2, g.x, g.power, at=g.number).removeO(),
     "inverted": lambda e, g: e.xreplace({g.x: 1 / g.y}),
     "plus": lambda e, g: e + g.value * g.x,
@@ -286,15 +296,15 @@ def _outcome(case, dilation, interior, steps, ending, when):
     others = case.polytope.generating_function(1), enumerated(case, 1)
     try:
         for number, (name, g) in enumerate([*steps, ending]):
-            verb = (VERBS | ENDINGS)[name]
-            polynomial = _expected(verb, polynomial, Given(**vars(g) | {"other": others[1]}))
+            verb, g = (VERBS | ENDINGS)[name], replace(g, dilation=dilation)
+            polynomial = _expected(verb, polynomial, replace(g, other=others[1]))
             if number == when:
                 f = f.subs(t, dilation)
-            f = verb(f, Given(**vars(g) | {"other": others[0]}))
+            f = verb(f, replace(g, other=others[0]))
         return _compared(f, polynomial, [*steps[0][1].point, q, u, positive])
     except Void:
         return "void"
-    except (ValueError, TypeError, NotImplementedError, sympy.PolynomialError) as error:
+    except (ValueError, TypeError, NotImplementedError, sympy.BasePolynomialError) as error:
         return f"raised: {name}, {type(error).__name__}"
 
 

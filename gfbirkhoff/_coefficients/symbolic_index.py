@@ -12,6 +12,7 @@ import sympy
 from .._generating.coefficients import graded, is_graded
 from .._generating.combination import Combination
 from .._generating.expression.node import Node
+from .._generating.expression.poles import warn_of_new_poles
 from .._generating.sequences.families import Family, at_levels, dilated, section
 from .._generating.sequences.first_cases import Index
 from .._generating.sequences.general_term import KNOWN, general_term
@@ -55,7 +56,16 @@ def formula_in(
         raise ValueError(f"{shown(node)} is no rational function, and {KNOWN}")
     local = at_origin(node, variables, points)
     if isinstance(local, Node) and n in local._combination.dilation_symbols:
-        return execute(_sum(_sections(local._combination, variables, indices, n)), _TITLE)
+        formula = execute(_sum(_sections(local._combination, variables, indices, n)), _TITLE)
+        warn_of_new_poles("a symbolic index", local._combination, formula)
+        return formula
+    moving = {x for x, index in zip(variables, indices, strict=True) if index.slope}
+    for each in local.atoms(Node):
+        if not each._combination.has_integer_t and each._combination.symbols & moving:
+            raise ValueError(
+                f"the t of f is a symbol. A formula is known only for an index in that symbol, and "
+                f"for f by itself: let {n} be that symbol, or give t a value"
+            )
     if n in local.free_symbols:
         raise ValueError(f"expr holds the index {n} itself, and {KNOWN}")
     local = explicit(local)

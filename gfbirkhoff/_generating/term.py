@@ -196,8 +196,8 @@ class Term(Printable, metaclass=pickling.PublicClass):
         """
         if self._root is None:
             raise ValueError(
-                "only the paper's terms have an arborescence: iterate over the function of B_n, or "
-                "over generating_function(root=...) of a face of it"
+                "only the paper's terms have an arborescence. They are those of B_n, and of a face "
+                "with a given root, but not those of an interior or of a restriction"
             )
         node_of = {column: node for node, column in enumerate(self.permutation)}
         cells = [[(self._layout.index(k), entry) for k, entry in ray] for ray in self._cone.rays]

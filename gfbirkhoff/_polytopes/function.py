@@ -263,7 +263,7 @@ class GeneratingFunction(
         -------
         sympy.Expr
             For an integer t, values for the z give the Laurent polynomial if there are at most
-            5,000 lattice points, or if the values leave room for at most 50,000 monomials. For a
+            5,000 lattice points, or as a rule if it can have at most 50,000 monomials. For a
             symbolic t the result is a formula in t, if all the z have numbers as values or if this
             one call gives a value to every z. Otherwise, and if only t is replaced, it is an
             unevaluated `GeneratingFunction`.
@@ -340,7 +340,14 @@ class GeneratingFunction(
         """Substitute all at once, and choose between the lazy function and its value."""
         rules = matching.rules_for(self, given)
         before = self._combination
-        after = before.substituted(rules)
+        try:
+            after = before.substituted(rules)
+        except ValueError:
+            # A pole of the values or of the factors may cancel in the polynomial.
+            found = self._polynomial.xreplace(rules) if self._has_few_points else sympy.nan
+            if not arguments.is_finite(found):
+                raise
+            return found
         was_plain = all(summand.is_plain for summand in before.summands)
         if was_plain and not z_in(self._layout, sympy.Tuple(*rules)):
             return self._from(after, before.is_plain)  # Only t or a parameter has changed.
@@ -419,7 +426,7 @@ class GeneratingFunction(
         k : int or expression, default 1
             The power, which may be negative. For k = 0 and a monomial that is no single symbol,
             the result is ``f - z * f.coeff(z)``. A power such as t or 2*t − 1 gives the formula of
-            `laurent_coefficient`, which is a sum of fractions if other symbols remain.
+            `laurent_coefficient`, with a `PoleWarning` if it has fractions in other symbols.
         right : bool, default False
             It has no effect, and is accepted because SymPy's ``coeff`` has it.
         _first : bool, default True

@@ -14,7 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import groupby, product
 
 import sympy
@@ -31,6 +31,8 @@ Coefficients = dict[int, sympy.Expr]
 Solver = Callable[[Mapping[sympy.Symbol, sympy.Expr], Mapping[sympy.Symbol, int]], Coefficients]
 # A value for each symbol, where None stands for all the values from the bound on.
 _Case = tuple[int | None, ...]
+# For each symbol, its number or the integer symbol that stands in for it.
+_Values = dict[sympy.Symbol, sympy.Expr]
 
 
 def by_cases(symbols: Collection[sympy.Symbol], solve: Solver) -> Coefficients:
@@ -39,47 +41,85 @@ def by_cases(symbols: Collection[sympy.Symbol], solve: Solver) -> Coefficients:
     Raise TooShort if no bound within the limit is large enough.
     """
     ordered = sorted(symbols, key=sympy.default_sort_key)
-    positive = {symbol: positive_integer(symbol) for symbol in ordered}
+    from_zero = [symbol for symbol in ordered if _allows(symbol, 0)]
+    stand_ins = {symbol: positive_integer(symbol) for symbol in ordered}
+    naturals = stand_ins | {symbol: _natural_number(symbol) for symbol in from_zero}
+    with suppress(TooShort):
+        general = _if_defined(partial(_solved, solve, naturals, 0)) if from_zero else None
+        if general is not None:
+            return general
+    return _by_zeros(solve, stand_ins, from_zero)
 
-    def solved(case: _Case, bound: int) -> Coefficients:
-        from_zero = [symbol for symbol in ordered if bound == 0 and _allows(symbol, 0)]
-        stand_ins = positive | {symbol: _natural_number(symbol) for symbol in from_zero}
-        values = {
-            symbol: stand_ins[symbol] if value is None else sympy.Integer(value)
-            for symbol, value in zip(ordered, case, strict=True)
-        }
-        least = {stand_ins[s]: 0 if s in from_zero else max(1, bound) for s in ordered}
-        originals = {stand_in: symbol for symbol, stand_in in stand_ins.items()}
-        return {k: _renamed(value, originals) for k, value in solve(values, least).items()}
 
-    def if_defined(case: _Case, bound: int) -> Coefficients | None:
-        """Return None if the case lets a symbol be 0, and there is no series then."""
-        try:
-            return solved(case, bound)
-        except ValueError as error:
-            if isinstance(error, TooLargeError) or (bound and 0 not in case):
-                raise
-            return None
+def _by_zeros(solve: Solver, values: _Values, from_zero: Sequence[sympy.Symbol]) -> Coefficients:
+    """Split off the case 0 for one symbol after another, which keeps the conditions short.
 
-    for bound in (0, *(2**k for k in range(MAX_SERIES_TERMS.bit_length() - 1))):
+    A last symbol that is left has its 0 among its other special cases.
+    """
+    free = [symbol for symbol, value in values.items() if value != 0]
+    if len(free) == 1 or not from_zero:
+        return _by_doubling(solve, values, least=0 if from_zero else 1)
+    symbol, *others = from_zero
+    found = _by_zeros(solve, values, others)
+    at_zero = _if_defined(partial(_by_zeros, solve, values | {symbol: sympy.S.Zero}, others))
+    if at_zero is None:
+        return found
+
+    def joined(k: int) -> sympy.Expr:
+        general, special = (each.get(k, sympy.S.Zero) for each in (found, at_zero))
+        if general.xreplace({symbol: sympy.S.Zero}) == special:
+            return general
+        return sympy.Piecewise((special, sympy.Eq(symbol, 0)), (general, True))
+
+    return {k: joined(k) for k in sorted({*found, *at_zero})}
+
+
+def _by_doubling(solve: Solver, values: _Values, least: int) -> Coefficients:
+    """Find the bound N for the symbols that are not 0, and their cases from `least` on."""
+    free = [symbol for symbol, value in values.items() if value != 0]
+
+    def special(case: _Case, bound: int) -> Coefficients | None:
+        numbers = {s: sympy.Integer(v) for s, v in zip(free, case, strict=True) if v is not None}
+        work = partial(_solved, solve, values | numbers, bound)
+        return _if_defined(work) if 0 in case else work()
+
+    for bound in (2**k for k in range(MAX_SERIES_TERMS.bit_length() - 1)):
         with suppress(TooShort):
-            if (general := if_defined((None,) * len(ordered), bound)) is None:
-                continue
-            found = ((case, if_defined(case, bound)) for case in meter.over(_cases(ordered, bound)))
-            special = {case: each for case, each in found if each is not None}
+            general = _solved(solve, values, bound)
+            found = (
+                (case, special(case, bound)) for case in meter.over(_cases(free, least, bound))
+            )
+            known = {case: each for case, each in found if each is not None}
             return {
-                k: _piecewise(ordered, general.get(k, sympy.S.Zero), special, k, bound)
-                for k in sorted(set(general).union(*special.values()))
+                k: _piecewise(free, general.get(k, sympy.S.Zero), known, k, bound)
+                for k in sorted(set(general).union(*known.values()))
             }
     raise TooShort
 
 
-def _cases(symbols: Sequence[sympy.Symbol], bound: int) -> list[_Case]:
+def _solved(solve: Solver, values: _Values, bound: int) -> Coefficients:
+    """Expand one case, in which the symbols that have no number are at least the bound."""
+    originals = {value: symbol for symbol, value in values.items() if value.is_Symbol}
+    bounds = {symbol: max(bound, int(bool(symbol.is_positive))) for symbol in originals}
+    return {k: _renamed(value, originals) for k, value in solve(values, bounds).items()}
+
+
+def _if_defined(work: Callable[[], Coefficients]) -> Coefficients | None:
+    """Return None if there is no series, as may happen where a symbol is 0."""
+    try:
+        return work()
+    except TooLargeError:
+        raise
+    except ValueError:
+        return None
+
+
+def _cases(symbols: Sequence[sympy.Symbol], least: int, bound: int) -> list[_Case]:
     """Return the cases in which some symbol is below the bound, in lexicographic order."""
     check_size("the number of cases", bound ** len(symbols), MAX_SERIES_TERMS)
     choices: list[list[int | None]] = []
     for symbol in symbols:
-        small_values = [value for value in range(bound) if _allows(symbol, value)]
+        small_values = [value for value in range(least, bound) if _allows(symbol, value)]
         choices.append([*small_values, None])
     return [case for case in product(*choices) if any(value is not None for value in case)]
 

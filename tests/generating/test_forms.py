@@ -100,3 +100,4 @@ def test_the_sizes_that_decide():
         False,
     ]
     assert is_lazy(value(12, 50, q, *[1] * 11))
+    assert is_lazy(value(10, 30, *[q] * 10))

@@ -69,11 +69,11 @@ def test_what_has_no_new_pole_or_is_named_for_the_fractions_is_quiet():
 
 def test_symengines_operators_agree_with_their_functions():
     big, whole, multiply = gfb.birkhoff(12).generating_function(), g.to_symengine(), operator.mul
-    assert X * big == operator.mul(X, big) == multiply(X, big) == x * big
-    assert math.prod([X, big]) == functools.reduce(multiply, [X, big]) == x * big
-    assert sum([X, big]) == operator.add(*[X, big]) == x + big
-    assert (whole == g, operator.eq(whole, g), whole in [g]) == (False, False, False)
-    assert symengine.sympify(sum([g])) == whole
+    products = X * big, operator.mul(X, big), multiply(X, big), math.prod([X, big])
+    sums = sum([X, big]), operator.add(*[X, big]), functools.reduce(operator.add, [X, big])
+    assert (set(products), set(sums)) == ({x * big}, {x + big})
+    comparisons, converted = (whole == g, operator.eq(whole, g), whole in [g]), symengine.sympify(g)
+    assert (comparisons, converted) == ((False, False, False), whole)
 
 
 @pytest.mark.parametrize(
@@ -109,6 +109,7 @@ def test_bytecode_that_cannot_be_read_makes_the_hook_loud(monkeypatch):
         lambda e: [maximum(e, w, Interval(-1, 1)), function_range(e, w, sympy.Reals)],
         lambda e: [set(sympy.solve(each, w)) for each in (e, e * e + e, w * e * e)],
         lambda e: set(sympy.solve(e.xreplace({w: q - 1}), q)),
+        lambda e: [sympy.solveset(1 / e, w), sympy.solve(e > 0, w)],
         lambda e: [sympy.singularities(e.xreplace({w: 1 / q}).diff(q), q), sympy.denom(e.cancel())],
     ],
 )
@@ -118,6 +119,7 @@ def test_sympy_sees_a_pole_at_a_negative_coordinate(verb):
 
 def test_a_pole_that_cancels_is_none():
     assert sympy.singularities(signed, w) == sympy.singularities(signed.subs(t, 10**9), w) == {0}
+    assert ((w * h).subs(w, 0), sympy.solveset(w * h - 1, w)) == (1, {0, -1})
     assert set(sympy.solve(w**2 * h, w)) == set(sympy.solve(w + w**2 + w**3, w))
     inner = signed.polytope.generating_function(1, interior=True)
     for function in (w * h, inner, signed.subs(t, 0)):
@@ -155,5 +157,10 @@ def test_slices_with_a_symbol_left_or_in_the_index():
     geometric = (1 - second ** (t + 1)) / (1 - second)
     assert gfb.cancel(box.coeff(first, 0).to_sympy() - geometric) == 0
     assert box.coeff(first, 0).subs(second, 1) == t + 1
-    assert f.coeff(z[0, 0], t) == gfb.laurent_coefficient(f, z[0, 0], t)
+    negative = gfb.polytope([x >= -1, x <= 0]).generating_function().at([2 / q]).coeff(q, 1)
+    assert [negative.subs(t, k) for k in range(3)] == [0, Rational(1, 2), Rational(1, 2)]
+    with pytest.raises(ValueError, match="let x be that symbol"):
+        f.at(CORNER).coeff(q, x)
+    with pytest.warns(gfb.PoleWarning):
+        assert f.coeff(z[0, 0], t) == gfb.laurent_coefficient(f, z[0, 0], t)
     assert f.at(CORNER).coeff(q, t - 1).subs(t, 2) == g.subs(z, CORNER).coeff(q, 1)

@@ -116,6 +116,8 @@ def count(text, **options):
         ("We begin with a square, the hull of four points\n", 9),
         ("H-representation\nfrom a V-representation\n", 9),
         ("H-representation nonnegative ", 4),
+        ("nonnegative ! for lrs\n", 4),
+        ("linearity 1 1 (the left side)\n", 3),
         ("linearity 2 1,3\n", 1),
         ("equality 2, 1, 3\n", 1),
         ("a square\nlinearity\n1 1\n", 3),
@@ -130,6 +132,10 @@ def test_a_title_is_told_from_an_option(head, expected):
     [
         (SQUARE + "nonnegative\n", "line 8: nonnegative is ignored"),
         (SQUARE + "hull\n", "line 8: the option hull is ignored"),
+        (SQUARE + "incidence hull adjacency\n", "the option hull is ignored"),
+        ("nonnegative weights\n" + SQUARE, "line 1: nonnegative is ignored"),
+        ("Equality 1 2 of the paper\n" + SQUARE, "Equality is taken for a part of the title"),
+        ("The V-representation is elsewhere\n" + SQUARE, "taken for a part of the title"),
         ("hull\n" + SQUARE, "line 1: the option hull is ignored"),
     ],
 )

@@ -1,5 +1,6 @@
 """What people type: compositions, error terms, other points, several variables, far indices."""
 
+import itertools
 import math
 from itertools import combinations, permutations
 
@@ -183,6 +184,16 @@ def test_a_symbolic_exponent_is_right_at_each_value(expression):
 def test_cases_carry_over_to_the_next_variable():
     both = gfb.laurent_coefficient(x**t * y**t / (1 - x) / (1 - y), (x, y), (3, 2))
     assert [both.subs(t, k) for k in (1, 2, 3, 4)] == [1, 1, 0, 0]
+
+
+def test_several_exponents_may_each_be_0():
+    sizes = sympy.symbols("n:4")
+    box = sympy.Mul(*((1 - x**size) / (1 - x) for size in sizes))
+    found = gfb.laurent_coefficient(box, x, 2)
+    assert sympy.count_ops(found) < 700
+    for values in itertools.product((0, 1, 3), repeat=4):
+        expected = sum(sum(point) == 2 for point in itertools.product(*map(range, values)))
+        assert found.xreplace(dict(zip(sizes, map(sympy.S, values), strict=True))) == expected
 
 
 def test_the_cases_of_an_exponent_are_short():

@@ -213,7 +213,13 @@ class Node(LazySum):
         The node may stand within a larger expression, so a polynomial is not multiplied out.
         """
         if old in self.free_symbols:
-            changed = self._combination.rewritten(lambda e: e._subs(old, new), [old])
+            try:
+                changed = self._combination.rewritten(lambda e: e._subs(old, new), [old])
+            except ValueError:
+                # ``solve`` tries the poles and infinity, and expects what the polynomial gives.
+                if not self._has_few_points:
+                    raise
+                return self._polynomial._subs(old, new)
             return self._lazy(changed) if changed.has_symbols else self._settled(changed)
         if self._may_hold(old):
             return self._replaced_in_monomials(old, lambda e: e._subs(old, new))

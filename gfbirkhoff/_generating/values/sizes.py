@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from functools import lru_cache, partial
 from itertools import islice
 
+from ..._engines.cones.bounds import most_points
 from ..._engines.methods.ehrhart import block_value
 from ..._engines.methods.enumeration import over_points, point_seconds
 from ..._geometry.linear.block import LinearBlock
@@ -32,6 +33,8 @@ FEW_POINTS = 5_000
 MOST_MONOMIALS = 50_000
 # B_11 has this dimension. Beyond it, hardly any count is within reach.
 _LARGEST_DIMENSION = 100
+# Nor is a distribution, unless either the terms or a bound on the lattice points are within these.
+_WEIGHED_TERMS, _WEIGHED_POINTS = 10**6, 10**30
 # A linear block with so few terms is counted, once a search has read so many inequalities in vain.
 _COUNTED_TERMS, _MOST_READS = 100_000, 500_000
 # A slice becomes a formula in t up to this level, and up to so many terms. Of these, the first
@@ -53,7 +56,11 @@ def is_short(summand: Summand) -> bool:
     if summand.product.dimension > _LARGEST_DIMENSION:
         return False
     statistics = Statistics(summand)
-    return statistics.are_few and statistics.most_monomials <= MOST_MONOMIALS
+    if not (statistics.are_few and statistics.most_monomials <= MOST_MONOMIALS):
+        return False
+    factors, t = summand.product.support.factors, int(summand.t)
+    points = math.prod(most_points(factor.block, t * factor.scale) for factor in factors)
+    return points <= _WEIGHED_POINTS or summand.product.steady_size.terms <= _WEIGHED_TERMS
 
 
 def has_short_formula(summand: Summand) -> bool:

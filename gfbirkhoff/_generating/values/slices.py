@@ -16,6 +16,7 @@ from functools import partial
 import sympy
 
 from ..._geometry.inspection import least_value
+from ..._geometry.support import Support
 from ..._runtime import costs
 from ..._runtime.limits import saturated
 from ..._runtime.plans import Plan
@@ -32,10 +33,11 @@ _Powers = Sequence[tuple[sympy.Dummy, int]]
 
 
 def has_negative_level(summand: Summand) -> bool:
-    """Tell whether the statistic of a slice, without its constant, is negative somewhere on P."""
+    """Tell whether a slice's statistic is negative on the constant point, or on some block."""
     support = summand.product.support
+    parts = [replace(support, factors=()), *(Support(False, {}, (f,)) for f in support.factors)]
     forms = (dict(mark.statistic.entries) for mark in summand.slices)
-    return not support.empty and any(least_value(support, form) < 0 for form in forms)
+    return not support.empty and any(least_value(p, form) < 0 for form in forms for p in parts)
 
 
 def by_sections(summand: Summand, evaluation: Evaluation) -> Plan[sympy.Expr]:

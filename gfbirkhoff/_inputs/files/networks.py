@@ -26,7 +26,7 @@ _DIMACS_FIELDS = {
     "sp": ("cost",),
 }
 # A text, a comment, or a key with a value that is neither a text nor a list.
-_GML_PAIR = re.compile(r'"[^"]*"|#.*|\b([A-Za-z]\w*+\s++)([^\s"\[\]#]+)')
+_GML_PAIR = re.compile(r'"[^"]*"|#.*|\b([A-Za-z]\w*+(?:\s|#.*)++)([^\s"\[\]#]+)')
 
 
 def dimacs_digraph(name: str, text: str) -> Digraph:

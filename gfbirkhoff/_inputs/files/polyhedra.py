@@ -108,19 +108,28 @@ class _File:
         """Words that are not known are a title, or say what cdd is to compute."""
         said, is_nonnegative, has_rows = None, False, False
         titles = {word.line for word in self._words if not _OPTION.fullmatch(word.text)}
+        whole = len(self._words)
         while self._words:
-            word = self._next("").lower()
-            following = self._words[-1].text if self._words else ""
-            is_option = self._line not in titles
+            is_first = self._words[-1].line != self._line or len(self._words) == whole
+            text = self._next("")
+            word, following = text.lower(), self._words[-1].text if self._words else ""
+            # In a line with other words, an option must stand first, as the programs spell it.
+            may_be_option = is_first and text.islower()
+            is_option = self._line not in titles or (may_be_option and not following[:1].isalpha())
             if word in ("h-representation", "v-representation") and not has_rows:
-                said = word.startswith("v") if is_option or said is None else said
-            elif word in _LINEARITY and (is_option or following[:1].isdecimal()):
+                if is_option or is_first:
+                    said = word.startswith("v")
+                elif said is None and word.startswith("v"):
+                    warn(self._at(f"{text} is taken for a part of the title"))
+            elif word in _LINEARITY and is_option:
                 self._read_list("linearity")
-            elif word == "nonnegative" and is_option and has_rows:
-                warn(self._at("nonnegative is ignored, since lrs reads it only before begin"))
-            elif word == "nonnegative" and is_option:
+            elif word in _LINEARITY and following[:1].isdecimal():
+                warn(self._at(f"{text} is taken for a part of the title"))
+            elif word == "nonnegative" and is_option and not has_rows:
                 is_nonnegative = True
-            elif word == "hull" and is_option:
+            elif word == "nonnegative" and (is_option or may_be_option):
+                warn(self._at("nonnegative is ignored: it counts only by itself, and before begin"))
+            elif word == "hull" and (is_option or may_be_option or has_rows):
                 self.hull_line = self._line
             elif word == "begin" and (is_option or re.match(r"[\d*]", following)):
                 if has_rows:
