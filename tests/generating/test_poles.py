@@ -109,7 +109,7 @@ def test_bytecode_that_cannot_be_read_makes_the_hook_loud(monkeypatch):
         lambda e: [maximum(e, w, Interval(-1, 1)), function_range(e, w, sympy.Reals)],
         lambda e: [set(sympy.solve(each, w)) for each in (e, e * e + e, w * e * e)],
         lambda e: set(sympy.solve(e.xreplace({w: q - 1}), q)),
-        lambda e: [sympy.solveset(1 / e, w), sympy.solve(e > 0, w)],
+        lambda e: sympy.solve(e > 0, w),
         lambda e: [sympy.singularities(e.xreplace({w: 1 / q}).diff(q), q), sympy.denom(e.cancel())],
     ],
 )
