@@ -77,11 +77,16 @@ def integral(e, g):
     return sympy.integrate(e, (g.x, 1, 2)).as_dummy()
 
 
+def expanded(e):
+    """SymPy's `coeff` does not look into an `Integral`, of the enumerated polynomial either."""
+    return sympy.expand(e.replace(lambda n: isinstance(n, sympy.Integral), lambda n: n.doit()))
+
+
 def coefficient_of_a_sum(e, g):
     if not isinstance(e, gfb.GeneratingFunction):
         if t in e.free_symbols:
             raise Void  # SymPy's coeff of a product is 0 for a polynomial in brackets too.
-        e = sympy.expand(e)
+        e = expanded(e)
     return (e + sympy.sin(g.x)).coeff(g.x if g.power < 2 else g.x * g.y, g.power % 2)
 
 
@@ -90,13 +95,13 @@ def in_a_power_of_t(e, g):
         return e.coeff(g.x, (t if t in e.free_symbols else g.dilation) + g.power)
     if t in e.free_symbols:
         raise Void
-    return sympy.expand(e).coeff(g.x, g.dilation + g.power)
+    return expanded(e).coeff(g.x, g.dilation + g.power)
 
 
 def collected(e, g):
     if t in e.free_symbols:
         raise Void
-    whole = e if isinstance(e, gfb.GeneratingFunction) else sympy.expand(e)
+    whole = e if isinstance(e, gfb.GeneratingFunction) else expanded(e)
     return sympy.collect(whole, g.x, evaluate=False).get(g.x, sympy.S.Zero)
 
 
