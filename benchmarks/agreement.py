@@ -25,13 +25,12 @@ import peers
 import sympy
 
 import gfbirkhoff as gfb
-from gfbirkhoff._engines.cones import cone_sum
 from gfbirkhoff._engines.counting import counts
-from gfbirkhoff._engines.methods import ehrhart, integrals, lattice_sums, weights
+from tests.forcing import forced
 
 sys.path.insert(0, str(jobs.ROOT))
-from tests.support import Case, choosing, q, t, table_case
-from tests.systems import forced, small_system
+from tests.support import Case, q, t, table_case
+from tests.systems import small_system
 
 _MOST_ENUMERATED, _MOST_SYMBOLIC_TERMS, _MOST_TERMS = 300, 60, 2000
 # A way that is estimated to take longer does not apply.
@@ -85,14 +84,8 @@ KINDS = [(face, False), (table, False), (table, True), (flow, False), (flow, Tru
 
 def settings() -> Iterator[tuple[str, str, list[Any]]]:
     """Yield the name of each method, the `method` that it needs, and the patches that force it."""
-
-    def forcing(*names: str) -> list[Any]:
-        modules = ehrhart, integrals, lattice_sums, weights
-        return [mock.patch.object(module, "cheapest", choosing(*names)) for module in modules]
-
     for compiled, form in enumerate(("in Python", "compiled")):
-        cones = mock.patch.object(cone_sum, "cheapest", choosing(form))
-        yield f"cones, {form}", "cones", [cones, *forcing("a formula in t", "cones")]
+        yield f"cones, {form}", "cones", [forced(form, "a formula in t", "cones")]
         for name, way in counts.WAYS.items():
 
             def only(problem: Any, way: Any = way, compiled: int = compiled) -> list[Any]:
@@ -102,7 +95,7 @@ def settings() -> Iterator[tuple[str, str, list[Any]]]:
 
             alone = mock.patch.object(counts, "WAYS", {name: counts.Way(only, 0.0)})
             names = "a formula in t", "counts", name, f"interpolation by {name}", "roots of unity"
-            yield f"{name}, {form}", "count", [alone, *forcing(*names)]
+            yield f"{name}, {form}", "count", [alone, forced(*names)]
 
 
 def questions(case: Case, draw: random.Random) -> dict[str, tuple[Callable[[str], Any], Any]]:
@@ -176,7 +169,7 @@ def check_system(seed: int, tally: Counter[str]) -> None:
     system = small_system(random.Random(seed), 5)
     polytope = system.polytope
     tally[
-        f"systems {'of networks' if polytope._support.is_of_networks else 'with a linear block'}"
+        f"systems {'of networks' if polytope._support.is_unimodular else 'with a linear block'}"
     ] += 1
     expected = [len(system.points(k)) for k in _DILATIONS]
     with forced("partial sums"):

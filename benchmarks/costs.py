@@ -36,8 +36,6 @@ from gfbirkhoff._engines.methods.enumeration import point_seconds
 from gfbirkhoff._engines.modular.primes import Modulus
 from gfbirkhoff._generating.summand import Summand
 from gfbirkhoff._generating.values.evaluation import by_terms
-from gfbirkhoff._geometry.points import block_points
-from gfbirkhoff._geometry.walk_choice import walk_of
 from gfbirkhoff._runtime import costs, plans
 from gfbirkhoff._series import meter
 
@@ -63,17 +61,17 @@ def run(plan: plans.Plan[Any]) -> Any:
 
 
 def todd_sum(polytope: gfb.Polytope, depth: int, compiled: bool) -> None:
-    job = ToddSum(walk_of(block(polytope)), Modulus(200), depth, compiled=compiled)
+    job = ToddSum(block(polytope).walk(), Modulus(200), depth, compiled=compiled)
     run(plans.job_plan(job, job.walk.size.terms * job.term_seconds(1), ""))
 
 
 def search(polytope: gfb.Polytope, compiled: bool) -> None:
-    job = TermCount(walk_of(block(polytope)), compiled=compiled)
+    job = TermCount(block(polytope).walk(), compiled=compiled)
     run(plans.job_plan(job, job.walk.size.terms * job.walk.count_seconds(compiled), ""))
 
 
 def frames(polytope: gfb.Polytope, compiled: bool) -> None:
-    walk = walk_of(block(polytope))
+    walk = block(polytope).walk()
 
     def take(runner: Any) -> None:
         stack = walk.start()
@@ -84,7 +82,7 @@ def frames(polytope: gfb.Polytope, compiled: bool) -> None:
 
 
 def points(n: int, t: int, count: int) -> None:
-    run(plans.listing(block_points(block(B(n)), t), count, count * point_seconds(n * n), "", 0))
+    run(plans.listing(block(B(n)).points(t), count, count * point_seconds(n * n), "", 0))
 
 
 def strips(polytope: gfb.Polytope, compiled: bool) -> None:

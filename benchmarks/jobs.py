@@ -365,7 +365,6 @@ _PLANNING = tuple(
     for part in (
         "_engines.counting",
         "_geometry",
-        "_generating.polyhedra",
         "_generating.values.sizes",
     )
 )

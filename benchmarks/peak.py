@@ -34,7 +34,6 @@ from gfbirkhoff._engines.counting.unity.tracks import tracks_of
 from gfbirkhoff._engines.modular.lanes import Lanes
 from gfbirkhoff._engines.modular.primes import LANES, Modulus, vectors_needed
 from gfbirkhoff._engines.modular.vector import mul, prime_at, reduce, splat, store
-from gfbirkhoff._geometry.linear.basis_walk import bases_of
 from gfbirkhoff._runtime.jobs import advance
 
 N, T = 12, 40
@@ -136,7 +135,7 @@ def show(name: str, job: CountJob, operations: Callable[..., float], best: float
 
 def show_waves(name: str, polytope: gfb.Polytope, bases: int, best: float) -> None:
     """Time the sum over characters apart from its walk, on the first so many bases."""
-    walk = bases_of(polytope._support.factors[0].block)
+    walk = polytope._support.factors[0].block.solid_walk
     job = WaveSum(walk, Modulus(1, ROOT_ORDER).filling_lanes(), compiled=True)
     sums, d, seconds = job.kernel().Sums(job._tables), walk.block.dimension, 0.0
     costs = []

@@ -21,7 +21,7 @@ from flint import fmpz_poly
 
 import gfbirkhoff as gfb
 from gfbirkhoff._engines.methods.series import Series, degree_of
-from gfbirkhoff._generating.formulas import ehrhart_series
+from gfbirkhoff._generating.writing import ehrhart_series
 from gfbirkhoff._runtime.plans import execute
 
 Result = tuple[float, str] | None

@@ -127,8 +127,7 @@ from ._inputs.digraph import ArcList
 from ._inputs.files.readers import margins, read_arcs, read_mask, read_table
 from ._polytopes.chamber import Chamber
 from ._polytopes.constructors import birkhoff, cry, face, flow, transportation
-from ._polytopes.function import GeneratingFunction
-from ._polytopes.polytope import Polytope
+from ._polytopes.polytope import GeneratingFunction, Polytope
 from ._polytopes.quasipolynomial import QuasiPolynomial
 from ._polytopes.systems import convex_hull, magic, polytope, read_polytope, symmetric
 from ._runtime.settings import config, set_config

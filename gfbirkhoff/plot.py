@@ -17,7 +17,6 @@ from flint import fmpq_poly
 
 from . import toric
 from ._geometry import description
-from ._geometry.network import Network
 from ._inputs import arguments
 from ._inputs.bridge import fraction
 from ._inputs.types import ExpressionLike
@@ -92,9 +91,7 @@ def mask(polytope: Polytope, ax: Axes | None = None) -> Axes:
     blocks = sorted([*(factor.coordinates for factor in support.factors), *zip(constants)])
     rows, columns = constraints.layout.shape
     shades, is_small = [0] * constraints.layout.size, max(rows, columns) <= _MOST_NUMBERED_CELLS
-    for coordinate in (
-        constraints.allowed if isinstance(constraints, Network) else range(rows * columns)
-    ):
+    for coordinate in constraints.allowed:
         shades[coordinate] = 1
     for number, block in enumerate(blocks):
         for coordinate in block:

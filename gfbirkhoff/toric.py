@@ -19,7 +19,6 @@ from typing import Any
 
 import sympy
 
-from ._geometry.walk_choice import walk_of
 from ._inputs import arguments
 from ._inputs.types import ExpressionLike, Matrix
 from ._polytopes.constructors import birkhoff
@@ -374,10 +373,10 @@ def triangulation(n: int, root: int) -> Iterator[frozenset[_Arc]]:
     root = _root(n, root)
     if n == 1:
         return iter([frozenset()])
-    block = birkhoff(n)._support.factors[0].network_block
+    block = birkhoff(n)._support.factors[0].block
     simplices = (
-        frozenset(divmod(cell, int(n)) for cell in frame[block.nodes - 1 :])
-        for frame in walk_of(block, root).frames()
+        frozenset(divmod(cell, int(n)) for cell in frame[2 * int(n) - 1 :])
+        for frame in block.walk(root).frames()
     )
     # The walk starts with the terms at the identity, where a cell is an arc.
     return (simplex for _, simplex in zip(range(int(n) ** (int(n) - 2)), simplices, strict=False))

@@ -4,9 +4,9 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gfbirkhoff._engines.cones import cone_sum
-from gfbirkhoff._engines.methods import integrals, lattice_sums, weights
-from tests.support import ROOT, choosing, python
+from gfbirkhoff._engines.methods import distributions, integrals, lattice_sums
+from tests.forcing import HAS_RUN, forced
+from tests.support import ROOT, python
 
 matplotlib.use("Agg")
 
@@ -31,15 +31,23 @@ def _share_the_compiling():
         python("\n".join(f"import {name}" for name in names[worker::workers]), cwd=ROOT)
 
 
+@pytest.fixture(autouse=True)
+def _what_is_forced_runs():
+    HAS_RUN.clear()
+    yield
+    assert [name for name, has_run in HAS_RUN.items() if not has_run] == []
+
+
 @pytest.fixture
 def by_cones(monkeypatch):
     """Take integrals, sums and weights from the cone terms, though counting may cost less."""
     monkeypatch.setattr(integrals, "counted_integrals", lambda *arguments: [])
     monkeypatch.setattr(lattice_sums, "counted_sums", lambda *arguments: [])
-    monkeypatch.setattr(weights, "weighted_plans", lambda *arguments: [])
+    monkeypatch.setattr(distributions, "weighted_plans", lambda *arguments: [])
 
 
 @pytest.fixture(params=["in Python", "compiled"])
-def each_form(request, monkeypatch, by_cones):
+def each_form(request, by_cones):
     """Run the cone sums in plain Python, and then in the kernels, whatever they cost."""
-    monkeypatch.setattr(cone_sum, "cheapest", choosing(request.param))
+    with forced(request.param):
+        yield

@@ -2,13 +2,11 @@
 
 import json
 import math
-import re
 import subprocess
 import sys
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from itertools import combinations
 from pathlib import Path
 
@@ -17,7 +15,6 @@ from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from gfbirkhoff._runtime.planner import cheapest
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -48,27 +45,9 @@ def python(code, *arguments, **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
 
 
-def choosing(*names):
-    """Return a planner that takes the first of these candidates that applies, whatever it costs.
-
-    Where none does, it leaves the choice to the library. So a name that the library does not know
-    would force nothing, and is an error.
-    """
-    assert [name for name in names if name.removeprefix("interpolation by ") not in _texts()] == []
-
-    def planner(job, candidates, *cost):
-        candidates = list(candidates)
-        wanted = (each for name in names for each in candidates if each.name == name)
-        plan = next((plan for each in wanted for plan in each.plans()), None)
-        return plan or cheapest(job, candidates, *cost)
-
-    return planner
-
-
-@cache
-def _texts():
-    sources = (path.read_text("utf-8") for path in Path(gfb.__file__).parent.rglob("*.py"))
-    return {text for source in sources for text in re.findall(r'"([\w ]+)"', source)}
+def is_thorough():
+    """Tell whether long cases are wanted too."""
+    return settings.default is settings.get_profile("thorough")
 
 
 class _Enough(BaseException):

@@ -2,31 +2,17 @@
 
 import math
 import random
-from contextlib import ExitStack
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, product
 from operator import mul
-from unittest import mock
 
 import sympy
 from flint import fmpq_mat
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from gfbirkhoff._engines.cones import cone_sum, periods, wave_sum
-from gfbirkhoff._engines.methods import lattice_sums, linear_counts, weights
-from gfbirkhoff._engines.sampling import linear
-from tests.support import choosing
-
-
-def forced(*names):
-    """Let each choice about a linear block take the first of these that it offers."""
-    stack = ExitStack()
-    for module in (cone_sum, wave_sum, periods, linear_counts, lattice_sums, weights, linear):
-        stack.enter_context(mock.patch.object(module, "cheapest", choosing(*names)))
-    return stack
 
 
 @dataclass
@@ -132,3 +118,7 @@ def small_system(draw, widest=4):
 
 def systems(widest=4):
     return st.integers(0, 10**9).map(lambda seed: small_system(random.Random(seed), widest))
+
+
+def period_of(system):
+    return math.lcm(*(entry.denominator for vertex in system.vertices for entry in vertex))

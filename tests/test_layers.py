@@ -2,11 +2,13 @@
 
 import ast
 import re
+from collections import Counter
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
 
-from gfbirkhoff._runtime.kernel_cache import SOURCES
+from gfbirkhoff._runtime.kernel_cache import sources
 from tests.support import ROOT
 
 PACKAGE = ROOT / "gfbirkhoff"
@@ -15,6 +17,7 @@ LAYERS = next(section for section in SECTIONS if section.startswith("Layers"))
 ROWS = re.findall(r"^\| (`[\w./]+`(?:, `[\w./]+`)*) \|", LAYERS, re.MULTILINE)
 NAMES = [name for row in ROWS for name in re.findall(r"`([\w/]+)", row)]
 ORDER = ["gfbirkhoff." + name.strip("/").replace("/", ".") for name in NAMES]
+PACKAGES = {".".join(path.parent.relative_to(ROOT).parts) for path in PACKAGE.rglob("__init__.py")}
 PAST = "gfbirkhoff._compatibility"
 # The modules that open a pickle, and the one that resumes a run.
 DOORS = {"gfbirkhoff", "gfbirkhoff._runtime.pickling", "gfbirkhoff._polytopes.running"}
@@ -99,13 +102,38 @@ def test_each_module_has_a_layer():
     ],
 )
 def test_the_check_notices_an_offence(line):
-    assert len(offences("gfbirkhoff._geometry.block", "gfbirkhoff._geometry", line)) == 1
+    assert len(offences("gfbirkhoff._geometry.blocks", "gfbirkhoff._geometry", line)) == 1
 
 
-def test_the_kernel_caches_digest_covers_all_that_kernels_can_import():
-    highest = min(layer(name) for name, *_ in modules() if name.endswith("kernel"))
-    reached = {part.split(".")[1] for part in ORDER[highest:] if part != PAST}
-    assert reached == set(SOURCES)
+def test_a_kernels_digest_covers_what_it_imports_and_little_else():
+    targets = {name: set(imports(ast.parse(text), package)) for name, package, text in modules()}
+    for name in (name for name in targets if name.endswith("kernel")):
+        paths = sources(ROOT.joinpath(*name.split(".")).with_suffix(".py"))
+        covered = {".".join(path.relative_to(ROOT).with_suffix("").parts) for path in paths}
+        imported = {each if each in targets else each.rpartition(".")[0] for each in targets[name]}
+        assert imported & targets.keys() - {"gfbirkhoff"} <= covered | PACKAGES
+        assert not any(".methods." in each or ".sampling." in each for each in covered)
+        assert ".counting." in name or not any(".counting." in each for each in covered)
+
+
+def test_no_modules_import_each_other():
+    graph = {name: set() for name, *_ in modules()}
+    for name, package, source in modules():
+        # In the series, not even for a type.
+        text = source.replace("if TYPE_CHECKING:", "if True:") if "_series" in name else source
+        for target in imports(ast.parse(text), package):
+            module = target if target in graph else target.rpartition(".")[0]
+            # Kernels, and the readers of old files, are loaded late.
+            if module in graph and not re.search("^gfbirkhoff$|kernel|_compatibility", module):
+                graph[name].add(module)
+    TopologicalSorter(graph).prepare()
+    assert "gfbirkhoff._series.context" in graph["gfbirkhoff._series.special"]
+
+
+def test_no_two_classes_share_a_name():
+    pattern = re.compile(r"^class ([A-Z]\w+)|^([A-Z][a-z]\w*)(?:: TypeAlias)? = ", re.MULTILINE)
+    names = Counter("".join(each) for *_, text in modules() for each in pattern.findall(text))
+    assert [name for name, times in names.items() if times > 1] == []
 
 
 def test_only_the_command_knows_its_flags():

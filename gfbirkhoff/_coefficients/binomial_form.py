@@ -7,7 +7,7 @@ from collections import Counter
 import sympy
 from flint import fmpz_poly
 
-from .._series.several.monomials import powers_of
+from .._inputs.polynomials import powers_of
 
 
 def in_binomials(fraction: sympy.Expr) -> sympy.Expr:

@@ -17,31 +17,31 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import sympy
 
-from .._engines.methods.ehrhart import count
 from .._generating.coefficients import is_graded, sliced
-from .._generating.expression.node import Node
+from .._generating.expression.node import FunctionNode
 from .._generating.product import Product
-from .._generating.summand import Summand
-from .._generating.values.evaluation import by_terms
+from .._generating.values.choice import sum_over
 from .._geometry.splitting import support_of
 from .._inputs.bridge import MUL, POW, Expression
+from .._inputs.polynomials import Exponents
 from .._runtime import costs
-from .._runtime.limits import TooLargeError, require_memory, saturated
+from .._runtime.limits import require_memory, saturated
 from .._runtime.planner import Candidate, cheapest
-from .._runtime.plans import Plan, execute, ready, time_limit, together
-from .._runtime.settings import config
+from .._runtime.plans import Plan, execute, time_limit, together, trial
+from .._runtime.trials import tried
 from .._series.centres import at_origin
 from .._series.lazy import LazySum
 from .._series.lowest_terms import is_rational, simplified
 from .._series.meter import metered
-from .._series.several.monomials import Vector, minus
+from .._series.several.exponents import minus
 from .._series.several.reading import Irregular
 from .._series.several.windows import Windows
-from .._series.sizes import Size
+from .._series.sizes import Complexity
 from .._series.subject import Subject
 from .geometric import Geometric, geometric_terms
 
@@ -78,12 +78,13 @@ def coefficient_list(subject: Subject, x: Any, at: sympy.Expr, powers: range) ->
     products = _far_products(subject, x, at, last, number)
     if products is None:
         return by_series()
-    size, indices = _size(products), list[Vector]((k,) for k in powers)
+    size, indices = _size(products), list[Exponents]((k,) for k in powers)
     if size.is_symbolic:
         is_counted = _has_few_terms(products, indices, saturated(last) / _COEFFICIENTS_PER_TERM)
         return execute(_by_polytopes(products, indices), _TITLE) if is_counted else by_series()
     seconds = min(size.listing(last)[0], size.halving(last, number)[0])
-    return _by_cheapest(by_series, seconds, "a series", _counting(products, indices))
+    series = Plan(lambda runner: by_series(), size="a series", delay=seconds)
+    return _cheaper(series, _counting(products, indices))
 
 
 def iterated_coefficient(
@@ -94,7 +95,7 @@ def iterated_coefficient(
     if len(xs) == 1 or isinstance(expr, sympy.Piecewise) or (subject := Subject(expr)).is_ordered:
         return iteration()
     node, variables = subject.in_sympy(xs)
-    if isinstance(node, Node) and all(at == 0 for at in points):
+    if isinstance(node, FunctionNode) and all(at == 0 for at in points):
         found = _sliced(node, variables, powers)
         return iteration() if found is None else found
     if node.has(LazySum, sympy.Derivative):
@@ -104,13 +105,11 @@ def iterated_coefficient(
         windows = Windows(local, variables, tuple(powers))
         if _has_parameters(local, len(variables)):
             return _with_parameters(local, variables, tuple(powers), windows, iteration)
-        by_windows = partial(_by_windows, windows, iteration)
-        seconds, size = windows.needs
-        is_quick = seconds < _least_effort(1)
+        expansion = _expansion(windows, iteration)
+        is_quick = expansion.delay < _least_effort(1)
         if is_quick or not (products := geometric_terms(local, variables)):
-            return by_windows()
-        counting = _counting(products, [tuple(powers)]).then(lambda values: values[0])
-        return _by_cheapest(by_windows, seconds, size, counting)
+            return execute(expansion, _TITLE)
+        return _cheaper(expansion, _counting(products, [tuple(powers)]).then(itemgetter(0)))
     return iteration()
 
 
@@ -134,7 +133,7 @@ def _in_each_case(expr: Any, x: Any, at: sympy.Expr, k: int) -> sympy.Expr:
 
 
 def _sliced(
-    function: Node, variables: Sequence[sympy.Symbol], powers: Sequence[int]
+    function: FunctionNode, variables: Sequence[sympy.Symbol], powers: Sequence[int]
 ) -> sympy.Expr | None:
     """Return the coefficient of f with all its slices taken at once, if f is at monomials."""
     combination = replace(function._combination, digits=0)
@@ -142,7 +141,7 @@ def _sliced(
         return None
     for x, k in zip(variables, powers, strict=True):
         combination = sliced(combination, x, k)
-    return function._coefficient_from(combination)
+    return function._as_coefficient(combination)
 
 
 def _has_parameters(node: Expression, variables: int) -> bool:
@@ -153,7 +152,7 @@ def _has_parameters(node: Expression, variables: int) -> bool:
 def _with_parameters(
     node: sympy.Expr,
     variables: Sequence[sympy.Symbol],
-    powers: Vector,
+    powers: Exponents,
     windows: Windows,
     iteration: Callable[[], sympy.Expr],
 ) -> sympy.Expr:
@@ -167,29 +166,24 @@ def _with_parameters(
     return execute(metered(windows.coefficient), _TITLE)
 
 
-def _by_windows(windows: Windows, iteration: Callable[[], sympy.Expr]) -> sympy.Expr:
-    """Take the windows. Where the iteration may be faster, first give it a share of their time.
+def _expansion(windows: Windows, iteration: Callable[[], sympy.Expr]) -> Plan[sympy.Expr]:
+    """Plan the windows. Where the iteration may be faster, it first gets a share of their time.
 
     It has no estimate, since it cannot be told how far its fractions will swell. They hardly do in
     two variables, and it reaches a far power by halving.
     """
-    seconds, _ = windows.needs
-    work = partial(execute, metered(windows.coefficient), _TITLE)
-    if seconds < costs.PLANNING or (windows.size > 2 and windows.farthest < _FAR):
-        return work()
-    share = seconds if windows.size == 2 else math.sqrt(min(seconds, time_limit()) * costs.PLANNING)
-    with suppress(TooLargeError), config(limit=min(share, time_limit())):
-        return iteration()
-    with suppress(TooLargeError):
-        return work()
-    return iteration()
+    (seconds, size), plan = windows.needs, metered(windows.coefficient)
+    if seconds >= costs.PLANNING and (windows.size == 2 or windows.farthest >= _FAR):
+        mean = math.sqrt(min(seconds, time_limit()) * costs.PLANNING)
+        last = trial(partial(execute, plan, _TITLE), math.inf, Plan(lambda runner: iteration()))
+        plan = trial(iteration, seconds if windows.size == 2 else mean, last)
+    return replace(plan, size=size, delay=seconds)
 
 
-def _by_cheapest(expand: Callable[[], T], seconds: float, size: str, counting: Candidate[T]) -> T:
-    """Expand or count. The expansion has a meter of its own, and so is no part of a plan."""
-    expansion = Plan(lambda runner: expand(), seconds, size)
-    best = cheapest("a coefficient", [Candidate("an expansion", lambda: expansion), counting])
-    return expand() if best is expansion else execute(best, _TITLE)
+def _cheaper(expansion: Plan[T], counting: Candidate[T]) -> T:
+    """Expand or count. An expansion's rough estimate is its `delay`, and refuses nothing."""
+    candidates = [Candidate("an expansion", lambda: expansion), counting]
+    return execute(cheapest("a coefficient", candidates), _TITLE)
 
 
 def _far_products(
@@ -204,7 +198,7 @@ def _far_products(
     if not at.is_Rational or _has_parameters(subject.node, 1):
         if factors > 4 * _MOST_SERIES:
             return None
-    elif Size(0, 4 * factors).listing(last)[0] < saturated(number) * _least_effort(factors):
+    elif Complexity(0, 4 * factors).listing(last)[0] < saturated(number) * _least_effort(factors):
         return None
     node, variables = subject.in_sympy([x])
     if node.has(LazySum, sympy.Derivative, sympy.Order):
@@ -212,31 +206,36 @@ def _far_products(
     return geometric_terms(at_origin(node, variables, [at]), variables) or None
 
 
-def _size(products: Sequence[Geometric]) -> Size:
+def _size(products: Sequence[Geometric]) -> Complexity:
     degree, operations, is_symbolic = 0, 0, False
     for numerator, ratios, bounds in products:
         degree += sum(abs(ratio.exponents[0]) * bounds.get(j, 1) for j, ratio in enumerate(ratios))
         operations += 1 + 4 * len(set(ratios))
         values = (*numerator.values(), *(ratio.coefficient for ratio in ratios))
         is_symbolic |= not all(value.is_Rational for value in values)
-    return Size(degree, operations, is_symbolic)
+    return Complexity(degree, operations, is_symbolic)
 
 
-def _counting(products: Sequence[Geometric], indices: list[Vector]) -> Candidate[list[sympy.Expr]]:
+def _counting(
+    products: Sequence[Geometric], indices: list[Exponents]
+) -> Candidate[list[sympy.Expr]]:
     """Return the way that finds these coefficients from polytopes."""
 
     def estimate() -> Iterator[Plan[list[sympy.Expr]]]:
-        with suppress(TooLargeError):  # The system may be too large even to be set up.
-            yield _by_polytopes(products, indices)
+        # The system may be too large even to be set up.
+        if plan := tried(partial(_by_polytopes, products, indices)):
+            yield plan
 
     effort = sum(len(product.numerator) * _effort(product) for product in products)
     return Candidate("lattice points", estimate, len(indices) * effort)
 
 
-def _by_polytopes(products: Sequence[Geometric], indices: list[Vector]) -> Plan[list[sympy.Expr]]:
-    def coefficient(index: Vector) -> Plan[sympy.Expr]:
+def _by_polytopes(
+    products: Sequence[Geometric], indices: list[Exponents]
+) -> Plan[list[sympy.Expr]]:
+    def coefficient(index: Exponents) -> Plan[sympy.Expr]:
         parts = (
-            _over_points(product, minus(shift, index)).then(scale.__mul__)
+            sum_over(product.fibre(minus(shift, index)), product.values).then(scale.__mul__)
             for product in products
             for shift, scale in product.numerator.items()
         )
@@ -245,32 +244,17 @@ def _by_polytopes(products: Sequence[Geometric], indices: list[Vector]) -> Plan[
     return together(map(coefficient, indices))
 
 
-def _has_few_terms(products: Sequence[Geometric], indices: list[Vector], most: float) -> bool:
+def _has_few_terms(products: Sequence[Geometric], indices: list[Exponents], most: float) -> bool:
     """Tell whether the polytopes have at most so many terms, if all are like each one's first."""
     for product in products:
         copies = len(product.numerator) * len(indices)
         if copies > most or len(product.ratios) > _MOST_SERIES:
             return False
         for shift in islice(product.numerator, 1):
-            terms = _polytope(product, minus(shift, indices[-1])).steady_size.terms
+            system = product.fibre(minus(shift, indices[-1]))
+            terms = Product.of(system, support_of(system)).steady_size.terms
             most -= copies * max(1, terms)
     return most >= 0
-
-
-def _polytope(product: Geometric, shift: Vector) -> Product:
-    """Return the function of the m at which the shifted exponents are 0."""
-    system = product.orthant.where(product.exponents(shift))
-    return Product.of(system, support_of(system))
-
-
-def _over_points(product: Geometric, shift: Vector) -> Plan[sympy.Expr]:
-    """Plan the sum of the values' powers, over the lattice points of that polytope."""
-    polytope = _polytope(product, shift)
-    if polytope.empty:
-        return ready(sympy.S.Zero)
-    if all(value == 1 for value in product.values):
-        return count(polytope.support, 1).then(sympy.Integer)
-    return by_terms(Summand(polytope, sympy.S.One, values=tuple(enumerate(product.values))))
 
 
 def _effort(product: Geometric) -> float:

@@ -17,18 +17,10 @@ import sympy
 from .._geometry.form import Form, lower_bound
 from .._geometry.network import Layout
 from .._geometry.system import LinearSystem
+from .._inputs.polynomials import Exponents, Terms, powers_of, summands_of, terms_of
+from .._runtime.trials import Inapplicable
 from .._series.field import Field
-from .._series.several.monomials import (
-    Terms,
-    Vector,
-    is_small,
-    minus,
-    plus,
-    powers_of,
-    summands_of,
-    terms_of,
-    times,
-)
+from .._series.several.exponents import is_small, minus, plus, times
 
 # The finite series in a numerator are multiplied out, if that gives no more monomials than this.
 _FEW_MONOMIALS = 16
@@ -36,33 +28,33 @@ _FEW_MONOMIALS = 16
 _MOST_SERIES, _MOST_PRODUCTS = 20_000, 20_000
 
 
-class Monomial(NamedTuple):
-    exponents: Vector
+class LaurentTerm(NamedTuple):
+    exponents: Exponents
     coefficient: sympy.Expr
 
-    def over(self, other: Monomial) -> Monomial:
-        return Monomial(
+    def over(self, other: LaurentTerm) -> LaurentTerm:
+        return LaurentTerm(
             minus(self.exponents, other.exponents), self.coefficient / other.coefficient
         )
 
-    def power(self, exponent: int) -> Monomial:
-        return Monomial(times(self.exponents, exponent), self.coefficient**exponent)
+    def power(self, exponent: int) -> LaurentTerm:
+        return LaurentTerm(times(self.exponents, exponent), self.coefficient**exponent)
 
 
 # Tells whether a divisor with these two ends is expanded in powers of the second over the first.
-Orientation = Callable[[Monomial, Monomial], bool]
+Orientation = Callable[[LaurentTerm, LaurentTerm], bool]
 
 
 class Geometric(NamedTuple):
     """The numerator times Π Σ ratio^m. Some of the m have a bound, by the number of their ratio."""
 
     numerator: Terms
-    ratios: list[Monomial]
+    ratios: list[LaurentTerm]
     bounds: dict[int, int]
 
     @property
-    def values(self) -> list[sympy.Expr]:
-        return [ratio.coefficient for ratio in self.ratios]
+    def values(self) -> dict[int, sympy.Expr]:
+        return {j: ratio.coefficient for j, ratio in enumerate(self.ratios)}
 
     @property
     def orthant(self) -> LinearSystem:
@@ -71,15 +63,19 @@ class Geometric(NamedTuple):
         size = len(self.ratios)
         return LinearSystem.of(Layout((size,)), (), (*map(lower_bound, range(size)), *upper))
 
-    def exponents(self, shift: Vector) -> list[Form]:
+    def exponents(self, shift: Exponents) -> list[Form]:
         """Return the exponent of each variable as a form in m, plus this shift."""
         return [
             Form.of({j: ratio.exponents[i] for j, ratio in enumerate(self.ratios)}, constant)
             for i, constant in enumerate(shift)
         ]
 
+    def fibre(self, shift: Exponents) -> LinearSystem:
+        """Return the constraints on the m at which those exponents are 0."""
+        return self.orthant.where(self.exponents(shift))
 
-def by_iteration(first: Monomial, second: Monomial) -> bool:
+
+def by_iteration(first: LaurentTerm, second: LaurentTerm) -> bool:
     """The orientation in which each variable is infinitely smaller than the next."""
     return is_small(minus(second.exponents, first.exponents))
 
@@ -100,7 +96,7 @@ def _product(
     node: sympy.Expr, variables: Sequence[sympy.Symbol], orientation: Orientation
 ) -> Geometric | None:
     origin = (0,) * len(variables)
-    ratios: list[Monomial] = []
+    ratios: list[LaurentTerm] = []
     # The factors of the numerator, each with its exponent.
     factors: list[tuple[Terms, int]] = []
     for base, exponent in powers_of(node):
@@ -127,7 +123,7 @@ def _product(
 
 
 def _with_numerator(
-    factors: list[tuple[Terms, int]], ratios: list[Monomial], origin: Vector
+    factors: list[tuple[Terms, int]], ratios: list[LaurentTerm], origin: Exponents
 ) -> Geometric | None:
     """Multiply the numerator out. If it is long, its finite geometric series become bounds."""
     sizes = (math.log(len(terms)) * min(k, _MOST_SERIES) for terms, k in factors if terms)
@@ -141,7 +137,7 @@ def _with_numerator(
             ratios += [own[1].over(own[0])] * exponent
             terms = dict([own[0]])
         if len(terms) == 1:
-            terms, exponent = dict([Monomial(*next(iter(terms.items()))).power(exponent)]), 1
+            terms, exponent = dict([LaurentTerm(*next(iter(terms.items()))).power(exponent)]), 1
         for _ in range(exponent if terms else 1):
             if (work := work + len(numerator) * len(terms)) > _MOST_PRODUCTS + len(factors):
                 return None
@@ -149,10 +145,10 @@ def _with_numerator(
     return Geometric(numerator, ratios, bounds)
 
 
-def _progression(terms: Terms) -> list[Monomial] | None:
+def _progression(terms: Terms) -> list[LaurentTerm] | None:
     """Return the monomials in their order, if each is the same multiple of the one before."""
-    monomials = [Monomial(vector, terms[vector]) for vector in sorted(terms)]
-    ratios = set(map(Monomial.over, monomials[1:], monomials))
+    monomials = [LaurentTerm(vector, terms[vector]) for vector in sorted(terms)]
+    ratios = set(map(LaurentTerm.over, monomials[1:], monomials))
     return monomials if len(ratios) == 1 else None
 
 
@@ -161,7 +157,7 @@ def _are_nonzero(terms: Terms) -> bool:
     doubtful = (value for value in terms.values() if not value.is_Rational)
     try:
         return bool(terms) and not any(field.is_zero(field.element(value)) for value in doubtful)
-    except ValueError:
+    except Inapplicable:
         return False
 
 

@@ -9,40 +9,30 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 from typing import Literal
 
 import sympy
 
-from .._engines.methods import ehrhart
-from .._engines.methods.linear_counts import has_short_series, series_by_cones
-from .._generating.formulas import ehrhart_series
-from .._generating.polyhedra import box_sizes, has_ray_within, polyhedron_function, polyhedron_of
-from .._generating.product import Product
-from .._geometry.form import Form
-from .._geometry.splitting import support_of
-from .._geometry.system import LinearSystem
+from .._generating.values.choice import sum_over
+from .._geometry.polyhedra import has_lattice, has_ray_within
 from .._inputs import arguments
+from .._inputs.polynomials import powers_of, summands_of
 from .._inputs.types import ExpressionLike, SymbolLike
 from .._runtime.messages import shown
-from .._runtime.plans import Plan, execute, ready, together
+from .._runtime.plans import Plan, execute, together
+from .._runtime.trials import Inapplicable
 from .._series.cases import positive_integer
 from .._series.centres import centres, is_several
 from .._series.lazy import explicit
 from .._series.lowest_terms import simplified
-from .._series.several.monomials import powers_of, summands_of
 from .._series.subject import Subject
 from .binomial_form import in_binomials
-from .geometric import Geometric, Monomial, Orientation, geometric_terms
+from .geometric import Geometric, LaurentTerm, Orientation, geometric_terms
 
 # Past so many terms in the numerator, the sum of fractions is the shorter form as a rule.
 _MOST_TERMS = 2000
 # In three or more symbols, one of FLINT's gcds may take a minute past this degree.
 _HIGHEST_DEGREE = 500
-# So many fractions take longer to add than a long Ehrhart series takes to write.
-_MANY_CONES = 10_000
-# With few bases, their boxes are listed if they hold few points: in all, or for each cone.
-_FEW_BASES, _FEW_POINTS, _POINTS_PER_CONE = 2000, 200_000, 1000
 
 
 def omega(
@@ -133,9 +123,9 @@ def _of_term(
     products = _products(sympy.Mul(*factors, evaluate=False), variables, _as_written)
     try:
         return [part for product in products for part in _parts(product, relation)]
-    except ValueError:
+    except Inapplicable:
         # A divisor that makes the sum diverge may cancel, as in (1 − λ³)/(1 − λ).
-        with suppress(ValueError):
+        with suppress(Inapplicable):
             products = _products(simplified(term), variables, _by_small_symbols)
             return [part for product in products for part in _parts(product, relation)]
         raise
@@ -146,7 +136,7 @@ def _products(
 ) -> list[Geometric]:
     products = geometric_terms(node, variables, orientation)
     if products is None:
-        raise ValueError(
+        raise Inapplicable(
             f"omega needs a Laurent polynomial in {', '.join(map(str, variables))} over a product "
             f"of binomials, and {shown(node)} is none, or is too long"
         )
@@ -156,50 +146,23 @@ def _products(
 def _parts(product: Geometric, relation: str) -> Iterator[Plan[sympy.Expr]]:
     """Yield the plan for each monomial of the numerator."""
     values = product.values
-    never_small = [j for j, value in enumerate(values) if not _is_small(value)]
+    never_small = [j for j, value in values.items() if not _is_small(value)]
     for shift, scale in product.numerator.items():
         forms = product.exponents(shift)
         system = product.orthant.where(*((forms, ()) if relation == "=" else ((), forms)))
-        if has_ray_within(system, never_small) and polyhedron_of(system):
-            raise ValueError(
+        if has_ray_within(system, never_small) and has_lattice(system):
+            raise Inapplicable(
                 "the sum diverges: infinitely many of its terms have the same powers of the small "
                 "symbols. If a number makes it converge, put a symbol in the place of that number"
             )
-        plan = _graded(system, values) or polyhedron_function(system, values)
-        yield plan.then(scale.__mul__)
+        yield sum_over(system, values).then(scale.__mul__)
 
 
-def _graded(system: LinearSystem, values: Sequence[sympy.Expr]) -> Plan[sympy.Expr] | None:
-    """Plan a cone at z = q^w as the Ehrhart series of its section ⟨w, m⟩ = 1, where that suits."""
-    symbols = sympy.Tuple(*values).free_symbols
-    if len(symbols) != 1 or any(f.constant for f in (*system.equations, *system.inequalities)):
-        return None
-    (q,) = symbols
-    powers = [value.as_coeff_exponent(q) for value in values]
-    if not all(c == 1 and k.is_Integer and k >= 0 for c, k in powers):
-        return None
-    bases, points = box_sizes(system)
-    if bases <= _FEW_BASES and points <= _FEW_POINTS:
-        return None
-    weights = {j: int(k) for j, (_, k) in enumerate(powers)}
-    section = system.where([Form.of(weights, -1)])
-    support = support_of(section)
-    if support.empty:
-        return ready(sympy.S.One)
-    cones = Product.of(section, support).steady_size.terms
-    if bases <= _FEW_BASES and points <= _POINTS_PER_CONE * cones:
-        return None
-    if not all(has_short_series(factor.block, _MANY_CONES) for factor in support.factors):
-        return None
-    series = ehrhart.series(support, ehrhart.cheapest_coefficients, series_by_cones)
-    return series.then_plan(partial(ehrhart_series, x=q))
-
-
-def _by_small_symbols(first: Monomial, second: Monomial) -> bool:
+def _by_small_symbols(first: LaurentTerm, second: LaurentTerm) -> bool:
     """The orientation in which all other symbols are small."""
     ratio = second.coefficient / first.coefficient
     if not (_is_small(ratio) or _is_small(1 / ratio)):
-        raise ValueError(
+        raise Inapplicable(
             f"omega cannot tell how to expand a divisor whose two terms have the ratio "
             f"{shown(ratio)}, apart from the symbols that it eliminates: that is neither small nor "
             "large"
@@ -207,7 +170,7 @@ def _by_small_symbols(first: Monomial, second: Monomial) -> bool:
     return _is_small(ratio)
 
 
-def _as_written(first: Monomial, second: Monomial) -> bool:
+def _as_written(first: LaurentTerm, second: LaurentTerm) -> bool:
     """The same, but where the ratio is neither small nor large, the term with no λ leads."""
     is_neither = all(
         each.is_zero is False for each in _at_zero(second.coefficient / first.coefficient)

@@ -11,14 +11,15 @@ import sympy
 
 from .._generating.coefficients import graded, is_graded
 from .._generating.combination import Combination
-from .._generating.expression.node import Node
+from .._generating.expression.node import FunctionNode
 from .._generating.expression.poles import warn_of_new_poles
 from .._generating.sequences.families import Family, at_levels, dilated, section
 from .._generating.sequences.first_cases import Index
 from .._generating.sequences.general_term import KNOWN, general_term
-from .._generating.values.choice import value
+from .._generating.values.choice import sum_over
 from .._geometry.form import Form
 from .._inputs.arguments import key_of
+from .._inputs.polynomials import terms_of
 from .._runtime import costs
 from .._runtime.limits import saturated
 from .._runtime.messages import shown
@@ -27,7 +28,6 @@ from .._series.centres import at_origin
 from .._series.lazy import explicit
 from .._series.lowest_terms import simplified
 from .._series.meter import metered
-from .._series.several.monomials import terms_of
 from .._series.subject import Subject
 from .choice import iterated_coefficient, one_by_one
 from .geometric import Geometric, geometric_terms
@@ -55,12 +55,12 @@ def formula_in(
     if any(not each.free_symbols.isdisjoint(variables) for each in node.atoms(sympy.Derivative)):
         raise ValueError(f"{shown(node)} is no rational function, and {KNOWN}")
     local = at_origin(node, variables, points)
-    if isinstance(local, Node) and n in local._combination.dilation_symbols:
+    if isinstance(local, FunctionNode) and n in local._combination.dilation_symbols:
         formula = execute(_sum(_sections(local._combination, variables, indices, n)), _TITLE)
         warn_of_new_poles("a symbolic index", local._combination, formula)
         return formula
     moving = {x for x, index in zip(variables, indices, strict=True) if index.slope}
-    for each in local.atoms(Node):
+    for each in local.atoms(FunctionNode):
         if not each._combination.has_integer_t and each._combination.symbols & moving:
             raise ValueError(
                 f"the t of f is a symbol. A formula is known only for an index in that symbol, and "
@@ -119,12 +119,12 @@ def _counts(
 ) -> Iterator[Plan[sympy.Expr]]:
     """Yield the plan for each monomial in the numerator of each product."""
     for product in products:
-        orthant, values = product.orthant, dict(enumerate(product.values))
+        orthant, values = product.orthant, product.values
         bounds = dilated(orthant.inequalities, Index(0, 1))
         for shift, scale in product.numerator.items():
             equations = at_levels(product.exponents(shift), indices)
             family = Family(orthant.layout, equations, bounds, values)
-            yield family.formula(n, value).then(scale.__mul__)
+            yield family.formula(n, sum_over).then(scale.__mul__)
 
 
 def _sections(
@@ -147,4 +147,4 @@ def _sections(
             pairs = zip(exponents, shift, strict=True)
             shifted = (Form(entries, constant + k) for (entries, constant), k in pairs)
             family = section(rest, n, at_levels(shifted, indices))
-            yield family.formula(n, value).then(scale.__mul__)
+            yield family.formula(n, sum_over).then(scale.__mul__)

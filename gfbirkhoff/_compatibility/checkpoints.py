@@ -16,6 +16,7 @@ from .._geometry.network import Arc, Network
 from .._geometry.network_support import network_support
 from .._geometry.simplex import cheapest_flow
 from .._geometry.support import Support
+from .._geometry.system import Constraints
 from .._runtime.plans import Plan
 from .._runtime.resumption import left_out
 from .row_sum import RowSum
@@ -23,8 +24,12 @@ from .row_sum import RowSum
 T = TypeVar("T")
 
 
-def continued(plan: Plan[T], planner: Callable[[Support], Plan[T]], network: Network) -> Plan[T]:
+def continued(
+    plan: Plan[T], planner: Callable[[Support], Plan[T]], network: Constraints
+) -> Plan[T]:
     """Return the plan that has most of the checkpoint's jobs: today's, or an earlier one."""
+    if not isinstance(network, Network):
+        return plan
     with offering({"arcs": Way(_arc_by_arc, WAYS["rows"].effort)}):
         earlier = [
             planner(network_support(network)),

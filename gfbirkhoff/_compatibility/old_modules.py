@@ -16,6 +16,7 @@ import sympy
 
 from .._generating.combination import Combination
 from .._generating.expression.skeleton import Skeleton
+from .._geometry.network_block import NetworkBlock
 
 
 class _Product(Skeleton):
@@ -71,6 +72,7 @@ def provide_old_modules(public: Mapping[str, Any]) -> None:
 
     modules = {
         "_constructors": functions("birkhoff", "cry", "face", "flow", "transportation"),
+        "_geometry.block": {"Block": NetworkBlock},
         "_io": {},
         "_io.readers": functions("margins", "read_arcs", "read_mask", "read_table"),
         "_symbolic": {},

@@ -13,18 +13,18 @@ from functools import cached_property
 
 from .._engines.counting.problem import Cost, CountJob, Problem
 from .._engines.counting.rows.level_sum import LevelSum
-from .._geometry.block import Block
 from .._geometry.network import Arc
+from .._geometry.network_block import NetworkBlock
 from .._runtime import costs
 from .._runtime.jobs import STEP_SECONDS, Node
 
-States = dict[tuple[int, ...], int]
+StateCounts = dict[tuple[int, ...], int]
 
 
 class Schedule:
     """A block's arcs in the order of their tails, and what is known of each step in advance."""
 
-    def __init__(self, block: Block) -> None:
+    def __init__(self, block: NetworkBlock) -> None:
         self.block = block
         self.arcs = sorted(block.arcs)
         senders = set(block.tails)
@@ -71,7 +71,7 @@ class RowSum(CountJob):
     kind = "rows"
     method = "row-by-row counts"
 
-    block: Block
+    block: NetworkBlock
     dilations: tuple[int, ...] = ()
 
     def cost(self, dilation: int) -> Cost:
@@ -100,7 +100,7 @@ class RowSum(CountJob):
             totals[t] += sum(states.values())
         return seconds
 
-    def _sent(self, states: States, position: int, arc: Arc) -> States:
+    def _sent(self, states: StateCounts, position: int, arc: Arc) -> StateCounts:
         """Send every possible amount along the arc."""
         schedule, (tail, head) = self._schedule, arc
         is_sink = head in schedule.arrivals
@@ -117,7 +117,7 @@ class RowSum(CountJob):
             pooled = list(state)
             pooled[tail], pooled[head] = 0, state[tail] + state[head]
             lines[tuple(pooled)][state[tail]] = count
-        result: States = defaultdict(int)
+        result: StateCounts = defaultdict(int)
         for line, counts in lines.items():
             both = line[head]
             least, most = max(0, both) if is_sink else 0, max(counts)

@@ -15,13 +15,13 @@ from types import ModuleType
 
 import sympy
 
-from .._geometry.cone import Apex, Cone, Offsets, Sparse, Vector
+from .._geometry.cone import Apex, Cone, Offsets, Sparse, SparseVector
 from .._geometry.network import Layout
 from .._inputs.bridge import Expression
 from .._runtime import costs
 from .._runtime.plans import Plan
 from .monomials import exponents_of, z_in
-from .product import Product, Sum, batches, homogenized
+from .product import Product, TermSum, batches, homogenized
 from .summand import Summand
 
 
@@ -44,7 +44,7 @@ class Builder:
             numerator if cone.sign > 0 else -numerator, *map(self._factor, cone.rays)
         )
 
-    def by_vertex(self, block_sum: Sum) -> Iterator[Expression]:
+    def by_vertex(self, block_sum: TermSum) -> Iterator[Expression]:
         """Yield the sum of each batch of terms with the same vertex.
 
         Ctrl-C cannot interrupt a call into SymEngine, and these pieces keep each call short.
@@ -66,10 +66,10 @@ class Builder:
         seconds = costs.RAY_IN_SYMPY if self._library is sympy else costs.RAY_IN_SYMENGINE
         return summand.product.plan(build, seconds, costs.RAY_BYTES)
 
-    def monomial(self, vector: Vector) -> Expression:
+    def monomial(self, vector: SparseVector) -> Expression:
         return self._library.Mul(*(self._symbol(k) ** entry for k, entry in vector))
 
-    def _new_numerator(self, vertex: Vector, offsets: Offsets) -> Expression:
+    def _new_numerator(self, vertex: SparseVector, offsets: Offsets) -> Expression:
         return self.monomial(exponents_of(Apex(vertex, offsets), self._t, self._library))
 
     def _new_factor(self, ray: Sparse) -> Expression:

@@ -21,18 +21,19 @@ from typing import TypeAlias
 import sympy
 
 from .._geometry.form import Form
+from .._inputs.polynomials import is_laurent, laurent_terms
 from .._runtime.messages import shown
 from .._runtime.plans import execute
+from .._runtime.trials import Inapplicable
 from .._series.cases import Coefficients
-from .._series.expander import Centre
+from .._series.context import Centre
 from .._series.extraction import Request, coefficients
 from .._series.meter import metered
 from .combination import Combination
-from .monomials import is_laurent, laurent_terms
 from .summand import Mark, Summand, check_finite_at_zero
 from .values.choice import Wanted, value
 
-Part: TypeAlias = Summand | sympy.Expr
+Addend: TypeAlias = Summand | sympy.Expr
 
 
 def derivative(combination: Combination, x: sympy.Symbol) -> Combination:
@@ -67,14 +68,14 @@ def coefficient_in(combination: Combination, x: sympy.Symbol, k: int) -> Combina
         return sliced(combination, x, k)
     held = [e for summand in combination.parts for e in (summand.factor, *summand.arguments)]
     if x not in combination.dilation_symbols and all(is_laurent(e, {x}) for e in held):
-        with suppress(ValueError):  # A value may have a pole at 0.
+        with suppress(Inapplicable):  # A value may have a pole at 0.
             return taylor(combination, x, sympy.S.Zero, k, k + 1).get(k, combination.of([]))
         if combination.has_integer_t:
             polynomial = execute(value(combination, Wanted.POLYNOMIAL), "the expansion")
             terms = laurent_terms(polynomial, x)
             if terms is not None:
                 return combination.of([terms.get(k, sympy.S.Zero)])
-    raise ValueError(
+    raise Inapplicable(
         f"coeff needs a Laurent polynomial in {x}: for a coefficient of its series, use "
         "gfb.laurent_coefficient"
     )
@@ -85,7 +86,7 @@ def in_factors(combination: Combination, x: sympy.Expr, k: int) -> Combination:
     summed = combination.symbols | combination.dilation_symbols
     arguments = sympy.Tuple(*(a for summand in combination.summands for a in summand.arguments))
     if x.is_Number or arguments.has(x) or not summed.isdisjoint(x.free_symbols):
-        raise ValueError(f"z must be a monomial in symbols, and is {shown(x)}")
+        raise Inapplicable(f"z must be a monomial in symbols, and is {shown(x)}")
     scaled = (replace(s, factor=s.factor.expand().coeff(x, k)) for s in combination.summands)
     return combination.of([*scaled, combination.polynomial.expand().coeff(x, k)])
 
@@ -107,7 +108,7 @@ def _is_monomial(expression: sympy.Expr, x: sympy.Symbol) -> bool:
 
 def sliced(combination: Combination, x: sympy.Symbol, k: int) -> Combination:
     """Return the coefficient of x^k in a combination that `is_graded`."""
-    parts: list[Part] = [_terms(combination.polynomial, x).get(k, sympy.S.Zero)]
+    parts: list[Addend] = [_terms(combination.polynomial, x).get(k, sympy.S.Zero)]
     for summand in combination.summands:
         parts += _slices(summand, x, k)
     return combination.of(parts)
@@ -158,12 +159,12 @@ def taylor(
     With a symbol D for each mark, expand factor·exp(Σ D·(y(x) − y(at))) in x. In its coefficients,
     each D^j stands for raising that mark's order by j, at the point y(at).
 
-    Raise ValueError unless x stands only in the factors, and in values that are analytic there.
+    Raise Inapplicable unless x stands only in the factors, and in values that are analytic there.
     """
     if x in combination.dilation_symbols or at.is_infinite:
-        raise ValueError(f"the series in {x} at {at} needs the terms of the generating function")
+        raise Inapplicable(f"the series in {x} at {at} needs the terms of the generating function")
     series = partial(_series, x=x, at=at)
-    parts: dict[int, list[Part]] = defaultdict(list)
+    parts: dict[int, list[Addend]] = defaultdict(list)
     for k, constant in series(combination.polynomial, start, stop).items():
         parts[k].append(constant)
     for summand in combination.summands:
@@ -193,10 +194,10 @@ def _series(
 
 
 def _limit(point: sympy.Expr, x: sympy.Symbol, at: sympy.Expr) -> sympy.Expr:
-    """Return the limit of a mark's point as x tends to `at`, or raise ValueError at a pole."""
+    """Return the limit of a mark's point as x tends to `at`, or raise Inapplicable at a pole."""
     found = _series(point, None, 1, x=x, at=at)
     if min(found, default=0) < 0:
-        raise ValueError(f"the value {shown(point)} has a pole at {x} = {at}")
+        raise Inapplicable(f"the value {shown(point)} has a pole at {x} = {at}")
     return found.get(0, sympy.S.Zero)
 
 
@@ -208,5 +209,5 @@ def _monomials(
         return [((0,) * len(symbols), operator)]
     polynomial = operator.as_poly(*symbols)
     if polynomial is None:
-        raise ValueError("the series has cases, and needs the terms of the generating function")
+        raise Inapplicable("the series has cases, and needs the terms of the generating function")
     return [*polynomial.terms()]

@@ -19,9 +19,11 @@ import sympy
 from .._geometry.network import Layout, Network
 from .._geometry.support import Support
 from .._inputs.arguments import dilation, float_digits, rationalized
+from .._inputs.polynomials import is_laurent
 from .._runtime.messages import shown
+from .._runtime.trials import Inapplicable
 from .faces import restricted
-from .monomials import holding, is_laurent, monomial_in, z_at, z_in
+from .monomials import holding, monomial_in, z_at, z_in
 from .product import Product
 from .summand import Rewriting, Summand
 
@@ -186,7 +188,7 @@ class Combination:
             for coordinate in set(zeros) & summand.product.coordinates:
                 z = z_at(self.layout, coordinate)
                 if z not in summand.symbols:
-                    raise ValueError(f"{z} has a value already, and cannot be set to 0")
+                    raise Inapplicable(f"{z} has a value already, and cannot be set to 0")
         rest = replace(self, summands=tuple(others)).substituted(rules)
         faces = (replace(s, product=restricted(s.product, zeros, weights)) for s in plain)
         limits = self.of(faces).rewritten(partial(_replaced, rules))
@@ -217,7 +219,9 @@ def checked(given: Any) -> sympy.Expr:
     if not isinstance(result, sympy.Expr) or result.is_Matrix or result.has(sympy.Order):
         raise TypeError(f"a generating function takes numbers and expressions, not {shown(result)}")
     if result.has(*_NOT_FINITE):
-        raise ValueError(f"the values in a generating function must be finite, not {shown(result)}")
+        raise Inapplicable(
+            f"the values in a generating function must be finite, not {shown(result)}"
+        )
     return result
 
 
@@ -225,7 +229,7 @@ def _check_divisors(expression: sympy.Expr, rewriting: Rewriting) -> None:
     """Raise ValueError, and name the divisor, if the rewriting makes one of them 0."""
     for power in sympy.ordered(expression.atoms(sympy.Pow)):
         if power.exp.is_negative and rewriting(power.base) == 0:
-            raise ValueError(
+            raise Inapplicable(
                 f"the function is divided by {shown(power.base)}, and is not finite where that is "
                 "0: gfb.laurent_coefficient gives its constant term"
             )

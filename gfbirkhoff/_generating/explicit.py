@@ -24,7 +24,7 @@ from .._inputs.types import Cells, ExpressionLike, PerCell, SymbolLike
 from .._runtime.plans import Plan, execute, together
 from .building import Builder
 from .expression.display import term_count
-from .expression.node import Node
+from .expression.node import FunctionNode
 from .faces import regular_default, regularity
 from .monomials import z_in
 from .rewrites import DegenerateBuilder, ExponentialBuilder, small_generic
@@ -34,7 +34,7 @@ from .todd_formula import todd_formula
 from .values.choice import value
 
 
-class Explicit(Node):
+class Explicit(FunctionNode):
     """The methods of `GeneratingFunction` that count, list or write out its terms."""
 
     @cached_property
@@ -318,7 +318,7 @@ class Explicit(Node):
             execute(together(checks), "the check of the weights")
             chosen = list(given.values())
         face = self._combination.restricted(coordinates, chosen)
-        return self._from(face, self._combination.is_plain)
+        return self._evaluated_if_constant(face, self._combination.is_plain)
 
     def todd_formula(self, k: int, c: PerCell[ExpressionLike]) -> sympy.Expr:
         """Return a coefficient of the Ehrhart polynomial, as an unsimplified sum over the terms.

@@ -11,11 +11,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
 
-from .._geometry.network import Network
 from .._geometry.splitting import support_of
 from .._geometry.support import EMPTY
 from .._runtime import costs
 from .._runtime.plans import Plan, ready, together
+from .._runtime.trials import Inapplicable
 from .product import LimitSum, Product, Recipe, check_regular
 
 
@@ -28,14 +28,14 @@ def default_weights(coordinates: Iterable[int], largest_entry: int = 1) -> dict[
 
 def regular_default(products: Sequence[Product], zeros: Iterable[int]) -> Plan[dict[int, int]]:
     """Plan default weights that are regular for these products."""
-    linear = (product for product in products if not product.support.is_of_networks)
+    linear = (product for product in products if not product.support.is_unimodular)
     entries = together(product.plan(attrgetter("largest_entry"), 0.0) for product in linear)
     return entries.then(lambda found: default_weights(zeros, max(found, default=1)))
 
 
 def regularity(product: Product, weights: Mapping[int, int]) -> Plan[None]:
     """Plan the check that the user's weights make no denominator vanish."""
-    if product.support.is_of_networks and _superincreasing(weights.values()):
+    if product.support.is_unimodular and _superincreasing(weights.values()):
         return ready(None)
 
     def check(product: Product) -> None:
@@ -68,7 +68,7 @@ def restricted(
     if recipe.interior:
         # These coordinates are 0 on the whole polytope, so nothing changes.
         return face
-    if not isinstance(constraints, Network) or (chosen is None and constraints.has_bounds):
+    if not constraints.is_unimodular or (chosen is None and constraints.has_bounds):
         # No power of s reaches the bounds that the face forces, and whether a term with a shifted
         # apex survives depends on t. So take the face's own terms.
         direct = Product.of(constraints, support)
@@ -86,9 +86,9 @@ def restricted(
 
 
 def check_unsigned(product: Product, zeros: Iterable[int]) -> None:
-    """Raise ValueError if f may have a pole where the z of one of these coordinates is 0."""
+    """Raise Inapplicable if f may have a pole where the z of one of these coordinates is 0."""
     if signed := sorted(product.signed.intersection(zeros)):
-        raise ValueError(
+        raise Inapplicable(
             f"the function may have a pole where {product.layout.name('z', signed[0])} is 0, since "
             "that coordinate takes negative values: coeff gives the part in which that is 0"
         )

@@ -15,14 +15,14 @@ import sympy
 
 from .._geometry.network import Layout
 from .._inputs import arguments
-from .expression.node import Node
+from .expression.node import FunctionNode
 from .monomials import variables, z_in
 
 # The values of a substitution, by symbols or by names.
-Given = Mapping[Any, sympy.Expr]
+Replacements = Mapping[Any, sympy.Expr]
 
 
-def rules_for(function: Node, given: Given) -> dict[sympy.Symbol, sympy.Expr]:
+def rules_for(function: FunctionNode, given: Replacements) -> dict[sympy.Symbol, sympy.Expr]:
     """Return the given values, each under that symbol of the function for which it is meant."""
     layout = function._layout
     by_name = {str(key): value for key, value in given.items() if not isinstance(key, sympy.Dummy)}
@@ -40,7 +40,7 @@ def rules_for(function: Node, given: Given) -> dict[sympy.Symbol, sympy.Expr]:
     return rules
 
 
-def in_own_symbols(function: Node, argument: Any) -> Any:
+def in_own_symbols(function: FunctionNode, argument: Any) -> Any:
     """Return an argument of `diff` or `coeff` in the function's own symbols."""
     if isinstance(argument, tuple | list):
         return tuple(in_own_symbols(function, entry) for entry in argument)
@@ -75,7 +75,7 @@ def cell_of(layout: Layout, key: Any) -> Any:
     return layout.index(coordinate) if layout.is_matrix else coordinate
 
 
-def chained_symbol(given: Given, is_ordered: bool) -> sympy.Symbol | None:
+def chained_symbol(given: Replacements, is_ordered: bool) -> sympy.Symbol | None:
     """Return a symbol that one value brings in, and that a later key would replace.
 
     Only then does it matter whether the keys are replaced in turn or all at once. If they have no

@@ -1,7 +1,7 @@
-"""The variables z, and how an expression is read as a monomial or as a Laurent polynomial.
+"""The variables z, and the monomials in them and in their values.
 
 The variable of a coordinate is the symbol ``z_i_j`` in a table, and ``z_k`` in a flow. It is known
-by its name alone. The readers here go by how an expression is written, and simplify nothing.
+by its name alone.
 
 `over_bases` writes values for the z as v_k = Π_b b^(w_bk), with integers w. Then
 v^M = Π_b b^⟨w_b, M⟩, so that a monomial depends on M only through one linear form for each base.
@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
@@ -20,9 +20,10 @@ from types import ModuleType
 
 import sympy
 
-from .._geometry.cone import Apex, Vector
+from .._geometry.cone import Apex, SparseVector
 from .._geometry.network import Layout
 from .._inputs.bridge import Expression, symbol_from
+from .._inputs.polynomials import powers_in
 from .._series.field import prime_powers
 
 
@@ -43,7 +44,7 @@ def variables(layout: Layout, letter: str) -> sympy.ImmutableMatrix:
     return sympy.ImmutableMatrix(rows, columns, list(symbols_of(layout, letter)))
 
 
-def exponents_of(apex: Apex, t: Expression, library: ModuleType = sympy) -> Vector:
+def exponents_of(apex: Apex, t: Expression, library: ModuleType = sympy) -> SparseVector:
     """Return the apex at a dilation, with expressions of this library as its entries."""
 
     def number(entry: Fraction | int) -> Expression:
@@ -94,24 +95,6 @@ def holding(layout: Layout, expression: sympy.Expr) -> Layout:
     return Layout(shape)
 
 
-def powers_in(monomial: sympy.Expr) -> dict[sympy.Symbol, int] | None:
-    """Return the exponent of each symbol, or None if this is no product of their integer powers."""
-    powers = Counter[sympy.Symbol]()
-    for factor in sympy.Mul.make_args(monomial):
-        base, exponent = factor.as_base_exp()
-        if factor != 1:
-            if not (base.is_Symbol and exponent.is_Integer):
-                return None
-            powers[base] += int(exponent)
-    return dict(powers)
-
-
-def is_scaled_monomial(expression: sympy.Expr) -> bool:
-    """Tell whether this is a rational number or a float times integer powers of symbols."""
-    _, rest = expression.as_coeff_Mul()
-    return powers_in(rest) is not None
-
-
 def monomial_in(layout: Layout, factor: sympy.Expr) -> tuple[sympy.Expr, dict[int, int]] | None:
     """Write a factor as scalar·z^exponents, with no z in the scalar, or else return None.
 
@@ -125,46 +108,6 @@ def monomial_in(layout: Layout, factor: sympy.Expr) -> tuple[sympy.Expr, dict[in
     for symbol, exponent in powers.items():
         by_coordinate[z[symbol]] += exponent
     return scalar, dict(by_coordinate)
-
-
-def is_laurent(expression: sympy.Expr, symbols: Set[sympy.Symbol]) -> bool:
-    """Tell whether this is written as a Laurent polynomial in the symbols."""
-    if expression.is_Add or expression.is_Mul:
-        return all(is_laurent(argument, symbols) for argument in expression.args)
-    if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
-        return is_laurent(expression.base, symbols)
-    is_power = expression.as_base_exp()[0] in symbols and powers_in(expression) is not None
-    return is_power or symbols.isdisjoint(expression.free_symbols)
-
-
-def laurent_terms(expression: sympy.Expr, x: sympy.Symbol) -> dict[int, sympy.Expr] | None:
-    """Return the coefficient of each power of x, or None if this is no Laurent polynomial in x."""
-    if x not in expression.free_symbols:
-        return {0: expression}
-    if not is_laurent(expression, {x}):
-        return None
-    if expression == x:
-        return {1: sympy.S.One}
-    if expression.is_Pow and expression.base == x:
-        return {int(expression.exp): sympy.S.One}
-    terms: dict[int, list[sympy.Expr]] = defaultdict(list)
-    for term in sympy.Add.make_args(_expanded_in(expression, x)):
-        coefficient, power = term.as_independent(x, as_Add=False)
-        terms[0 if power == 1 else int(power.as_base_exp()[1])].append(coefficient)
-    return {exponent: sympy.Add(*coefficients) for exponent, coefficients in terms.items()}
-
-
-def _expanded_in(expression: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
-    """Multiply out the sums that hold x, and leave all else as it is written."""
-    names: dict[sympy.Expr, sympy.Dummy] = defaultdict(sympy.Dummy)
-
-    def masked(node: sympy.Expr) -> sympy.Expr:
-        if x not in node.free_symbols:
-            return node if node.is_Atom else names[node]
-        return node.func(*map(masked, node.args)) if node.args else node
-
-    expanded = masked(expression).expand()
-    return expanded.xreplace({name: node for node, name in names.items()})
 
 
 def over_bases(values: Mapping[int, sympy.Expr]) -> dict[sympy.Expr, dict[int, int]]:

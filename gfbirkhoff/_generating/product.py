@@ -20,18 +20,19 @@ from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
 
 from .._engines.cones.term_count import term_count
+from .._geometry.blocks import Block
 from .._geometry.cone import Apex, Cone, Sparse, product_of, weight_of
 from .._geometry.inspection import signed_coordinates
-from .._geometry.network import Layout, Network
+from .._geometry.network import Layout
 from .._geometry.points import lazy_product
-from .._geometry.support import AnyBlock, Factor, Support, constraints_of, identity_of
+from .._geometry.support import Factor, Support, identity_of
 from .._geometry.system import Constraints
 from .._geometry.walk import Size, Walk
-from .._geometry.walk_choice import walk_of
 from .._runtime import costs
 from .._runtime.limits import MAX_SERIES_TERMS, check_size, saturated
 from .._runtime.plans import Plan
 from .._runtime.runner import Runner
+from .._runtime.trials import Inapplicable
 
 T = TypeVar("T")
 
@@ -59,8 +60,8 @@ class BlockSum:
     tracker: Tracker = field(default=iter, compare=False)
 
     @cached_property
-    def _walk(self) -> Walk[AnyBlock]:
-        return walk_of(self.factor.block, self.root)
+    def _walk(self) -> Walk:
+        return self.factor.block.walk(self.root)
 
     @property
     def size(self) -> Size:
@@ -153,7 +154,7 @@ class LimitSum:
                 yield Cone(vertex, tuple(on_face))
 
 
-Sum = BlockSum | LimitSum
+TermSum = BlockSum | LimitSum
 
 
 class Recipe(NamedTuple):
@@ -182,7 +183,7 @@ class Product:
     constraints: Constraints
     support: Support
     fixed: Sparse
-    sums: tuple[Sum, ...]
+    sums: tuple[TermSum, ...]
 
     @classmethod
     def of(
@@ -198,10 +199,10 @@ class Product:
         return cls(recipe, identity_of(constraints, support), constraints, support, fixed, sums)
 
     @classmethod
-    def of_block(cls, block: AnyBlock) -> Product:
+    def of_block(cls, block: Block) -> Product:
         """Return the function of a block by itself, with a coordinate for each of its entries."""
         factor = Factor(block, 1, tuple(range(block.width)))
-        return cls.of(constraints_of(block), Support(False, {}, (factor,)))
+        return cls.of(block.constraints, Support(False, {}, (factor,)))
 
     @property
     def empty(self) -> bool:
@@ -224,8 +225,7 @@ class Product:
     def paper_root(self) -> int | None:
         """The root of the arborescences, if the terms are those of the paper's Theorem 1.1."""
         constraints, root, interior, restrictions = self.recipe
-        is_face = isinstance(constraints, Network) and constraints.is_in_birkhoff
-        if not is_face or interior or restrictions:
+        if not constraints.is_in_birkhoff or interior or restrictions:
             return None
         n = self.layout.shape[0]
         return n - 1 if root is None and len(self.coordinates) == n * n else root
@@ -253,7 +253,7 @@ class Product:
     @cached_property
     def largest_entry(self) -> int:
         """A bound on the entries of the rays. Those of a linear block are listed for it."""
-        if self.support.is_of_networks:
+        if self.support.is_unimodular:
             return 1
         rays = (ray for block_sum in self.sums for cone in block_sum for ray in cone.rays)
         return max((abs(entry) for ray in rays for _, entry in ray), default=1)
@@ -291,7 +291,7 @@ class Product:
         `work` gets a copy of this product whose sums advance the progress bar. It is expected to
         read each sum by itself or, if `flat`, the terms of the product multiplied out.
         """
-        listed: Sequence[Product | Sum] = [self] if flat else self.sums
+        listed: Sequence[Product | TermSum] = [self] if flat else self.sums
         # The rest of the work on a term is counted as two more rays.
         rays = sum(terms.size.terms * (terms.dimension + 2) for terms in listed)
         largest = max((terms.size for terms in listed), key=lambda size: size.terms, default="")
@@ -348,13 +348,13 @@ def dense(layout: Layout, vector: Sparse) -> tuple[Any, ...]:
 
 
 def check_regular(layout: Layout, rays: Iterable[Sparse], weights: Mapping[int, int]) -> None:
-    """Raise ValueError if z = s^weights turns some z^ray into 1, so that 1 − z^ray vanishes."""
+    """Raise Inapplicable if z = s^weights turns some z^ray into 1, so that 1 − z^ray vanishes."""
     for ray in rays:
         if all(coordinate in weights for coordinate, _ in ray) and not weight_of(ray, weights):
             raise singular(layout, ray, "weights")
 
 
-def singular(layout: Layout, ray: Sparse, name: str) -> ValueError:
+def singular(layout: Layout, ray: Sparse, name: str) -> Inapplicable:
     """Return the error for the argument `name`, which gives this ray the weight 0."""
     numerator, denominator = (
         [layout.name("z", k) + f"**{abs(e)}" * (abs(e) > 1) for k, e in ray if e * sign > 0]
@@ -364,7 +364,7 @@ def singular(layout: Layout, ray: Sparse, name: str) -> ValueError:
     if denominator:
         monomial += f"/({'*'.join(denominator)})"
     entries = f" {dense(layout, ray)}" if layout.size <= _MOST_ENTRIES_SHOWN else ""
-    return ValueError(
+    return Inapplicable(
         f"the ray{entries} has the weight 0 under {name}, so the denominator 1 - {monomial} "
         f"vanishes: choose {name} more generic"
     )

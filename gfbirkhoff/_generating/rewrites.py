@@ -17,7 +17,7 @@ from functools import cache
 import symengine
 import sympy
 
-from .._geometry.cone import Sparse, Vector, weight_of
+from .._geometry.cone import Sparse, SparseVector, weight_of
 from .._geometry.network import Layout
 from .._inputs.bridge import Expression
 from .._runtime.plans import Plan, together
@@ -38,7 +38,7 @@ class ExponentialBuilder(Builder):
         # Rays with the same integer β share one factor.
         self._factor_for = cache(lambda beta: (1 - symengine.exp(beta * tau)) ** -1)
 
-    def monomial(self, vector: Vector) -> Expression:
+    def monomial(self, vector: SparseVector) -> Expression:
         exponents = (entry * self._logarithms.get(k, 0) for k, entry in vector)
         return symengine.exp(symengine.Add(*exponents))
 
@@ -56,7 +56,7 @@ class DegenerateBuilder(Builder):
         super().__init__(symengine, layout, t)
         self._weights, self._s = weights, s
 
-    def monomial(self, vector: Vector) -> Expression:
+    def monomial(self, vector: SparseVector) -> Expression:
         others = tuple(entry for entry in vector if entry[0] not in self._weights)
         power = self._s ** weight_of(vector, self._weights)
         return power * super().monomial(others)

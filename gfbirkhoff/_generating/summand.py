@@ -28,8 +28,9 @@ from .._geometry.form import Form
 from .._geometry.inspection import inside
 from .._geometry.network import Layout
 from .._geometry.splitting import support_of
-from .._geometry.system import Constraints, as_system, constraints_from
+from .._geometry.system import Constraints, LinearSystem, as_system, constraints_from
 from .._runtime.messages import shown
+from .._runtime.trials import Inapplicable
 from .faces import check_unsigned, made_by
 from .monomials import coordinate_of, indicator, monomial_in, over_bases, z_at
 from .product import Product, Recipe
@@ -71,7 +72,7 @@ class Summand:
 
     def __post_init__(self) -> None:
         if self.product.recipe.interior and self.t == 0:
-            raise ValueError("t must be at least 1 for the interior points")
+            raise Inapplicable("t must be at least 1 for the interior points")
 
     @property
     def layout(self) -> Layout:
@@ -291,12 +292,10 @@ class Summand:
         constraints = self.product.constraints.less(int(self.t), amount).without(amount)
         return self._moved(constraints, amount).reduced()
 
-    def section(self) -> Summand | sympy.Expr:
-        """Return the same sum with its slices as equations of the polytope, for an integer t."""
+    def section(self) -> LinearSystem:
+        """Return the part of tP that the slices cut out, for an integer t."""
         equations = (Form(entries, constant - k) for (entries, constant), k, _ in self.slices)
-        system = as_system(self.product.constraints).less(int(self.t), {}).where(equations)
-        unsliced = replace(self, marks=tuple(mark for mark in self.marks if mark.point is not None))
-        return unsliced._moved(system, {}).reduced()
+        return as_system(self.product.constraints).less(int(self.t), {}).where(equations)
 
     def within(self, layout: Layout) -> Summand:
         """Return the same function, with the coordinates of a layout that is at least as large."""
@@ -344,10 +343,10 @@ def _is_zero(value: sympy.Expr) -> bool:
 
 
 def check_finite_at_zero(product: Product, statistic: Form) -> None:
-    """Raise ValueError if y^ℓ(M) may have a pole at y = 0."""
+    """Raise Inapplicable if y^ℓ(M) may have a pole at y = 0."""
     check_unsigned(product, dict(statistic.entries))
     least = min([statistic.constant, *(weight for _, weight in statistic.entries)])
     if least < 0:
-        raise ValueError(
+        raise Inapplicable(
             f"the function is not finite there: it holds the power {shown(least)} of what is now 0"
         )

@@ -22,7 +22,7 @@ from .walk import Size
 
 Matching = tuple[int, ...]
 # For each node, the pairs of a parent that it may choose and the block's arc between them.
-Digraph = list[list[tuple[int, int]]]
+Successors = list[list[tuple[int, int]]]
 
 # The estimate of a face's size looks at about so many cells.
 _SAMPLED_CELLS = 333_333
@@ -130,12 +130,12 @@ class ArborescenceWalk(TreeWalk):
                 branches.append((tuple(changed), row + 1))
         return branches
 
-    def _rooted(self, matching: Matching) -> tuple[int, int, Digraph]:
+    def _rooted(self, matching: Matching) -> tuple[int, int, Successors]:
         """Return the number of a vertex's terms, its root, and its digraph or the reverse."""
         block, n = self.block, len(matching)
         holder = {block.heads[arc]: row for row, arc in enumerate(matching)}
-        forward: Digraph = [[] for _ in matching]
-        backward: Digraph = [[] for _ in matching]
+        forward: Successors = [[] for _ in matching]
+        backward: Successors = [[] for _ in matching]
         for arc, (row, column) in enumerate(block.arcs):
             if holder[column] != row:
                 forward[holder[column]].append((row, arc))
@@ -174,7 +174,7 @@ def birkhoff_term_count(n: int) -> int:
     return int(math.factorial(n) * n ** max(0, n - 2))
 
 
-def _arborescence_counts(digraph: Digraph) -> list[int]:
+def _arborescence_counts(digraph: Successors) -> list[int]:
     """Count them from each root. By the matrix-tree theorem they span the Laplacian's kernel."""
     last = len(digraph) - 1
     laplacian = [[0] * (last + 1) for _ in digraph]
@@ -188,7 +188,7 @@ def _arborescence_counts(digraph: Digraph) -> list[int]:
     return [*(int(entry.p) for entry in others.entries()), int(count)]
 
 
-def _farthest_first(digraph: Digraph, root: int) -> list[int]:
+def _farthest_first(digraph: Successors, root: int) -> list[int]:
     """Order the nodes so that any choice of parents without a cycle can be completed."""
     children: list[list[int]] = [[] for _ in digraph]
     for node, pairs in enumerate(digraph):

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 # Pairs of a coordinate and its entry, which is not 0, in the order of the coordinates.
 Sparse = tuple[tuple[int, int], ...]
 # The same, where an entry may also be a fraction or an expression.
-Vector = tuple[tuple[int, Any], ...]
+SparseVector = tuple[tuple[int, Any], ...]
 # Each distinct σ between 0 and 1, with the sum of the rays that have it.
 Offsets = tuple[tuple[Fraction, Sparse], ...]
 
@@ -28,10 +28,10 @@ Offsets = tuple[tuple[Fraction, Sparse], ...]
 class Apex(NamedTuple):
     """The exponent of a term's numerator, as a function of t."""
 
-    vertex: Vector
+    vertex: SparseVector
     offsets: Offsets = ()
 
-    def at(self, t: int) -> Vector:
+    def at(self, t: int) -> SparseVector:
         """Return the exponent for an integer t. It is a lattice point, if tP spans any."""
         total = Counter({coordinate: t * entry for coordinate, entry in self.vertex})
         for sigma, vector in self.offsets:
@@ -40,7 +40,7 @@ class Apex(NamedTuple):
 
 
 class Cone(NamedTuple):
-    vertex: Vector
+    vertex: SparseVector
     rays: tuple[Sparse, ...]
     sign: int = 1
     offsets: Offsets = ()
@@ -76,7 +76,7 @@ def gathered(offsets: Iterable[tuple[Fraction, Sparse]]) -> Offsets:
     return tuple((sigma, sparse(sums[sigma])) for sigma in sorted(sums))
 
 
-def sparse(entries: Mapping[int, Any]) -> Vector:
+def sparse(entries: Mapping[int, Any]) -> SparseVector:
     """Return the entries that are not 0, with each fraction that is whole as an integer."""
     return tuple(
         (coordinate, int(entry) if type(entry) is Fraction and entry.denominator == 1 else entry)

@@ -63,7 +63,7 @@ def _system_name(system: LinearSystem) -> str:
 
 def symbol(network: Constraints, support: Support) -> tuple[str, str]:
     """Return what stands for the polytope in a formula, as text and as LaTeX."""
-    if isinstance(network, Network) and network.is_in_birkhoff and network.is_full_table:
+    if network.is_in_birkhoff and len(network.allowed) == network.layout.size:
         return name(network), f"B_{{{network.layout.shape[0]}}}"
     return text(network, support), rf"\left\langle {latex(network, support)} \right\rangle"
 

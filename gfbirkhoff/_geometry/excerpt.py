@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from itertools import compress
 
-from .block import Block
 from .network import Network, supply_of
+from .network_block import NetworkBlock
 
 _FEWEST_ARCS = 20_000
 # The excerpt of a table has about as many cells as a square with this side.
 _SIDE = 96
 
 
-def excerpt_of(block: Block) -> Network | None:
+def excerpt_of(block: NetworkBlock) -> Network | None:
     """Keep the arcs among evenly spaced nodes, with their flow. A small block has no excerpt."""
     if len(block.arcs) < _FEWEST_ARCS:
         return None

@@ -10,15 +10,18 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from .block import Block
 from .searches import unlink
+
+if TYPE_CHECKING:
+    from .network_block import NetworkBlock
 
 # About a quarter of a second.
 _NODE_STEPS = 600_000
 
 
-def log_feasible_share(block: Block, frame: Sequence[int], supply: Sequence[int]) -> float:
+def log_feasible_share(block: NetworkBlock, frame: Sequence[int], supply: Sequence[int]) -> float:
     """Return the share's logarithm. `frame` is a feasible tree for the perturbed `supply`."""
     chain, logarithm = _Chain(block, frame, supply), 0.0
     steps = 20 + _NODE_STEPS // ((block.nodes + 10) * (block.nodes // 2 + 3))
@@ -31,7 +34,7 @@ def log_feasible_share(block: Block, frame: Sequence[int], supply: Sequence[int]
 
 
 class _Chain:
-    def __init__(self, block: Block, frame: Sequence[int], supply: Sequence[int]) -> None:
+    def __init__(self, block: NetworkBlock, frame: Sequence[int], supply: Sequence[int]) -> None:
         self._arcs, self._chords = block.arcs, list(frame[block.nodes - 1 :])
         self._random = random.Random(0).random
         self._above = [(-1, -1)] * block.nodes

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from flint import fmpz_mat
 
-from .block import Block
 from .cone import Sparse
 from .network import Arc
 from .searches import hang, unlink, zeros
+
+if TYPE_CHECKING:
+    from .network_block import NetworkBlock
 
 # In a larger block the codes are long, and few rays recur.
 _MOST_CODED_ARCS = 128
@@ -17,13 +20,13 @@ _MOST_CODED_ARCS = 128
 _MOST_KEPT_RAYS = 300_000
 
 
-def frame_of(block: Block, tree: Sequence[int]) -> list[int]:
+def frame_of(block: NetworkBlock, tree: Sequence[int]) -> list[int]:
     frame: list[int] = zeros(len(block.arcs))
     hang(block.tails, block.heads, tree, frame, 0, zeros(2 * block.nodes + len(block.arcs)))
     return frame
 
 
-def vertex_of(block: Block, frame: Sequence[int]) -> Sparse:
+def vertex_of(block: NetworkBlock, frame: Sequence[int]) -> Sparse:
     subtree_supply, flows = list(block.supply), []
     for link in reversed(frame[: block.nodes - 1]):
         arc, upper, lower, down = unlink(block.tails, block.heads, link)
@@ -33,7 +36,7 @@ def vertex_of(block: Block, frame: Sequence[int]) -> Sparse:
     return tuple(sorted(flows))
 
 
-def rays_of(block: Block, frame: Sequence[int]) -> list[Sparse]:
+def rays_of(block: NetworkBlock, frame: Sequence[int]) -> list[Sparse]:
     """Return each chord's cycle in the tree, with the entry 1 on the chord."""
     parent = [(0, 0, 0)] * block.nodes
     rank = [0] * block.nodes
@@ -54,7 +57,9 @@ def rays_of(block: Block, frame: Sequence[int]) -> list[Sparse]:
     return rays
 
 
-def weigh(block: Block, frame: Sequence[int], weights: Sequence[int]) -> tuple[int, list[int]]:
+def weigh(
+    block: NetworkBlock, frame: Sequence[int], weights: Sequence[int]
+) -> tuple[int, list[int]]:
     """Return ⟨weights, vertex⟩ and each ⟨weights, ray⟩, from potentials, with no ray built."""
     tails, heads = block.tails, block.heads
     potential = [0] * block.nodes
@@ -74,7 +79,7 @@ class ConeReader:
     under the powers of 3, which potentials give.
     """
 
-    def __init__(self, block: Block, coordinates: Sequence[int]) -> None:
+    def __init__(self, block: NetworkBlock, coordinates: Sequence[int]) -> None:
         self._block, self._coordinates = block, coordinates
         arcs = len(block.arcs)
         self._digits = [3**k for k in range(arcs)] if arcs <= _MOST_CODED_ARCS else []
@@ -103,7 +108,7 @@ class ConeReader:
         return tuple(tuple(entries[k][sign] for k, sign in ray if k < len(entries)) for ray in rays)
 
 
-def spanning_tree_count(block: Block, shown: int) -> int:
+def spanning_tree_count(block: NetworkBlock, shown: int) -> int:
     """Return the squared covolume of the block's lattice, in the coordinates of so many arcs.
 
     The later ones are slack arcs, which are contracted. Take the smaller of two Gram matrices:

@@ -6,15 +6,10 @@ import math
 from collections.abc import Mapping
 from fractions import Fraction
 
-from flint import fmpz_mat
-
 from .cone import Sparse, weight_of
 from .form import Form
-from .frames import frame_of, spanning_tree_count, weigh
-from .linear.block import LinearBlock
 from .network import Network
-from .simplex import least_weight
-from .support import Factor, Support
+from .support import Support
 from .system import Constraints, LinearSystem
 
 
@@ -24,8 +19,7 @@ def least_value(support: Support, weights: Mapping[int, int]) -> Fraction:
     for factor in support.factors:
         block, own = factor.block, factor.weights(weights)
         if any(own):
-            least = block.least(own) if isinstance(block, LinearBlock) else least_weight(block, own)
-            total += factor.scale * least
+            total += factor.scale * block.least(own)
     return total
 
 
@@ -57,24 +51,18 @@ def varies(support: Support, entries: Sparse) -> bool:
     """Tell whether a linear form takes more than one value on the polytope."""
     owner, weights = support.varying, dict(entries)
     factors = (support.factors[number] for number in {owner[k] for k in weights if k in owner})
-    return any(any(lattice_steps(factor, weights)) for factor in factors)
-
-
-def lattice_steps(factor: Factor, weights: Mapping[int, int]) -> list[int]:
-    """Return the weight of each vector in a basis of the factor's lattice."""
-    block, own = factor.block, factor.weights(weights)
-    if isinstance(block, LinearBlock):
-        return block.weigh_lattice(own)[1]
-    return weigh(block, frame_of(block, block.start_tree), own)[1]
+    return any(any(each.block.lattice_steps(each.weights(weights))) for each in factors)
 
 
 def squared_covolume(support: Support) -> int:
     """Return the Gram determinant of a basis of the polytope's lattice."""
+    return math.prod(each.block.gram_determinant(len(each.coordinates)) for each in support.factors)
 
-    def of_factor(factor: Factor) -> int:
-        if not isinstance(factor.block, LinearBlock):
-            return spanning_tree_count(factor.block, len(factor.coordinates))
-        basis = fmpz_mat([lattice_steps(factor, {k: 1}) for k in factor.coordinates])
-        return int((basis.transpose() * basis).det())
 
-    return math.prod(map(of_factor, support.factors))
+def with_margins(constraints: Constraints) -> Network:
+    """Return the network, if its margins alone define the polytope, as those of a chamber must."""
+    if not isinstance(constraints, Network):
+        raise ValueError("a chamber is a formula in the margins, which only tables and flows have")
+    if constraints.has_bounds:
+        raise ValueError("a chamber is a formula in the margins alone: leave out the bounds")
+    return constraints

@@ -10,7 +10,7 @@ from typing import Any
 
 Arc = tuple[int, int]
 # Pairs of a coordinate and its bound, in the order of the coordinates.
-Bounds = tuple[tuple[int, int], ...]
+ArcBounds = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
@@ -85,8 +85,10 @@ class Network:
     # A flow's nodes in the user's order, with their labels. They only name the margins.
     labels: tuple[tuple[int, str], ...] = ()
     # Lower bounds of 0 are left out.
-    lower: Bounds = ()
-    upper: Bounds = ()
+    lower: ArcBounds = ()
+    upper: ArcBounds = ()
+
+    is_unimodular = True
 
     @property
     def state(self) -> tuple[Any, ...]:

@@ -127,7 +127,7 @@ def pivots(
     arcs, nodes = len(tails), supply[0]
     width, limbs = nodes - 1, (len(supply) - 1) // nodes
     tree, scratch, flow = zeros(width), zeros(2 * nodes + arcs), zeros(nodes * limbs)
-    shape, reduced = zeros(_STRIDE * nodes), zeros(arcs)
+    shape, reduced = zeros(_FIELDS * nodes), zeros(arcs)
     filled = 0
     while top and (filled + 1) * arcs <= len(frames) and (top + arcs - width) * width <= len(stack):
         top -= 1
@@ -140,7 +140,7 @@ def pivots(
         _carry(supply, frames, at, tails, heads, flow)
         for position in range(at + width, at + arcs):
             arc = frames[position]
-            drop = shape[_STRIDE * tails[arc] + _PRICE] - shape[_STRIDE * heads[arc] + _PRICE]
+            drop = shape[_FIELDS * tails[arc] + _PRICE] - shape[_FIELDS * heads[arc] + _PRICE]
             reduced[arc] = costs[arc] - drop
         for position in range(at + width, at + arcs):
             entering = frames[position]
@@ -150,7 +150,7 @@ def pivots(
             if _pivots_back(
                 tails, heads, frames, at + width, at + arcs, reduced, shape, entering, cut
             ):
-                leaving = shape[_STRIDE * cut + _ARC]
+                leaving = shape[_FIELDS * cut + _ARC]
                 for k in range(width):
                     stack[top * width + k] = entering if tree[k] == leaving else tree[k]
                 top += 1
@@ -159,22 +159,22 @@ def pivots(
 
 # What `shape` holds for each node. Its subtree has the positions FIRST to FIRST + SIZE in preorder.
 _PARENT, _ARC, _DOWN, _PRICE, _SIZE, _FIRST, _NEXT = range(7)
-_STRIDE = 8
+_FIELDS = 8
 
 
 def _measure(
     tails: Integers, heads: Integers, costs: Integers, frames: Integers, at: int, shape: Integers
 ) -> None:
-    width = len(shape) // _STRIDE - 1
+    width = len(shape) // _FIELDS - 1
     for node in range(width + 1):
-        shape[_STRIDE * node + _SIZE] = 1
+        shape[_FIELDS * node + _SIZE] = 1
     for position in range(at + width - 1, at - 1, -1):
         _, upper, lower, _ = unlink(tails, heads, frames[position])
-        shape[_STRIDE * upper + _SIZE] += shape[_STRIDE * lower + _SIZE]
+        shape[_FIELDS * upper + _SIZE] += shape[_FIELDS * lower + _SIZE]
     shape[_NEXT] = 1
     for position in range(at, at + width):
         arc, upper, lower, down = unlink(tails, heads, frames[position])
-        above, here = _STRIDE * upper, _STRIDE * lower
+        above, here = _FIELDS * upper, _FIELDS * lower
         shape[here + _PARENT], shape[here + _ARC], shape[here + _DOWN] = upper, arc, down
         shape[here + _PRICE] = shape[above + _PRICE] - down * costs[arc]
         shape[here + _FIRST] = shape[above + _NEXT]
@@ -205,13 +205,13 @@ def _bottleneck(tail: int, head: int, shape: Integers, flow: Integers, limbs: in
     best = -1
     while tail != head:
         # The smaller subtree cannot hold the other end, so its top arc is on the cycle.
-        if shape[_STRIDE * tail + _SIZE] < shape[_STRIDE * head + _SIZE]:
+        if shape[_FIELDS * tail + _SIZE] < shape[_FIELDS * head + _SIZE]:
             node, against = tail, -1
-            tail = shape[_STRIDE * tail + _PARENT]
+            tail = shape[_FIELDS * tail + _PARENT]
         else:
             node, against = head, 1
-            head = shape[_STRIDE * head + _PARENT]
-        if shape[_STRIDE * node + _DOWN] != against:
+            head = shape[_FIELDS * head + _PARENT]
+        if shape[_FIELDS * node + _DOWN] != against:
             continue
         limb = limbs - 1
         while best >= 0 and limb and flow[node * limbs + limb] == flow[best * limbs + limb]:
@@ -233,15 +233,15 @@ def _pivots_back(
     cut: int,
 ) -> bool:
     """Tell whether, after this pivot, the arc that left is the first with a negative cost."""
-    first = shape[_STRIDE * cut + _FIRST]
-    last = first + shape[_STRIDE * cut + _SIZE]
-    shift = -shape[_STRIDE * cut + _DOWN] * reduced[entering]
+    first = shape[_FIELDS * cut + _FIRST]
+    last = first + shape[_FIELDS * cut + _SIZE]
+    shift = -shape[_FIELDS * cut + _DOWN] * reduced[entering]
     for position in range(start, stop):
         arc = frames[position]
-        if arc > shape[_STRIDE * cut + _ARC]:
+        if arc > shape[_FIELDS * cut + _ARC]:
             break
-        leaves = first <= shape[_STRIDE * tails[arc] + _FIRST] < last
-        enters = first <= shape[_STRIDE * heads[arc] + _FIRST] < last
+        leaves = first <= shape[_FIELDS * tails[arc] + _FIRST] < last
+        enters = first <= shape[_FIELDS * heads[arc] + _FIRST] < last
         if reduced[arc] < shift * (int(leaves) - int(enters)):
             return False
     return True

@@ -33,5 +33,9 @@ def _compiled_reals(size: Any) -> Any:
 for _function in searches.HELPERS:
     helper(_function)
 
-arborescences = kernel(f"i8({ROW}, {ROW}, {ROW}, {ROW}, {ROW}, i8)")(searches.arborescences)
-pivots = kernel(f"UniTuple(i8, 2)({ROW}, {ROW}, {ROW}, {ROW}, {ROW}, i8, {ROW})")(searches.pivots)
+arborescences = kernel(f"i8({ROW}, {ROW}, {ROW}, {ROW}, {ROW}, i8)", __file__)(
+    searches.arborescences
+)
+pivots = kernel(f"UniTuple(i8, 2)({ROW}, {ROW}, {ROW}, {ROW}, {ROW}, i8, {ROW})", __file__)(
+    searches.pivots
+)

@@ -4,16 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from .block import Block
 from .feasible_flow import all_capacities
 from .network import Arc
-
-
-def least_weight(block: Block, weights: Sequence[int]) -> int:
-    """Return the minimum of ⟨weights, x⟩ over the block."""
-    flow = cheapest_flow(block.arcs, block.supply, {}, weights)
-    assert flow is not None
-    return sum(weight * amount for weight, amount in zip(weights, flow, strict=True))
 
 
 def cheapest_flow(

@@ -16,14 +16,16 @@ from .support import EMPTY, Factor, Support
 from .system import Constraints, LinearSystem
 
 
-def support_of(constraints: Constraints) -> Support:
-    """Raise `Unbounded` if a linear system is no polytope."""
+def support_of(constraints: Constraints, *, is_bounded: bool = True) -> Support:
+    """Raise `Unbounded` for a system that holds a line, or a ray although it `is_bounded`."""
     if isinstance(constraints, Network):
         return network_support(constraints)
-    return _with_constants(constraints, stated_constants(constraints))
+    return _with_constants(constraints, stated_constants(constraints), is_bounded)
 
 
-def _with_constants(system: LinearSystem, constants: Mapping[int, int]) -> Support:
+def _with_constants(
+    system: LinearSystem, constants: Mapping[int, int], is_bounded: bool
+) -> Support:
     """Return the support of a system in which these coordinates can have no other values."""
     pieces = pieces_of(system, constants)
     if pieces is None:
@@ -31,7 +33,7 @@ def _with_constants(system: LinearSystem, constants: Mapping[int, int]) -> Suppo
     parts, directions = [Support(False, dict(constants), ())], []
     for piece in pieces:
         try:
-            part = _of_piece(piece.system)
+            part = _of_piece(piece.system, is_bounded)
         except Unbounded as error:
             # The whole is still a polytope, if a later piece is empty.
             directions.append({piece.coordinates[k]: x for k, x in error.direction.items()})
@@ -44,21 +46,22 @@ def _with_constants(system: LinearSystem, constants: Mapping[int, int]) -> Suppo
     return _joined(parts)
 
 
-def _of_piece(system: LinearSystem) -> Support:
+def _of_piece(system: LinearSystem, is_bounded: bool) -> Support:
     width = system.layout.size
     if recognised := network_of(system):
         network, lower = recognised
         flows = network_support(network)
         return flows if flows.empty else _joined([flows, Support(False, lower, ())])
     check_tableau_size(width, len(system.equations) + len(system.inequalities))
-    block = block_of(width, system.equations, system.inequalities)
+    block = block_of(width, system.equations, system.inequalities, is_bounded=is_bounded)
     if block is None:
         return EMPTY
     if constants := _integer_constants(block):
-        return _with_constants(system, constants)
+        return _with_constants(system, constants, is_bounded)
     if len(block.equations) > len(system.equations):
         # Without the inequalities that proved to be equations, it may split, or be a network.
-        return support_of(LinearSystem.of(system.layout, block.equations, block.inequalities))
+        simpler = LinearSystem.of(system.layout, block.equations, block.inequalities)
+        return support_of(simpler, is_bounded=is_bounded)
     return Support(False, {}, (Factor(block, 1, tuple(range(width))),))
 
 

@@ -6,14 +6,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
-from .block import Block
-from .linear.block import LinearBlock
-from .network import Layout, Network
-from .system import Constraints, LinearSystem
-
-AnyBlock: TypeAlias = Block | LinearBlock
+from .blocks import Block
+from .cone import weight_of
+from .form import Form
+from .network import Network
+from .system import Constraints
 
 
 @dataclass(frozen=True)
@@ -23,25 +22,20 @@ class Factor:
     Any further entries are a network's slack arcs, which have no coordinate.
     """
 
-    block: AnyBlock
+    block: Block
     scale: int
     coordinates: tuple[int, ...]
 
     @property
-    def network_block(self) -> Block:
-        """The block, for a method that is offered only where it is a network's."""
-        assert isinstance(self.block, Block)
-        return self.block
-
-    @property
     def largest(self) -> dict[int, int]:
         """A bound on the size of each of its coordinates."""
-        block = self.block
-        if isinstance(block, LinearBlock):
-            bounds = (math.ceil(max(-least, most)) for least, most in block.ranges)
-        else:
-            bounds = (block.throughput[tail] for tail in block.tails)
-        return {k: self.scale * bound for k, bound in zip(self.coordinates, bounds, strict=False)}
+        bounds = zip(self.coordinates, self.block.largest, strict=False)
+        return {k: self.scale * bound for k, bound in bounds}
+
+    def slack_forms(self, fixed: Mapping[int, int]) -> list[Form]:
+        """Return each slack as a form in the coordinates of a polytope with this constant point."""
+        own = self.block.slack_forms(self.coordinates, self.scale)
+        return [Form(entries, constant - weight_of(entries, fixed)) for entries, constant in own]
 
     def weights(self, weights: Mapping[int, int]) -> tuple[int, ...]:
         """Return a weight for each entry of the block, from those of the polytope's coordinates."""
@@ -62,9 +56,13 @@ class Support:
         return -1 if self.empty else sum(factor.block.dimension for factor in self.factors)
 
     @property
-    def is_of_networks(self) -> bool:
-        """Whether each block is a network's. Then every count is a polynomial in t."""
-        return all(isinstance(factor.block, Block) for factor in self.factors)
+    def is_bounded(self) -> bool:
+        return all(factor.block.is_bounded for factor in self.factors)
+
+    @property
+    def is_unimodular(self) -> bool:
+        """Whether each block is. Then every count is a polynomial in t."""
+        return all(factor.block.is_unimodular for factor in self.factors)
 
     @property
     def stride(self) -> int:
@@ -87,13 +85,6 @@ class Support:
 
 
 EMPTY = Support(True, {}, ())
-
-
-def constraints_of(block: AnyBlock) -> Constraints:
-    """Return a block as a polytope of its own."""
-    if isinstance(block, Block):
-        return Network.of_arcs(block.arcs, block.supply)
-    return LinearSystem.of(Layout((block.width,)), block.equations, block.inequalities)
 
 
 def identity_of(constraints: Constraints, support: Support) -> tuple[Any, ...]:

@@ -29,6 +29,9 @@ class LinearSystem:
     # What it is called, if it has a name.
     title: str = field(default="", compare=False)
 
+    is_in_birkhoff = is_unimodular = False
+    has_bounds = True
+
     @classmethod
     def of(
         cls,
@@ -59,6 +62,11 @@ class LinearSystem:
         bounds = [lower_bound(*pair) for pair in lower.items()]
         bounds += [lower_bound(*pair).negated() for pair in network.upper]
         return cls.of(network.layout, equations, bounds)
+
+    @property
+    def allowed(self) -> Sequence[int]:
+        """The coordinates that are not 0 by definition, as those outside a table's mask are."""
+        return range(self.layout.size)
 
     @property
     def state(self) -> tuple[Any, ...]:

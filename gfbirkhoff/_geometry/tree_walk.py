@@ -8,20 +8,24 @@ from abc import ABC
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._runtime.limits import from_logarithm, log_binomial
 from . import searches
-from .block import Block
 from .cone import Cone
 from .frames import ConeReader, weigh
 from .walk import Size, Walk
+
+if TYPE_CHECKING:
+    from .network_block import NetworkBlock
 
 SEARCH_KERNEL = f"{searches.__name__}_kernel"
 
 
 @dataclass(frozen=True)
-class TreeWalk(Walk[Block], ABC):
+class TreeWalk(Walk, ABC):
+    block: NetworkBlock
+
     kernel_module = SEARCH_KERNEL
 
     @property
@@ -29,8 +33,8 @@ class TreeWalk(Walk[Block], ABC):
         return len(self.block.arcs)
 
     @property
-    def layout(self) -> tuple[list[int], list[int]]:
-        return self.block.tails, self.block.heads
+    def legend(self) -> tuple[list[int], list[int], list[int]]:
+        return self.block.tails, self.block.heads, []
 
     def weigh(self, frame: Sequence[int], weights: Sequence[int]) -> tuple[int, list[int]]:
         return weigh(self.block, frame, weights)

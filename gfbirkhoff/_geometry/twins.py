@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import islice, permutations
 
-from .block import Block
 from .network import Arc
+from .network_block import NetworkBlock
 
 # Trying fewer orders than all only leaves some equivalent lists apart.
 _MOST_ORDERS = 120
 
 
 class Twins:
-    def __init__(self, block: Block) -> None:
+    def __init__(self, block: NetworkBlock) -> None:
         self._block = block
         self._number = {ends: arc for arc, ends in enumerate(block.arcs)}
-        classes = defaultdict(list)
-        for node, arcs in enumerate(block.incident):
-            sides = sorted((block.tails[arc] == node, sum(block.arcs[arc]) - node) for arc in arcs)
-            classes[block.supply[node], tuple(sides)].append(node)
-        self._twins = {node: twins for twins in classes.values() for node in twins}
         self._known: dict[tuple[Arc, ...], tuple[int, ...]] = {}
 
     def representative(self, arcs: Sequence[int]) -> tuple[int, ...]:
@@ -46,7 +41,7 @@ class Twins:
 
         def name(node: int) -> int:
             if node not in names:
-                twins = self._twins[node]
+                twins = self._block.twins[node]
                 names[node] = twins[used[twins[0]]]
                 used[twins[0]] += 1
             return names[node]

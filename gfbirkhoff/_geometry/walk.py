@@ -10,16 +10,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Generic, NamedTuple, TypeVar
+from typing import ClassVar, NamedTuple
 
 from .._runtime.jobs import Node, PicklesFields
 from .._runtime.limits import HUGE, amount
-from .block import Block
+from .blocks import Block
 from .cone import Cone
-from .linear.block import LinearBlock
 from .searches import Integers
-
-B = TypeVar("B", bound=Block | LinearBlock, covariant=True)
 
 
 class Scales(NamedTuple):
@@ -48,8 +45,8 @@ class Size:
 
 
 @dataclass(frozen=True)
-class Walk(PicklesFields, ABC, Generic[B]):
-    block: B
+class Walk(PicklesFields, ABC):
+    block: Block
 
     # The module that compiles the search.
     kernel_module: ClassVar[str]
@@ -72,8 +69,11 @@ class Walk(PicklesFields, ABC, Generic[B]):
 
     @property
     @abstractmethod
-    def layout(self) -> tuple[list[int], list[int]]:
-        """By what a kernel reads a frame: a network's tails and heads, or a shape and nothing."""
+    def legend(self) -> tuple[list[int], list[int], list[int]]:
+        """What a kernel needs to read a frame: a network's tails and heads, or a tableau's shape.
+
+        The lists that do not apply are empty.
+        """
 
     @property
     @abstractmethod

@@ -337,7 +337,7 @@ def assignment(
     return {k: entry(item, f"{name}{list(layout.index(k))}") for k, item in given.items()}
 
 
-def _by_labels(layout: Layout, series: foreign.Series, name: str) -> Any:
+def _by_labels(layout: Layout, series: foreign.Labelled, name: str) -> Any:
     """Return a series as a mapping if its labels are cells or arcs, and else its values.
 
     A flow's series with an entry for every arc is taken in order. Its index may be no more than

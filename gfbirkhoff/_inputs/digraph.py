@@ -78,7 +78,7 @@ class ArcList(list[tuple[Any, ...]], metaclass=PublicClass):
 
 
 @dataclass
-class Digraph:
+class LabelledArcs:
     pairs: list[Pair] = field(default_factory=list)
     # These go by the number of the arc. A capacity of None says that there is no bound.
     capacities: dict[int, Any] = field(default_factory=dict)

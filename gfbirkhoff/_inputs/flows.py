@@ -12,7 +12,7 @@ from .._geometry.network import Network, directed_cycle
 from .._runtime.messages import Message, Option, shown, warn
 from . import arguments, foreign
 from .bounds import bounded
-from .digraph import Digraph, Pair
+from .digraph import LabelledArcs, Pair
 from .graph_objects import digraph_of, graph_behind
 from .roles import roles_of
 
@@ -56,7 +56,7 @@ def _numbered(pairs: list[Pair], labels: list[Any], given: Mapping[Hashable, int
     return replace(Network.of_arcs(ends, supply), labels=names)
 
 
-def _labels(digraph: Digraph) -> list[Hashable]:
+def _labels(digraph: LabelledArcs) -> list[Hashable]:
     """Return the labels in the graph's order, or as they first appear."""
     labels = [*digraph.nodes, *(label for pair in digraph.pairs for label in pair)]
     if any(map(foreign.is_missing, labels)):
@@ -67,7 +67,7 @@ def _labels(digraph: Digraph) -> list[Hashable]:
         raise TypeError(f"the labels in arcs must be hashable: {error}") from None
 
 
-def _by_number(bounds: Any, digraph: Digraph, name: str) -> Any:
+def _by_number(bounds: Any, digraph: LabelledArcs, name: str) -> Any:
     """Return bounds that name their arcs as a mapping from the arcs' numbers."""
     if (series := foreign.series_of(bounds)) is not None:
         if (ends := roles_of(series.levels).ends) and len(series.levels) == 2:
@@ -145,7 +145,7 @@ def _netflow(netflow: Any, labels: list[Any], is_ordered: bool, graph: Any) -> d
     }
 
 
-def _of_series(series: foreign.Series, labels: list[Any]) -> Any:
+def _of_series(series: foreign.Labelled, labels: list[Any]) -> Any:
     """A series is a mapping. But the index 0, 1, 2, ... may be one that nobody gave it."""
     known = set(labels)
     strays = [

@@ -48,7 +48,7 @@ class Frame:
         )
 
 
-class Series(NamedTuple):
+class Labelled(NamedTuple):
     """Values with their labels. A label is a tuple where the index has several levels."""
 
     labels: list[Hashable]
@@ -109,14 +109,14 @@ def column_of(value: Any) -> Frame | None:
     return Frame([value.name], _with_none([entry] for entry in value.tolist()), *_index_of(value))
 
 
-def series_of(value: Any) -> Series | None:
+def series_of(value: Any) -> Labelled | None:
     """Return a series of pandas, and None for anything else. That of polars has no labels."""
     return None if (column := column_of(value)) is None else as_series(column)
 
 
-def as_series(column: Frame) -> Series:
+def as_series(column: Frame) -> Labelled:
     labels = [labels if len(labels) > 1 else labels[0] for labels in column.index]
-    return Series(labels, [entry for (entry,) in column.rows], column.levels)
+    return Labelled(labels, [entry for (entry,) in column.rows], column.levels)
 
 
 def array_rows(value: Any) -> list[list[Any]] | None:

@@ -8,11 +8,11 @@ from typing import Any
 
 from .._runtime.messages import Option, shown, warn
 from . import arguments, foreign
-from .digraph import ArcList, Digraph, Pair, undirected
+from .digraph import ArcList, LabelledArcs, Pair, undirected
 from .roles import CAPACITY, PERHAPS_LOWER, roles_of, seem_reversed, warn_if_telling
 
 
-def digraph_of(arcs: Any, capacities: bool | None = None) -> Digraph:
+def digraph_of(arcs: Any, capacities: bool | None = None) -> LabelledArcs:
     """`capacities` is not None if the user has said what the entries of a matrix are."""
     if isinstance(arcs, Set) and not isinstance(arcs, set | frozenset):
         # The keys of a dictionary have an order, unlike a plain set, and so do a graph's edges.
@@ -32,10 +32,10 @@ def digraph_of(arcs: Any, capacities: bool | None = None) -> Digraph:
     return digraph
 
 
-def from_graph(graph: Any, name: str) -> Digraph:
+def from_graph(graph: Any, name: str) -> LabelledArcs:
     if not graph.is_directed():
         raise undirected(name)
-    digraph = Digraph(nodes=list(graph.nodes))
+    digraph = LabelledArcs(nodes=list(graph.nodes))
     digraph.add_attributed(graph.edges(data=True))
     digraph.set_demands(graph.nodes(data="demand"))
     if graph.is_multigraph():
@@ -76,10 +76,10 @@ def _is_view(value: Any) -> bool:
     return kind.__module__.startswith("networkx") and "Edge" in kind.__name__
 
 
-def _from_view(view: Any, graph: Any) -> Digraph:
+def _from_view(view: Any, graph: Any) -> LabelledArcs:
     if not graph.is_directed():
         raise undirected("the graph of these arcs")
-    digraph, shown_attribute = Digraph(), getattr(view, "_data", False)
+    digraph, shown_attribute = LabelledArcs(), getattr(view, "_data", False)
     whole = getattr(view, "_viewer", view)
     nodes = getattr(view, "_nbunch", None)
     digraph.add_attributed(whole(nodes, data=True))
@@ -126,7 +126,7 @@ def arc_frame(value: Any) -> foreign.Frame | None:
     return frame
 
 
-def _from_frame(frame: foreign.Frame) -> Digraph:
+def _from_frame(frame: foreign.Frame) -> LabelledArcs:
     ends, capacity, lower, others = roles_of(frame.columns)
     unused = others
     if ends is None:
@@ -152,7 +152,9 @@ def _from_frame(frame: foreign.Frame) -> Digraph:
         are_numbers &= not any(column == [*range(first, first + len(column))] for first in (0, 1))
         may_be_capacity = are_numbers and capacity is None
         warn_if_telling(frame.columns[k], column[-1], may_be_capacity=may_be_capacity)
-    digraph = Digraph(keys=[labels if len(labels) > 1 else labels[0] for labels in frame.index])
+    digraph = LabelledArcs(
+        keys=[labels if len(labels) > 1 else labels[0] for labels in frame.index]
+    )
     for row in frame.rows:
         digraph.add(row[tail], row[head], *(k if k is None else row[k] for k in (capacity, lower)))
     if capacity is not None and not isinstance(frame.columns[capacity], str):
@@ -172,12 +174,12 @@ def _may_be_lower(name: Any) -> bool:
     return isinstance(name, str) and bool(PERHAPS_LOWER.match(name))
 
 
-def _from_adjacency(matrix: Any, is_settled: bool) -> Digraph:
+def _from_adjacency(matrix: Any, is_settled: bool) -> LabelledArcs:
     """Each entry of a square sparse matrix that is not 0 is an arc, as it is for NetworkX."""
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
     is_pattern = entries.dtype == bool
-    digraph = Digraph(nodes=list(range(matrix.shape[0])))
+    digraph = LabelledArcs(nodes=list(range(matrix.shape[0])))
     columns = entries.row.tolist(), entries.col.tolist(), entries.data.tolist()
     for tail, head, entry in zip(*columns, strict=True):
         if entry:
@@ -188,14 +190,14 @@ def _from_adjacency(matrix: Any, is_settled: bool) -> Digraph:
     return digraph
 
 
-def _from_rows(rows: list[list[Any]]) -> Digraph:
+def _from_rows(rows: list[list[Any]]) -> LabelledArcs:
     for row in rows:
         if len(row) not in (2, 3):
             raise ValueError(
                 "arcs must hold pairs (tail, head), each perhaps with a capacity, and holds "
                 f"{shown(tuple(row))}"
             )
-    digraph = Digraph()
+    digraph = LabelledArcs()
     digraph.add_attributed((tail, head, _attributes(*rest)) for tail, head, *rest in rows)
     _warn_of_keys(digraph.pairs, digraph.capacities)
     _warn_of_matrix(digraph.pairs, digraph.capacities)

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import symengine
 import sympy
+from flint import fmpq
 
 from .._geometry.form import Form, lower_bound
 from .._geometry.network import Layout
 from .._runtime.messages import shown, warn
 from . import arguments
-
-# The key of the constant among an affine function's coefficients.
-_CONSTANT = -1
+from .polynomials import Affine, affine_part, whole_form
 
 
 class Relation(NamedTuple):
@@ -157,43 +154,26 @@ def forms_of(layout: Layout, relations: Iterable[Relation]) -> tuple[list[Form],
     coordinate_of = arguments.variable_finder(layout)
     equations, inequalities = list[Form](), list[Form]()
     for difference, is_equation, given in relations:
-        coefficients = Counter[int]()
-        _add(coefficients, difference, Fraction(1), coordinate_of, given)
-        constant = coefficients.pop(_CONSTANT, 0)
-        (equations if is_equation else inequalities).append(whole_form(coefficients, constant))
+        form = whole_form(_coefficients(difference, coordinate_of, given))
+        (equations if is_equation else inequalities).append(form)
     return equations, inequalities
 
 
-def whole_form(weights: Mapping[int, Any], constant: Any) -> Form:
-    """Return a positive multiple, with integers, of the form that has these fractions."""
-    scale = math.lcm(constant.denominator, *(weight.denominator for weight in weights.values()))
-    return Form.of({k: int(weight * scale) for k, weight in weights.items()}, int(constant * scale))
-
-
-def _add(
-    coefficients: Counter[int],
-    node: sympy.Expr,
-    scale: Fraction,
-    coordinate_of: Callable[[sympy.Symbol], int | None],
-    relation: Any,
-) -> None:
-    """Add a multiple of an affine expression to the coefficients."""
-    number, rest = node.as_coeff_Mul()
-    if number.is_Rational:
-        scale *= Fraction(number.p, number.q)
-    else:
-        scale *= arguments.rational(number, f"a number in {shown(relation)}")
-    if rest.is_Add:
-        for term in rest.args:
-            _add(coefficients, term, scale, coordinate_of, relation)
-    elif isinstance(rest, sympy.Sum | sympy.Trace) and (done := rest.doit()) != rest:
-        _add(coefficients, done, scale, coordinate_of, relation)
-    elif rest == 1:
-        coefficients[_CONSTANT] += scale  # type: ignore[assignment]
-    elif rest.is_Symbol and (coordinate := coordinate_of(rest)) is not None:
-        coefficients[coordinate] += scale  # type: ignore[assignment]
-    else:
-        raise _not_linear(rest, coordinate_of, relation)
+def _coefficients(
+    node: sympy.Expr, coordinate_of: Callable[[sympy.Symbol], int | None], relation: Any
+) -> Affine:
+    """Return those of an affine expression, in which sums and traces may be left undone."""
+    affine, others = affine_part(node, coordinate_of)
+    for scale, term in others:
+        number, rest = term.as_coeff_Mul()
+        if not number.is_Rational:
+            exact = arguments.rational(number, f"a number in {shown(relation)}")
+            scale *= fmpq(exact.numerator, exact.denominator)
+        elif not isinstance(term, sympy.Sum | sympy.Trace) or (rest := term.doit()) == term:
+            raise _not_linear(term, coordinate_of, relation)
+        for k, entry in _coefficients(rest, coordinate_of, relation).items():
+            affine[k] += scale * entry
+    return affine
 
 
 def _not_linear(

@@ -62,7 +62,7 @@ def _are_cells(labels: list[Any]) -> bool:
     return bool(labels) and all(isinstance(label, tuple) and len(label) == 2 for label in labels)
 
 
-def _cell(key: Any, margins: list[foreign.Series | None], name: str) -> tuple[Hashable, ...]:
+def _cell(key: Any, margins: list[foreign.Labelled | None], name: str) -> tuple[Hashable, ...]:
     """Return the numbers of the row and the column that a pair of labels names."""
     cell = []
     for label, side, what in zip(key, margins, ("rows", "columns"), strict=True):

@@ -16,7 +16,7 @@ import sympy
 T = TypeVar("T")
 
 
-class Array(Protocol):
+class ArrayLike(Protocol):
     """A NumPy array, a SymPy matrix, a sparse matrix, a data frame or a series."""
 
     @property
@@ -44,10 +44,10 @@ Dilation: TypeAlias = int | sympy.Expr | symengine.Expr
 # A cell (i, j) of a table, the number of an arc or of a coordinate, or its variable.
 Cell: TypeAlias = Sequence[int] | int | sympy.Symbol
 Cells: TypeAlias = Iterable[Cell]
-Vector: TypeAlias = Sequence[T] | Array
-Matrix: TypeAlias = Sequence[Sequence[T]] | Array
+VectorLike: TypeAlias = Sequence[T] | ArrayLike
+Matrix: TypeAlias = Sequence[Sequence[T]] | ArrayLike
 # An entry for each cell or arc: shaped like a lattice point, or a mapping that may leave some out.
-PerCell: TypeAlias = Sequence[Sequence[T]] | Sequence[T] | Array | Mapping[Any, T]
+PerCell: TypeAlias = Sequence[Sequence[T]] | Sequence[T] | ArrayLike | Mapping[Any, T]
 # The rows of a table, or the amounts on the arcs of a flow.
 Point: TypeAlias = tuple[tuple[int, ...], ...] | tuple[int, ...]
 # The same for a vertex, whose coordinates may be fractions.
@@ -61,12 +61,12 @@ Mask: TypeAlias = Sequence[str] | Matrix[int]
 # One bound for all, or one for each. None and infinity mean no bound.
 Bounds: TypeAlias = float | PerCell[float | None] | None
 # Pairs of a tail and a head, each perhaps followed by a capacity.
-Arcs: TypeAlias = Iterable[Sequence[Hashable]] | Array | Digraph
-Netflow: TypeAlias = Vector[int] | Mapping[Any, int]
+Arcs: TypeAlias = Iterable[Sequence[Hashable]] | ArrayLike | Digraph
+Netflow: TypeAlias = VectorLike[int] | Mapping[Any, int]
 
 File: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 # A file, a data frame or a matrix, and for arcs a graph too.
-Source: TypeAlias = File | Array | Digraph
+Source: TypeAlias = File | ArrayLike | Digraph
 # A column of a file, by its name or its number.
 Column: TypeAlias = str | int
 

@@ -26,6 +26,7 @@ from .._engines.cones.term_series import todd_constants, todd_series
 from .._generating.product import Product
 from .._generating.rewrites import small_generic
 from .._geometry.cone import Cone, weight_of
+from .._geometry.inspection import with_margins
 from .._geometry.network import Network
 from .._geometry.splitting import support_of
 from .._runtime import costs
@@ -106,8 +107,7 @@ def _summed(
     product: Product, nodes: Sequence[int], c: Mapping[int, int], monomials: float
 ) -> ChamberSum:
     """Sum the module's formula over the terms, a batch at a time, and gather their cuts."""
-    d, network = product.dimension, product.constraints
-    assert isinstance(network, Network)
+    d, network = product.dimension, with_margins(product.constraints)
     constants, terms = todd_constants(d), iter(product)
     batch_size = max(_SMALLEST_BATCH, min(_LARGEST_BATCH, int(_PRODUCTS_AT_ONCE / monomials)))
     sums = _PowerSums(len(nodes), d)

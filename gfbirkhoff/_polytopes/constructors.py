@@ -10,7 +10,7 @@ from .._inputs import arguments
 from .._inputs.bounds import bounded
 from .._inputs.flows import flow_network
 from .._inputs.tables import beside_margins, mask_cells
-from .._inputs.types import Arcs, Bounds, Mask, Netflow, Vector
+from .._inputs.types import Arcs, Bounds, Mask, Netflow, VectorLike
 from .._runtime.limits import MAX_ALLOWED_CELLS, MAX_CELLS, check_size
 from .._runtime.messages import shown
 from .polytope import Polytope
@@ -151,8 +151,8 @@ def face(mask: Mask) -> Polytope:
 
 
 def transportation(
-    rows: Vector[int],
-    columns: Vector[int],
+    rows: VectorLike[int],
+    columns: VectorLike[int],
     mask: Mask | None = None,
     *,
     lower: Bounds = 0,

@@ -6,18 +6,14 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpz
 
-from .._geometry.form import Form, lower_bound
-from .._geometry.network import Network
+from .._geometry.dense_rows import DenseForm, dense_rows
 from .._geometry.support import Support
 from .._geometry.system import Constraints
-from .._runtime.limits import MAX_FILE_BYTES, check_size
-
-Row = tuple[list[int], int]
 
 
 def latte(constraints: Constraints, support: Support) -> str:
     """Write b − A·x = 0, the inequalities as b − A·x >= 0, and which x are not negative."""
-    width, (equations, bounds, unsigned) = constraints.layout.size, _rows(constraints, support)
+    width, (equations, bounds, unsigned) = constraints.layout.size, dense_rows(constraints, support)
     rows = [_line([total, *(-entry for entry in row)]) for row, total in equations + bounds]
     lists = {"linearity": range(len(equations)), "nonnegative": unsigned}
     ends = (
@@ -29,7 +25,7 @@ def latte(constraints: Constraints, support: Support) -> str:
 def normaliz(constraints: Constraints, support: Support) -> str:
     """Write the cone over the polytope, with the constants times t, graded by t."""
     width = constraints.layout.size
-    rows = _no_point(width) if support.empty else _cone(width, *_rows(constraints, support))
+    rows = _no_point(width) if support.empty else _cone(width, *dense_rows(constraints, support))
     # Without the last line, Normaliz divides the grading by the least t that has a lattice point.
     goal = ["grading", _line([0] * width + [1]), "HilbertSeries", "NoGradingDenom"]
     return "\n".join([f"amb_space {width + 1}", *rows, *goal, ""])
@@ -42,7 +38,7 @@ def _no_point(width: int) -> list[str]:
 
 
 def _cone(
-    width: int, equations: list[Row], bounds: list[Row], unsigned: Sequence[int]
+    width: int, equations: list[DenseForm], bounds: list[DenseForm], unsigned: Sequence[int]
 ) -> list[str]:
     rows = [f"equations {len(equations)}", *(_line([*row, -total]) for row, total in equations)]
     if len(unsigned) < width:
@@ -55,48 +51,6 @@ def _cone(
         rows.append(f"inequalities {len(bounds)}")
         rows += [_line([*(-entry for entry in row), total]) for row, total in bounds]
     return rows
-
-
-def _rows(constraints: Constraints, support: Support) -> tuple[list[Row], list[Row], Sequence[int]]:
-    """Return each A·x = b, each A·x <= b, and the coordinates that are simply not negative."""
-    width = constraints.layout.size
-    if isinstance(constraints, Network):
-        return *_of_network(constraints, support), range(width)
-    signs = {lower_bound(k): k for k in range(width)}
-    others = [form for form in constraints.inequalities if form not in signs]
-    lines = len(constraints.equations) + len(others)
-    check_size("the size of the file in bytes", 2 * width * lines, MAX_FILE_BYTES)
-
-    def row(form: Form) -> Row:
-        weights = dict(form.entries)
-        return [-weights.get(k, 0) for k in range(width)], form.constant
-
-    unsigned = [signs[form] for form in constraints.inequalities if form in signs]
-    return [row(form.negated()) for form in constraints.equations], list(map(row, others)), unsigned
-
-
-def _of_network(network: Network, support: Support) -> tuple[list[Row], list[Row]]:
-    """Return A·x = b for each node and each zero cell, and A·x <= b for each bound.
-
-    The variables are all the coordinates, so that the other program's points match ours.
-    """
-    width = network.layout.size
-    zeros = sorted(set(range(width)) - (set(network.allowed) if support.empty else support.free))
-    lines = len(network.supply) + len(zeros) + len(network.lower) + len(network.upper)
-    check_size("the size of the file in bytes", 2 * width * lines, MAX_FILE_BYTES)
-    rows = [[0] * width for _ in network.supply]
-    for coordinate, (tail, head) in enumerate(network.arcs(range(width))):
-        rows[tail][coordinate] += 1
-        rows[head][coordinate] -= 1
-
-    def unit(coordinate: int, sign: int, bound: int) -> Row:
-        return [sign * (k == coordinate) for k in range(width)], sign * bound
-
-    return (
-        [*zip(rows, network.supply, strict=True), *(unit(zero, 1, 0) for zero in zeros)],
-        [unit(k, -1, least) for k, least in network.lower]
-        + [unit(k, 1, most) for k, most in network.upper],
-    )
 
 
 def _line(numbers: Iterable[int]) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Hashable, Iterator, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -13,10 +12,11 @@ import sympy
 
 from .._engines.methods.faces import f_vector, graph
 from .._geometry import containment, description
+from .._geometry.cutting import constrained
 from .._geometry.faces.decomposition import decomposition
 from .._geometry.faces.listing import Tight, faces
-from .._geometry.linear.block import LinearBlock
-from .._geometry.network import Layout, Network
+from .._geometry.network import Layout
+from .._geometry.system import Constraints
 from .._inputs import arguments, bridge
 from .._inputs.points import rational_point
 from .._inputs.types import PerCell, RationalPoint
@@ -24,7 +24,6 @@ from .._runtime import costs
 from .._runtime.limits import amount
 from .._runtime.plans import execute, listing
 from .base import Base
-from .relations import constrained
 
 if TYPE_CHECKING:
     from networkx import Graph
@@ -231,9 +230,7 @@ class Faces(Base):
         count = 1 + min(self._dimension, sum(map(bool, entries)))
         width = layout.shape[0]
         seconds = count * (5 * width + layout.size / 100) * costs.POINT_COORDINATE
-        blocks = (factor.block for factor in self._support.factors)
-        tableaux = sum(b.width * b.dimension for b in blocks if isinstance(b, LinearBlock))
-        seconds += count * tableaux * costs.BASIS_ENTRY / 2
+        seconds += count * sum(factor.block.descent_seconds for factor in self._support.factors)
         plan = listing(pairs, count, seconds, f"up to {amount(count)} vertices", 8 * count * width)
         return dict(execute(plan, self._title("a decomposition in")))
 
@@ -267,7 +264,8 @@ class Faces(Base):
             return NotImplemented
         if self._layout != other._layout or self._outline != other._outline:
             return False
-        return isinstance(self._constraints, Network) or self <= other <= self
+        # The outline decides for networks.
+        return self._constraints.is_unimodular or self <= other <= self
 
     def __hash__(self) -> int:
         return hash(self._outline)
@@ -286,10 +284,9 @@ class Faces(Base):
         return face
 
     @cached_property
-    def _for_faces(self) -> Any:
+    def _for_faces(self) -> Constraints:
         """The constraints, in a form whose integers all faces can share."""
-        own = self._constraints
-        return replace(own, allowed=tuple(own.allowed)) if isinstance(own, Network) else own
+        return self._constraints.without(())
 
 
 class _Shaper:

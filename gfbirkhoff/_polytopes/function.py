@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Set
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import sympy
 
@@ -24,33 +23,23 @@ from .._generating.expression.conversion import Conversions
 from .._generating.expression.display import Printable, Shown, shown_function
 from .._generating.expression.poles import warn_of_new_poles
 from .._generating.expression.polynomial import PolynomialVerbs
-from .._generating.monomials import (
-    coordinate_of,
-    is_scaled_monomial,
-    powers_in,
-    variables,
-    z_at,
-    z_in,
-)
+from .._generating.monomials import coordinate_of, variables, z_at, z_in
 from .._generating.values import reading
 from .._generating.values.choice import value
 from .._generating.values.identity import are_equal
 from .._inputs import arguments
+from .._inputs.polynomials import is_scaled_monomial, powers_in
 from .._inputs.types import ExpressionLike, PerCell, Substitution, SymbolLike
 from .._runtime.messages import warn
-from .._runtime.pickling import PublicClass
 from .._runtime.plans import Plan, execute, together
+from .._runtime.trials import Inapplicable
 from .._series.lazy import as_fractions
-
-if TYPE_CHECKING:
-    # That module imports this one, and then sets this name.
-    from .polytope import Polytope
 
 # `expand` checks the polynomial against the terms if reading them takes no longer than this.
 _CHECK_SECONDS = 1.0
 
 
-class GeneratingFunction(
+class LatticeSum(
     Printable,
     Explicit,
     Arithmetic,
@@ -59,94 +48,8 @@ class GeneratingFunction(
     PolynomialVerbs,
     Code,
     Conversions,
-    metaclass=PublicClass,
 ):
-    """The generating function of a polytope's lattice points, as an unevaluated SymPy expression.
-
-    The *dilation* tP of a polytope P is P scaled by the non-negative integer t, and its *lattice
-    points* are its points with integer entries. Each entry of a point is a *cell*: a pair
-    ``(i, j)`` of a matrix, or the number of an arc or of a coordinate. With one symbol z for each
-    cell, the generating function is ::
-
-        f(tP, z) = Σ z^M, over the lattice points M of tP,
-
-    where z^M is the product of the z, each raised to its entry of M. Get one from
-    `Polytope.generating_function`, and do not call this class.
-
-    The sum may be very long, but it equals a sum of fractions whose number does not depend on t
-    [1]_. These fractions are its *terms*: see `Term`. The object stands for the sum over the
-    points, and not for the fractions, so it does not have their poles. Like ``sin(0)``, it becomes
-    a number once no symbol is left in it.
-
-    See Also
-    --------
-    Polytope.generating_function : Makes a generating function.
-    Term : One of the fractions.
-    laurent_coefficient : A coefficient of its series in any symbol.
-
-    Notes
-    -----
-    **Operators.** The sum or the difference of two generating functions is a generating function
-    again, unless the points of one are matrices and those of the other are not. The same holds for
-    the sum or the product of one with a Laurent polynomial in the z, which is a polynomial that may
-    have negative powers. Such a result is called a *combination*. Any other arithmetic, such as
-    ``f * g``, ``f / g`` or ``f**2``, gives SymPy's own sum, product or power, with f inside it.
-    Division by zero raises ``ZeroDivisionError``. No operator builds a term.
-
-    **Iteration.** ``iter(f)`` yields each `Term`, one at a time, and `term_count` tells how many
-    there are. A derivative, a function with values for some z, and most results of `coeff` have no
-    terms of their own. Iterating over one of them raises ``ValueError``.
-
-    **Equality.** ``==`` and ``hash`` go by how a function was made: its polytope, its t, its root
-    and the operations applied to it. They build nothing, and f is never ``==`` to its polynomial.
-    `equals` tells whether two are the same function.
-
-    **Printing.** For an integer t, a function with at most 24 monomials prints them. For a symbolic
-    t, one with as few terms as that of ``birkhoff(3)`` prints those. Any other prints as a sum over
-    the points M.
-
-    **SymPy's functions.** For an integer t, ``expand``, ``Poly``, ``factor``, ``cancel``,
-    ``simplify``, ``apart``, ``limit``, ``series``, ``integrate`` and ``solve`` give what they give
-    for the polynomial, except that ``simplify`` does not write out more than 5,000 monomials. For
-    a symbolic t, ``diff``, ``series`` and ``limit`` give formulas in t or generating functions
-    again. The others work around f, as they would around ``sin(z)``, or they raise an error.
-
-    References
-    ----------
-    .. [1] J. A. De Loera, F. Liu and R. Yoshida, "A generating function for all semi-magic squares
-       and the volume of the Birkhoff polytope", J. Algebraic Combin. 30 (2009), Theorem 1.1.
-
-    Examples
-    --------
-    The lattice points of ``birkhoff(n)``, dilated by t, are the n×n semi-magic squares: the
-    matrices of non-negative integers whose rows and columns all sum to t.
-
-    >>> gfb.birkhoff(2).generating_function(2).expand()
-    z_0_0**2*z_1_1**2 + z_0_0*z_0_1*z_1_0*z_1_1 + z_0_1**2*z_1_0**2
-
-    The mean of a corner, over the 3×3 semi-magic squares with the line sum t:
-
-    >>> f = gfb.birkhoff(3).generating_function()
-    >>> z = f.variables
-    >>> sympy.cancel((f.diff(z[0, 0]) / f).subs({each: 1 for each in z}))
-    t/3
-
-    A difference counts the squares with the line sum 2 whose corner is not 0:
-
-    >>> g = gfb.birkhoff(3).generating_function(2)
-    >>> (g - g.restrict([(0, 0)])).subs(z, sympy.ones(3))
-    11
-
-    Another root gives other terms, but the same function:
-
-    >>> other = gfb.birkhoff(3).generating_function(root=0)
-    >>> f == other, f.equals(other), len(list(other))
-    (False, True, 18)
-    """
-
-    # SymPy's classes annotate attributes with names that they do not import, on which
-    # `typing.get_type_hints` of this class would fail. Those of its methods are not affected.
-    __no_type_check__ = True
+    """The methods of `GeneratingFunction` that treat f as the sum over the lattice points."""
 
     @property
     def variables(self) -> sympy.ImmutableMatrix:
@@ -179,23 +82,6 @@ class GeneratingFunction(
         """
         dilations = {summand.t for summand in self._summands}
         return dilations.pop() if len(dilations) == 1 else None
-
-    @property
-    def polytope(self) -> Polytope | None:
-        """The `Polytope` P, before it is dilated.
-
-        It is None for a combination of functions of different polytopes, and for one in which all
-        functions have cancelled.
-
-        Examples
-        --------
-        >>> gfb.birkhoff(2).generating_function(5).polytope
-        <B_2, of dimension 1>
-        """
-        # A function may be empty although its face is not: no interior point lies on a face.
-        products = (summand.product for summand in self._summands)
-        polytopes = {Polytope(p.constraints, None if p.empty else p.support) for p in products}
-        return polytopes.pop() if len(polytopes) == 1 else None
 
     def at(self, point: PerCell[ExpressionLike]) -> sympy.Expr:
         """Return the function with these expressions for the z, unevaluated.
@@ -235,7 +121,7 @@ class GeneratingFunction(
             point = {matching.cell_of(self._layout, key): entry for key, entry in point.items()}
         values = arguments.assignment(self._layout, point, "point", arguments.expression)
         rules = {z_at(self._layout, coordinate): entry for coordinate, entry in values.items()}
-        return self._from(self._combination.substituted(rules)) if rules else self
+        return self._evaluated_if_constant(self._combination.substituted(rules)) if rules else self
 
     def subs(
         self,
@@ -322,7 +208,7 @@ class GeneratingFunction(
         # SymPy takes the pairs in turn, and comes back to `_eval_subs` with each.
         return super().subs(pairs if is_ordered else dict(pairs), **options)
 
-    def _takes_at_once(self, given: matching.Given, is_ordered: bool) -> bool:
+    def _takes_at_once(self, given: matching.Replacements, is_ordered: bool) -> bool:
         """Tell whether to replace all symbols at once, and warn if that overrides their order."""
         chained = matching.chained_symbol(given, is_ordered)
         if chained is None:
@@ -336,13 +222,13 @@ class GeneratingFunction(
             )
         return True
 
-    def _substituted(self, given: matching.Given) -> sympy.Expr:
+    def _substituted(self, given: matching.Replacements) -> sympy.Expr:
         """Substitute all at once, and choose between the lazy function and its value."""
         rules = matching.rules_for(self, given)
         before = self._combination
         try:
             after = before.substituted(rules)
-        except ValueError:
+        except Inapplicable:
             # A pole of the values or of the factors may cancel in the polynomial.
             found = self._polynomial.xreplace(rules) if self._has_few_points else sympy.nan
             if not arguments.is_finite(found):
@@ -350,7 +236,9 @@ class GeneratingFunction(
             return found
         was_plain = all(summand.is_plain for summand in before.summands)
         if was_plain and not z_in(self._layout, sympy.Tuple(*rules)):
-            return self._from(after, before.is_plain)  # Only t or a parameter has changed.
+            return self._evaluated_if_constant(
+                after, before.is_plain
+            )  # Only t or a parameter has changed.
         # A dummy counts as a z, since SymPy's posify and others put one in its place for a while.
         has_z = any(s.is_Dummy or coordinate_of(self._layout, s) is not None for s in after.symbols)
         if was_plain and not has_z and not after.has_integer_t:
@@ -358,7 +246,7 @@ class GeneratingFunction(
             formula = execute(value(after), "the generating function's value")
             warn_of_new_poles("subs", after, formula)
             return formula
-        return self._settled(after) if rules else self
+        return self._evaluated_if_short(after) if rules else self
 
     def diff(
         self, *symbols: SymbolLike | int | tuple[SymbolLike, int], **options: bool
@@ -476,7 +364,7 @@ class GeneratingFunction(
         if monomial == self:
             return sympy.Integer(k == 1)
         if not powers:
-            return self._from(in_factors(self._combination, monomial, k))
+            return self._evaluated_if_constant(in_factors(self._combination, monomial, k))
         if k == 0 and not monomial.is_Symbol:
             # As in SymPy, this leaves all terms but those that `coeff(monomial)` collects.
             return self - monomial * self.coeff(monomial)
@@ -484,8 +372,8 @@ class GeneratingFunction(
         for x, exponent in powers.items():
             found = coefficient_in(found, x, k * exponent)
         if self._combination.is_plain and len(z_in(self._layout, monomial)) == len(powers):
-            return self._from(found, is_plain=True)
-        return self._coefficient_from(found)
+            return self._evaluated_if_constant(found, is_plain=True)
+        return self._as_coefficient(found)
 
     def coefficient(self, point: PerCell[int]) -> int | sympy.Expr:
         """Return the coefficient of the monomial z^point, for an integer t.
@@ -536,7 +424,7 @@ class GeneratingFunction(
             found = replace(self._combination, digits=0)
             for k in range(self._layout.size):
                 found = coefficient_in(found, z_at(self._layout, k), entries.get(k, 0))
-            total = self._settled(found)
+            total = self._evaluated_if_short(found)
         else:
             readings = together(plan for plan in plans if plan is not None)
             total = sympy.Add(*execute(readings, "a coefficient of the generating function"))
@@ -685,7 +573,7 @@ class GeneratingFunction(
     def _comparison(self, other: sympy.Expr) -> Plan[bool]:
         """Plan `equals`. Another function is subtracted if it can be, so that summands cancel."""
         combination = self._combination
-        if not isinstance(other, GeneratingFunction):
+        if not isinstance(other, LatticeSum):
             return are_equal(combination, arguments.rationalized(as_fractions(other)))
         difference = combination.plus((-other)._combination) if other._summands else combination
         if difference is None:

@@ -89,7 +89,7 @@ class QuasiPolynomial(metaclass=pickling.PublicClass):
 
     def __init__(self, factors: Sequence[Series | LinearBlock]) -> None:
         series = tuple(factor for factor in factors if isinstance(factor, Series))
-        blocks = tuple(factor for factor in factors if isinstance(factor, LinearBlock))
+        blocks = tuple(factor for factor in factors if not isinstance(factor, Series))
         vars(self).update(_series=series, _blocks=blocks)
 
     @overload

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from .._geometry.network import Network
 from .._geometry.support import Support
 from .._geometry.system import Constraints
 from .._runtime.plans import Plan, execute
@@ -24,7 +23,7 @@ def run(
     """Return the job's result. `identity` tells it from all other jobs that a file may hold."""
     with resumable(title, identity):
         plan = planner(support)
-        if isinstance(constraints, Network) and resuming() and left_out(plan.jobs()):
+        if resuming() and left_out(plan.jobs()):
             from .._compatibility.checkpoints import continued
 
             plan = continued(plan, planner, constraints)

@@ -11,7 +11,6 @@ from typing import Any
 import sympy
 
 from .._geometry.form import Form, lower_bound
-from .._geometry.linear.basis_walk import bases_of
 from .._geometry.linear.hull import Hull
 from .._geometry.linear.points import distinct_vertices
 from .._geometry.linear.tableau import Unbounded, check_tableau_size
@@ -29,7 +28,7 @@ from .._inputs.relations import (
     relations_in,
     variables_of,
 )
-from .._inputs.types import File, Matrix, RationalLike, Relations, SymbolLike, Vector
+from .._inputs.types import File, Matrix, RationalLike, Relations, SymbolLike, VectorLike
 from .._runtime.limits import MAX_ALLOWED_CELLS, MAX_TABLEAU_ENTRIES, check_size
 from .._runtime.messages import shown
 from .._runtime.plans import Plan, execute
@@ -39,7 +38,7 @@ from .polytope import Polytope
 _MOST_STEPS_SHOWN = 20
 
 
-def polytope(relations: Relations, variables: Vector[SymbolLike] | None = None) -> Polytope:
+def polytope(relations: Relations, variables: VectorLike[SymbolLike] | None = None) -> Polytope:
     """Return the polytope on which some linear relations hold.
 
     The relations describe the polytope P itself. In the dilation tP, which is P scaled by t, their
@@ -128,7 +127,7 @@ def polytope(relations: Relations, variables: Vector[SymbolLike] | None = None) 
 
 
 def convex_hull(
-    points: Iterable[Vector[RationalLike]] | Iterable[Matrix[RationalLike]] | sympy.Polygon,
+    points: Iterable[VectorLike[RationalLike]] | Iterable[Matrix[RationalLike]] | sympy.Polygon,
 ) -> Polytope:
     """Return the least polytope that holds some rational points.
 
@@ -386,7 +385,7 @@ def _hull(layout: Layout, points: Sequence[Sequence[Fraction]]) -> Polytope:
     hull = Hull(points)
     facets: list[Form] = []
     if (polar := hull.polar()) is not None:
-        walk = bases_of(polar)
+        walk = polar.solid_walk
         seconds = 2 * walk.term_seconds(compiled=False)
 
         def run(runner: Runner) -> list[Form]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -34,13 +36,16 @@ def allocator(function: Callable[..., Any]) -> Any:
     return register_jitable(forceinline=True, _nrt=True, **_OPTIONS)(function)
 
 
-def kernel(signature: str) -> Callable[[Callable[..., Any]], Any]:
-    """Compile a function at once, to run without the interpreter's lock, and cache it on disk."""
+def kernel(signature: str, home: str = "") -> Callable[[Callable[..., Any]], Any]:
+    """Compile a function at once, to run without the interpreter's lock, and cache it on disk.
+
+    `home` is the file of the kernel, if the function stands in another.
+    """
 
     def compiled(function: Callable[..., Any]) -> Any:
         options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         with interruptible(), _enabled():
-            return cached(function, signature, options)
+            return cached(function, signature, options, Path(home or inspect.getfile(function)))
 
     return compiled
 

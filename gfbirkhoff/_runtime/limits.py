@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 from .. import TooLargeError as TooLargeError
 from .memory import free_memory
+from .trials import too_large
 
 MAX_FILE_BYTES = 64 * 2**20
 MAX_FILE_LINES = 1_000_000
@@ -47,8 +48,8 @@ def sampled_sum(cost: Callable[[int], float], values: Sequence[int], samples: in
     last = cost(values[-1]) if values else 0.0
     if last >= HUGE:
         return HUGE
-    stride = -(-len(values) // samples) or 1
-    return stride * sum(map(cost, values[::-stride][1:]), last) - (stride - 1) * last / 2
+    spacing = -(-len(values) // samples) or 1
+    return spacing * sum(map(cost, values[::-spacing][1:]), last) - (spacing - 1) * last / 2
 
 
 def amount(number: float) -> str:
@@ -73,13 +74,13 @@ def duration(seconds: float) -> str:
 
 def check_size(what: str, size: int, most: int) -> None:
     if size > most:
-        raise TooLargeError(f"{what} is {amount(saturated(size))}, past the limit of {most:,}")
+        raise too_large(f"{what} is {amount(saturated(size))}, past the limit of {most:,}")
 
 
 def require_memory(memory: float, what: str) -> None:
     """Stop running work that is about to take more memory than there is."""
     if not fits(memory):
-        raise TooLargeError(
+        raise too_large(
             f"{what} outgrew its estimate: it needs {memory / 1e9:.3g} GB more memory, and "
             f"{free_memory() / 1e9:.3g} GB are available"
         )

@@ -5,21 +5,22 @@ from __future__ import annotations
 import math
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import Any, Generic, TypeVar
 
+from .. import TooLargeError
 from . import costs
 from .jobs import Job
-from .limits import TooLargeError, duration, fits
+from .limits import duration, fits
 from .memory import free_memory
 from .messages import Message, Setting
 from .progress import Progress
 from .resumption import claimed
 from .runner import PLAIN_SECONDS, Runner
 from .settings import current
+from .trials import budget, too_large, tried
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -98,7 +99,14 @@ def listing(
 def together(plans: Iterable[Plan[T]]) -> Plan[list[T]]:
     """Return the plan that runs these in turn. It takes its description from the costliest."""
     parts: list[Plan[T]] = []
-    rest, seconds, limit = iter(plans), 0.0, time_limit()
+    is_read = False
+
+    def read() -> Iterator[Plan[T]]:
+        nonlocal is_read
+        yield from plans
+        is_read = True
+
+    rest, seconds, limit = read(), 0.0, time_limit()
     for part in rest:
         parts.append(part)
         seconds += part.seconds
@@ -106,8 +114,15 @@ def together(plans: Iterable[Plan[T]]) -> Plan[list[T]]:
             break  # The refusal is certain, and more estimates would only delay it.
     if not parts:
         return ready([])
+
+    def run(runner: Runner) -> list[T]:
+        parts.extend(rest)
+        if not is_read:
+            raise RuntimeError("a plan was run again after its estimates had failed")
+        return [part.run(runner) for part in parts]
+
     return Plan(
-        lambda runner: [part.run(runner) for part in chain(parts, rest)],
+        run,
         seconds,
         max(parts, key=lambda part: part.seconds).size,
         max(part.memory for part in parts),
@@ -124,6 +139,12 @@ def deferred(
     return Plan(lambda runner: plan().run(runner), seconds, size, memory, is_least=True)
 
 
+def trial(work: Callable[[], T], seconds: float, otherwise: Plan[T]) -> Plan[T]:
+    """Plan work whose cost cannot be told in advance. After these seconds the other plan runs."""
+    attempt = Plan(lambda runner: tried(work, min(seconds, time_limit())))
+    return attempt.then_plan(lambda found: otherwise if found is None else ready(found))
+
+
 def unless_refused(
     plan: Callable[[], Plan[T]], seconds: float, size: str, memory: float = 0.0
 ) -> Plan[T]:
@@ -137,7 +158,7 @@ def is_refused(seconds: float, memory: float = 0.0) -> bool:
 
 
 def time_limit() -> float:
-    return current().limit or math.inf
+    return min(current().limit or math.inf, budget())
 
 
 def execute(plan: Plan[T], title: str) -> T:
@@ -155,6 +176,8 @@ def revise(runner: Runner, seconds: float, size: str) -> None:
 
 def _admit(plan: Plan[Any], title: str) -> None:
     limit, lifted = current().limit, Setting("limit", None)
+    if plan.seconds > budget():
+        raise too_large(title)
     if limit is not None and plan.seconds > limit:
         cause = (
             f"{title} needs {plan.size}: {duration(plan.seconds)}{' or more' * plan.is_least} on "
@@ -166,4 +189,4 @@ def _admit(plan: Plan[Any], title: str) -> None:
             f"{title} needs {plan.size}: about {plan.memory / 1e9:.3g} GB of memory, and "
             f"{free_memory() / 1e9:.3g} GB are available. "
         )
-        raise TooLargeError(Message(cause, lifted, " lifts only the limit on time"))
+        raise too_large(Message(cause, lifted, " lifts only the limit on time"))

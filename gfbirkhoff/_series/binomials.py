@@ -18,7 +18,7 @@ from flint import fmpq
 from .._runtime import costs
 from . import meter
 from .ratio import check_power
-from .truncated import Series, series_of, with_logarithmic_derivative
+from .truncated import Truncated, series_of, with_logarithmic_derivative
 
 
 class Binomial(NamedTuple):
@@ -30,7 +30,7 @@ class Binomial(NamedTuple):
     exponent: int
 
 
-def binomial_product(binomials: Sequence[Binomial], length: int) -> Series:
+def binomial_product(binomials: Sequence[Binomial], length: int) -> Truncated:
     """Return this many coefficients of the product."""
     if all(each.exponent > 0 for each in binomials):
         length = min(length, 1 + sum(each.step * each.exponent for each in binomials))

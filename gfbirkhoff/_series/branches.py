@@ -16,7 +16,7 @@ from collections.abc import Mapping
 
 import sympy
 
-from .zeros.identities import is_identically_zero
+from .field import is_identically_zero
 
 
 def is_single_valued(

@@ -20,7 +20,8 @@ from itertools import groupby, product
 import sympy
 from sympy.core.assumptions import check_assumptions
 
-from .._runtime.limits import MAX_SERIES_TERMS, TooLargeError, check_size
+from .._runtime.limits import MAX_SERIES_TERMS, check_size
+from .._runtime.trials import Inapplicable
 from . import meter
 from .domain import TooShort
 
@@ -108,9 +109,7 @@ def _if_defined(work: Callable[[], Coefficients]) -> Coefficients | None:
     """Return None if there is no series, as may happen where a symbol is 0."""
     try:
         return work()
-    except TooLargeError:
-        raise
-    except ValueError:
+    except Inapplicable:
         return None
 
 
@@ -127,7 +126,7 @@ def _cases(symbols: Sequence[sympy.Symbol], least: int, bound: int) -> list[_Cas
 def positive_integer(symbol: sympy.Symbol) -> sympy.Symbol:
     """Return the symbol if it is a positive integer, and else a dummy of its name that is one."""
     if symbol.is_integer is False or symbol.is_positive is False:
-        raise ValueError(
+        raise Inapplicable(
             f"{symbol} stands in an exponent of the variable, and so for a positive integer, which "
             "its assumptions forbid"
         )

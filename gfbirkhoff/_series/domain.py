@@ -16,6 +16,7 @@ from flint import fmpq
 
 from .._inputs.bridge import ADD, INTEGER, MUL, POW, RATIONAL, Expression, fraction, replaced
 from .._runtime.messages import shown
+from .._runtime.trials import Inapplicable
 from .ratio import Coefficient, check_power
 
 
@@ -37,7 +38,7 @@ class Domain(ABC):
     def is_zero(self, value: Coefficient) -> bool:
         """Return True if the value is identically zero, and False if it is zero almost nowhere.
 
-        Raise ValueError if neither can be proved, and TooShort if that depends on an unknown.
+        Raise Inapplicable if neither can be proved, and TooShort if that depends on an unknown.
         """
 
     @abstractmethod
@@ -92,5 +93,5 @@ class Domain(ABC):
         base = self.element(node.args[0])
         exponent = int(node.args[1])
         if exponent < 0 and self.is_zero(base):
-            raise ValueError(f"the expression divides by {shown(node.args[0])}, which is zero")
+            raise Inapplicable(f"the expression divides by {shown(node.args[0])}, which is zero")
         return self.power(base, exponent)

@@ -15,65 +15,20 @@ caller to start again: `Ramifies` for a larger n, and `NeedsCases` for a power s
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
-from flint import fmpq
 from sympy.core.function import AppliedUndef
 
 from .._inputs.bridge import ADD, INTEGER, MUL, POW, RATIONAL, Expression
-from .._runtime.limits import MAX_SERIES_TERMS, TooLargeError
-from .._runtime.messages import shown
+from .context import Centre, Context
 from .domain import Domain
 from .functions import Antiderivative, Exponential, Logarithm, Power, SineOrCosine, value_of
 from .infinite import derivative_part, infinite_part
 from .named_functions import INVERSES, KNOWN, OF_RECIPROCAL, QUOTIENTS
-from .parts import Constant, Given, IntegerPower, Monomial, Part, Source, Sum, Unknown
+from .parts import Constant, Given, IntegerPower, LocalPower, Part, Sum, Unknown
 from .special import SPECIAL
 from .zeros.balls import is_positive
-from .zeros.identities import is_identically_zero
-from .zeros.nonzero import avoids_cut
-
-
-@dataclass(frozen=True)
-class Centre:
-    """The point about which x is expanded, and the local variable u there.
-
-    At a finite point x = at + u^ramification, and at infinity x = ±1/u^ramification.
-    """
-
-    x: Expression
-    at: sympy.Expr = sympy.S.Zero
-    ramification: int = 1
-    # The least value of each integer symbol that may stand in an exponent of u.
-    lower_bounds: Mapping[sympy.Symbol, int] = field(default_factory=dict)
-    # The subexpressions that find their own coefficients at this point.
-    sources: Mapping[Expression, Source] = field(default_factory=dict)
-
-    @property
-    def is_one_sided(self) -> bool:
-        """Infinity is approached along the real axis, and any other point from all sides."""
-        return bool(self.at.is_infinite)
-
-    def error(self, node: Expression, cause: str) -> ValueError:
-        """Return the error that refuses a node, with the point in place of {} in the cause."""
-        # `str.format` would fail on a cause that names a symbol such as t_{1}.
-        cause = cause.replace("{}", f"{self.x} = {self.at}")
-        return ValueError(f"cannot expand {shown(node)}: {cause}")
-
-    def branch_point(self, node: Expression) -> ValueError:
-        return self.error(node, "it has a branch point at {}")
-
-    def unknown_function(self, node: Expression) -> ValueError:
-        return self.error(
-            node,
-            "only sums, products, powers, exp, log, the trigonometric and hyperbolic functions "
-            "with their inverses, gamma, LambertW, and besselj and besseli of an integer order "
-            "are known. In its place, pass its series at {} with the O(...), as sympy.series "
-            "gives it",
-        )
 
 
 class Ramifies(Exception):
@@ -91,15 +46,12 @@ class NeedsCases(Exception):
         self.symbols = symbols
 
 
-class Expander:
+class Expander(Context):
     """Turns expressions into parts at one centre. Equal subexpressions share one part."""
 
     def __init__(self, centre: Centre, domain: Domain) -> None:
-        self.centre = centre
-        self.domain = domain
+        super().__init__(centre, domain)
         self._parts: dict[Expression, Part] = {}
-        # How many O(...) have been read.
-        self.error_terms = 0
         # The radicals and logarithms that branch at the point, with their arguments' valuations.
         # Their parts take any one branch, which the caller must show not to matter.
         self.branching: dict[Expression, int] = {}
@@ -167,18 +119,15 @@ class Expander:
             return False
         return not (isinstance(node, sympy.Basic) and node.has(sympy.Order))
 
-    def number(self, value: Any) -> Part:
-        return Constant(self.domain, self.domain.element(sympy.S(value)))
-
     def _variable(self) -> Part:
         """Return x as a function of u."""
         at = self.centre.at
         n = self.centre.ramification
         if self.centre.is_one_sided:
-            return Sum(self.domain, [[self.number(sympy.sign(at)), Monomial(self.domain, -n)]])
+            return Sum(self.domain, [[self.number(sympy.sign(at)), LocalPower(self.domain, -n)]])
         if at == 0:
-            return Monomial(self.domain, n)
-        return Sum(self.domain, [[self.number(at)], [Monomial(self.domain, n)]])
+            return LocalPower(self.domain, n)
+        return Sum(self.domain, [[self.number(at)], [LocalPower(self.domain, n)]])
 
     def _error_term(self, node: sympy.Order) -> Part:
         """Return O(g) as an unknown series that starts at the valuation of g."""
@@ -187,27 +136,6 @@ class Expander:
             raise centre.error(node, "it is no error term at {}")
         self.error_terms += 1
         return Unknown(self.domain, self.valuation(node.expr, self.part(node.expr)))
-
-    def valuation(self, node: Expression, part: Part) -> int:
-        """Return the valuation of a node's part, or raise an error if it is or may be zero."""
-
-        def check_nonzero() -> None:
-            if not self.error_terms and is_identically_zero(self.domain.in_sympy(node)):
-                raise ValueError(
-                    f"the expression divides by, or takes a root or a logarithm of, {shown(node)}, "
-                    "which is zero"
-                )
-
-        valuation = part.valuation(check_nonzero)
-        if valuation is None:
-            raise TooLargeError(
-                f"{shown(node)} may be zero: all its coefficients are, up to the limit of "
-                f"{MAX_SERIES_TERMS:,}"
-            )
-        return valuation
-
-    def reciprocal(self, node: Expression, part: Part) -> Part:
-        return IntegerPower(part, -1, self.valuation(node, part))
 
     def _power(self, node: Expression, base: Expression, exponent: Expression) -> Part:
         """Return base^exponent, by the rule for its kind of exponent."""
@@ -225,8 +153,8 @@ class Expander:
         k = int(exponent)
         if k == 0:
             return self.number(1)
-        if isinstance(part, Monomial):
-            return Monomial(self.domain, k * part.valuation_bound)
+        if isinstance(part, LocalPower):
+            return LocalPower(self.domain, k * part.valuation_bound)
         return IntegerPower(part, k, part.valuation_bound if k > 0 else self.valuation(base, part))
 
     def _constant_power(
@@ -367,28 +295,6 @@ class Expander:
             raise self.centre.error(node, "it has a branch point or a branch cut at {}")
         rest = self._inverse_function(node, name, IntegerPower(argument, -1, valuation))
         return Sum(self.domain, [[self.number(sign * sympy.pi / 2)], [self.number(-1), rest]])
-
-    def check_regular(self, node: Expression, argument: Part) -> None:
-        if argument.has_pole():
-            raise self.centre.error(
-                node,
-                "its argument has a pole at {}, which as a rule makes an essential singularity",
-            )
-
-    def check_cut(self, node: Expression, argument: Part, valuation: int) -> None:
-        """Refuse an argument that may cross the negative axis as u passes 0.
-
-        It is safe if its leading coefficient is off that axis, or if it only moves parallel to it.
-        """
-        leading = argument.coefficient(valuation)
-        if isinstance(leading, fmpq) and leading > 0:
-            return
-        if valuation == 0:
-            is_parallel = argument.has_constant_imaginary_part()
-        else:
-            is_parallel = argument.is_real()
-        if not is_parallel and not avoids_cut(self.domain.expression(leading)):
-            raise self.centre.error(node, "{} lies, or may lie, on its branch cut")
 
 
 class _Unbranched(Expander):

@@ -24,21 +24,17 @@ import symengine
 import sympy
 
 from .._inputs.bridge import Expression
-from .._runtime.limits import (
-    MAX_SERIES_TERMS,
-    TooLargeError,
-    from_logarithm,
-    require_memory,
-    saturated,
-)
+from .._runtime.limits import MAX_SERIES_TERMS, from_logarithm, require_memory, saturated
 from .._runtime.planner import Candidate, cheapest
 from .._runtime.plans import Plan
 from .._runtime.runner import Runner
+from .._runtime.trials import Inapplicable, too_large
 from . import meter
 from .branches import is_single_valued
 from .cases import Coefficients, by_cases
+from .context import Centre
 from .domain import Domain, TooShort
-from .expander import Centre, Expander, NeedsCases, Ramifies
+from .expander import Expander, NeedsCases, Ramifies
 from .far_coefficient import far_coefficient
 from .field import Field
 from .formulas import Formulas
@@ -90,10 +86,10 @@ def coefficients(request: Request) -> Coefficients:
         raise request.centre.error(request.node, "its O(...) hides a term that is needed") from None
     try:
         return _in_all_cases(request, symbols)
-    except ValueError as error:
+    except Inapplicable:
         # To look for a floor in a large sum takes seconds, so it waits until one may matter.
         library = sympy if isinstance(request.node, sympy.Basic) else symengine
-        if isinstance(error, TooLargeError) or not request.node.atoms(library.floor):
+        if not request.node.atoms(library.floor):
             raise
     return _in_all_classes(request, symbols)
 
@@ -142,7 +138,7 @@ def _in_any_domain(request: Request) -> Coefficients:
     try:
         return _in_domain(request, Formulas(request.values))
     except Swell:
-        raise TooLargeError("a constant in the expression is too large to work with") from None
+        raise too_large("a constant in the expression is too large to work with") from None
 
 
 def _in_domain(request: Request, domain: Domain) -> Coefficients:
@@ -166,7 +162,7 @@ def _in_domain(request: Request, domain: Domain) -> Coefficients:
             return _by_halving(request, powers)
         except Swell:
             if part.is_symbolic and length > MAX_SERIES_TERMS:
-                raise TooLargeError(
+                raise too_large(
                     "the rational function, or this coefficient of it, has too many terms"
                 ) from None
         return _by_listing(part, powers, n)

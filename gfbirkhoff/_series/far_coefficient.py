@@ -16,7 +16,7 @@ from .._runtime.limits import MAX_NUMBER_BITS, check_size, require_memory, satur
 from . import meter
 from .field import Field
 from .ratio import Coefficient, Ratio, Swell
-from .truncated import Series, entries, entry, multiplied, series_of
+from .truncated import Truncated, entries, entry, multiplied, series_of
 
 # A coefficient of the numerator or the denominator takes about so much, as a Python object.
 _COEFFICIENT_BYTES = 300
@@ -50,7 +50,7 @@ def far_coefficient(field: Field, function: Coefficient, x: sympy.Symbol, k: int
     )
 
 
-def _by_halving(numerator: Series, denominator: Series, k: int) -> Coefficient:
+def _by_halving(numerator: Truncated, denominator: Truncated, k: int) -> Coefficient:
     """Return the coefficient of x^k in P(x)/Q(x), where Q(0) = 1."""
     terms = len(_numbers(numerator)) + len(_numbers(denominator))
     for _ in meter.over(range(k.bit_length())):
@@ -92,17 +92,17 @@ def _in_powers_of_x(
     return valuation, [values.get(power, fmpq(0)) for power in range(valuation, degree + 1)]
 
 
-def _at_minus_x(series: Series) -> Series:
+def _at_minus_x(series: Truncated) -> Truncated:
     return series_of([-1 * c if j % 2 else c for j, c in enumerate(entries(series, len(series)))])
 
 
-def _half_of_product(first: Series, second: Series, parity: int, last: int) -> Series:
+def _half_of_product(first: Truncated, second: Truncated, parity: int, last: int) -> Truncated:
     """Return the even or the odd coefficients of the product, as far as that of x^last."""
     length = min(len(first) + len(second), last + 1)
     return series_of(entries(multiplied(first, second, length), length)[parity::2])
 
 
-def _numbers(series: Series) -> list[fmpq]:
+def _numbers(series: Truncated) -> list[fmpq]:
     """Return the rational numbers that occur in the numerators of the coefficients."""
     numbers = []
     for coefficient in entries(series, len(series)):
@@ -114,7 +114,7 @@ def _numbers(series: Series) -> list[fmpq]:
     return numbers
 
 
-def _check_growth(denominator: Series, k: int) -> None:
+def _check_growth(denominator: Truncated, k: int) -> None:
     """Raise TooLargeError if the coefficient of x^k is foreseen to have too many bits.
 
     Each step squares the roots of the denominator. If they all lie on the unit circle, its

@@ -27,13 +27,12 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz
 from .._inputs.arguments import is_finite
 from .._inputs.bridge import Expression, fraction
 from .._runtime.messages import shown
+from .._runtime.trials import Inapplicable, tried
 from . import printing
 from .domain import Domain, TooShort
-from .ratio import Coefficient, Ratio, Ring
-
-# That module and this one call each other. Each imports the other as a module, and not names from
-# it, so that either may be loaded first.
-from .zeros import identities
+from .ratio import Coefficient, Ratio, Ring, Swell
+from .zeros.identities import has_zero_coefficients, with_fewer_atoms
+from .zeros.nonzero import is_nonzero
 
 # About a second for one operation: enough for B_3 with all its z, or all of c, left symbolic.
 EFFORT = 3e7
@@ -48,6 +47,9 @@ _ANY_ROOT = -1
 
 # For a pair (b, e), the degree n for which b^(e/n) is the atom of all the powers b^(rational·e).
 _RootDegrees = Mapping[tuple[sympy.Expr, sympy.Expr], int]
+
+# A value that this precision cannot tell from zero is left undecided.
+_MOST_BITS = 8192
 
 
 class Field(Domain):
@@ -125,7 +127,7 @@ class Field(Domain):
     def leaf(self, node: Expression) -> Coefficient:
         value = self.in_sympy(node)
         if value.has(sympy.Float) or not is_finite(value):
-            raise ValueError(f"the expression must be exact and finite, and holds {shown(value)}")
+            raise Inapplicable(f"the expression must be exact and finite, and holds {shown(value)}")
         if value.is_Symbol:
             degree = self._symbol_root_degrees.get(value, 1)
             root = self._atom(value ** sympy.Rational(1, degree), is_symbol=True)
@@ -177,7 +179,7 @@ class Field(Domain):
         self._check_known(numerator)
         expression = printing.factored(numerator, self.atoms)
         if expression not in self._decided:
-            self._decided[expression] = identities.vanishes(expression)
+            self._decided[expression] = vanishes(expression)
         return self._decided[expression]
 
     def expression(
@@ -266,7 +268,7 @@ class Field(Domain):
         degree = math.lcm(multiple.q, self._root_degrees.get((base, exponent), 1))
         self._root_degrees[base, exponent] = degree
         if multiple < 0 and base != sympy.E and self.is_zero(self.element(base)):
-            raise ValueError(f"the expression divides by a power of {shown(base)}, which is zero")
+            raise Inapplicable(f"the expression divides by a power of {shown(base)}, which is zero")
         return self.power(self._root(base, exponent, degree), int(multiple * degree))
 
     def _root(self, base: sympy.Expr, exponent: sympy.Expr, degree: int) -> Coefficient:
@@ -349,3 +351,54 @@ def prime_powers(number: sympy.Rational) -> list[tuple[sympy.Expr, int]]:
     factors += [(sympy.Integer(int(prime)), int(k)) for prime, k in fmpz(number.p).factor()]
     factors += [(sympy.Integer(int(prime)), -int(k)) for prime, k in fmpz(number.q).factor()]
     return factors
+
+
+def vanishes(expression: sympy.Expr) -> bool:
+    """Return True if the expression is identically zero, and False if it is zero almost nowhere.
+
+    No method finds every identity. So raise Inapplicable, and do not guess, if neither is proved.
+    """
+    # The test at a low precision is the cheapest, and settles most cases.
+    if is_nonzero(expression):
+        return False
+    if is_identically_zero(expression):
+        return True
+    if is_nonzero(expression, _MOST_BITS):
+        return False
+    raise Inapplicable(
+        f"cannot decide whether {shown(expression)} is zero. Simplify it first, give its "
+        "symbols assumptions such as positive=True, or put a new symbol in its place"
+    )
+
+
+def is_identically_zero(expression: sympy.Expr) -> bool:
+    """Return True if the steps of `zeros/identities.py` prove it, and False if they do not."""
+    rewritten = with_fewer_atoms(expression, _in_lowest_terms)
+
+    def is_proved() -> bool:
+        domain = Field.holding([rewritten])
+        value = domain.element(rewritten)
+        if not value or not isinstance(value, Ratio):
+            return not value
+        # Nested radicals of numbers have relations of which the field knows nothing.
+        return has_zero_coefficients(printing.expanded(value.polynomials()[0], domain.atoms))
+
+    try:
+        return bool(tried(is_proved))
+    except Swell:
+        return False
+
+
+def _in_lowest_terms(argument: sympy.Basic) -> sympy.Basic:
+    """Return the argument as a quotient of factored polynomials, unless that is too much work."""
+    if not isinstance(argument, sympy.Expr) or argument.is_Atom:
+        return argument
+    domain = Field()
+    try:
+        value = domain.element(argument)
+    except Swell:
+        return argument
+    if not isinstance(value, Ratio):
+        return domain.expression(value)
+    numerator, denominator = value.polynomials()
+    return printing.factored(numerator, domain.atoms) / printing.factored(denominator, domain.atoms)

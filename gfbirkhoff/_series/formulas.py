@@ -23,10 +23,9 @@ from .._runtime import costs
 from .._runtime.limits import saturated
 from . import meter
 from .domain import Domain
-from .field import Field
+from .field import Field, vanishes
 from .products import Products, integer_power
 from .ratio import Coefficient, Ratio, Swell
-from .zeros.identities import vanishes
 
 
 class Formula:

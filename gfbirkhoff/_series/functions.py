@@ -25,7 +25,7 @@ from .._engines.cones.todd_products import ToddProduct
 from .parts import Part
 from .ratio import Coefficient
 from .truncated import (
-    Series,
+    Truncated,
     added,
     derivative,
     entry,
@@ -90,7 +90,7 @@ class Exponential(Function):
             value = sympy.exp(value_of(argument))
         super().__init__(argument, value)
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         series = exponential(self._argument.window(0, length), length)
         return scaled(series, self._constants[0], length)
 
@@ -105,7 +105,7 @@ class SineOrCosine(Function):
         # f'' = sign·f.
         self._sign = -1 if function in (sympy.sin, sympy.cos) else 1
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         value, slope = self._constants
         sine, cosine = sine_and_cosine(self._argument.window(0, length), self._sign, length)
         return added(scaled(cosine, value, length), scaled(sine, slope, length))
@@ -124,7 +124,7 @@ class _OfLeadingTerm(Function):
     def is_real(self) -> bool:
         return self._argument.is_real() and is_positive(self._leading)
 
-    def _argument_from_leading(self, length: int) -> tuple[Series, Coefficient]:
+    def _argument_from_leading(self, length: int) -> tuple[Truncated, Coefficient]:
         """Return c·(1 + h), and 1/c."""
         series = self._argument.window(self._valuation, length)
         return series, self.domain.inverse(entry(series, 0))
@@ -139,7 +139,7 @@ class Logarithm(_OfLeadingTerm):
     def __init__(self, argument: Part, valuation: int) -> None:
         super().__init__(argument, valuation, sympy.log)
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         series = logarithm(*self._argument_from_leading(length), length)
         return added(series_of(self._constants), series)
 
@@ -163,7 +163,7 @@ class Power(_OfLeadingTerm):
     def is_real(self) -> bool:
         return self._may_be_real and super().is_real() and is_real(self._exponent)
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         exponent = self.domain.element(self._exponent)
         series = power(*self._argument_from_leading(length), exponent, length)
         return scaled(series, self._constants[0], length)
@@ -185,7 +185,7 @@ class Antiderivative(Function):
     def has_constant_imaginary_part(self) -> bool:
         return self._argument.is_real() and self._outer_derivative.is_real()
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         inner = derivative(self._argument.window(0, length))
         outer = self._outer_derivative.window(0, length - 1)
         return added(series_of(self._constants), integral(multiplied(inner, outer, length - 1)))

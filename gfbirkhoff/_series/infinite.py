@@ -9,37 +9,34 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from functools import partial
-from typing import TYPE_CHECKING
 
 import sympy
 
 from .._runtime import costs
 from .._runtime.limits import saturated
 from . import meter
+from .context import Context
 from .growth import Prover, Start, Unproved
-from .parts import Monomial, Part, Sum
+from .parts import LocalPower, Part, Sum
 from .rewriting import parts_of, term_at, written_out
-from .truncated import Series, added, derivative, entries, scaled, series_of, shifted
-
-if TYPE_CHECKING:
-    from .expander import Expander
+from .truncated import Truncated, added, derivative, entries, scaled, series_of, shifted
 
 # The proof is tried with 1, 2, 4, ... first terms left out, and up to so many.
 _MOST_FIRST_TERMS = 1024
 
 
-def infinite_part(expander: Expander, node: sympy.Sum | sympy.Product) -> Part:
+def infinite_part(context: Context, node: sympy.Sum | sympy.Product) -> Part:
     """Return the part for a sum or a product of which one limit is infinite, or both are."""
     term, (index, first, last) = parts_of(node)
     if not ((first.is_Integer or first == -sympy.oo) and (last.is_Integer or last == sympy.oo)):
-        raise expander.centre.error(node, "its limits must run up, from an integer or from -oo")
+        raise context.centre.error(node, "its limits must run up, from an integer or from -oo")
     halves = []
     if last == sympy.oo:
         halves.append((term, int(first) if first.is_Integer else 0))
     if first == -sympy.oo:
         halves.append((term.subs(index, -index), -int(last) if last.is_Integer else 1))
-    tails = [_Infinite(expander, node, own, index, start) for own, start in halves]
-    return Sum(expander.domain, [[each] for each in tails] if tails[0].is_sum else [tails])
+    tails = [_Infinite(context, node, own, index, start) for own, start in halves]
+    return Sum(context.domain, [[each] for each in tails] if tails[0].is_sum else [tails])
 
 
 class _Infinite(Part):
@@ -47,14 +44,14 @@ class _Infinite(Part):
 
     def __init__(
         self,
-        expander: Expander,
+        context: Context,
         node: sympy.Sum | sympy.Product,
         term: sympy.Expr,
         index: sympy.Symbol,
         first: int,
     ) -> None:
-        super().__init__(expander.domain)
-        self._expander, self._term, self._index, self._first = expander, term, index, first
+        super().__init__(context.domain)
+        self._context, self._term, self._index, self._first = context, term, index, first
         self.is_sum = isinstance(node, sympy.Sum)
         self._terms: list[Part] = []
         # From this index on, a term is O(u^growth), or a factor is 1 + O(u^growth).
@@ -68,13 +65,13 @@ class _Infinite(Part):
             self.is_symbolic = self.is_symbolic_numerator = True
 
     def _proof(self, node: sympy.Expr) -> tuple[int, sympy.Expr]:
-        centre = self._expander.centre
+        centre = self._context.centre
         x = centre.x
         local = sympy.sign(centre.at) / x if centre.is_one_sided else x - centre.at
         term, count = self.domain.in_sympy(self._term), 1
         while count <= _MOST_FIRST_TERMS:
             bound = self._first + count
-            prover = Prover(local, x, partial(_start_of, self._expander), {self._index: bound})
+            prover = Prover(local, x, partial(_start_of, self._context), {self._index: bound})
             try:
                 growth = prover.growing_power(term) if self.is_sum else prover.growing_gap(term)
                 return bound, growth
@@ -92,11 +89,11 @@ class _Infinite(Part):
         meter.foresee(saturated(stop - values.start) * costs.SYMPY_TERM / 4)
         for value in meter.over(values):
             meter.charge(costs.SYMPY_TERM / 4)
-            term = term_at(self._term, self._index, value, {self._expander.centre.x})
-            self._terms.append(self._expander.part(term))
+            term = term_at(self._term, self._index, value, {self._context.centre.x})
+            self._terms.append(self._context.part(term))
         return self._terms[: stop - self._first]
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         needed = self.valuation_bound + length if self.is_sum else length
         stop = self._proved_from + 1
         while self._power_at(stop) < needed:
@@ -107,27 +104,27 @@ class _Infinite(Part):
         return whole.window(self.valuation_bound, length)
 
 
-def _start_of(expander: Expander, node: sympy.Expr) -> Start:
-    node = written_out(node, {expander.centre.x})
-    part = expander.part(node)
-    valuation = expander.valuation(node, part)
-    leading = expander.domain.expression(part.coefficient(valuation))
-    gap = sympy.oo if isinstance(part, Monomial) else sympy.S.One
+def _start_of(context: Context, node: sympy.Expr) -> Start:
+    node = written_out(node, {context.centre.x})
+    part = context.part(node)
+    valuation = context.valuation(node, part)
+    leading = context.domain.expression(part.coefficient(valuation))
+    gap = sympy.oo if isinstance(part, LocalPower) else sympy.S.One
     return Start(sympy.Integer(valuation), leading, gap)
 
 
-def derivative_part(expander: Expander, node: sympy.Derivative) -> Part:
+def derivative_part(context: Context, node: sympy.Derivative) -> Part:
     """Return the part for a derivative that SymPy has left undone."""
-    centre, domain = expander.centre, expander.domain
-    part = expander.part(node.expr)
+    centre, domain = context.centre, context.domain
+    part = context.part(node.expr)
     for symbol in node.variables:
         if not symbol.is_Symbol or symbol in {*centre.at.free_symbols, *domain.values}:
             raise centre.error(node, f"{symbol} is no free parameter at {{}}")
         part = _Derivative(part) if symbol == centre.x else _InParameter(part, symbol)
         if symbol == centre.x and centre.is_one_sided:
             # With x = ±1/u, the derivative in x is ∓u² times that in u.
-            sign = expander.number(-sympy.sign(centre.at))
-            part = Sum(domain, [[sign, Monomial(domain, 2), part]])
+            sign = context.number(-sympy.sign(centre.at))
+            part = Sum(domain, [[sign, LocalPower(domain, 2), part]])
     return part
 
 
@@ -141,7 +138,7 @@ class _InParameter(Part):
         self._function, self._symbol = function, symbol
         self.valuation_bound = function.valuation_bound
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         written = map(self.domain.expression, entries(self._function.series(length), length))
         return series_of([self.domain.element(each.diff(self._symbol)) for each in written])
 
@@ -155,6 +152,6 @@ class _Derivative(Part):
         self.valuation_bound = function.valuation_bound - 1
         self.is_symbolic = self.is_symbolic_numerator = function.is_symbolic
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         g, v = self._function.series(length), self._function.valuation_bound
         return added(scaled(g, v, length), shifted(derivative(g), 1))

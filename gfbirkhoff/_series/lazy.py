@@ -25,7 +25,7 @@ class LazySum(sympy.Expr):  # type: ignore[misc]
     def _coefficients(
         self, x: sympy.Symbol, at: sympy.Expr, start: int | None, stop: int
     ) -> Coefficients:
-        """Return those of the powers of x − at, or raise ValueError if they need the fractions."""
+        """Return those of the powers of x − at. Raise Inapplicable if they need the fractions."""
         raise NotImplementedError
 
     def _if_short(self) -> sympy.Expr:

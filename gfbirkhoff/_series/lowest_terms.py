@@ -15,7 +15,7 @@ from contextlib import suppress
 import sympy
 
 from .._inputs.bridge import ADD, MUL, POW, RATIONAL, Expression
-from .._runtime.limits import TooLargeError
+from .._runtime.trials import too_large
 from .field import Field
 from .fraction_sums import sum_of_fractions
 from .ratio import Coefficient, Ratio, Swell
@@ -36,7 +36,7 @@ def lowest_terms(node: Expression, values: Mapping[sympy.Symbol, sympy.Expr]) ->
     try:
         return _cancelled(node, values, math.inf)
     except Swell as swell:
-        raise TooLargeError(str(swell) or _TOO_LARGE) from None
+        raise too_large(str(swell) or _TOO_LARGE) from None
 
 
 def _cancelled(

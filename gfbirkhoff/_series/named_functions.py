@@ -23,7 +23,7 @@ class Quotient(NamedTuple):
     denominator: str
 
 
-class Binomial(NamedTuple):
+class Radicand(NamedTuple):
     """The polynomial constant + coefficient·g^degree."""
 
     constant: int
@@ -39,7 +39,7 @@ class InverseDerivative(NamedTuple):
 
     sign: int
     exponent: sympy.Rational
-    binomials: tuple[Binomial, ...]
+    binomials: tuple[Radicand, ...]
 
 
 QUOTIENTS = {
@@ -53,8 +53,8 @@ QUOTIENTS = {
     "csch": Quotient(None, "sinh"),
 }
 
-_ONE_MINUS_SQUARE = Binomial(1, -1, 2)
-_ONE_PLUS_SQUARE = Binomial(1, 1, 2)
+_ONE_MINUS_SQUARE = Radicand(1, -1, 2)
+_ONE_PLUS_SQUARE = Radicand(1, 1, 2)
 _MINUS_ONE = sympy.S.NegativeOne
 _MINUS_HALF = -sympy.S.Half
 INVERSES = {
@@ -63,7 +63,7 @@ INVERSES = {
     "atan": InverseDerivative(1, _MINUS_ONE, (_ONE_PLUS_SQUARE,)),
     "asinh": InverseDerivative(1, _MINUS_HALF, (_ONE_PLUS_SQUARE,)),
     # √(g − 1)·√(g + 1) is not √(g² − 1), which has the other sign in the left half-plane.
-    "acosh": InverseDerivative(1, _MINUS_HALF, (Binomial(-1, 1, 1), Binomial(1, 1, 1))),
+    "acosh": InverseDerivative(1, _MINUS_HALF, (Radicand(-1, 1, 1), Radicand(1, 1, 1))),
     "atanh": InverseDerivative(1, _MINUS_ONE, (_ONE_MINUS_SQUARE,)),
 }
 

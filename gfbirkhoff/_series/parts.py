@@ -31,12 +31,12 @@ from . import meter
 from .binomials import Binomial, binomial_product
 from .domain import Domain, TooShort
 from .ratio import Coefficient
-from .truncated import Series, added, entry, inverse, multiplied, raised, series_of, shifted
+from .truncated import Truncated, added, entry, inverse, multiplied, raised, series_of, shifted
 from .zeros.balls import is_real
 
 # source(start, stop) gives the coefficients that are not zero, for the powers start <= k < stop.
 # A start of None takes them from the lowest on.
-Source = Callable[[int | None, int], Mapping[int, Expression]]
+Provider = Callable[[int | None, int], Mapping[int, Expression]]
 
 # A divisor with so many vanishing coefficients is tested for being zero before the search goes on.
 _SUSPICIOUS_TERMS = 32
@@ -72,7 +72,7 @@ class Part(ABC):
         self._length = 0
 
     @abstractmethod
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         """Compute what `series` returns."""
 
     @property
@@ -88,7 +88,7 @@ class Part(ABC):
         """Tell whether this is surely a constant plus a function that `is_real`."""
         return self.is_real()
 
-    def series(self, length: int) -> Series:
+    def series(self, length: int) -> Truncated:
         """Return this many coefficients, from that of u^valuation_bound on."""
         if self._length < length:
             if self.is_symbolic and not isinstance(self, Constant):
@@ -97,7 +97,7 @@ class Part(ABC):
             self._series, self._length = self._expanded(length), length
         return self._series
 
-    def window(self, start: int, length: int) -> Series:
+    def window(self, start: int, length: int) -> Truncated:
         """Return this many coefficients, from that of u^start on."""
         needed = start + length - self.valuation_bound
         if needed <= 0:
@@ -141,14 +141,14 @@ class Constant(Part):
         self.is_symbolic_numerator = self.is_symbolic = not isinstance(value, fmpq)
         self.todd = None if self.is_symbolic else ToddProduct(scale=value)
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         return series_of([self.value])
 
     def is_real(self) -> bool:
         return is_real(self.domain.expression(self.value))
 
 
-class Monomial(Part):
+class LocalPower(Part):
     """The power u^exponent."""
 
     is_rational_function = True
@@ -160,7 +160,7 @@ class Monomial(Part):
         if exponent == 1:
             self.slope = fmpq(1)
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         return fmpq_poly([1])
 
     def is_real(self) -> bool:
@@ -184,7 +184,7 @@ class Unknown(Part):
         self._is_real_if = is_real_if
         self._unknowns: list[Coefficient] = []
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         if length > _MOST_UNKNOWNS:
             raise TooShort
         self._unknowns += [self.domain.unknown() for _ in range(length - len(self._unknowns))]
@@ -195,14 +195,14 @@ class Unknown(Part):
 
 
 class Given(Part):
-    """A function whose coefficients come from a `Source`, as those of a lazy sum do.
+    """A function whose coefficients come from a `Provider`, as those of a lazy sum do.
 
     The source counts in powers of u^ramification, which is x − at for a finite centre.
     """
 
     is_symbolic = True
 
-    def __init__(self, domain: Domain, source: Source, ramification: int) -> None:
+    def __init__(self, domain: Domain, source: Provider, ramification: int) -> None:
         super().__init__(domain)
         self._source = source
         self._ramification = ramification
@@ -211,7 +211,7 @@ class Given(Part):
         self._known = dict(source(None, self._stop))
         self.valuation_bound = min([0, *self._known]) * ramification
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         n = self._ramification
         powers = range(self.valuation_bound, self.valuation_bound + length)
         stop = powers[-1] // n + 1
@@ -249,7 +249,7 @@ class IntegerPower(Part):
         base = self.base.binomial
         return base and base._replace(exponent=base.exponent * self.exponent)
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         exponent = self.exponent
         series = self.base.window(self._base_valuation, length)
         leading = entry(series, 0)
@@ -324,7 +324,7 @@ class Sum(Part):
             for factors in self.products
         )
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         """Return Σ N·(the sum of the cofactors of N), over the distinct symbolic numerators N.
 
         Symbolic arithmetic is slow, and this way each N is multiplied only once. In a generating
@@ -339,12 +339,12 @@ class Sum(Part):
             total = added(total, series)
         return total
 
-    def _cofactor_sums(self, length: int) -> dict[_Numerator, Series]:
+    def _cofactor_sums(self, length: int) -> dict[_Numerator, Truncated]:
         """Return, for each symbolic numerator, the sum of what multiplies it in the products.
 
         In a large sum, the cofactors that are Todd products go in batches to a compiled kernel.
         """
-        sums: dict[_Numerator, Series] = defaultdict(fmpq_poly)
+        sums: dict[_Numerator, Truncated] = defaultdict(fmpq_poly)
         batches: dict[tuple[_Numerator, int], ToddProducts] = defaultdict(ToddProducts)
         uses_kernel = gains_from_kernel(sum(map(len, self.products)), length)
         for k in meter.over(range(len(self.products))):
@@ -370,7 +370,7 @@ class Sum(Part):
         return sums
 
 
-def _product(factors: Iterable[Part], length: int) -> Series:
+def _product(factors: Iterable[Part], length: int) -> Truncated:
     """Return this many coefficients of the product, from the sum of the factors' bounds on."""
     if length == 1:
         return series_of(
@@ -397,7 +397,7 @@ def _monomial_coefficient(factors: Iterable[Part]) -> Coefficient | None:
             number *= part.value
         elif isinstance(part, Sum) and len(part.products) == 1:
             number *= _monomial_coefficient(part.products[0]) or 0
-        elif not isinstance(part, Monomial):
+        elif not isinstance(part, LocalPower):
             return None
     return number
 

@@ -13,6 +13,7 @@ from .._runtime import costs
 from .._runtime.limits import amount, saturated
 from .._runtime.messages import shown
 from .._runtime.plans import execute, listing
+from .._runtime.trials import Inapplicable
 from .lazy import LazySum
 
 _REPEATED = sympy.Sum, sympy.Product
@@ -35,7 +36,7 @@ def written_out(node: sympy.Expr, variables: Collection[sympy.Symbol]) -> sympy.
         return _repeated(node, variables)
     if isinstance(node, sympy.Derivative):
         if not node.derivative_count.is_Integer:
-            raise ValueError(f"the order of {shown(node)} must be an integer")
+            raise Inapplicable(f"the order of {shown(node)} must be an integer")
         inner = written_out(node.expr, {*variables, *node.variables})
         # We could not expand SymPy's derivatives of these, but can differentiate their series.
         if inner.has(*_REPEATED, sympy.gamma):
@@ -97,7 +98,7 @@ def _repeated(node: sympy.Sum | sympy.Product, variables: Collection[sympy.Symbo
     if first.is_infinite or last.is_infinite:
         return node
     if not (first.is_Integer and last.is_Integer):
-        raise ValueError(f"the limits in {shown(node)} must be integers or infinite")
+        raise Inapplicable(f"the limits in {shown(node)} must be integers or infinite")
     is_reversed = last < first
     values = range(last + 1, first) if is_reversed else range(first, last + 1)
     found = (term_at(term, index, value, variables) for value in values)

@@ -22,7 +22,7 @@ _INVERSE, _SYMBOLIC = 3, 100
 _IN_FRACTION, _IN_HALVING = 5, 20
 
 
-class Size(NamedTuple):
+class Complexity(NamedTuple):
     """A rational function's degree, and the number of products of series that make it up."""
 
     degree: int
@@ -64,7 +64,7 @@ class _Fraction(NamedTuple):
     divisors: Counter[Part]
 
 
-def size_of(whole: Part) -> Size:
+def size_of(whole: Part) -> Complexity:
     """Return bounds for a part that `is_rational_function`. Only equal divisors count once."""
     products = 0
 
@@ -97,4 +97,4 @@ def size_of(whole: Part) -> Size:
         return _Fraction(max(excesses) + degree_of(common), common)
 
     degree, divisors = fraction(whole)
-    return Size(max(degree, degree_of(divisors)), products + 1, whole.is_symbolic)
+    return Complexity(max(degree, degree_of(divisors)), products + 1, whole.is_symbolic)

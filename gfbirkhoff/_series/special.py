@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import sympy
 from flint import fmpq, fmpz
@@ -16,15 +15,13 @@ from flint import fmpq, fmpz
 from .._inputs.bridge import Expression
 from .._runtime.limits import MAX_SERIES_TERMS, check_size
 from . import meter
+from .context import Context
 from .domain import Domain
 from .functions import Function, value_of
 from .parts import Part, Sum
 from .ratio import Coefficient
-from .truncated import Series, composed, entries, exponential, series_of
+from .truncated import Truncated, composed, entries, exponential, series_of
 from .zeros.balls import is_positive, is_real
-
-if TYPE_CHECKING:
-    from .expander import Expander
 
 # Gives so many Taylor coefficients.
 _Taylor = Callable[[int], list[Coefficient]]
@@ -43,27 +40,27 @@ class _Composition(Function):
     def is_real(self) -> bool:
         return self._may_be_real and super().is_real()
 
-    def _expanded(self, length: int) -> Series:
+    def _expanded(self, length: int) -> Truncated:
         return composed(self._taylor(length), self._argument.window(0, length), length)
 
 
-def _regular_argument(expander: Expander, node: Expression, argument: Expression) -> Part:
-    part = expander.part(argument)
-    expander.check_regular(node, part)
+def _regular_argument(context: Context, node: Expression, argument: Expression) -> Part:
+    part = context.part(argument)
+    context.check_regular(node, part)
     return part
 
 
-def _gamma(expander: Expander, node: Expression) -> Part:
+def _gamma(context: Context, node: Expression) -> Part:
     """Return Γ(g). At a pole c = −m, that is Γ(g + m + 1)/(g·(g + 1)⋯(g + m))."""
-    domain, (g,) = expander.domain, node.args
-    argument = _regular_argument(expander, node, g)
+    domain, (g,) = context.domain, node.args
+    argument = _regular_argument(context, node, g)
     c, divisors = value_of(argument), []
     if c.is_Integer and c <= 0:
         check_size("the depth of a pole of gamma", -int(c), MAX_SERIES_TERMS)
-        divisors = [expander.reciprocal(g + k, expander.part(g + k)) for k in range(1 - c)]
+        divisors = [context.reciprocal(g + k, context.part(g + k)) for k in range(1 - c)]
         c = sympy.S.One
     elif not (is_positive(c) or c.is_positive) and domain.is_zero(_sine_of_half_turns(domain, c)):
-        raise expander.centre.error(node, "whether it has a pole at {} depends on an integer")
+        raise context.centre.error(node, "whether it has a pole at {} depends on an integer")
     # `composed` ignores the constant term of its argument, so g serves for g + m + 1.
     taylor = partial(_of_gamma, domain, c)
     regular = _Composition(argument, taylor, sympy.gamma(c), sympy.polygamma(0, c))
@@ -84,18 +81,18 @@ def _of_gamma(domain: Domain, c: sympy.Expr, count: int) -> list[Coefficient]:
     return [value * each for each in entries(exponential(series_of(logarithm), count), count)]
 
 
-def _lambert(expander: Expander, node: Expression) -> Part:
+def _lambert(context: Context, node: Expression) -> Part:
     """Return the principal branch of W(g), whose cut runs left from −1/e."""
-    domain = expander.domain
+    domain = context.domain
     if len(node.args) > 1:
-        raise expander.centre.unknown_function(node)
-    argument = _regular_argument(expander, node, node.args[0])
+        raise context.centre.unknown_function(node)
+    argument = _regular_argument(context, node, node.args[0])
     if domain.is_zero(argument.coefficient(0)):
         return _Composition(argument, _of_lambert_at_zero)
-    distance = Sum(domain, [[argument], [expander.number(sympy.exp(-1))]])
+    distance = Sum(domain, [[argument], [context.number(sympy.exp(-1))]])
     if domain.is_zero(distance.coefficient(0)):
-        raise expander.centre.branch_point(node)
-    expander.check_cut(node, distance, 0)
+        raise context.centre.branch_point(node)
+    context.check_cut(node, distance, 0)
     c = value_of(argument)
     value = sympy.LambertW(c)
     taylor = partial(_of_lambert, domain, argument.coefficient(0), domain.element(value))
@@ -123,12 +120,12 @@ def _of_lambert(domain: Domain, c: Coefficient, w: Coefficient, count: int) -> l
     return values
 
 
-def _bessel(sign: int, expander: Expander, node: Expression) -> Part:
+def _bessel(sign: int, context: Context, node: Expression) -> Part:
     """Return J_n(g) for the sign 1, and I_n(g) for −1."""
-    domain, (order, g) = expander.domain, node.args
+    domain, (order, g) = context.domain, node.args
     if not (order.is_Integer and order >= 0):
-        raise expander.centre.unknown_function(node)
-    n, argument = int(order), _regular_argument(expander, node, g)
+        raise context.centre.unknown_function(node)
+    n, argument = int(order), _regular_argument(context, node, g)
     if domain.is_zero(argument.coefficient(0)):
         return _Composition(argument, partial(_of_bessel_at_zero, sign, n))
     values = [node.func(k, value_of(argument)) for k in (n, n + 1)]
@@ -168,7 +165,7 @@ def _of_bessel(
 
 
 # Each function goes by the name of its class, which is the same in SymPy and in SymEngine.
-SPECIAL: dict[str, Callable[[Expander, Expression], Part]] = {
+SPECIAL: dict[str, Callable[[Context, Expression], Part]] = {
     "gamma": _gamma,
     "LambertW": _lambert,
     "besselj": partial(_bessel, 1),

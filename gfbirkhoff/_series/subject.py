@@ -17,10 +17,10 @@ import sympy
 
 from .._inputs import arguments
 from .._inputs.bridge import Expression
-from .._runtime.limits import TooLargeError
 from .._runtime.plans import execute
+from .._runtime.trials import Inapplicable
 from .cases import Coefficients
-from .expander import Centre
+from .context import Centre
 from .extraction import Request, coefficients
 from .lazy import LazySum, as_fractions
 from .meter import metered
@@ -87,16 +87,12 @@ class Subject:
         """
         try:
             return self._coefficients(x, at, start, stop, step)
-        except ValueError as error:
-            if isinstance(error, TooLargeError) or not _lazy_sums(self.node):
+        except Inapplicable:
+            if not _lazy_sums(self.node):
                 raise
-            cause = error
-        # A lazy sum may have failed where its polynomial, or else its fractions, have a series.
-        try:
+            # A lazy sum may have failed where its polynomial, or else its fractions, have a series.
             short = self.node.xreplace({each: each._if_short() for each in _lazy_sums(self.node)})
             return Subject(short).in_fractions()._coefficients(x, at, start, stop, step)
-        except TooLargeError as refusal:
-            raise refusal from cause
 
     def _coefficients(
         self, x: Any, at: sympy.Expr, start: int | None, stop: int, step: int

@@ -21,7 +21,8 @@ from .._inputs.bridge import rational
 from .._runtime import costs
 from .._runtime.limits import from_logarithm, log_binomial
 from .._runtime.plans import Plan
-from .expander import Centre, Expander
+from .context import Centre
+from .expander import Expander
 from .field import Field
 from .meter import metered
 

@@ -26,7 +26,7 @@ from . import meter
 from .ratio import Coefficient
 
 # An `fmpq_poly`, or a list of coefficients.
-Series = Any
+Truncated = Any
 # The pairs (k, f_k) for which f_k is not zero, by increasing k.
 _Sparse = list[tuple[int, Coefficient]]
 
@@ -41,7 +41,7 @@ _NUMBER_PRODUCT_BITS = 500
 _FEW_TERMS = 16
 
 
-def series_of(coefficients: list[Coefficient]) -> Series:
+def series_of(coefficients: list[Coefficient]) -> Truncated:
     """Return the series with these coefficients, as an `fmpq_poly` if they are all rational."""
     if not all(isinstance(entry, fmpq | int) for entry in coefficients):
         return coefficients
@@ -55,16 +55,16 @@ def series_of(coefficients: list[Coefficient]) -> Series:
     return fmpq_poly(fmpz_poly([number.p * (common // number.q) for number in numbers]), common)
 
 
-def entry(series: Series, k: int) -> Coefficient:
+def entry(series: Truncated, k: int) -> Coefficient:
     """Return the coefficient of x^k, which is zero beyond either end of the series."""
     return series[k] if 0 <= k < len(series) else fmpq(0)
 
 
-def entries(series: Series, length: int) -> list[Coefficient]:
+def entries(series: Truncated, length: int) -> list[Coefficient]:
     return [entry(series, k) for k in range(length)]
 
 
-def shifted(series: Series, k: int) -> Series:
+def shifted(series: Truncated, k: int) -> Truncated:
     """Return x^k·series, without the terms that then have a negative power."""
     if k > _SHORT:
         # The zeros are stored, and each is read at some time.
@@ -75,20 +75,20 @@ def shifted(series: Series, k: int) -> Series:
     return series.left_shift(k) if k >= 0 else series.right_shift(-k)
 
 
-def added(first: Series, second: Series) -> Series:
+def added(first: Truncated, second: Truncated) -> Truncated:
     if isinstance(first, list) or isinstance(second, list):
         pairs = zip_longest(entries(first, len(first)), entries(second, len(second)), fillvalue=0)
         return [a + b for a, b in pairs]
     return first + second
 
 
-def scaled(series: Series, factor: Coefficient, length: int) -> Series:
+def scaled(series: Truncated, factor: Coefficient, length: int) -> Truncated:
     if isinstance(factor, fmpq) and not isinstance(series, list):
         return series if factor == 1 else series * factor
     return multiplied(series_of([factor]), series, length)
 
 
-def multiplied(first: Series, second: Series, length: int) -> Series:
+def multiplied(first: Truncated, second: Truncated, length: int) -> Truncated:
     """Return the product h of two series f and g, with h_k = Σ f_j·g_(k−j)."""
     if not isinstance(first, list) and not isinstance(second, list):
         return _rational_product(first, second, length)
@@ -98,7 +98,7 @@ def multiplied(first: Series, second: Series, length: int) -> Series:
     return [_convolved(sparse, dense, k) for k in meter.over(range(length))]
 
 
-def raised(series: Series, exponent: int, length: int) -> Series:
+def raised(series: Truncated, exponent: int, length: int) -> Truncated:
     """Return series^exponent, for a positive exponent, by repeated squaring."""
     if _gains_from_recurrence(series, exponent, length):
         length = min(length, series.degree() * exponent + 1)
@@ -113,7 +113,7 @@ def raised(series: Series, exponent: int, length: int) -> Series:
     return result
 
 
-def _gains_from_recurrence(series: Series, exponent: int, length: int) -> bool:
+def _gains_from_recurrence(series: Truncated, exponent: int, length: int) -> bool:
     """Tell whether the base has so few terms, and the power such long numbers, that it pays."""
     if isinstance(series, list) or min(exponent, length) < _SHORT or not series[0]:
         return False
@@ -121,7 +121,9 @@ def _gains_from_recurrence(series: Series, exponent: int, length: int) -> bool:
     return terms <= _FEW_TERMS and terms * _NUMBER_PRODUCT_BITS < 4 * min(exponent, length)
 
 
-def power(series: Series, reciprocal: Coefficient, exponent: Coefficient, length: int) -> Series:
+def power(
+    series: Truncated, reciprocal: Coefficient, exponent: Coefficient, length: int
+) -> Truncated:
     """Return g = (f/f_0)^a for the series f and any exponent a, where `reciprocal` is 1/f_0.
 
     Since f·g' = a·f'·g, the recurrence is k·f_0·g_k = Σ (a·j + j − k)·f_j·g_(k−j), as J. C. P.
@@ -138,7 +140,7 @@ def power(series: Series, reciprocal: Coefficient, exponent: Coefficient, length
     return series_of(values)
 
 
-def inverse(series: Series, reciprocal: Coefficient, length: int) -> Series:
+def inverse(series: Truncated, reciprocal: Coefficient, length: int) -> Truncated:
     """Return g = 1/f for the series f, where `reciprocal` is 1/f_0.
 
     Since f·g = 1, the recurrence is g_k = −(f_1·g_(k−1) + ... + f_k·g_0) / f_0.
@@ -156,31 +158,31 @@ def inverse(series: Series, reciprocal: Coefficient, length: int) -> Series:
     return result
 
 
-def derivative(series: Series) -> Series:
+def derivative(series: Truncated) -> Truncated:
     if isinstance(series, list):
         return [each * k for k, each in enumerate(series)][1:]
     return series.derivative()
 
 
-def integral(series: Series) -> Series:
+def integral(series: Truncated) -> Truncated:
     """Return the antiderivative whose constant term is zero."""
     if isinstance(series, list):
         return [fmpq(0), *(each * fmpq(1, k) for k, each in enumerate(series, 1))]
     return series.integral()
 
 
-def logarithm(series: Series, reciprocal: Coefficient, length: int) -> Series:
+def logarithm(series: Truncated, reciprocal: Coefficient, length: int) -> Truncated:
     """Return log(f/f_0) = ∫ f'/f for the series f, where `reciprocal` is 1/f_0."""
     quotient = multiplied(derivative(series), inverse(series, reciprocal, length), length - 1)
     return integral(quotient)
 
 
-def exponential(series: Series, length: int) -> Series:
+def exponential(series: Truncated, length: int) -> Truncated:
     """Return exp(f − f_0) for the series f."""
     return with_logarithmic_derivative(shifted(derivative(series), 1), length)
 
 
-def with_logarithmic_derivative(w: Series, length: int) -> Series:
+def with_logarithmic_derivative(w: Truncated, length: int) -> Truncated:
     """Return the series g with g_0 = 1 and x·g'/g = w, from k·g_k = Σ w_j·g_(k−j).
 
     For a long rational w those sums are taken by halves. Once the first half of g is known, one
@@ -220,7 +222,7 @@ def _newton_exponential(series: fmpq_poly, length: int) -> fmpq_poly:
     return result
 
 
-def composed(outer: list[Coefficient], series: Series, length: int) -> Series:
+def composed(outer: list[Coefficient], series: Truncated, length: int) -> Truncated:
     """Return Σ outer[k]·(f − f_0)^k for the series f."""
     terms = [term for term in _nonzero(series, length) if term[0]]
     if len(terms) == 1:
@@ -236,7 +238,7 @@ def composed(outer: list[Coefficient], series: Series, length: int) -> Series:
     return total
 
 
-def sine_and_cosine(series: Series, sign: int, length: int) -> tuple[Series, Series]:
+def sine_and_cosine(series: Truncated, sign: int, length: int) -> tuple[Truncated, Truncated]:
     """Return sin and cos of f − f_0 for the sign −1, or sinh and cosh of it for the sign 1.
 
     The two results s and c satisfy s' = f'·c and c' = sign·f'·s. So the recurrences are
@@ -282,14 +284,14 @@ def _rational_product(first: fmpq_poly, second: fmpq_poly, length: int) -> fmpq_
     return low + high.left_shift(half)
 
 
-def bytes_in(series: Series) -> float:
+def bytes_in(series: Truncated) -> float:
     """Return about the least memory that the series takes."""
     if isinstance(series, list):
         return 8.0 * len(series)
     return float(len(series) * (8 + series.numer().height_bits() / 16))
 
 
-def _nonzero(series: Series, length: int) -> _Sparse:
+def _nonzero(series: Truncated, length: int) -> _Sparse:
     if not isinstance(series, list) and length >= _SHORT:
         # Each of FLINT's fractions takes a gcd, so look at the numerators first.
         numerators = series.truncate(length).numer().coeffs()
@@ -297,7 +299,7 @@ def _nonzero(series: Series, length: int) -> _Sparse:
     return [(k, each) for k, each in enumerate(entries(series, min(length, len(series)))) if each]
 
 
-def _weighted_by_power(series: Series, length: int) -> _Sparse:
+def _weighted_by_power(series: Truncated, length: int) -> _Sparse:
     """Return the terms (k, k·f_k) of x·f'."""
     return [(k, each * k) for k, each in _nonzero(series, length) if k]
 

@@ -17,12 +17,41 @@ X, Y = sympy.symbols("x:8"), sympy.symbols("y:8")
 LC = gfb.laurent_coefficient
 
 
+def listed(expression, variables, index, at=0):
+    """Return a coefficient with none of our code, from f's points or by long division.
+
+    Each variable in turn is infinitely smaller than those after it.
+    """
+    for function in expression.atoms(gfb.GeneratingFunction):
+        expression = expression.xreplace({function: function.expand()})
+    if not isinstance(variables, tuple):
+        variables, index = [variables], [index]
+    for variable, k in zip(variables, index, strict=True):
+        moved, k = (1 / variable, -k) if at == oo else (variable + at, k)
+        local = expression.subs(variable, moved)
+        if not local.is_rational_function(variable):
+            local = local.series(variable, 0, k + 1).removeO()
+        expression = by_long_division(local, variable, k)
+    return expression
+
+
+def by_long_division(fraction, variable, k):
+    top, bottom = sympy.parallel_poly_from_expr(fraction.as_numer_denom(), variable)[0]
+    ((shift,), bottom), quotient = bottom.to_field().terms_gcd(), sympy.S.Zero
+    rest = top.to_field()
+    for _ in range(k + shift + 1):
+        quotient = sympy.cancel(rest.TC() / bottom.TC())
+        rest = sympy.Poly(
+            list(map(sympy.cancel, (rest - bottom * quotient).all_coeffs()[:-1])), variable
+        )
+    return quotient
+
+
 def check(expression, variables, index, count=8, **options):
     formula = LC(expression, variables, index, **options)
     for k in range(count):
-        own = sympy.sympify(index).subs(n, k)
-        listed = LC(expression.subs(n, k), variables, own, **options)
-        assert gfb.cancel(formula.subs(n, k).doit() - listed) == 0
+        own = listed(expression.subs(n, k), variables, sympy.sympify(index).subs(n, k), **options)
+        assert gfb.cancel(formula.subs(n, k).doit() - own) == 0
     return formula
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from sympy import Mul, Rational
 
 import gfbirkhoff as gfb
-from gfbirkhoff._generating import polyhedra
+from gfbirkhoff._generating.values import fractions
 
 x, y, q, a, b = sympy.symbols("x y q a b")
 X, L = sympy.symbols("x:12"), sympy.symbols("l:13")
@@ -107,7 +107,7 @@ def test_against_enumeration(factors, shift, relation, by_cones):
             expected += Mul(*map(pow, values, m))
     with pytest.MonkeyPatch.context() as patch:
         if by_cones:
-            patch.setattr(polyhedra, "_by_parallelepipeds", lambda *arguments: None)
+            patch.setattr(fractions, "_by_boxes", lambda *arguments: None)
         found = gfb.omega(function, a, b, relation=relation)
         in_one_symbol = gfb.omega(function.subs(dict.fromkeys(X, 1)), a, b, relation=relation)
     assert sympy.expand(gfb.laurent(found, q, ORDER).removeO() - expected) == 0

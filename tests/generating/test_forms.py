@@ -9,7 +9,8 @@ from sympy import I, Mul, pi, sqrt
 
 import gfbirkhoff as gfb
 from gfbirkhoff._generating.values import sizes
-from gfbirkhoff._geometry.walk_choice import walk_of
+from gfbirkhoff._geometry.linear.block import _terms_of
+from gfbirkhoff._geometry.network_block import _walk_of
 from gfbirkhoff._runtime import costs
 from tests.support import q, t
 
@@ -69,7 +70,7 @@ CALLS = {
 
 
 def anew(call):
-    for cached in (sizes._block_points, walk_of):
+    for cached in (sizes._block_points, _walk_of, _terms_of):
         cached.cache_clear()
     return call()
 

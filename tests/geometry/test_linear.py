@@ -15,7 +15,8 @@ from gfbirkhoff._geometry.linear.basis_walk import BasisWalk
 from gfbirkhoff._geometry.linear.block import LinearBlock
 from gfbirkhoff._geometry.linear.congruences import solutions
 from gfbirkhoff._geometry.linear.frames import INDEX
-from tests.systems import System, forced, systems
+from tests.forcing import forced
+from tests.systems import System, systems
 
 
 def blocks_of(polytope):

@@ -4,7 +4,6 @@ from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
 from gfbirkhoff._geometry.pivot_walk import PivotWalk
-from gfbirkhoff._geometry.walk_choice import walk_of
 from tests.support import cases
 
 
@@ -22,9 +21,7 @@ def walked(walk, budget, compiled):
 @given(cases(5), st.sampled_from([1, 3, 1000]))
 def test_the_terms_depend_on_neither_the_budget_nor_the_compiler(case, budget):
     for block in blocks(case.polytope):
-        for walk in (
-            {walk_of(block), PivotWalk(block)} if block.dimension < 10 else {walk_of(block)}
-        ):
+        for walk in {block.walk(), PivotWalk(block)} if block.dimension < 10 else {block.walk()}:
             frames = walked(walk, budget, compiled=True)
             assert frames == sorted(walk.frames())
             assert len(set(map(tuple, frames))) == len(frames)
@@ -48,5 +45,5 @@ def test_pivots_find_as_many_terms_as_the_theorem(n, terms):
     ids=lambda polytope: str(polytope.dimension),
 )
 def test_the_estimate_is_near_the_count(polytope):
-    ratio = walk_of(*blocks(polytope)).size.terms / polytope.generating_function().term_count
+    ratio = blocks(polytope)[0].walk().size.terms / polytope.generating_function().term_count
     assert 1 / 3 < ratio < 3

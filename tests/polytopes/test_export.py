@@ -7,7 +7,8 @@ import sympy
 from hypothesis import given
 
 import gfbirkhoff as gfb
-from tests.systems import systems
+from tests.support import is_thorough
+from tests.systems import period_of, systems
 
 a, b, x = sympy.symbols("a b x")
 POLYTOPES = {
@@ -65,7 +66,7 @@ def test_normaliz_gives_our_series(polytope, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("normaliz"), reason="needs Normaliz")
-@given(system=systems(2))
+@given(system=systems(2).filter(lambda each: is_thorough() or period_of(each) <= 12))
 def test_normaliz_gives_our_series_for_any_system(system, tmp_path_factory):
     theirs = series_by_normaliz(system.polytope, tmp_path_factory.mktemp("normaliz"))
     assert gfb.cancel(theirs - system.polytope.ehrhart_series()) == 0

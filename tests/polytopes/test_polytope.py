@@ -91,8 +91,8 @@ def test_a_thinned_network_has_the_same_support(monkeypatch, upper, arcs_per_nod
         return [[(f.coordinates, f.block.supply) for f in p._support.factors] for p in tables]
 
     expected = supports()
-    monkeypatch.setattr("gfbirkhoff._geometry.network_support._DENSE_ARCS", 0)
-    monkeypatch.setattr("gfbirkhoff._geometry.network_support._ARCS_PER_NODE", arcs_per_node)
+    monkeypatch.setattr("gfbirkhoff._geometry.cycles._DENSE_ARCS", 0)
+    monkeypatch.setattr("gfbirkhoff._geometry.cycles._ARCS_PER_NODE", arcs_per_node)
     assert supports() == expected
     assert list(map(len, expected)) == [1, 2]
 

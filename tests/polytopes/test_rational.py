@@ -3,6 +3,7 @@
 import math
 import pickle
 from collections import Counter
+from itertools import product
 from operator import mul
 from unittest import mock
 
@@ -14,8 +15,9 @@ from hypothesis import strategies as st
 import gfbirkhoff as gfb
 from gfbirkhoff._engines.methods import linear_counts
 from gfbirkhoff._geometry import splitting
+from tests.forcing import forced
 from tests.support import cases, enumerated, flat, q, t
-from tests.systems import forced, systems
+from tests.systems import period_of, systems
 
 x = sympy.Symbol("x")
 DILATIONS = range(4)
@@ -26,10 +28,6 @@ WEIGHTS = st.lists(st.integers(-2, 2), min_size=4, max_size=4)
 def anew(polytope):
     """Return the same polytope, without the results that it has kept."""
     return pickle.loads(pickle.dumps(polytope))
-
-
-def period_of(system):
-    return math.lcm(*(entry.denominator for vertex in system.vertices for entry in vertex))
 
 
 @given(systems())
@@ -45,11 +43,12 @@ def test_vertices_and_points(system):
     assert anew(polytope).variables == polytope.variables
 
 
-@pytest.mark.parametrize("way", ["partial sums", "characters", "cones"])
-@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    "way", [("partial sums",), *product(["characters", "cones"], FORMS)], ids=str
+)
 @given(systems())
-def test_each_way_counts(way, form, system):
-    with forced(way, form):
+def test_each_way_counts(way, system):
+    with forced(*way):
         for k in DILATIONS:
             for interior in (False, True):
                 expected = len(system.chosen_points(k, interior))
@@ -93,10 +92,10 @@ def test_the_quasipolynomial_and_the_series(system):
 @pytest.mark.parametrize(
     ("method", "way"),
     [
-        ("cones", "cones"),
-        ("count", "partial sums"),
-        ("count", "lattice points"),
-        ("symbolic", "cones"),
+        ("cones", ["cones"]),
+        ("count", ["partial sums"]),
+        ("count", ["lattice points"]),
+        ("symbolic", []),
     ],
 )
 @given(systems(3).filter(lambda each: period_of(each) <= 6))
@@ -104,7 +103,7 @@ def test_the_methods_give_one_series(method, way, system):
     polytope = system.polytope
     with forced("characters"):
         series, volume = anew(polytope).ehrhart_series(), anew(polytope).volume()
-    with forced(way):
+    with forced(*way):
         assert anew(polytope).ehrhart_series(method=method) == series
         assert anew(polytope).volume(method=method) == volume
 
@@ -316,7 +315,7 @@ def test_networks_by_the_general_path(case):
         return
     with mock.patch.object(splitting, "network_of", return_value=None):
         general = network.where(2 * sum(v) >= -1)
-        assert general._support.is_of_networks == (network.dimension <= 0)
+        assert general._support.is_unimodular == (network.dimension <= 0)
     assert general.ehrhart_polynomial() == network.ehrhart_polynomial()
     assert general.volume("euclidean") == network.volume("euclidean")
     assert general.integrate(v[0] * v[-1]) == network.integrate(v[0] * v[-1])

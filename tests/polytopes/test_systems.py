@@ -271,7 +271,7 @@ def test_bounds_keep_a_network():
 def test_a_network_from_a_file_is_recognised(case):
     if len(case.arcs):
         network, read = case.polytope, gfb.read_polytope(io.StringIO(case.polytope.to_latte()))
-        assert read._support.is_of_networks
+        assert read._support.is_unimodular
         assert read.ehrhart_polynomial() == network.ehrhart_polynomial()
         assert read.volume("euclidean") == network.volume("euclidean")
         assert sorted(read.lattice_points(2)) == sorted(map(flat, network.lattice_points(2)))
@@ -297,7 +297,7 @@ def test_margins_that_are_only_bounds_make_a_network_with_slack_arcs():
         <= 2
     ]
     f = polytope.generating_function(1)
-    assert polytope._support.is_of_networks
+    assert polytope._support.is_unimodular
     assert sorted(polytope.lattice_points()) == points
     assert polytope.volume("euclidean") == polytope.volume()
     assert [f.coefficient(p) for p in (points[-1], points[9], (2, 1, 0, 0, 0, 0))] == [1, 1, 0]

@@ -9,22 +9,22 @@ import pytest
 from tests.support import ROOT, python
 
 KERNEL = """
-from gfbirkhoff._engines.modular.primes import LANES
-from gfbirkhoff._runtime.compiler import kernel
+from ._engines.modular.primes import LANES
+from ._runtime.compiler import kernel
 
 @kernel("i8(i8)")
 def scaled(x):
     return LANES * x
 """
-CALL = "from tiny import scaled; print(scaled(2), len(scaled.stats.cache_hits))"
+CALL = "from gfbirkhoff.tiny import scaled; print(scaled(2), len(scaled.stats.cache_hits))"
 
 
 @pytest.fixture
 def run(tmp_path):
-    (tmp_path / "tiny.py").write_text(KERNEL)
     shutil.copytree(
         ROOT / "gfbirkhoff", tmp_path / "gfbirkhoff", ignore=shutil.ignore_patterns("*.nb[ic]")
     )
+    (tmp_path / "gfbirkhoff" / "tiny.py").write_text(KERNEL)
 
     def run(code=CALL, **variables):
         variables |= {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
@@ -52,8 +52,11 @@ def test_a_damaged_entry_is_replaced(run, tmp_path):
     assert [run(), run()] == [["16", "0"], ["16", "1"]]
 
 
-def test_a_constant_from_another_file_is_compiled_anew(run, tmp_path):
+def test_only_a_change_in_what_it_imports_compiles_a_kernel_anew(run, tmp_path):
     run()
+    other = tmp_path / "gfbirkhoff" / "_engines" / "cones" / "todd_sum.py"
+    other.write_text(other.read_text("utf-8") + "# A change.\n", "utf-8")
+    assert run() == ["16", "1"]
     primes = tmp_path / "gfbirkhoff" / "_engines" / "modular" / "primes.py"
     primes.write_text(primes.read_text("utf-8").replace("LANES = 8", "LANES = 16"), "utf-8")
     assert run() == ["32", "0"]
@@ -73,10 +76,10 @@ def press(frame, event, argument):
 signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.setprofile(press)
 try:
-    import tiny
+    from gfbirkhoff import tiny
 except KeyboardInterrupt:
     print(signal.getsignal(signal.SIGINT) is signal.default_int_handler)
-import tiny
+from gfbirkhoff import tiny
 print(tiny.scaled(2))
 """
     assert run(code) == ["True", "16"]

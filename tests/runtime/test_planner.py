@@ -1,4 +1,5 @@
 import logging
+from dataclasses import replace
 
 import pytest
 
@@ -6,7 +7,8 @@ import gfbirkhoff as gfb
 from gfbirkhoff._cli.main import main
 from gfbirkhoff._engines.counting.rows import level_sum
 from gfbirkhoff._runtime.planner import Candidate, cheapest, seconds_to_beat
-from gfbirkhoff._runtime.plans import Plan
+from gfbirkhoff._runtime.plans import Plan, execute, ready, together
+from gfbirkhoff._runtime.trials import Inapplicable, tried
 
 
 def candidate(name, seconds, effort, asked, memory=0.0):
@@ -62,3 +64,19 @@ def test_the_command_shows_the_log_only_if_asked(capsys):
         output = capsys.readouterr()
         assert (output.out, "chose" in output.err) == ("6\n", bool(flags))
     assert logging.getLogger("gfbirkhoff").handlers == []
+
+
+def test_a_plan_past_the_limit_gives_all_its_parts_each_time():
+    with gfb.config(limit=1):
+        whole = together(replace(ready(k), seconds=2) for k in range(3))
+    assert [execute(replace(whole, seconds=0), "a job") for _ in range(2)] == [[0, 1, 2]] * 2
+
+
+def test_a_trial_ends_at_a_refusal_and_only_there():
+    def refused():
+        return execute(replace(ready(1), seconds=2), "a job")
+
+    assert (tried(refused, 1), tried(refused, 3)) == (None, 1)
+    with gfb.config(limit=1), pytest.raises(gfb.TooLargeError, match="past the limit") as refusal:
+        refused()
+    assert not isinstance(refusal.value, Inapplicable)

@@ -10,10 +10,9 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from ..._geometry.blocks import Block
 from ..._geometry.searches import Integers
-from ..._geometry.support import AnyBlock
 from ..._geometry.walk import Walk
-from ..._geometry.walk_choice import walk_of
 from ..._runtime import costs
 from ..._runtime.jobs import STEP_SECONDS, Job, Node
 from ..._runtime.limits import amount, saturated
@@ -44,7 +43,7 @@ _DRAWS = 3
 class ConeSum(Job):
     """Sums a few fractions for each term and each of the `points`, with a generic c from `seed`."""
 
-    walk: Walk[AnyBlock]
+    walk: Walk
     modulus: Modulus
     points: Sequence[Any] = field(default=(0,), kw_only=True)
     seed: int = field(default=0, kw_only=True)
@@ -65,7 +64,7 @@ class ConeSum(Job):
 
     @abstractmethod
     def kernel_arguments(self, lanes: Lanes) -> tuple[Any, ...]:
-        """Return what the kernel takes after the tails, the heads, the frames and the primes."""
+        """Return what the kernel takes after the legend, the frames and the primes."""
 
     def for_frames(self, arguments: tuple[Any, ...], frames: Integers) -> tuple[Any, ...] | None:
         """Return the kernel's arguments for these frames, or None if it cannot take them."""
@@ -116,24 +115,24 @@ class ConeSum(Job):
         return sums
 
     def _compiled_sums(self, frames: Integers) -> list[int]:
-        lanes, tails, heads, shared = self._tables
+        lanes, legend, shared = self._tables
         if (arguments := self.for_frames(shared, frames)) is None:
             return self._plain_sums(frames.tolist())
-        fractions: Vectors = self.kernel().total(tails, heads, frames, lanes.primes, *arguments)
+        fractions: Vectors = self.kernel().total(legend, frames, lanes.primes, *arguments)
         return lanes.quotients(fractions)
 
     @cached_property
-    def _tables(self) -> tuple[Lanes, Integers, Integers, tuple[Any, ...]]:
+    def _tables(self) -> tuple[Lanes, tuple[Integers, ...], tuple[Any, ...]]:
         from ..._geometry.searches_kernel import pack
         from ..modular.lanes import Lanes
 
-        (tails, heads), lanes = self.walk.layout, Lanes(self.modulus, len(self.points))
-        return lanes, pack(tails), pack(heads), self.kernel_arguments(lanes)
+        lanes = Lanes(self.modulus, len(self.points))
+        return lanes, tuple(map(pack, self.walk.legend)), self.kernel_arguments(lanes)
 
 
-def cone_effort(block: AnyBlock) -> float:
+def cone_effort(block: Block) -> float:
     """Return about how long it takes to estimate a sum over this block's terms."""
-    return walk_of(block).effort + block.width * costs.ESTIMATING_CONES
+    return block.walk().effort + block.width * costs.ESTIMATING_CONES
 
 
 def cone_plan(

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
-from ..._geometry.linear.basis_walk import BasisWalk, bases_of
+from ..._geometry.blocks import Block
+from ..._geometry.linear.basis_walk import BasisWalk
 from ..._geometry.linear.block import LinearBlock
 from ..._geometry.linear.frames import INDEX, row_at
 from ..._geometry.searches import Integers
@@ -52,7 +53,7 @@ def _denominators(walk: BasisWalk, frames: Integers) -> list[int]:
 
 def denominators(block: LinearBlock) -> Plan[list[int]]:
     """Plan the distinct denominators of the vertices of the dilation by the stride."""
-    walk = bases_of(block)
+    walk = block.solid_walk
 
     def plans() -> Iterator[Plan[Counter[int]]]:
         for job in (Denominators(walk), Denominators(walk, compiled=True)):
@@ -64,7 +65,7 @@ def denominators(block: LinearBlock) -> Plan[list[int]]:
 
 def likely_denominators(block: LinearBlock) -> list[int]:
     """Return those of a few typical bases, for estimates."""
-    walk = bases_of(block)
+    walk = block.solid_walk
     return sorted({q for frame in walk.samples for q in _denominators(walk, frame)})
 
 
@@ -73,8 +74,9 @@ def period_of(block: LinearBlock, found: Iterable[int]) -> int:
     return block.stride * math.lcm(*found)
 
 
-def with_period(blocks: Sequence[LinearBlock], plan: Callable[[int], Plan[T]]) -> Plan[T]:
+def with_period(given: Iterable[Block], plan: Callable[[int], Plan[T]]) -> Plan[T]:
     """Find the least dilation that gives these blocks lattice vertices, and plan on with that."""
+    blocks = [block for block in given if isinstance(block, LinearBlock)]
     if not blocks:
         return plan(1)
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class PowerSum(ConeSum):
+class FormPowerSum(ConeSum):
     """A point is a form: a coefficient for each arc, one for t, and a constant.
 
     ℓ is that form plus the generic c. The outputs are the inner sums for each p in `degrees`, and

@@ -1,4 +1,4 @@
-"""The compiled form of `PowerSum`."""
+"""The compiled form of `FormPowerSum`."""
 
 from __future__ import annotations
 
@@ -8,13 +8,12 @@ from ..._geometry.searches import Integers
 from ..._runtime.compiler import VECTORS, kernel
 from ..modular.primes import LANES
 from ..modular.vector import Array, load, mul, prime_at, splat, store, vectors
-from .term_kernel import add_numerator, product, signature, sizes, todd_series, weigh
+from .term_kernel import Legend, add_numerator, product, signature, sizes, todd_series, weigh
 
 
 @kernel(signature(VECTORS, VECTORS, VECTORS, "i8", "i8"))
 def total(
-    tails: Integers,
-    heads: Integers,
+    legend: Legend,
     frames: Integers,
     primes: Array,
     forms: Array,
@@ -23,7 +22,7 @@ def total(
     lowest: int,
     outputs: int,
 ) -> Array:
-    (d, size, needed), depth = sizes(tails, heads, supply), constants.shape[1] // 2 - 1
+    (d, size, needed), depth = sizes(legend, supply), constants.shape[1] // 2 - 1
     room, betas, scratch = vectors(needed), vectors(d), vectors(d + depth)
     series, powers = vectors(depth + 1), vectors(depth + 2)
     fractions = np.zeros((len(primes), outputs + 1, LANES))
@@ -32,9 +31,7 @@ def total(
         form, own_supply, own_constants = forms[group], supply[group], constants[group]
         slope, constant = load(form, len(form) - 2), load(form, len(form) - 1)
         for at in range(0, len(frames), size):
-            apex, offset, divisor = weigh(
-                tails, heads, frames, at, form, own_supply, room, betas, prime
-            )
+            apex, offset, divisor = weigh(legend, frames, at, form, own_supply, room, betas, prime)
             apex, shift = slope - apex, constant - offset
             denominator = product(betas, d, divisor, prime)
             todd_series(betas, d, shift, depth, own_constants, scratch, series, prime)

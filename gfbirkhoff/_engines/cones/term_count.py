@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..._geometry.arborescence_walk import birkhoff_term_count
-from ..._geometry.block import Block
-from ..._geometry.support import AnyBlock
 from ..._geometry.walk import Walk
 from ..._runtime.jobs import STEP_SECONDS, Job, Node
 from ..._runtime.planner import Candidate, cheapest
@@ -19,7 +18,7 @@ from ..._runtime.plans import Plan, job_plan, ready
 class TermCount(Job):
     kind = "terms"
 
-    walk: Walk[AnyBlock]
+    walk: Walk
 
     @property
     def kernel_module(self) -> str:  # type: ignore[override]
@@ -35,9 +34,9 @@ class TermCount(Job):
         return found * seconds
 
 
-def term_count(walk: Walk[AnyBlock]) -> Plan[int]:
-    if isinstance(walk.block, Block) and walk.block.is_birkhoff:
-        return ready(birkhoff_term_count(walk.block.matching_order))
+def term_count(walk: Walk) -> Plan[int]:
+    if walk.block.is_birkhoff:
+        return ready(birkhoff_term_count(math.isqrt(walk.block.width)))
 
     def plans() -> Iterator[Plan[Counter[int]]]:
         for job in (TermCount(walk), TermCount(walk, compiled=True)):

@@ -1,8 +1,4 @@
-"""What the compiled cone sums share. Each helper has a plain twin of the same name.
-
-A kernel reads its frames by a network's `tails` and `heads`. For a linear block there are no heads,
-and the first array is the shape of the frames.
-"""
+"""What the compiled cone sums share. Each helper has a plain twin of the same name."""
 
 from __future__ import annotations
 
@@ -25,27 +21,29 @@ from ..._geometry.searches import Integers, unlink
 from ..._runtime.compiler import ROW, VECTORS, helper
 from ..modular.vector import Array, Prime, Vector, dot, inverse, load, mul, reduce, splat, store
 
+# A walk's `legend`, as arrays.
+Legend = tuple[Integers, Integers, Integers]
 # Multiples of residues that add up to at most this many times one need no reduction.
 _EXACT_MULTIPLES = 128
 
 
 def signature(*arguments: str) -> str:
-    """Return that of a kernel which takes tails, heads, frames, primes and then these."""
-    return f"{VECTORS}({', '.join((ROW, ROW, ROW, VECTORS, *arguments))})"
+    """Return that of a kernel which takes a legend, frames, primes and then these."""
+    return f"{VECTORS}(UniTuple({ROW}, 3), {', '.join((ROW, VECTORS, *arguments))})"
 
 
 @helper
-def sizes(tails: Integers, heads: Integers, supply: Array) -> tuple[int, int, int]:
+def sizes(legend: Legend, supply: Array) -> tuple[int, int, int]:
     """Return the dimension, the length of a frame, and the room that `weigh` needs."""
-    if len(heads):
+    tails, _, shape = legend
+    if len(tails):
         return len(tails) - supply.shape[1] + 1, len(tails), supply.shape[1]
-    return tails[DIMENSION], length(tails), tails[ROWS]
+    return shape[DIMENSION], length(shape), shape[ROWS]
 
 
 @helper
 def weigh(
-    tails: Integers,
-    heads: Integers,
+    legend: Legend,
     frames: Integers,
     at: int,
     costs: Array,
@@ -55,13 +53,14 @@ def weigh(
     prime: Prime,
 ) -> tuple[Vector, Vector, Vector]:
     """Fill `betas` with each ⟨c, ray⟩, and return the other fields of a `Weighed`."""
-    if len(heads):
-        vertex = _weigh_tree(tails, heads, frames, at, costs, supply, room, betas, prime)
+    tails, _, shape = legend
+    if len(tails):
+        vertex = _weigh_tree(legend, frames, at, costs, supply, room, betas, prime)
         return vertex, splat(0.0), splat(1.0)
-    vertex = weigh_cone(tails, frames, at, costs, supply, room, betas, prime)
+    vertex = weigh_cone(shape, frames, at, costs, supply, room, betas, prime)
     offset = splat(0.0)
-    for j in range(tails[DIMENSION]):
-        multiple = splat(float(frames[offsets_at(tails, at) + j]))
+    for j in range(shape[DIMENSION]):
+        multiple = splat(float(frames[offsets_at(shape, at) + j]))
         offset = add(offset, mul(multiple, load(betas, j), prime), j, prime)
     offset = mul(reduce(offset, prime), _inverse(frames[at + DENOMINATOR], supply, prime), prime)
     return vertex, offset, splat(float(frames[at + SIGN] * frames[at + INDEX]))
@@ -116,8 +115,7 @@ def _inverse(number: int, supply: Array, prime: Prime) -> Vector:
 
 @helper
 def _weigh_tree(
-    tails: Integers,
-    heads: Integers,
+    legend: Legend,
     frames: Integers,
     at: int,
     costs: Array,
@@ -127,7 +125,7 @@ def _weigh_tree(
     prime: Prime,
 ) -> Vector:
     """Fill `betas` for a spanning tree, from its potentials, and return ⟨c, vertex⟩."""
-    nodes = len(supply)
+    (tails, heads, _), nodes = legend, len(supply)
     for position in range(at, at + nodes - 1):
         arc, upper, lower, down = unlink(tails, heads, frames[position])
         cost = load(costs, arc)

@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
-from ..._geometry.block import Block
+from ..._geometry.blocks import Block
 from ..._geometry.linear.block import LinearBlock
-from ..._geometry.support import AnyBlock
-from ..._geometry.walk_choice import solid_walk, walk_at, walk_of
+from ..._geometry.network_block import NetworkBlock
 from ..._runtime.plans import Plan
 from ..modular.primes import Modulus
 from .bounds import coefficient_bits, count_bits, volume_bits
@@ -61,7 +60,7 @@ class ToddSum(ConeSum):
         return modular_todd_constants(self.depth, self.modulus)
 
 
-def top_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
+def top_coefficients(block: NetworkBlock, depth: int) -> Plan[list[fmpq]]:
     """Plan the Ehrhart coefficients of t^d down to t^(d − depth)."""
     d = block.dimension
     modulus = Modulus(coefficient_bits(block, depth))
@@ -75,10 +74,10 @@ def top_coefficients(block: Block, depth: int) -> Plan[list[fmpq]]:
             _check_constant(sums, modulus)
         return coefficients
 
-    return cone_plan(ToddSum(walk_of(block), modulus, depth)).then(finish)
+    return cone_plan(ToddSum(block.walk(), modulus, depth)).then(finish)
 
 
-def ehrhart_values(block: AnyBlock, dilations: Sequence[int]) -> Plan[list[int]]:
+def ehrhart_values(block: Block, dilations: Sequence[int]) -> Plan[list[int]]:
     """Plan e(t) for dilations that give the terms the same offsets, and that the stride divides.
 
     This needs fewer primes than the polynomial.
@@ -93,18 +92,18 @@ def ehrhart_values(block: AnyBlock, dilations: Sequence[int]) -> Plan[list[int]]
         return modulus.lift(total * modulus.inverse(math.factorial(d)))
 
     def finish(sums: list[int]) -> list[int]:
-        if isinstance(block, Block):
+        if block.is_unimodular:
             _check_constant(sums, modulus)
         return [value(sums, t) for t in dilations]
 
-    return cone_plan(ToddSum(walk_at(block, dilations[0]), modulus, d)).then(finish)
+    return cone_plan(ToddSum(block.walk(t=dilations[0]), modulus, d)).then(finish)
 
 
 def rational_volume(block: LinearBlock, period: int) -> Plan[fmpq]:
     """Plan the relative volume of a block whose dilation by `period` has lattice vertices."""
     scale = period**block.dimension
     modulus = Modulus(volume_bits(block) + scale.bit_length())
-    plan = cone_plan(ToddSum(solid_walk(block), modulus, 0))
+    plan = cone_plan(ToddSum(block.solid_walk, modulus, 0))
     denominator = scale * math.factorial(block.dimension)
     return plan.then(lambda sums: fmpq(modulus.lift(sums[0] * scale), denominator))
 

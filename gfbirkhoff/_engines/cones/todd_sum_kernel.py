@@ -8,20 +8,19 @@ from ..._geometry.searches import Integers
 from ..._runtime.compiler import VECTORS, kernel
 from ..modular.primes import LANES
 from ..modular.vector import Array, load, mul, power, prime_at, splat, store, vectors
-from .term_kernel import add_numerator, product, signature, sizes, todd_series, weigh
+from .term_kernel import Legend, add_numerator, product, signature, sizes, todd_series, weigh
 
 
 @kernel(signature(VECTORS, VECTORS, VECTORS))
 def total(
-    tails: Integers,
-    heads: Integers,
+    legend: Legend,
     frames: Integers,
     primes: Array,
     costs: Array,
     supply: Array,
     constants: Array,
 ) -> Array:
-    (d, size, needed), depth = sizes(tails, heads, supply), constants.shape[1] // 2 - 1
+    (d, size, needed), depth = sizes(legend, supply), constants.shape[1] // 2 - 1
     room, betas = vectors(needed), vectors(d)
     scratch, series = vectors(d + depth), vectors(depth + 1)
     fractions = np.zeros((len(primes), depth + 2, LANES))
@@ -30,7 +29,7 @@ def total(
         own_costs, own_supply, own_constants = costs[group], supply[group], constants[group]
         for at in range(0, len(frames), size):
             apex, offset, divisor = weigh(
-                tails, heads, frames, at, own_costs, own_supply, room, betas, prime
+                legend, frames, at, own_costs, own_supply, room, betas, prime
             )
             apex, shift = splat(0.0) - apex, splat(0.0) - offset
             denominator = product(betas, d, divisor, prime)

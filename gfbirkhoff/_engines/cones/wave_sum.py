@@ -14,7 +14,7 @@ from functools import cached_property, lru_cache, partial
 from statistics import fmean
 from typing import Any
 
-from ..._geometry.linear.basis_walk import BasisWalk, bases_of
+from ..._geometry.linear.basis_walk import BasisWalk
 from ..._geometry.linear.block import LinearBlock
 from ..._geometry.linear.frames import INDEX
 from ..._runtime import costs
@@ -31,7 +31,7 @@ from .term_series import todd_products
 from .weighing import supply_row, weigh
 
 # The degree and the form of a `WaveSum`.
-Request = tuple[int, tuple[int, ...]]
+WaveRequest = tuple[int, tuple[int, ...]]
 
 # The primes are 1 modulo this, which every number up to 16 divides. The kernel takes the cones
 # whose groups need only roots of unity of these orders, and are not too large.
@@ -108,7 +108,7 @@ class WaveSum(Job):
     @cached_property
     def _tables(self) -> Any:
         supply = supply_row(self.walk, self.modulus)
-        return self.kernel().Tables(
+        return self.kernel().WaveTables(
             self.walk.shape, self.modulus, self._linear_form, supply, self.powers
         )
 
@@ -164,9 +164,9 @@ class Waves:
         return total % self.modulus.value
 
 
-def waves(block: LinearBlock, bits: int, requests: Sequence[Request]) -> Plan[list[Waves]]:
+def waves(block: LinearBlock, bits: int, requests: Sequence[WaveRequest]) -> Plan[list[Waves]]:
     """Plan a `WaveSum` for each request, all with one c, and with primes enough for these bits."""
-    walk = bases_of(block)
+    walk = block.solid_walk
     characters = walk.size.terms * fmean(saturated(frame[INDEX]) for frame in walk.samples)
     largest = saturated(max(frame[INDEX] for frame in walk.samples))
     size = f"{walk.size} with {amount(saturated(characters))} characters"

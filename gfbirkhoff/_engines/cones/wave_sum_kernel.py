@@ -40,7 +40,7 @@ _STARTS = np.full(max(KERNEL_ORDERS) + 1, -1)
 _STARTS[list(KERNEL_ORDERS)] = np.cumsum([0, *KERNEL_ORDERS[:-1]])
 
 
-class Tables:
+class WaveTables:
     """What a job's kernel reads. For each root ω, `rates` holds 1/(1 − ω) and then its rates."""
 
     def __init__(
@@ -61,7 +61,7 @@ class Tables:
 class Sums:
     """For each ζ, the numerators of the powers of t and then their denominator."""
 
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: WaveTables) -> None:
         self._tables = tables
         self._fractions = np.zeros((len(tables.roots), _ROOTS * (tables.powers + 1), LANES))
         # How many numerators of each ζ are in use.

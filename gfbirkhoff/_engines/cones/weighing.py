@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from operator import mul
 from typing import NamedTuple
 
-from ..._geometry.support import AnyBlock
 from ..._geometry.tree_walk import TreeWalk
 from ..._geometry.walk import Walk
 from ..modular.primes import Modulus
@@ -24,9 +23,7 @@ class Weighed(NamedTuple):
     divisor: int
 
 
-def weigh(
-    walk: Walk[AnyBlock], frame: Sequence[int], weights: Sequence[int], modulus: Modulus
-) -> Weighed:
+def weigh(walk: Walk, frame: Sequence[int], weights: Sequence[int], modulus: Modulus) -> Weighed:
     vertex, betas = walk.weigh(frame, weights)
     if isinstance(walk, TreeWalk):
         return Weighed(vertex, 0, betas, 1)
@@ -40,7 +37,7 @@ def weigh(
     return Weighed(vertex * inverse % modulus.value, offset % modulus.value, betas, sign * index)
 
 
-def supply_row(walk: Walk[AnyBlock], modulus: Modulus, dilation: int = 1) -> list[int]:
+def supply_row(walk: Walk, modulus: Modulus, dilation: int = 1) -> list[int]:
     """Return the residues from which a kernel finds the weight of the dilated vertex.
 
     For a network they are the supplies. For a linear block they are t/stride, and then inverses.

@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
+from ..._geometry.blocks import Block
 from ..._geometry.linear.frames import DENOMINATOR, labels_at, offsets_at, row_at
 from ..._geometry.searches import Integers
-from ..._geometry.support import AnyBlock
 from ..._geometry.tree_walk import TreeWalk
-from ..._geometry.walk_choice import walk_at
 from ..._runtime.plans import Plan
 from ..modular.abscissas import Abscissas
 from ..modular.primes import Modulus
@@ -77,7 +76,7 @@ class WeightSum(ConeSum):
 
         if isinstance(self.walk, TreeWalk):
             return arguments
-        shape, block = self.walk.layout[0], self.walk.block
+        shape, block = self.walk.legend[2], self.walk.block
         table, s = frames.reshape(-1, self.walk.frame_length), self.dilation // block.stride
         multiples = s + block.dimension * int(table[:, DENOMINATOR].max())
         largest = int(np.abs(table).max()) * sum(map(abs, self.weights)) * multiples
@@ -134,11 +133,11 @@ class WeightSum(ConeSum):
 
 
 def distribution(
-    block: AnyBlock, weights: tuple[int, ...], dilation: int, span: range
+    block: Block, weights: tuple[int, ...], dilation: int, span: range
 ) -> Plan[list[int]]:
     """Plan the number of lattice points of each weight in `span`, which holds all their weights."""
     # One more value than coefficients: the spare coefficient must come out as 0.
     order = span.stop - span.start + 1
     modulus = Modulus(count_bits(block, dilation), order)
-    job = WeightSum(walk_at(block, dilation), modulus, weights, dilation, span.start)
+    job = WeightSum(block.walk(t=dilation), modulus, weights, dilation, span.start)
     return cone_plan(job, order, lambda: range(order)).then(Abscissas(modulus, order).counts)

@@ -21,13 +21,12 @@ from ..modular.vector import (
     store,
     vectors,
 )
-from .term_kernel import add_numerator, product, signature, sizes, todd_series, weigh
+from .term_kernel import Legend, add_numerator, product, signature, sizes, todd_series, weigh
 
 
 @helper
 def _climb(
-    tails: Integers,
-    heads: Integers,
+    legend: Legend,
     frames: Integers,
     at: int,
     heights: Integers,
@@ -37,6 +36,7 @@ def _climb(
     prime: Prime,
 ) -> int:
     """Fill the weights' potentials and q to their power, and return the vertex's exponent."""
+    tails, heads, _ = legend
     exponent: int = -heights[-1]
     for position in range(at, at + len(level) - 1):
         arc, upper, lower, down = unlink(tails, heads, frames[position])
@@ -83,8 +83,7 @@ def _divide(series: Array, divisor: Array, order: int, prime: Prime) -> Vector:
 
 @kernel(signature(VECTORS, VECTORS, VECTORS, VECTORS, ROW))
 def total(
-    tails: Integers,
-    heads: Integers,
+    legend: Legend,
     frames: Integers,
     primes: Array,
     costs: Array,
@@ -97,7 +96,7 @@ def total(
 
     For a linear block, `heights` holds for each frame the exponents of its apex and of its rays.
     """
-    (d, size, nodes), is_tree = sizes(tails, heads, supply), len(heads) > 0
+    (d, size, nodes), (tails, heads, _) = sizes(legend, supply), legend
     room, raised, betas, poles = vectors(nodes), vectors(nodes + 1), vectors(d), vectors(d)
     scratch, series, divisor = vectors(2 * d + 1), vectors(d + 1), vectors(d + 1)
     level, regular, steps = np.zeros(nodes, np.int64), np.zeros(d, np.int64), np.zeros(d, np.int64)
@@ -110,12 +109,10 @@ def total(
         q = load(own_powers, 0)
         for at in range(0, len(frames), size):
             apex, offset, lead = weigh(
-                tails, heads, frames, at, own_costs, own_supply, room, betas, prime
+                legend, frames, at, own_costs, own_supply, room, betas, prime
             )
-            if is_tree:
-                exponent = _climb(
-                    tails, heads, frames, at, heights, own_powers, level, raised, prime
-                )
+            if len(tails):
+                exponent = _climb(legend, frames, at, heights, own_powers, level, raised, prime)
                 for ray in range(d):
                     arc = frames[at + nodes - 1 + ray]
                     steps[ray] = heights[arc] - level[tails[arc]] + level[heads[arc]]
@@ -136,7 +133,7 @@ def total(
             store(divisor, 0, product(poles, order, lead, prime))
             for ray in regular[: d - order]:
                 # 1/(1 − q^⟨w, ray⟩·e) = a/(a − b·e) needs no inverse.
-                if is_tree:
+                if len(tails):
                     arc = frames[at + nodes - 1 + ray]
                     a = load(raised, tails[arc])
                     b = mul(load(raised, heads[arc]), load(own_powers, 2 * arc + 1), prime)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..._geometry.block import Block
+from ..._geometry.network_block import NetworkBlock
 from ..._runtime import costs
 from ..._runtime.planner import Candidate, cheapest
 from ..._runtime.plans import Plan, deferred, is_refused
@@ -135,7 +135,7 @@ def polynomial_candidates(problem: Problem) -> list[Candidate[fmpq_poly]]:
 
 
 def weighted_plans(
-    block: Block, weights: Sequence[int], dilation: int, span: range
+    block: NetworkBlock, weights: Sequence[int], dilation: int, span: range
 ) -> Iterator[Plan[list[int]]]:
     """Yield plans for the number of points of each weight in `span`, which holds all of them."""
     for job in _by_unity(Problem(block), tuple(weights)):

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
-from ..._geometry.block import Block
 from ..._geometry.network import Arc, supply_of
+from ..._geometry.network_block import NetworkBlock
 from ..._runtime.jobs import Job, PicklesFields
 
 
@@ -20,7 +20,7 @@ class Problem(PicklesFields):
     counts the flows on the block with α_e more copies of e.
     """
 
-    block: Block
+    block: NetworkBlock
     repeats: tuple[int, ...] = ()
 
     @property

@@ -16,19 +16,21 @@ from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpz_poly
 
-from ..._geometry.block import Block
-from ..._geometry.faces.lattice import Incidence, tight_at
-from ..._geometry.faces.slacks import facets, slack_count
-from ..._geometry.points import block_vertices, points_of, vertex_seconds, vertex_walk
-from ..._geometry.support import AnyBlock, Support
+from ..._geometry.blocks import Block
+from ..._geometry.faces.lattice import Incidence
+from ..._geometry.faces.slacks import facets, tight_at
+from ..._geometry.network_block import NetworkBlock
+from ..._geometry.points import points_of, vertex_seconds
+from ..._geometry.support import Support
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
 from ..._runtime.planner import Candidate, cheapest
 from ..._runtime.plans import Plan, deferred, is_refused, listing, ready
 from ..._runtime.runner import Runner
 from ..counting.face_count import face_counts
-from .ehrhart import block_value, for_each
+from .ehrhart import block_value
 from .linear_counts import unless_too_many_bases
+from .products import for_each
 
 T = TypeVar("T")
 
@@ -52,7 +54,7 @@ def f_vector(support: Support) -> Plan[tuple[int, ...]]:
     return plan.then(lambda each: tuple(map(int, math.prod(each, start=one).coeffs())))
 
 
-def _of_block(block: AnyBlock) -> Plan[fmpz_poly]:
+def _of_block(block: Block) -> Plan[fmpz_poly]:
     def least(vertices: float) -> tuple[float, str]:
         """No polytope has fewer faces than a simplex, and each face is a set of the vertices."""
         faces = saturated(2 ** (block.dimension + 1) - 1)
@@ -64,9 +66,9 @@ def _of_block(block: AnyBlock) -> Plan[fmpz_poly]:
     return _from_incidence(block, _counted, least)
 
 
-def _may_be_simple(block: AnyBlock) -> bool:
+def _may_be_simple(block: Block) -> bool:
     """Tell whether the first vertex lies on no more than d facets, if that is quickly found."""
-    if not isinstance(block, Block):
+    if not isinstance(block, NetworkBlock):
         return True
     tight, count = tight_at(block, block.flow), 0
     for face in facets(block) if tight.bit_count() > block.dimension else ():
@@ -95,7 +97,7 @@ def _checked(counts: fmpz_poly) -> fmpz_poly:
 
 
 def _from_incidence(
-    block: AnyBlock,
+    block: Block,
     following: Callable[[Incidence], Plan[T]],
     least: Callable[[float], tuple[float, str]],
 ) -> Plan[T]:
@@ -105,8 +107,8 @@ def _from_incidence(
     """
 
     def listed(count: float, size: str) -> Plan[T]:
-        seconds = count * (vertex_seconds(block) + 5 * slack_count(block) * costs.POINT_COORDINATE)
-        plan = listing(block_vertices(block), count, seconds, size, count * 20 * block.width)
+        seconds = count * (vertex_seconds(block) + 5 * block.slack_count * costs.POINT_COORDINATE)
+        plan = listing(block.vertices(), count, seconds, size, count * 20 * block.width)
         return plan.then(partial(Incidence.of, block)).then_plan(following)
 
     def unless_hopeless(vertices: float, plan: Callable[[], Plan[T]]) -> Plan[T]:
@@ -119,11 +121,11 @@ def _from_incidence(
         return unless_hopeless(number, partial(listed, number, f"{amount(number)} vertices"))
 
     def by_walk() -> Plan[T]:
-        size = vertex_walk(block).size
+        size = block.solid_walk.size
         return listed(size.terms, f"the vertices of {size}")
 
     def plan() -> Plan[T]:
-        if isinstance(block, Block) and block.is_binary:
+        if block.is_binary:
             return block_value(block, 1).then_plan(by_points)
         return unless_too_many_bases([block], by_walk)
 
@@ -138,7 +140,7 @@ def graph(support: Support, size: int) -> Plan[Graph]:
     return graphs.then_plan(partial(_product_graph, support, size))
 
 
-def _graph_of_block(block: AnyBlock) -> Plan[Graph]:
+def _graph_of_block(block: Block) -> Plan[Graph]:
     def by_pairs(vertices: float) -> tuple[float, str]:
         seconds = vertices**2 / 2 * block.dimension * costs.POINT_COORDINATE / 4
         return saturated(seconds), f"all pairs of {amount(vertices)} vertices"

@@ -11,11 +11,10 @@ from itertools import chain
 
 from flint import fmpq, fmpz_poly
 
+from ..._geometry.blocks import Block
 from ..._geometry.cone import weight_of
 from ..._geometry.form import Form
-from ..._geometry.linear.block import LinearBlock
-from ..._geometry.support import AnyBlock, Support
-from ..._geometry.walk_choice import solid_walk
+from ..._geometry.support import Support
 from ..._runtime.limits import saturated
 from ..._runtime.planner import Candidate, cheapest
 from ..._runtime.plans import Plan, ready, together
@@ -47,7 +46,7 @@ def integrals(support: Support, monomials: Sequence[Monomial], *, mean: bool) ->
         touched = set[int]().union(*parts)
         others.append([f.block for k, f in enumerate(factors) if (k in touched) == mean])
     needed = list(dict.fromkeys(block for blocks in others for block in blocks))
-    keys: list[AnyBlock | Monomial] = [
+    keys: list[Block | Monomial] = [
         *needed,
         *(part for parts in groups.values() for part in parts),
     ]
@@ -69,9 +68,9 @@ def integrals(support: Support, monomials: Sequence[Monomial], *, mean: bool) ->
 def _of_group(
     support: Support, blocks: frozenset[int], monomials: list[Monomial]
 ) -> Plan[list[fmpq]]:
-    linear = [b for k in sorted(blocks) if isinstance(b := support.factors[k].block, LinearBlock)]
-    plan = partial(with_period, linear, lambda p: _Integrals(support, blocks, monomials, p).plan())
-    return unless_too_many_bases(linear, plan)
+    own = [support.factors[k].block for k in sorted(blocks)]
+    plan = partial(with_period, own, lambda p: _Integrals(support, blocks, monomials, p).plan())
+    return unless_too_many_bases(own, plan)
 
 
 def _independent(
@@ -105,13 +104,14 @@ class _Integrals(SharedPass):
     def plan(self) -> Plan[list[fmpq]]:
         """Plan the integrals, each over the blocks before they are dilated."""
         by_counts = partial(counted_integrals, self._factors, self._monomials)
-        candidates = [Candidate("cones", self._by_cones)]
-        if self._are_networks:
-            candidates.append(Candidate("counts", by_counts, counting_effort()))
+        candidates = [
+            Candidate("cones", self._by_cones),
+            Candidate("counts", by_counts, counting_effort()),
+        ]
         return cheapest("integrals", candidates)
 
     def _by_cones(self) -> Plan[list[fmpq]]:
-        plan = self._cone_sums(MomentSum, solid_walk).then(self._integrals)
+        plan = self._cone_sums(MomentSum, lambda block: block.solid_walk).then(self._integrals)
         width = sum(len(factor.coordinates) for factor in self._factors)
         return replace(plan, memory=plan.memory + saturated(self._polarization.most) * 50 * width)
 

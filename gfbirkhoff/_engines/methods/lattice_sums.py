@@ -18,13 +18,12 @@ from ..._geometry.cone import weight_of
 from ..._geometry.form import Form
 from ..._geometry.points import lattice_points
 from ..._geometry.support import Support
-from ..._geometry.walk_choice import walk_at
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
 from ..._runtime.planner import Candidate, cheapest
 from ..._runtime.plans import Plan, ready, together
-from ..cones.bounds import factorial_bits, most_points
-from ..cones.power_sum import PowerSum
+from ..cones.bounds import factorial_bits
+from ..cones.power_sum import FormPowerSum
 from . import ehrhart
 from .enumeration import over_points, point_seconds
 from .linear_counts import unless_too_many_bases
@@ -99,7 +98,7 @@ def _by_points(
     support: Support, monomials: Sequence[Monomial], t: int, interior: bool
 ) -> Plan[list[fmpq_poly]]:
     size, forms = max(support.free, default=0) + 1, {form for m in monomials for form, _ in m}
-    most = math.prod(most_points(f.block, t * f.scale) for f in support.factors)
+    most = math.prod(f.block.most_points(t * f.scale) for f in support.factors)
     each = point_seconds(size + sum(len(form.entries) for form in forms) + sum(map(len, monomials)))
 
     def summed(points: Iterator[list[int]]) -> list[fmpq_poly]:
@@ -127,14 +126,15 @@ class _Sums(SharedPass):
         """Plan the sums over these blocks, times the number of points of the others."""
         at = self._at
         by_counts = partial(counted_sums, self._factors, self._support.fixed, self._monomials, at)
-        by_cones = partial(self._cone_sums, PowerSum, partial(walk_at, t=at or 0))
-        candidates = [Candidate("cones", by_cones).then(self._polynomials)]
-        if self._are_networks:
-            candidates.append(Candidate("counts", by_counts, counting_effort()))
+        by_cones = partial(self._cone_sums, FormPowerSum, lambda block: block.walk(t=at or 0))
+        candidates = [
+            Candidate("cones", by_cones).then(self._polynomials),
+            Candidate("counts", by_counts, counting_effort()),
+        ]
         factors = (f for k, f in enumerate(self._support.factors) if k not in self._blocks)
         others = replace(self._support, factors=tuple(factors))
         if at is None:
-            count = ehrhart.polynomial(others, ehrhart.cheapest_coefficients)
+            count = ehrhart.polynomial(others)
         else:
             count = ehrhart.value(others, at).then(lambda number: fmpq_poly([number]))
 
@@ -154,7 +154,7 @@ class _Sums(SharedPass):
 
         With a linear block, bound only the value at the one dilation.
         """
-        if not self._are_networks:
+        if not self._is_unimodular:
             return sum_bits(self._support, self._monomials, self._at or 0)
         degree = self._degrees[-1] + self._dimension
         h, largest = degree // 2 + 1, Counter({k: abs(x) for k, x in self._support.fixed.items()})
@@ -168,7 +168,7 @@ class _Sums(SharedPass):
             """Bound the sum at ±t, times the sum of its Lagrange polynomial's |coefficients|."""
             sizes = {form: math.log2(size(form, t) or 1) for form in self._polarization.forms}
             values = max(sum(sizes[form] * k for form, k in m) for m in self._monomials)
-            points = sum(math.log2(most_points(f.block, t * f.scale)) for f in self._factors)
+            points = sum(math.log2(f.block.most_points(t * f.scale)) for f in self._factors)
             lagrange = 2 * factorial_bits(h + 1) - factorial_bits(h + t) - factorial_bits(h - t)
             return values + points + lagrange - math.log2(t + 1)
 
@@ -206,7 +206,7 @@ class _Sums(SharedPass):
                 series[q].right_shift(start) * k for q, k in self._polarization.expansion(monomial)
             )
             residues = [int(total[j]) for j in range(width)]
-            if self._are_networks:
+            if self._is_unimodular:
                 scale = math.factorial(degree_of(monomial) + self._dimension)
                 results.append(fmpq_poly([modulus.lift(each * scale) for each in residues], scale))
             else:

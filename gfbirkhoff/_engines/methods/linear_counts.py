@@ -14,23 +14,20 @@ from typing import TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_poly
 
-from ..._geometry.linear.basis_walk import bases_of
+from ..._geometry.blocks import Block
 from ..._geometry.linear.block import LinearBlock
 from ..._geometry.linear.frames import INDEX
-from ..._geometry.linear.points import linear_points
-from ..._geometry.support import AnyBlock
-from ..._geometry.walk_choice import walk_of
 from ..._runtime import costs
 from ..._runtime.limits import HUGE, amount, saturated
 from ..._runtime.planner import Candidate, cheapest
 from ..._runtime.plans import Plan, deferred, is_refused, ready, unless_refused
 from ..._runtime.runner import Runner
-from ..cones.bounds import count_bits, most_points
+from ..cones.bounds import count_bits
 from ..cones.characters import divisors
 from ..cones.cone_sum import cone_effort
 from ..cones.periods import denominators, likely_denominators, with_period
 from ..cones.todd_sum import ehrhart_values, rational_volume
-from ..cones.wave_sum import Request, Waves, waves
+from ..cones.wave_sum import WaveRequest, Waves, waves
 from ..counting.interpolation import through
 from ..counting.partial_sums import PartialSums
 from .enumeration import over_points, point_seconds
@@ -38,22 +35,23 @@ from .series import Poles, Series, degree_of
 
 T = TypeVar("T")
 
-SeriesMethod: TypeAlias = Callable[[LinearBlock], Plan[Series]]
+# Plans a formula for the counts of a block, as a function of t.
+CountFormula: TypeAlias = Callable[[Block], Plan[Callable[[int], int]]]
 # Plans the counts at the dilations stride·s, for a range of s. It is told a period in s.
 Values: TypeAlias = Callable[[LinearBlock, int, range], Plan[list[int]]]
 # Pairs of the number of a request and its multiple.
-Combination: TypeAlias = Sequence[tuple[int, int]]
+Multiples: TypeAlias = Sequence[tuple[int, int]]
 
 # Past this degree of the denominator, the partial fractions of a series take seconds.
 _SHORT_DEGREE = 3000
-# Up to this degree, a series is still better than so many cones for each value.
-_LONG_DEGREE, _MANY_CONES = 100_000, 10**7
-_COUNT: list[Request] = [(0, ())]
+# Up to this degree, a series is still better than very many cones for each value.
+_LONG_DEGREE = 100_000
+_COUNT: list[WaveRequest] = [(0, ())]
 
 
-def unless_too_many_bases(blocks: Iterable[AnyBlock], plan: Callable[[], Plan[T]]) -> Plan[T]:
+def unless_too_many_bases(blocks: Iterable[Block], plan: Callable[[], Plan[T]]) -> Plan[T]:
     """Make a plan that walks over these blocks, unless the number of bases alone rules it out."""
-    for walk in (bases_of(block) for block in blocks if isinstance(block, LinearBlock)):
+    for walk in (block.solid_walk for block in blocks if not block.is_unimodular):
         seconds = walk.size.terms * walk.frame_length * costs.COMPILED_BASIS_ENTRY
         if is_refused(seconds):
             return deferred(plan, seconds, str(walk.size))
@@ -69,7 +67,7 @@ def linear_value(block: LinearBlock, t: int) -> Plan[int]:
     return cheapest("a count", [own, *_values_by_walks(block, t)])
 
 
-def value_by_cones(block: LinearBlock, t: int) -> Plan[int]:
+def linear_value_by_cones(block: LinearBlock, t: int) -> Plan[int]:
     return cheapest("a count", _values_by_walks(block, t))
 
 
@@ -90,7 +88,7 @@ def _by_walks(
     block: LinearBlock, by_characters: Callable[[], Plan[T]], by_cones: Callable[[], Plan[T]]
 ) -> Iterator[Candidate[T]]:
     guarded = partial(unless_too_many_bases, [block])
-    yield Candidate("characters", partial(guarded, by_characters), bases_of(block).effort)
+    yield Candidate("characters", partial(guarded, by_characters), block.solid_walk.effort)
     yield Candidate("cones", partial(guarded, by_cones), cone_effort(block))
 
 
@@ -115,25 +113,26 @@ def series_by_cones(block: LinearBlock) -> Plan[Series]:
         plan = exact_series(block, _COUNT, [[(0, 1)]], partial(count_bits, block))
         return plan.then(lambda found: _checked(found[0]))
 
-    by_classes = partial(series_from, _by_residue_classes, block)
+    by_classes = partial(_series_from, _by_residue_classes, block)
     return cheapest("a series", _by_walks(block, by_characters, by_classes))
 
 
-def series_if_short(block: LinearBlock) -> Plan[Series | LinearBlock]:
-    """Plan the series. Where it is long, give the block itself, whose cones serve each t."""
-    if not has_short_series(block, _MANY_CONES):
-        return ready(block)
-    return unless_too_many_bases([block], partial(series_by_cones, block))  # type: ignore[arg-type]
-
-
 def series_by_counts(block: LinearBlock) -> Plan[Series]:
-    return series_from(_without_cones, block)
+    return _series_from(_without_cones, block)
+
+
+def series_by_formula(formula: CountFormula, block: LinearBlock) -> Plan[Series]:
+    def values(block: LinearBlock, period: int, window: range) -> Plan[list[int]]:
+        plan = formula(block).then(lambda count: [count(block.stride * s) for s in window])
+        return replace(plan, seconds=plan.seconds * (1 + saturated(window.stop) / 25))
+
+    return _series_from(values, block)
 
 
 def exact_series(
     block: LinearBlock,
-    requests: Sequence[Request],
-    combinations: Sequence[Combination],
+    requests: Sequence[WaveRequest],
+    combinations: Sequence[Multiples],
     bits_at: Callable[[int], int],
     size: int | None = None,
 ) -> Plan[list[Series]]:
@@ -169,10 +168,10 @@ def exact_series(
 
 def likely_degree(block: LinearBlock) -> int:
     """Guess a bound on the degree of the series' denominator."""
-    return (block.dimension + 1) * sum({frame[INDEX] for frame in bases_of(block).samples})
+    return (block.dimension + 1) * sum({frame[INDEX] for frame in block.solid_walk.samples})
 
 
-def has_short_series(block: AnyBlock, many_cones: float = math.inf) -> bool:
+def has_short_series(block: Block, many_cones: float = math.inf) -> bool:
     """Guess whether a block's waves are few and short enough to be listed.
 
     They may be longer if the block has more than so many unimodular cones.
@@ -182,11 +181,11 @@ def has_short_series(block: AnyBlock, many_cones: float = math.inf) -> bool:
     degree = (block.dimension + 1) * sum(likely_denominators(block))
     if degree <= _SHORT_DEGREE or many_cones == math.inf:
         return degree <= _SHORT_DEGREE
-    cones = walk_of(block).steady_size.terms
+    cones = block.walk().steady_size.terms
     return cones > many_cones and (degree <= _LONG_DEGREE or cones >= HUGE)
 
 
-def series_from(values: Values, block: LinearBlock) -> Plan[Series]:
+def _series_from(values: Values, block: LinearBlock) -> Plan[Series]:
     """Plan the series from values around 0. Each pole's order divides a vertex's denominator."""
 
     def plan(found: list[int]) -> Plan[Series]:
@@ -237,8 +236,8 @@ def _counted(block: LinearBlock, t: int) -> Plan[int]:
     """Plan a value by partial sums, or by listing the points, which suits dense relations."""
 
     def by_listing() -> Plan[int]:
-        points, sign = partial(linear_points, block, abs(t), t < 0), _sign(block, t)
-        number = 1 + most_points(block, abs(t)) // block.lattice.index
+        points, sign = partial(block.points, abs(t), t < 0), _sign(block, t)
+        number = 1 + block.most_points(abs(t)) // block.lattice.index
         seconds = point_seconds(block.dimension * len(block.inequalities))
         return over_points(points, lambda listed: sign * sum(1 for _ in listed), number, seconds)
 

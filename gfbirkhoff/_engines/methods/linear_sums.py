@@ -9,13 +9,12 @@ from collections.abc import Sequence
 from ..._geometry.cone import weight_of
 from ..._geometry.form import Form
 from ..._geometry.linear.block import LinearBlock, block_of
-from ..._geometry.support import Factor, Support, constraints_of
+from ..._geometry.support import Factor, Support
 from ..._geometry.system import as_system
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
 from ..._runtime.plans import Plan, unless_refused
-from ..cones.bounds import most_points
-from ..cones.wave_sum import Request
+from ..cones.wave_sum import WaveRequest
 from .linear_counts import exact_series, unless_too_many_bases
 from .polarization import Monomial, Polarization, degree_of
 from .series import Series
@@ -34,7 +33,7 @@ def periodic_sums(support: Support, monomials: Sequence[Monomial]) -> Plan[list[
             rows.append([*(weights.get(k, 0) for k in coordinates), slope, form.constant])
         columns = zip(*rows, strict=True) if rows else [()] * (block.width + 2)
         forms = list(zip(*map(polarization.combined, columns), strict=True))
-        numbers: dict[Request, int] = {}
+        numbers: dict[WaveRequest, int] = {}
         combinations = [
             [
                 (numbers.setdefault((degree_of(monomial), forms[k]), len(numbers)), multiple)
@@ -61,7 +60,7 @@ def sum_bits(support: Support, monomials: Sequence[Monomial], t: int) -> int:
         size = abs(form.constant) + abs(t) * sum(abs(a) * largest[k] for k, a in form.entries)
         return size.bit_length()
 
-    points = math.prod(most_points(f.block, abs(t) * f.scale) for f in support.factors)
+    points = math.prod(f.block.most_points(abs(t) * f.scale) for f in support.factors)
     return points.bit_length() + max(sum(bits(form) * k for form, k in m) for m in monomials)
 
 
@@ -72,7 +71,7 @@ def _as_one_block(factors: Sequence[Factor]) -> tuple[LinearBlock, list[int]]:
     equations, inequalities, coordinates = list[Form](), list[Form](), list[int]()
     for factor in factors:
         own = factor.block
-        system = as_system(constraints_of(own)).less(factor.scale, {})
+        system = as_system(own.constraints).less(factor.scale, {})
         numbers = range(len(coordinates), len(coordinates) + own.width)
         equations += (form.renumbered(numbers) for form in system.equations)
         inequalities += (form.renumbered(numbers) for form in system.inequalities)

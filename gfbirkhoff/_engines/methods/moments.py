@@ -1,4 +1,4 @@
-"""Sums and integrals of polynomials by counting.
+"""Sums and integrals of polynomials over networks, by counting.
 
 Σ Π C(x_e, α_e) over the points of tP is a count, with α_e more copies of each arc e. Powers are
 sums of such binomials, and the leading coefficient in t, times Π α_e!, is the integral of x^α.
@@ -13,6 +13,7 @@ from itertools import product
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mpoly_ctx
 
+from ..._geometry.network_block import NetworkBlock
 from ..._geometry.support import Factor
 from ..._geometry.twins import Twins
 from ..._runtime import costs
@@ -21,7 +22,7 @@ from ..._runtime.plans import Plan, together
 from ..._runtime.resumption import resuming
 from ..counting.counts import counted_polynomial, counted_value
 from ..counting.problem import Problem
-from . import ehrhart
+from .network_counts import cheapest_coefficients
 from .polarization import Monomial, degree_of
 
 # Multiplying out more, or estimating more counts, would hold up a refusal.
@@ -46,7 +47,7 @@ def counted_integrals(
 
     def leading(problem: Problem, scale: int) -> Plan[fmpq_poly]:
         if not problem.repeats:
-            return ehrhart.cheapest_coefficients(problem.block, 0).then(fmpq_poly)
+            return cheapest_coefficients(problem.block, 0).then(fmpq_poly)
         return counted_polynomial(problem).then(
             lambda whole: fmpq_poly([whole[problem.degree] * scale ** len(problem.repeats)])
         )
@@ -82,11 +83,14 @@ def _plans(
     basis: Basis,
     plan_of: Callable[[Problem, int], Plan[fmpq_poly]],
 ) -> Iterator[Plan[list[fmpq_poly]]]:
-    if not factors:
+    blocks = [each.block for each in factors if isinstance(each.block, NetworkBlock)]
+    if not factors or len(blocks) < len(factors):
         return
     # Each problem needs an estimate. A checkpoint's plan stays on offer, whatever that costs.
     affordable = math.inf if resuming() else seconds_to_beat() / counting_effort()
-    expansions = _expansions(factors, fixed, monomials, basis, min(affordable, _MOST_PROBLEMS))
+    expansions = _expansions(
+        factors, blocks, fixed, monomials, basis, min(affordable, _MOST_PROBLEMS)
+    )
     if expansions is None:
         return
     scales = [factor.scale for factor in factors]
@@ -108,6 +112,7 @@ def _plans(
 
 def _expansions(
     factors: Sequence[Factor],
+    blocks: Sequence[NetworkBlock],
     fixed: Mapping[int, int],
     monomials: Sequence[Monomial],
     basis: Basis,
@@ -117,7 +122,7 @@ def _expansions(
     arc_at = {p: (k, arc) for k, f in enumerate(factors) for arc, p in enumerate(f.coordinates)}
     if sum(map(_most_terms, monomials)) > _MOST_TERMS:
         return None
-    twins, seen, visits = [Twins(factor.network_block) for factor in factors], set[Problem](), 0
+    twins, seen, visits = list(map(Twins, blocks)), set[Problem](), 0
     expansions: list[Expansion] = []
     for monomial in monomials:
         expansions.append(defaultdict(fmpq_poly))
@@ -127,8 +132,8 @@ def _expansions(
                 for (k, arc), (copies, _) in zip(powers, choice, strict=True):
                     arcs[k] += [arc] * copies
                 term = tuple(
-                    Problem(factor.network_block, own.representative(repeats))
-                    for factor, own, repeats in zip(factors, twins, arcs, strict=True)
+                    Problem(block, own.representative(repeats))
+                    for block, own, repeats in zip(blocks, twins, arcs, strict=True)
                 )
                 expansions[-1][term] += coefficient * math.prod(weight for _, weight in choice)
                 seen.update(term)

@@ -11,8 +11,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from ..._geometry.linear.block import LinearBlock
-from ..._geometry.support import AnyBlock, Support
+from ..._geometry.blocks import Block
+from ..._geometry.support import Support
 from ..._geometry.walk import Walk
 from ..._runtime import costs
 from ..._runtime.limits import saturated
@@ -42,13 +42,13 @@ class SharedPass(ABC):
         """Write each form of the polarization on the k-th block, as the job takes it."""
 
     @property
-    def _are_networks(self) -> bool:
-        return not any(isinstance(factor.block, LinearBlock) for factor in self._factors)
+    def _is_unimodular(self) -> bool:
+        return all(factor.block.is_unimodular for factor in self._factors)
 
     def _cone_sums(
         self,
-        job: Callable[[Walk[AnyBlock], Modulus, range], ConeSum],
-        walk_of: Callable[[AnyBlock], Walk[AnyBlock]],
+        job: Callable[[Walk, Modulus, range], ConeSum],
+        walk_of: Callable[[Block], Walk],
     ) -> Plan[list[list[int]]]:
         """Plan this kind of job on this walk of each block, at all the forms."""
         polarization = self._polarization

@@ -49,10 +49,10 @@ class Modulus:
 
     @cached_property
     def primes(self) -> tuple[int, ...]:
-        stride = math.lcm(2, self.order)
+        spacing = math.lcm(2, self.order)
         found: list[int] = []
         for candidate in range(
-            (2**PRIME_BITS - 2) // stride * stride + 1, int(2**_SURE_BITS), -stride
+            (2**PRIME_BITS - 2) // spacing * spacing + 1, int(2**_SURE_BITS), -spacing
         ):
             if fmpz(candidate).is_prime():
                 found.append(candidate)

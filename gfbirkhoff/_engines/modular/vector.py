@@ -208,8 +208,8 @@ def inverse(x: Vector, prime: Prime) -> Vector:
 
 
 @helper
-def dot(left: Array, i: int, right: Array, j: int, stride: int, size: int, prime: Prime) -> Vector:
-    """Return the sum of left[i + k]·right[j + k·stride] over k < size, for entries up to p.
+def dot(left: Array, i: int, right: Array, j: int, hop: int, size: int, prime: Prime) -> Vector:
+    """Return the sum of left[i + k]·right[j + k·hop] over k < size, for entries up to p.
 
     Reducing once for many products halves their cost. Two chains hide the latency.
     """
@@ -220,12 +220,12 @@ def dot(left: Array, i: int, right: Array, j: int, stride: int, size: int, prime
         while i + 1 < stop:
             high, low = _accumulate(high, low, load(left, i), load(right, j))
             other_high, other_low = _accumulate(
-                other_high, other_low, load(left, i + 1), load(right, j + stride)
+                other_high, other_low, load(left, i + 1), load(right, j + hop)
             )
-            i, j = i + 2, j + 2 * stride
+            i, j = i + 2, j + 2 * hop
         if i < stop:
             high, low = _accumulate(high, low, load(left, i), load(right, j))
-            i, j = i + 1, j + stride
+            i, j = i + 1, j + hop
         large = reduce((high - offset) + (other_high - offset), prime)
         total = reduce(large + (low + other_low), prime)
     return total

@@ -10,8 +10,8 @@ from functools import lru_cache, partial
 import numpy as np
 from numpy.random import Generator
 
-from ..._geometry.block import Block
 from ..._geometry.network import Network
+from ..._geometry.network_block import NetworkBlock
 from ..._geometry.pivot_walk import PivotWalk
 from ..._geometry.splitting import support_of
 from ..._geometry.system import Constraints
@@ -22,10 +22,12 @@ from ..._runtime.runner import Runner
 from ..counting.counts import WAYS
 from ..counting.problem import Problem
 from ..methods import ehrhart
-from .draws import Array, integers_below
+from .draws import Numbers, integers_below
 
 
-def by_bisection(block: Block, dilation: int, count: int, random: Generator) -> Plan[Array]:
+def by_bisection(
+    block: NetworkBlock, dilation: int, count: int, random: Generator
+) -> Plan[Numbers]:
     """Plan the flows on the arcs. The counts soon get cheaper, so the estimate is a rough one."""
     bounds = [dilation * block.throughput[tail] for tail in block.tails]
     counts = saturated(count) * block.dimension * math.log2(max(bounds) + 1)
@@ -45,7 +47,7 @@ def bisected(
     count: int,
     random: Generator,
     runner: Runner,
-) -> Array:
+) -> Numbers:
     """Return samples of a polytope whose lattice points lie between 0 and these bounds."""
 
     @lru_cache(maxsize=4096)
@@ -72,7 +74,7 @@ def bisected(
     return np.array([point(int(rank)) for rank in ranks], object).T
 
 
-def _count_seconds(block: Block, dilation: int) -> float:
+def _count_seconds(block: NetworkBlock, dilation: int) -> float:
     """Estimate a count as if every kernel were loaded, so that a seed always takes the same way."""
     ways = (job for way in WAYS.values() for job in way.jobs(Problem(block)))
     # Once an arc is fixed, even a face of B_n has other margins.

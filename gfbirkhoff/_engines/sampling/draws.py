@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 # Integers in 64 bits where they fit, and else Python's.
-Array = Any
+Numbers = Any
 
 _MOST_IN_A_WORD = 2**62
 
@@ -18,7 +18,7 @@ def dtype_for(largest: int) -> type:
     return np.int64 if largest <= _MOST_IN_A_WORD else object
 
 
-def integers_below(random: Generator, bound: int, count: int) -> Array:
+def integers_below(random: Generator, bound: int, count: int) -> Numbers:
     if bound <= _MOST_IN_A_WORD:
         return random.integers(bound, size=count)
     width, found = bound.bit_length() // 8 + 1, list[int]()
@@ -31,9 +31,9 @@ def integers_below(random: Generator, bound: int, count: int) -> Array:
     return np.array(found, object)
 
 
-def in_simplex(random: Generator, parts: int, most: int, count: int) -> Sequence[Array]:
+def in_simplex(random: Generator, parts: int, most: int, count: int) -> Sequence[Numbers]:
     """Return rows that sum to at most `most`: the gaps in a subset, drawn as Floyd does."""
-    chosen: Array = np.zeros((parts, count), dtype_for(most + parts))
+    chosen: Numbers = np.zeros((parts, count), dtype_for(most + parts))
     for k in range(parts):
         drawn = integers_below(random, most + k + 1, count)
         chosen[k] = drawn
@@ -42,7 +42,7 @@ def in_simplex(random: Generator, parts: int, most: int, count: int) -> Sequence
     return list(np.diff(chosen, axis=0, prepend=-1) - 1)
 
 
-def some_of(random: Generator, allowed: Array, wanted: Array) -> Array:
+def some_of(random: Generator, allowed: Numbers, wanted: Numbers) -> Numbers:
     """In each column, mark the wanted number of the allowed entries."""
     marked, left = np.zeros_like(allowed), allowed.sum(0)
     for row, is_allowed in enumerate(allowed):

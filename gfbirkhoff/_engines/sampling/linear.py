@@ -8,28 +8,25 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from ..._geometry.linear.basis_walk import bases_of
 from ..._geometry.linear.block import LinearBlock
-from ..._geometry.support import constraints_of
 from ..._runtime import costs
 from ..._runtime.limits import amount, from_logarithm, saturated
 from ..._runtime.planner import Candidate, cheapest
 from ..._runtime.plans import Plan
 from ..._runtime.runner import Runner
-from ..cones.bounds import most_points
 from ..counting.partial_sums import PartialSums
 from ..methods.linear_counts import linear_value
 from .bisection import bisected
-from .draws import Array, dtype_for, in_simplex, integers_below
+from .draws import Numbers, dtype_for, in_simplex, integers_below
 
 _MOST_DRAWS = 50_000
 _STATE_BYTES = 400
 
 
-def linear_samples(block: LinearBlock, t: int, count: int, random: Generator) -> Plan[Array]:
+def linear_samples(block: LinearBlock, t: int, count: int, random: Generator) -> Plan[Numbers]:
     """Plan an array with a row for each coordinate, and a column for each sample."""
 
-    def best(points: int) -> Plan[Array]:
+    def best(points: int) -> Plan[Numbers]:
         if not points:
             raise ValueError(f"the polytope has no lattice point to sample at t = {t}")
         candidates = [
@@ -44,10 +41,10 @@ def linear_samples(block: LinearBlock, t: int, count: int, random: Generator) ->
 
 def _by_ranks(
     block: LinearBlock, t: int, points: int, count: int, random: Generator
-) -> Plan[Array]:
+) -> Plan[Numbers]:
     sums = PartialSums(block, t)
 
-    def run(runner: Runner) -> Array:
+    def run(runner: Runner) -> Numbers:
         ranks = list(map(int, integers_below(random, points, count)))
         return np.array(sums.ranked(list(sums.layers(runner)), ranks), object).T
 
@@ -61,17 +58,17 @@ def _by_ranks(
 
 def _by_rejection(
     block: LinearBlock, t: int, points: int, count: int, random: Generator
-) -> Plan[Array]:
+) -> Plan[Numbers]:
     """Draw the slacks of the first basis from their simplex, and keep those of lattice points."""
     tableau, side, d = block.tableau, math.floor(t * block.side), block.dimension
-    trials = from_logarithm(math.log(most_points(block, t)) - math.log(points))
+    trials = from_logarithm(math.log(block.most_points(t)) - math.log(points))
     each = (d + 1) * (d + len(tableau.rows)) * costs.DRAWN_AMOUNT / 4
 
-    def run(runner: Runner) -> Array:
+    def run(runner: Runner) -> Numbers:
         rows = tableau.numerators([*range(tableau.slacks), *tableau.coordinates])
         largest = max(abs(entry) for row in rows for entry in row) * (side + t + 1)
-        matrix: Array = np.array(rows, dtype_for(largest))
-        found: list[Array] = []
+        matrix: Numbers = np.array(rows, dtype_for(largest))
+        found: list[Numbers] = []
         while (wanted := count - sum(batch.shape[1] for batch in found)) > 0:
             draws = int(min(_MOST_DRAWS, 1 + wanted * trials))
             slacks = [
@@ -90,13 +87,13 @@ def _by_rejection(
     return Plan(run, draws * each, f"about {amount(draws)} random points")
 
 
-def _by_bisection(block: LinearBlock, t: int, count: int, random: Generator) -> Plan[Array]:
+def _by_bisection(block: LinearBlock, t: int, count: int, random: Generator) -> Plan[Numbers]:
     ranges = [(math.ceil(t * least), math.floor(t * most)) for least, most in block.ranges]
     lowest = {k: least for k, (least, _) in enumerate(ranges)}
-    whole = constraints_of(block).less(t, lowest)
+    whole = block.constraints.less(t, lowest)
     bounds = [most - least for least, most in ranges]
     # The estimate of a count would depend on which kernels are loaded, and so would the samples.
-    walk = bases_of(block)
+    walk = block.solid_walk
     each = costs.PLANNING + 10 * walk.size.terms * walk.term_seconds(compiled=True)
     counts = saturated(count) * block.dimension * math.log2(max(bounds) + 2)
     run = partial(bisected, whole, range(block.width), bounds, count, random)

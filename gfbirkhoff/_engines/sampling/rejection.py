@@ -19,7 +19,7 @@ from ..._runtime.plans import Plan
 from ..._runtime.runner import Runner
 from ..counting.rows.loads import Loads
 from ..counting.rows.order import Link
-from .draws import Array, dtype_for, in_simplex, integers_below
+from .draws import Numbers, dtype_for, in_simplex, integers_below
 
 # The amounts in one batch of draws, which fit the cache.
 _BATCH = 2**18
@@ -54,11 +54,11 @@ class Proposal:
                 return math.log(hits / draws)
         return None
 
-    def plan(self, log_rate: float, count: int, random: Generator) -> Plan[dict[Link, Array]]:
+    def plan(self, log_rate: float, count: int, random: Generator) -> Plan[dict[Link, Numbers]]:
         draws = min(HUGE, saturated(count) * from_logarithm(-log_rate))
         batch = int(min(self._batch, 2 * draws + 16))
 
-        def run(runner: Runner) -> dict[Link, Array]:
+        def run(runner: Runner) -> dict[Link, Numbers]:
             found, missing = [], count
             while missing:
                 kept = self._kept(random, batch)[:, :missing]
@@ -96,7 +96,7 @@ class Proposal:
         self._alone += chords[:alone]
         self._jointly[node] = chords[alone:]
 
-    def _kept(self, random: Generator, batch: int) -> Array:
+    def _kept(self, random: Generator, batch: int) -> Numbers:
         """Make so many draws, and return those that are flows, as columns."""
         loads, most = self._loads, self._most
         flows = {link: integers_below(random, most[link] + 1, batch) for link in self._alone}
@@ -104,7 +104,7 @@ class Proposal:
             if links:
                 parts = in_simplex(random, len(links), loads.outflows[node], batch)
                 flows.update(zip(links, parts, strict=True))
-        excess: dict[int, Array] = {
+        excess: dict[int, Numbers] = {
             node: np.full(batch, loads.outflows[node] - inflow, self._dtype)
             for node, inflow in loads.inflows.items()
         }

@@ -9,15 +9,17 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 from numpy.random import Generator
 
-from ..._geometry.block import Block
+from ..._geometry.blocks import Block
 from ..._geometry.linear.block import LinearBlock
 from ..._geometry.network import supply_of
+from ..._geometry.network_block import NetworkBlock
 from ..._geometry.points import points_of
-from ..._geometry.support import AnyBlock, Support
+from ..._geometry.support import Support
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
 from ..._runtime.planner import Candidate, cheapest
@@ -25,9 +27,10 @@ from ..._runtime.plans import Plan, ready, together
 from ..counting.problem import Problem
 from ..counting.rows.level_sum import loads_at
 from ..counting.rows.order import Link
-from ..methods.ehrhart import block_value, unless_hopeless
+from ..methods.ehrhart import block_value
+from ..methods.network_counts import unless_hopeless
 from .bisection import by_bisection
-from .draws import Array, dtype_for
+from .draws import Numbers, dtype_for
 from .linear import linear_samples
 from .rejection import Proposal
 from .unranking import by_ranks
@@ -43,7 +46,7 @@ def samples(
     if not count:
         return ready([])
 
-    def joined(flows: list[Array]) -> list[list[int]]:
+    def joined(flows: list[Numbers]) -> list[list[int]]:
         choices = zip(*(each.T.tolist() for each in flows), strict=True) if flows else [()] * count
         return list(points_of(support, size, dilation, choices))
 
@@ -60,17 +63,17 @@ def samples(
 
 def _of_factors(
     support: Support, dilation: int, count: int, random: Generator
-) -> Plan[list[Array]]:
-    def plan(block: AnyBlock, t: int) -> Plan[Array]:
-        if isinstance(block, LinearBlock):
-            return linear_samples(block, t, count, random)
-        alike = partial(_of_factors, dilation=t, count=count, random=random)
-        return unless_hopeless(block, partial(_flows, block, t, count, random), alike)
+) -> Plan[list[Numbers]]:
+    def plan(block: Block, t: int) -> Plan[Numbers]:
+        if isinstance(block, NetworkBlock):
+            alike = partial(_of_factors, dilation=t, count=count, random=random)
+            return unless_hopeless(block, partial(_flows, block, t, count, random), alike)
+        return linear_samples(cast(LinearBlock, block), t, count, random)
 
     return together(plan(factor.block, dilation * factor.scale) for factor in support.factors)
 
 
-def _flows(block: Block, dilation: int, count: int, random: Generator) -> Plan[Array]:
+def _flows(block: NetworkBlock, dilation: int, count: int, random: Generator) -> Plan[Numbers]:
     """Plan an array with a row for each arc, and a column for each sample."""
     problem = Problem(block)
     supply = problem.supply(dilation)
@@ -86,7 +89,7 @@ def _flows(block: Block, dilation: int, count: int, random: Generator) -> Plan[A
     sides = filter(None, (loads_at(problem, side, dilation) for side in (False, True)))
     proposal = min(map(Proposal, sides), key=lambda each: each.log_size)
 
-    def best(log_rate: float) -> Plan[Array]:
+    def best(log_rate: float) -> Plan[Numbers]:
         bisecting = partial(by_bisection, block, dilation, count, random)
         candidates = [
             Candidate("ranks", lambda: ranked),
@@ -102,11 +105,11 @@ def _flows(block: Block, dilation: int, count: int, random: Generator) -> Plan[A
     return total.then_plan(lambda points: best(math.log(points) - proposal.log_size))
 
 
-def _cost(plan: Plan[Array]) -> float:
+def _cost(plan: Plan[Numbers]) -> float:
     return plan.seconds * (1 + plan.memory / _MUCH_MEMORY)
 
 
-def _on_arcs(supply: Sequence[int], flows: Mapping[Link, Array]) -> Array:
+def _on_arcs(supply: Sequence[int], flows: Mapping[Link, Numbers]) -> Numbers:
     rows, dtype = {}, dtype_for(sum(map(abs, supply)))
     for link, amounts in flows.items():
         rows[link.arc] = amounts.astype(dtype)
@@ -115,7 +118,7 @@ def _on_arcs(supply: Sequence[int], flows: Mapping[Link, Array]) -> Array:
     return np.array([rows[arc] for arc in range(len(rows))])
 
 
-def _checked(block: Block, supply: Sequence[int], flows: Array) -> Array:
+def _checked(block: NetworkBlock, supply: Sequence[int], flows: Numbers) -> Numbers:
     sent = np.array(supply_of(block.nodes, block.arcs, flows))
     if flows.min() < 0 or (np.array(supply, flows.dtype) != sent.T).any():
         raise ArithmeticError("a sample is no lattice point: this is a fault in gfbirkhoff")

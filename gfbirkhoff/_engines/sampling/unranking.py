@@ -20,7 +20,7 @@ from ..counting.rows.loads import Loads
 from ..counting.rows.order import Link
 from ..counting.rows.passes import Pass, transferred
 from ..counting.rows.timetable import Timetable
-from .draws import Array, dtype_for, integers_below, some_of
+from .draws import Numbers, dtype_for, integers_below, some_of
 
 # A move, and a number of completions.
 _STATE_BYTES = 80
@@ -32,15 +32,15 @@ class Moves(NamedTuple):
     """Each state goes to `width` states from `first` on, by the amounts from `least` up."""
 
     step: Pass
-    first: Array
-    width: Array
-    least: Array
-    n: Array
+    first: Numbers
+    width: Numbers
+    least: Numbers
+    n: Numbers
 
 
 def by_ranks(
     problem: Problem, transposed: bool, dilation: int, count: int, random: Generator
-) -> Plan[dict[Link, Array]]:
+) -> Plan[dict[Link, Numbers]]:
     """Plan the flow on each link. Both forms give the same samples, and have one estimate."""
     loads, work = loads_at(problem, transposed, dilation), work_at(problem, transposed, dilation)
     assert loads is not None
@@ -56,7 +56,7 @@ def by_ranks(
     )
     seconds += work.passes * each_pass
 
-    def run(runner: Runner) -> dict[Link, Array]:
+    def run(runner: Runner) -> dict[Link, Numbers]:
         passes = _compiled_moves(loads, job) if gain > kernel_delay(job) else _plain_moves(loads)
         each = seconds / (3 * work.passes)
         moves = list(runner.track(_within_memory(passes), each))
@@ -109,20 +109,20 @@ def _plain_moves(loads: Loads) -> Iterator[Moves]:
             states += range(line + max(own) * unit, line + (min(own) - 1) * unit, -unit)
         first = [width and ends[line] - left for line, left, width, _, _ in moves]
         _, _, widths, leasts, ns = zip(*moves, strict=True)
-        amounts: Array = np.array(leasts, dtype_for(max(leasts)))
+        amounts: Numbers = np.array(leasts, dtype_for(max(leasts)))
         yield Moves(step, np.array(first), np.array(widths), amounts, np.array(ns))
 
 
-def _binomials(moves: Moves) -> Array:
+def _binomials(moves: Moves) -> Numbers:
     sizes = range(len(moves.step.links) + 1)
     return np.array([[math.comb(n, s) for s in sizes] for n in sizes], object)
 
 
-def _running_sums(numbers: Array) -> Array:
+def _running_sums(numbers: Numbers) -> Numbers:
     return np.concatenate([np.zeros(1, object), numbers.cumsum()])
 
 
-def _completions(moves: Moves, after: Array) -> Array:
+def _completions(moves: Moves, after: Numbers) -> Numbers:
     """Return the number of ways to finish from each state before the pass."""
     if not moves.step.level:
         sums = _running_sums(after)
@@ -138,13 +138,13 @@ def _completions(moves: Moves, after: Array) -> Array:
 class _Choices:
     """All samples at once, each with its state and its rank among that state's completions."""
 
-    def __init__(self, loads: Loads, ranks: Array, random: Generator) -> None:
+    def __init__(self, loads: Loads, ranks: Numbers, random: Generator) -> None:
         self._ranks, self._states, self._random = ranks, np.zeros(len(ranks), np.int64), random
-        zeros: Array = np.zeros(len(ranks), dtype_for(max(loads.outflows.values())))
+        zeros: Numbers = np.zeros(len(ranks), dtype_for(max(loads.outflows.values())))
         self.flows = dict.fromkeys(loads.capacities, zeros)
         self._needs = {node: zeros + inflow for node, inflow in loads.inflows.items()}
 
-    def take(self, moves: Moves, after: Array) -> None:
+    def take(self, moves: Moves, after: Numbers) -> None:
         first, least, links = moves.first[self._states], moves.least[self._states], moves.step.links
         if moves.step.level:
             offsets = self._in_bundle(_binomials(moves), moves.n[self._states], least, first, after)
@@ -161,8 +161,8 @@ class _Choices:
             self._needs[link.head] = self._needs[link.head] - sent
 
     def _in_bundle(
-        self, binomials: Array, n: Array, least: Array, first: Array, after: Array
-    ) -> Array:
+        self, binomials: Numbers, n: Numbers, least: Numbers, first: Numbers, after: Numbers
+    ) -> Numbers:
         offsets, live = np.zeros_like(self._states), np.arange(len(first))
         while len(live):
             ranks, each = self._ranks[live], after[first[live] + offsets[live]]

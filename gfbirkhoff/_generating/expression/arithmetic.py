@@ -19,11 +19,11 @@ import sympy
 
 from ..._inputs import arguments
 from ..combination import Combination
-from .node import Node, as_operand
+from .node import FunctionNode, as_operand
 from .sums import guarded
 
 
-class Arithmetic(Node):
+class Arithmetic(FunctionNode):
     # SymPy's operators defer to the operand with the higher priority. This is above the 10 of an
     # expression, so that x*f comes here, and below the 10.01 of a mutable matrix.
     _op_priority = 10.005
@@ -41,8 +41,10 @@ class Arithmetic(Node):
         other = _operand(other)
         if not _is_scalar(other):
             return NotImplemented
-        other_is_plain = other._combination.is_plain if isinstance(other, Node) else other == 0
-        terms = sympy.Add.make_args(other) if other.has(Node) else [other]
+        other_is_plain = (
+            other._combination.is_plain if isinstance(other, FunctionNode) else other == 0
+        )
+        terms = sympy.Add.make_args(other) if other.has(FunctionNode) else [other]
         node, left_over = self._plus(terms, self._combination.is_plain and other_is_plain)
         return sympy.Add(as_operand(node), *left_over) if left_over else node
 
@@ -98,21 +100,27 @@ class Arithmetic(Node):
             return sympy.MatMul(self, other)
         if not _is_scalar(other):
             return NotImplemented
-        polynomial = None if other.has(Node) else self._combination.laurent_polynomial(other)
+        polynomial = (
+            None if other.has(FunctionNode) else self._combination.laurent_polynomial(other)
+        )
         if polynomial is not None:
-            return self._from(self._combination.times(polynomial), self._combination.is_plain)
-        others = other._factors() if isinstance(other, Node) else [other]
+            return self._evaluated_if_constant(
+                self._combination.times(polynomial), self._combination.is_plain
+            )
+        others = other._factors() if isinstance(other, FunctionNode) else [other]
         if is_reflected:
             return sympy.Mul(*others, *self._factors())
         return sympy.Mul(*self._factors(), *others)
 
     def _as_combination(self, term: sympy.Expr) -> Combination | None:
         """Read a Laurent polynomial in the z, or its product with one generating function."""
-        functions, rest = sympy.sift(sympy.Mul.make_args(term), lambda f: f.has(Node), binary=True)
+        functions, rest = sympy.sift(
+            sympy.Mul.make_args(term), lambda f: f.has(FunctionNode), binary=True
+        )
         if not functions:
             return self._combination.laurent_polynomial(term)
         function = functions[0]
-        if len(functions) > 1 or not isinstance(function, Node):
+        if len(functions) > 1 or not isinstance(function, FunctionNode):
             return None
         polynomial = function._combination.laurent_polynomial(sympy.Mul(*rest))
         return None if polynomial is None else function._combination.times(polynomial)
@@ -130,7 +138,7 @@ class Arithmetic(Node):
                 left_over.append(term)
             else:
                 total = joined
-        return self._from(total, is_plain), left_over
+        return self._evaluated_if_constant(total, is_plain), left_over
 
 
 def _gathered_sum(total: sympy.Expr) -> sympy.Expr:
@@ -145,7 +153,7 @@ def _gathered_sum(total: sympy.Expr) -> sympy.Expr:
         return first._as_combination(term) is not None
 
     # The terms that hold no function are added in one step, since a polynomial may be long.
-    holding, free = sympy.sift(terms, lambda term: term.has(Node), binary=True)
+    holding, free = sympy.sift(terms, lambda term: term.has(FunctionNode), binary=True)
     joining, others = sympy.sift(free, can_join, binary=True)
     node, left_over = first._plus([*holding, sympy.Add(*joining)])
     if not joining and len(left_over) == len(holding):
@@ -163,8 +171,8 @@ def _gathered_product(product: sympy.Expr) -> sympy.Expr:
     function = next(factor for factor in product.args if isinstance(factor, Arithmetic))
     combination = function._as_combination(product)
     if combination is not None:
-        return as_operand(function._from(combination))
-    split = (arg._factors() if isinstance(arg, Node) else [arg] for arg in product.args)
+        return as_operand(function._evaluated_if_constant(combination))
+    split = (arg._factors() if isinstance(arg, FunctionNode) else [arg] for arg in product.args)
     factors = tuple(chain.from_iterable(split))
     return product if factors == product.args else sympy.Mul(*factors)
 

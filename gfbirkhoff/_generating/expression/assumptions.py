@@ -15,10 +15,10 @@ from collections.abc import Callable, Set
 import sympy
 
 from ..summand import Summand
-from .node import Node
+from .node import FunctionNode
 
 
-class Assumptions(Node):
+class Assumptions(FunctionNode):
     def _all(self, assumption: str) -> bool | None:
         """Return True if all ingredients are known to satisfy the assumption, and else None."""
         ingredients = self._combination.ingredients()
@@ -84,5 +84,5 @@ def _is_positive(summand: Summand) -> bool:
     Only a whole network is sure to have one: its interior, a slice or a linear block may not.
     """
     is_whole = not (summand.marks or summand.product.empty or summand.product.recipe.interior)
-    is_whole &= summand.product.support.is_of_networks
+    is_whole &= summand.product.support.is_unimodular
     return is_whole and all(e.is_positive for e in (summand.factor, *summand.arguments))

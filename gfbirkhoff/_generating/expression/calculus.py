@@ -14,13 +14,13 @@ from typing import Any
 import sympy
 from sympy.core.assumptions import check_assumptions
 
-from ..._runtime.limits import TooLargeError
+from ..._runtime.trials import Inapplicable
 from ..._series.cases import Coefficients
+from ..._series.field import vanishes
 from ..._series.writing import laurent_series
-from ..._series.zeros.identities import vanishes
 from ..coefficients import derivative, is_graded, sliced, taylor
 from ..combination import Combination
-from .node import Node
+from .node import FunctionNode
 
 # The search for a leading term gives up after so many coefficients that are zero.
 _MOST_ZEROS = 16
@@ -28,12 +28,12 @@ _MOST_ZEROS = 16
 _SMALL_DILATIONS = range(1, 5)
 
 
-class Calculus(Node):
+class Calculus(FunctionNode):
     def _eval_derivative(self, x: sympy.Symbol) -> sympy.Expr | None:
         """Answer ``diff``. For a symbol of t, None leaves the ``Derivative`` unevaluated."""
         if x in self._combination.dilation_symbols:
             return None
-        return self._from(derivative(self._combination, x))
+        return self._evaluated_if_constant(derivative(self._combination, x))
 
     def _coefficients(
         self, x: sympy.Symbol, at: sympy.Expr, start: int | None, stop: int
@@ -45,14 +45,18 @@ class Calculus(Node):
         else:
             found = taylor(combination, x, at, start, stop)
         is_small = combination.is_plain and self._has_few_points
-        write = self._settled if is_small else self._coefficient_from
+        write = self._evaluated_if_short if is_small else self._as_coefficient
         written = {k: write(coefficient) for k, coefficient in found.items()}
         return {k: coefficient for k, coefficient in written.items() if coefficient != 0}
 
-    def _coefficient_from(self, combination: Combination) -> sympy.Expr:
-        """Return a coefficient: a node if its summands are plain, and else settled if it can be."""
+    def _as_coefficient(self, combination: Combination) -> sympy.Expr:
+        """Return a coefficient: a node if its summands are plain, and else its value if short."""
         is_plain = all(summand.is_plain for summand in combination.summands)
-        return self._from(combination) if is_plain else self._settled(combination)
+        return (
+            self._evaluated_if_constant(combination)
+            if is_plain
+            else self._evaluated_if_short(combination)
+        )
 
     def series(
         self,
@@ -145,9 +149,7 @@ class Calculus(Node):
         """Return the coefficients below the power `stop`, or None if they need the terms."""
         try:
             return self._coefficients(x, at, None, stop)
-        except TooLargeError:
-            raise
-        except ValueError:
+        except Inapplicable:
             return None
 
     def _explicit_in(self, x: sympy.Symbol) -> sympy.Expr:
@@ -176,13 +178,13 @@ class Calculus(Node):
             return False
         for k in _SMALL_DILATIONS:
             if all(check_assumptions(k, against=symbol) is not False for symbol in symbols):
-                with suppress(ValueError):
+                with suppress(Inapplicable):
                     if not _is_zero((self - other).xreplace(dict.fromkeys(symbols, k))):
                         return True
         return False
 
     def _proves_nonzero(self) -> bool:
-        with suppress(ValueError):
+        with suppress(Inapplicable):
             return not self.equals(0)
         return False
 

@@ -18,14 +18,14 @@ from ..._runtime.plans import execute
 from ..._series.lazy import as_fractions
 from ..values.choice import Wanted, value
 from ..values.sizes import has_few_points
-from .node import Node
+from .node import FunctionNode
 from .skeleton import Skeleton, arguments_of
 
 # Python's compiler recurses once for each term of a sum.
 _MOST_TERMS = 1_000
 
 
-class Code(Node):
+class Code(FunctionNode):
     """Each of SymPy's printers looks on a node for the method that its ``printmethod`` names."""
 
     def _python_code(self, printer: Any) -> str:

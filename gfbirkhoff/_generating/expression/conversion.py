@@ -28,14 +28,14 @@ from typing import Any, NoReturn
 import symengine
 import sympy
 
-from .node import Node
+from .node import FunctionNode
 from .poles import warn_of_new_poles
 
 _OPERATORS = ("BINARY_OP", "COMPARE_OP", "CONTAINS_OP")
 _HOOKS = frozenset({"__iter__", "_symengine_", "_sympy_"})
 
 
-class Conversions(Node):
+class Conversions(FunctionNode):
     def __getattribute__(self, name: str) -> Any:
         if name in _HOOKS:
             if name == "__iter__":

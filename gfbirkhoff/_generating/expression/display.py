@@ -26,7 +26,7 @@ from ..._runtime.settings import config
 from ..building import Builder
 from ..combination import Combination
 from ..monomials import over_bases, z_at
-from ..product import LimitSum, Sum
+from ..product import LimitSum, TermSum
 from ..summand import Summand
 from ..values.choice import Wanted, value
 from ..values.sizes import has_few_points
@@ -140,7 +140,7 @@ def shown_function(combination: Combination, is_alone: bool) -> Shown:
     return Shown(sums, str(estimate))
 
 
-def _is_quickly_counted(terms: Sum) -> bool:
+def _is_quickly_counted(terms: TermSum) -> bool:
     """A limit's terms must be listed. Those at a vertex of a face of B_n have a formula."""
     size = terms.steady_size
     if isinstance(terms, LimitSum):

@@ -5,9 +5,9 @@ SymPy walks a tree through ``node.args``, and rebuilds it by ``node.func(*args)`
 
 A combination becomes an expression in one of three ways, from the laziest to the most eager.
 
-  - `_lazy` always gives a node.
-  - `_from` gives the value once no symbol is left to be summed, as ``sin(0)`` gives 0.
-  - `_settled` also gives a short polynomial, or a formula in t where all values are numbers.
+  - `_unevaluated` always gives a node.
+  - `_evaluated_if_constant` gives the value once no symbol is left to be summed.
+  - `_evaluated_if_short` also gives a short polynomial, or a formula in t at numbers.
 """
 
 from __future__ import annotations
@@ -21,9 +21,9 @@ import sympy
 
 from ..._geometry.network import Layout
 from ..._runtime import pickling
-from ..._runtime.limits import TooLargeError
 from ..._runtime.messages import shown, warn
 from ..._runtime.plans import execute
+from ..._runtime.trials import Inapplicable
 from ..._series.lazy import LazySum
 from ..combination import Combination
 from ..product import Product
@@ -36,7 +36,7 @@ from .skeleton import Kept, Skeleton, arguments_of
 _TITLE = "the generating function's value"
 
 
-class Node(LazySum):
+class FunctionNode(LazySum):
     """An unevaluated generating function. The one with no summands is false, and equals 0."""
 
     _combination: Combination
@@ -59,18 +59,20 @@ class Node(LazySum):
         skeleton = args[0] if isinstance(args[0], Skeleton) else Skeleton.from_state(args[0])
         given = skeleton.filled(args[1:])
         # Even a rewriting that changes nothing checks the new arguments, and simplifies the sums.
-        node = cls._from(given.rewritten(lambda expression: expression), given.is_plain)
-        if skeleton.is_simplified and isinstance(node, Node) and not node._has_few_points:
+        node = cls._evaluated_if_constant(
+            given.rewritten(lambda expression: expression), given.is_plain
+        )
+        if skeleton.is_simplified and isinstance(node, FunctionNode) and not node._has_few_points:
             return Kept(node)
         return node
 
     @classmethod
-    def _of(cls, product: Product, t: sympy.Expr) -> Self:
+    def _of_polytope(cls, product: Product, t: sympy.Expr) -> Self:
         """Return f(tP, z) itself, for the polytope of this product."""
-        return cls._lazy(Combination(product.layout, (Summand(product, t),)))
+        return cls._unevaluated(Combination(product.layout, (Summand(product, t),)))
 
     @classmethod
-    def _lazy(cls, combination: Combination) -> Self:
+    def _unevaluated(cls, combination: Combination) -> Self:
         node = object.__new__(cls)
         node._hold(combination)
         return node
@@ -81,20 +83,20 @@ class Node(LazySum):
         self._assumptions = self.default_assumptions
 
     @classmethod
-    def _from(cls, combination: Combination, is_plain: bool = False) -> sympy.Expr:
+    def _evaluated_if_constant(cls, combination: Combination, is_plain: bool = False) -> sympy.Expr:
         """Return the node, or its value if neither a symbol's powers nor a symbolic t is left.
 
         `is_plain` says that the combination was made from plain ones. If it is still plain, it then
         stays a node even as a constant, so that an empty face has the methods of any other.
         """
         if is_plain and combination.is_plain:
-            return cls._lazy(combination)
+            return cls._unevaluated(combination)
         if any(map(_stays_lazy, combination.summands)):
-            return cls._lazy(combination)
+            return cls._unevaluated(combination)
         return execute(value(combination), _TITLE)
 
     @classmethod
-    def _settled(cls, combination: Combination) -> sympy.Expr:
+    def _evaluated_if_short(cls, combination: Combination) -> sympy.Expr:
         """Return the value where that has no poles and is short, and else the node."""
         summands = combination.summands
         if combination.has_integer_t:
@@ -103,11 +105,11 @@ class Node(LazySum):
         elif not combination.has_symbols and all(map(has_short_formula, summands)):
             try:
                 return execute(value(combination), _TITLE)
-            except ValueError as error:
+            except Inapplicable:
                 # A slice may have no formula in t that we can find.
-                if isinstance(error, TooLargeError) or not any(each.slices for each in summands):
+                if not any(each.slices for each in summands):
                     raise
-        return cls._lazy(combination)
+        return cls._unevaluated(combination)
 
     @property
     def _layout(self) -> Layout:
@@ -141,7 +143,7 @@ class Node(LazySum):
         if len(parts) != 1 or parts[0].factor == 1:
             return [as_operand(self)]
         unit = replace(self._combination, summands=(replace(parts[0], factor=sympy.S.One),))
-        return [parts[0].factor, self._lazy(unit)]
+        return [parts[0].factor, self._unevaluated(unit)]
 
     @cached_property
     def _args(self) -> tuple[sympy.Basic, ...]:
@@ -190,8 +192,11 @@ class Node(LazySum):
         """Compare how the two were made. SymPy calls this all the time, so it builds nothing."""
         # NotImplemented would only hand the question to SymEngine, which builds f to answer it.
         if not self:
-            return not other if isinstance(other, Node) else bool(sympy.S.Zero == other)
-        return isinstance(other, Node) and self._combination.identity == other._combination.identity
+            return not other if isinstance(other, FunctionNode) else bool(sympy.S.Zero == other)
+        return (
+            isinstance(other, FunctionNode)
+            and self._combination.identity == other._combination.identity
+        )
 
     def __hash__(self) -> int:
         # f/2 and 0.5*f are equal, but SymPy's cache must not hand out the one for the other.
@@ -215,12 +220,16 @@ class Node(LazySum):
         if old in self.free_symbols:
             try:
                 changed = self._combination.rewritten(lambda e: e._subs(old, new), [old])
-            except ValueError:
+            except Inapplicable:
                 # ``solve`` tries the poles and infinity, and expects what the polynomial gives.
                 if not self._has_few_points:
                     raise
                 return self._polynomial._subs(old, new)
-            return self._lazy(changed) if changed.has_symbols else self._settled(changed)
+            return (
+                self._unevaluated(changed)
+                if changed.has_symbols
+                else self._evaluated_if_short(changed)
+            )
         if self._may_hold(old):
             return self._replaced_in_monomials(old, lambda e: e._subs(old, new))
         if isinstance(old, sympy.MatrixBase) and not self.free_symbols.isdisjoint(old):
@@ -258,11 +267,11 @@ class Node(LazySum):
             return replacing(self._polynomial)
         changed = self._combination.rewritten(replacing, self._combination.symbols)
         if not old.free_symbols.isdisjoint(changed.symbols):
-            raise ValueError(
+            raise Inapplicable(
                 f"to replace {shown(old)} in each monomial needs an integer t: "
                 "substitute for t first, or for a symbol"
             )
-        return self._from(changed)
+        return self._evaluated_if_constant(changed)
 
 
 def as_operand(expression: sympy.Expr) -> sympy.Expr:

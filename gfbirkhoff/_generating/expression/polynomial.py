@@ -16,12 +16,12 @@ from ..._inputs.types import ExpressionLike
 from ..._runtime.messages import warn
 from ..._series.lowest_terms import simplified
 from ..combination import Combination
-from .node import Node
+from .node import FunctionNode
 from .poles import warn_of_new_poles
 from .sums import Factors
 
 
-class PolynomialVerbs(Node):
+class PolynomialVerbs(FunctionNode):
     def doit(self, **hints: bool) -> sympy.Expr:
         """Return the explicit form: for an integer t the polynomial, and else the fractions.
 
@@ -73,7 +73,7 @@ class PolynomialVerbs(Node):
         if hints.get("deep", True):
             done = combination.rewritten(lambda e: e.doit(**hints))
             if done.identity != combination.identity:
-                return self._from(done).doit(deep=False)
+                return self._evaluated_if_constant(done).doit(deep=False)
         if not combination.has_integer_t:
             warn_of_new_poles("doit", combination, self.to_sympy())
         return self._explicit()
@@ -94,12 +94,14 @@ class PolynomialVerbs(Node):
         if self._has_few_points:
             return sympy.simplify(self._polynomial, **options)
         simpler = self._combination.rewritten(lambda e: sympy.simplify(e, **options))
-        return self._lazy(simpler) if simpler.has_symbols else self._settled(simpler)
+        return (
+            self._unevaluated(simpler) if simpler.has_symbols else self._evaluated_if_short(simpler)
+        )
 
     def _eval_evalf(self, prec: int) -> sympy.Expr:
         """Answer ``evalf``, which has made its substitutions by now. `prec` counts bits."""
         if self.is_number:
-            return self._settled(self._combination)._evalf(prec)
+            return self._evaluated_if_short(self._combination)._evalf(prec)
         # With None, ``evalf(subs=...)`` would return the function without its substitution.
         return self._polynomial._evalf(prec) if self._has_few_points else self
 
@@ -150,7 +152,7 @@ class PolynomialVerbs(Node):
             dummy = sympy.Dummy()
             terms.append(dummy * summand.factor)
             unit = replace(summand, factor=sympy.S.One)
-            nodes[dummy] = self._lazy(Combination(self._layout, (unit,)))
+            nodes[dummy] = self._unevaluated(Combination(self._layout, (unit,)))
         if not generators or any(node.has(*generators) for node in nodes.values()):
             return super().as_poly(*generators, **options)
         outer = sympy.Add(self._combination.polynomial, *terms).as_poly(*generators)
@@ -188,7 +190,7 @@ class PolynomialVerbs(Node):
         combination = self._combination
         above = (replace(s, factor=simplified(s.factor * below)) for s in combination.summands)
         numerator = combination.of([*above, simplified(combination.polynomial * below)])
-        return self._from(numerator), below
+        return self._evaluated_if_constant(numerator), below
 
     def as_coeff_mul(self, *symbols: Any, **options: Any) -> tuple[sympy.Expr, tuple[Any, ...]]:
         """Return the part that is free of these symbols, and a tuple of the other factors."""

@@ -16,7 +16,7 @@ from typing import Any
 
 import sympy
 
-from .node import Node
+from .node import FunctionNode
 
 
 class _LikeAdd(type):
@@ -63,7 +63,9 @@ class Factors(set[sympy.Expr]):
 
 
 def _check_visible(terms: Iterable[sympy.Expr], powers: Iterable[sympy.Expr]) -> None:
-    hidden = {symbol for term in terms if isinstance(term, Node) for symbol in term.free_symbols}
+    hidden = {
+        symbol for term in terms if isinstance(term, FunctionNode) for symbol in term.free_symbols
+    }
     for power in powers:
         if power.as_base_exp()[0] in hidden:
             raise ValueError(

@@ -22,16 +22,14 @@ from ..._geometry.network import Layout
 from ..._geometry.splitting import support_of
 from ..._geometry.system import LinearSystem, as_system
 from ..._runtime.plans import Plan, ready
+from ..._runtime.trials import Inapplicable
 from ..._series.meter import metered
-from ..combination import Combination
-from ..polyhedra import polyhedron_function
-from ..product import Product
 from ..summand import Mark, Summand
 from .first_cases import GeneralTerm, Index
 from .general_term import general_term
 
-# Plans the value of a combination. That in turn needs a family for some slices, so it is passed in.
-Evaluation = Callable[[Combination], Plan[sympy.Expr]]
+# It is `sum_over`, which in turn needs a family for some slices, and so is passed in.
+Summation = Callable[..., Plan[sympy.Expr]]
 
 
 class Moving(NamedTuple):
@@ -61,12 +59,12 @@ class Family(NamedTuple):
     values: dict[int, sympy.Expr]
     marks: tuple[Mark, ...] = ()
 
-    def formula(self, n: sympy.Symbol, evaluation: Evaluation) -> Plan[sympy.Expr]:
+    def formula(self, n: sympy.Symbol, sum_over: Summation) -> Plan[sympy.Expr]:
         """Plan the sum for every n ≥ 0."""
         dilation = self._dilation()
-        plan = None if dilation is None else self._by_dilations(dilation, evaluation)
+        plan = None if dilation is None else self._by_dilations(dilation, sum_over)
         if dilation is None or plan is None:
-            plan, dilation = self._by_polyhedron(), Index(1, 0)
+            plan, dilation = self._by_polyhedron(sum_over), Index(1, 0)
         return plan.then(lambda term: term.at(dilation, n))
 
     def _dilation(self) -> Index | None:
@@ -77,26 +75,24 @@ class Family(NamedTuple):
                 found.add(Index(slope // divisor, offset // divisor))
         return found.pop() if len(found) == 1 and min(found).slope else None
 
-    def _by_dilations(self, dilation: Index, evaluation: Evaluation) -> Plan[GeneralTerm] | None:
+    def _by_dilations(self, dilation: Index, sum_over: Summation) -> Plan[GeneralTerm] | None:
         """Return None if only the negative dilations have points."""
         equations, inequalities = (
             [Form(entries, constant.slope // dilation.slope) for entries, constant in each]
             for each in (self.equations, self.inequalities)
         )
         system, t = LinearSystem.of(self.layout, equations, inequalities), sympy.Dummy("t")
-        support = support_of(system)
-        values = tuple(self.values.items())
-        summand = Summand(Product.of(system, support), t, values=values, marks=self.marks)
-        if support.empty:
+        if support_of(system).empty:
             if dilation.offset < 0 and not support_of(system.less(-1, {})).empty:
                 return None
-            return ready(GeneralTerm(sympy.S.Zero, t, 0, [summand.at_origin()]))
-        plan = evaluation(Combination(self.layout, ()).of([summand]))
+            at_origin = sympy.Mul(*(mark.at(mark.statistic.constant) for mark in self.marks))
+            return ready(GeneralTerm(sympy.S.Zero, t, 0, [at_origin]))
+        plan = sum_over(system, self.values, t, self.marks)
         return plan.then(lambda found: GeneralTerm(found, t))
 
-    def _by_polyhedron(self) -> Plan[GeneralTerm]:
+    def _by_polyhedron(self, sum_over: Summation) -> Plan[GeneralTerm]:
         if self.marks:
-            raise ValueError(
+            raise Inapplicable(
                 "for a derivative of f, each index must be a multiple of its t: substitute for t "
                 "first"
             )
@@ -106,8 +102,7 @@ class Family(NamedTuple):
             for each in (self.equations, self.inequalities)
         )
         system = LinearSystem.of(Layout((size + 1,)), equations, [*inequalities, lower_bound(size)])
-        values = [*(self.values.get(k, sympy.S.One) for k in range(size)), s]
-        plan = polyhedron_function(system, values)
+        plan = sum_over(system, dict.fromkeys(range(size), sympy.S.One) | self.values | {size: s})
         whole = plan.then_plan(lambda found: metered(partial(general_term, found, s)))
         return replace(whole, size=plan.size)
 
@@ -116,7 +111,7 @@ def section(summand: Summand, n: sympy.Symbol, equations: Sequence[Moving] = ())
     """Return the summand without its factor, over its points at which these forms are 0 too."""
     dilation = Index.of(summand.t, n)
     if dilation is None or sympy.Tuple(*summand.arguments).has(n):
-        raise ValueError(f"the t of f must be a*{n} + b, and its values must be free of {n}")
+        raise Inapplicable(f"the t of f must be a*{n} + b, and its values must be free of {n}")
     system = as_system(summand.product.constraints)
     levels = [Index(0, mark.order) for mark in summand.slices]
     sliced = at_levels((mark.statistic for mark in summand.slices), levels)

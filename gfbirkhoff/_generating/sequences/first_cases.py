@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import sympy
 
+from ..._runtime.trials import Inapplicable
 from ..._series.lowest_terms import simplified
 
 # So many of the first values are compared with the formula, which may spare them a case.
@@ -70,7 +71,7 @@ class GeneralTerm(NamedTuple):
     def _gives(self, k: sympy.Expr, value: sympy.Expr) -> bool:
         try:
             return bool(simplified(self.formula.xreplace({self.k: k}) - value) == 0)
-        except ValueError:
+        except Inapplicable:
             return False
 
 

@@ -24,10 +24,11 @@ from ..._engines.cones.characters import divisors
 from ..._engines.methods.series import Series, cyclotomic
 from ..._inputs.bridge import rational
 from ..._runtime import costs
-from ..._runtime.limits import TooLargeError, check_size, saturated
+from ..._runtime.limits import check_size, saturated
 from ..._runtime.messages import shown
+from ..._runtime.trials import Inapplicable, too_large
 from ..._series import meter, printing
-from ..._series.expander import Centre
+from ..._series.context import Centre
 from ..._series.extraction import Request, coefficients
 from ..._series.field import Field
 from ..._series.ratio import Ratio, Swell
@@ -58,7 +59,7 @@ class _Pole(NamedTuple):
 
 
 def general_term(function: sympy.Expr, x: sympy.Symbol) -> GeneralTerm:
-    """Return the coefficients at x = 0, or raise ValueError if no formula is known."""
+    """Return the coefficients at x = 0, or raise Inapplicable if no formula is known."""
     k = sympy.Dummy("k", integer=True)
     try:
         fraction = _Fraction(function, x)
@@ -66,7 +67,7 @@ def general_term(function: sympy.Expr, x: sympy.Symbol) -> GeneralTerm:
             return GeneralTerm(sympy.S.Zero, k)
         shares = [*fraction.at_parameters(k), fraction.at_numbers(k)]
     except Swell:
-        raise TooLargeError("the rational function has too many terms for a formula") from None
+        raise too_large("the rational function has too many terms for a formula") from None
     first, stop = min(fraction.valuation, fraction.degree + 1), fraction.degree + 1
     meter.foresee(saturated(stop - first) * costs.SYMPY_TERM)
     found = coefficients(Request(function, Centre(x), first, stop)) if first < stop else {}
@@ -82,7 +83,7 @@ class _Fraction:
         self._field = field = Field.holding([x, function])
         variable, value = field.element(x), field.element(function)
         if function.has(sympy.Order) or any(a != x and x in a.free_symbols for a in field.atoms):
-            raise ValueError(f"{shown(function)} is no rational function of {x}, and {KNOWN}")
+            raise Inapplicable(f"{shown(function)} is no rational function of {x}, and {KNOWN}")
         self._position = field.ring.position(field.atoms.index(x))
         self._variable = variable.polynomials()[0]
         p, q = (variable + value + variable * -1).polynomials()
@@ -201,7 +202,7 @@ class _Fraction:
                 self._linear.append((factor, int(multiplicity)))
             else:
                 written = shown(printing.expanded(factor, self._field.atoms))
-                raise ValueError(
+                raise Inapplicable(
                     f"the denominator has the factor {written}. A formula is known only where "
                     "each factor that holds a parameter is linear"
                 )
@@ -215,12 +216,12 @@ class _Fraction:
         return sorted({order for degree in own if degree for order in divisors(degree)})
 
     def _nonzero(self, polynomial: fmpq_mpoly) -> Ratio:
-        """Return the element, and raise ValueError if a relation of the constants makes it 0."""
+        """Return the element, and raise Inapplicable if a relation of the constants makes it 0."""
         ring = self._field.ring
         one = polynomial.context().constant(1)
         value = ring.reduced(*Ratio(ring, polynomial, one).polynomials())
         if self._field.is_zero(value):
-            raise ValueError(
+            raise Inapplicable(
                 "two poles coincide by a relation of the constants: simplify them first"
             )
         return value

@@ -11,29 +11,31 @@ from __future__ import annotations
 import enum
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import sympy
-from flint import fmpq_poly
 
-from ..._engines.methods import lattice_sums
 from ..._engines.methods.ehrhart import count
-from ..._engines.methods.polarization import Monomial
-from ..._inputs.bridge import rational
-from ..._runtime.limits import TooLargeError
+from ..._geometry.polyhedra import lattice_support
+from ..._geometry.splitting import support_of
+from ..._geometry.system import LinearSystem
+from ..._inputs.polynomials import is_scaled_monomial
 from ..._runtime.planner import Candidate, cheapest
 from ..._runtime.plans import Plan, ready, together
+from ..._runtime.trials import Inapplicable, tried
 from ..._series.field import Field
 from ..._series.ratio import Swell
 from ..combination import Combination
-from ..monomials import is_scaled_monomial, over_bases
-from ..summand import Summand
+from ..monomials import over_bases
+from ..product import Product
+from ..summand import Mark, Summand
 from .closed_form import closed_form, has_low_degree
-from .evaluation import by_terms, weight_of_marks
-from .periodic import periodic_sum
+from .evaluation import by_terms
+from .fractions import factor_function
+from .moments import distributed, moments_of
 from .sizes import FEW_POINTS, MOST_MONOMIALS, points_up_to
 from .slices import by_sections, by_series, has_negative_level
 from .tallies import Statistics, by_points
@@ -72,8 +74,31 @@ def value(combination: Combination, wanted: Wanted = Wanted.ANY) -> Plan[sympy.E
             total = sympy.Add(*(sympy.Mul(*pair) for pair in pairs))
         return total.evalf(exact.digits) if exact.digits and total.is_number else total
 
-    plans = [*map(_moments, moments.values()), *(_sum(summand, wanted) for summand in others)]
+    plans = [*map(moments_of, moments.values()), *(_sum(summand, wanted) for summand in others)]
     return together(plans).then(joined)
+
+
+def sum_over(
+    system: LinearSystem,
+    point: Mapping[int, sympy.Expr],
+    t: sympy.Expr = sympy.S.One,
+    marks: tuple[Mark, ...] = (),
+) -> Plan[sympy.Expr]:
+    """Plan Σ point^M·Π marks(M), over the lattice points M of a system's dilation by t.
+
+    All who build a system of their own come here. At t = 1 and with no marks it may be unbounded,
+    if the sum converges and no value is 0. Symbols then give fractions, which the caller cancels.
+    """
+    is_whole = t == 1 and not marks
+    support = lattice_support(system) if is_whole else support_of(system)
+    if support.empty:
+        return ready(sympy.S.Zero)
+    if is_whole and not (support.is_bounded and all(each.is_Rational for each in point.values())):
+        fixed = sympy.Mul(*(point[k] ** amount for k, amount in support.fixed.items()))
+        factors = together(factor_function(factor, point) for factor in support.factors)
+        return factors.then(lambda each: sympy.Mul(fixed, *each))
+    summand = Summand(Product.of(system, support), t, values=tuple(point.items()), marks=marks)
+    return value(Combination(system.layout, ()).of([summand]))
 
 
 def _prepared(combination: Combination) -> Combination:
@@ -84,7 +109,7 @@ def _prepared(combination: Combination) -> Combination:
     def zero_or_same(entry: sympy.Expr) -> sympy.Expr:
         # The zero test may be unable to decide. That matters only to a way that divides by the
         # value, and such a way will raise the error again.
-        with suppress(ValueError):
+        with suppress(Inapplicable):
             if not entry.is_Atom and field.is_zero(field.element(entry)):
                 return sympy.S.Zero
         return entry
@@ -101,12 +126,12 @@ def _prepared(combination: Combination) -> Combination:
 
 def _multiplied_out(pairs: Sequence[tuple[sympy.Expr, sympy.Expr]]) -> sympy.Expr:
     """Return the sum of these products, with each Laurent polynomial as a sum of monomials."""
-    total = sympy.Add(*(_distributed(sympy.Mul(*pair)) for pair in pairs))
+    total = sympy.Add(*(distributed(sympy.Mul(*pair)) for pair in pairs))
     if all(is_scaled_monomial(factor) for factor, _ in pairs):
         return total
     # Other factors may be sums, or have relations with the values.
     with suppress(Swell):
-        return _distributed(_whole(total, effort=1e6))
+        return distributed(_whole(total, effort=1e6))
     return sympy.expand_mul(total)
 
 
@@ -114,50 +139,6 @@ def _whole(expression: sympy.Expr, effort: float = math.inf) -> sympy.Expr:
     """Return the expression over one denominator, with the relations of its numbers applied."""
     field = Field.holding([expression], effort)
     return field.expression(field.element(expression))
-
-
-def _distributed(product: sympy.Expr) -> sympy.Expr:
-    """Multiply the sums among the factors out, unless one of them is a denominator."""
-    factors = sympy.Mul.make_args(product)
-    if not product.is_Mul or any(factor.is_Pow and factor.base.is_Add for factor in factors):
-        return product
-    terms = [sympy.S.One]
-    for factor in sorted(factors, key=lambda factor: factor.is_Add):
-        terms = [sympy.Mul(a, b) for a in terms for b in sympy.Add.make_args(factor)]
-    return sympy.Add(*terms)
-
-
-def _moments(summands: Sequence[Summand]) -> Plan[sympy.Expr]:
-    """Plan summands over the same points, with all values 1, as one sum of a polynomial.
-
-    Their marks multiply out to a polynomial in the statistics. The engines sum each of its
-    monomials over the lattice points, and give a polynomial in t or, for an integer t, a constant.
-    """
-    product, t = summands[0].product, summands[0].t
-    coefficients: dict[Monomial, list[sympy.Expr]] = defaultdict(list)
-    for summand in summands:
-        for monomial, number in weight_of_marks(summand.marks).items():
-            coefficients[monomial].append(number * summand.factor)
-    totals = {monomial: sympy.Add(*addends) for monomial, addends in sorted(coefficients.items())}
-    monomials = [monomial for monomial, total in totals.items() if total != 0]
-
-    if not (t.is_Integer or product.support.is_of_networks):
-        return periodic_sum(product, {monomial: totals[monomial] for monomial in monomials}, t)
-
-    def written(sums: list[fmpq_poly]) -> sympy.Expr:
-        terms = (
-            _distributed(sympy.Mul(rational(number), totals[monomial])) * t**k
-            for monomial, polynomial in zip(monomials, sums, strict=True)
-            for k, number in enumerate(polynomial.coeffs())
-        )
-        return sympy.Add(*terms)
-
-    support, interior = product.support, product.recipe.interior
-    if not monomials:
-        return ready(sympy.S.Zero)
-    if t.is_Integer:
-        return lattice_sums.sums_at(support, monomials, int(t), interior).then(written)
-    return lattice_sums.sums(support, monomials, interior).then(written)
 
 
 def _sum(summand: Summand, wanted: Wanted) -> Plan[sympy.Expr]:
@@ -219,8 +200,10 @@ class _Ways:
         """Yield the plan for a count or a moment over the polytope that the slices cut out."""
         summand = self.summand
         if summand.slices and all(argument == 1 for argument in summand.arguments):
-            with suppress(TooLargeError):
-                yield value(Combination(summand.layout, ()).of([summand.section()]))
+            marks = tuple(mark for mark in summand.marks if mark.point is not None)
+            # The section may be too large even to be set up.
+            if plan := tried(partial(sum_over, summand.section(), summand.point, marks=marks)):
+                yield plan
 
     def _cancelled(self, tally: Plan[sympy.Expr]) -> Plan[sympy.Expr]:
         """Try to cancel the terms to the polynomial, as the tally writes it. Else take that."""
@@ -239,7 +222,7 @@ def _has_poles(expression: sympy.Expr | None) -> bool:
 def _formula(summand: Summand, patient: bool = True) -> Plan[sympy.Expr]:
     """Plan the sum from its terms. One that is not `patient` gives None where they swell."""
     if not summand.t.is_Integer and has_negative_level(summand):
-        return by_sections(summand, value)
+        return by_sections(summand, sum_over)
     if summand.slices:
         return by_series(summand, _formula)
     return _in_one_symbol(summand) or by_terms(summand, patient)
@@ -248,7 +231,7 @@ def _formula(summand: Summand, patient: bool = True) -> Plan[sympy.Expr]:
 def _in_one_symbol(summand: Summand) -> Plan[sympy.Expr] | None:
     """Plan the closed form for a symbolic t, if all values are low powers of a single symbol."""
     t = summand.t
-    if t.is_Integer or summand.marks or not summand.product.support.is_of_networks:
+    if t.is_Integer or summand.marks or not summand.product.support.is_unimodular:
         return None
     bases = over_bases(summand.point)
     if len(bases) != 1:

@@ -26,11 +26,12 @@ from flint import fmpq, fmpq_poly
 from ..._engines.cones.term_series import pole_rate, regular_rate, term_series
 from ..._geometry.cone import Sparse, weight_of
 from ..._runtime import costs
-from ..._runtime.limits import TooLargeError, saturated
+from ..._runtime.limits import saturated
 from ..._runtime.plans import Plan
+from ..._runtime.trials import too_large
 from ..._series.field import EFFORT, Field
 from ..._series.ratio import Coefficient, Swell, balanced_sum
-from ..product import Product, Sum, batches
+from ..product import Product, TermSum, batches
 from ..rewrites import small_generic
 
 # Pairs of a weight k and the number of a term's rays with the weight ±k, by increasing k. The first
@@ -48,9 +49,9 @@ class ClosedForm:
     """The sum Σ_h q^(ht)·R_h(q, t)."""
 
     field: Field
-    # The R_h hold only powers of q^stride, and this symbol of the field stands for that.
+    # The R_h hold only powers of q^unit, and this symbol of the field stands for that.
     symbol: sympy.Symbol
-    stride: int
+    unit: int
     # R_h for each weight h of a vertex.
     polynomials: dict[int, _InT]
 
@@ -58,7 +59,7 @@ class ClosedForm:
         """Return the sum as an expression in q and t."""
         dilation = sympy.Dummy()
         t_in_field = self.field.element(dilation)
-        names = {self.symbol: q**self.stride, dilation: t}
+        names = {self.symbol: q**self.unit, dilation: t}
         terms = []
         for h, polynomial in self.polynomials.items():
             total = balanced_sum(entry * t_in_field**j for j, entry in enumerate(polynomial))
@@ -68,13 +69,13 @@ class ClosedForm:
     def series(self, q: sympy.Symbol, x: sympy.Symbol) -> sympy.Expr:
         """Return Σ_t x^t·f(tP, q^w) in lowest terms, over Π_h (1 − q^h·x)^(1 + deg R_h)."""
         least = min(self.polynomials, default=0)
-        # This stands for q^least·x, so that all powers of q are those of q^stride.
+        # This stands for q^least·x, so that all powers of q are those of q^unit.
         scaled_x = sympy.Dummy()
         try:
             total = self._series_numerator(self.field.element(scaled_x), least)
         except Swell:
-            raise TooLargeError("the series has too many terms: take smaller weights") from None
-        names = {self.symbol: q**self.stride, scaled_x: q**least * x}
+            raise too_large("the series has too many terms: take smaller weights") from None
+        names = {self.symbol: q**self.unit, scaled_x: q**least * x}
         numerator = self.field.expression(total, names)
         factors = ((1 - q**h * x) ** len(polynomial) for h, polynomial in self.polynomials.items())
         return numerator / sympy.Mul(*factors)
@@ -83,7 +84,7 @@ class ClosedForm:
         """Add the fractions Σ_t R_h(q, t)·y^t, with y = q^h·x, and return the numerator."""
         numerator, denominator = fmpq(0), fmpq(1)
         for h, polynomial in self.polynomials.items():
-            y = self.field.element(self.symbol) ** ((h - least) // self.stride) * scaled_x
+            y = self.field.element(self.symbol) ** ((h - least) // self.unit) * scaled_x
             new_numerator, new_denominator = _summed_over_t(polynomial, y)
             numerator = numerator * new_denominator + new_numerator * denominator
             denominator = denominator * new_denominator
@@ -105,16 +106,16 @@ def _summed_over_t(polynomial: _InT, y: Coefficient) -> tuple[Coefficient, Coeff
 
 def closed_form(product: Product, weights: Mapping[int, int]) -> Plan[ClosedForm]:
     """Plan f(tP, z) at z = q^weights for a product of networks, without its sign."""
-    stride, degree = _stride_and_degree(product, weights)
+    unit, degree = _unit_and_degree(product, weights)
 
     def work(product: Product, c: Mapping[int, int]) -> ClosedForm:
         field, symbol = Field(effort=10 * EFFORT), sympy.Dummy()
         form = {} if product.empty else {weight_of(product.fixed, weights): [fmpq(1)]}
         for block_sum in product.sums:
-            numerators = _numerators(block_sum, weights, stride, c)
+            numerators = _numerators(block_sum, weights, unit, c)
             of_block = {h: _joined(sums, field, symbol) for h, sums in numerators.items()}
             form = _multiplied(form, of_block)
-        return ClosedForm(field, symbol, stride, dict(sorted(form.items())))
+        return ClosedForm(field, symbol, unit, dict(sorted(form.items())))
 
     def with_vector(c: Mapping[int, int]) -> Plan[ClosedForm]:
         seconds = (1 + degree / 100) * (product.dimension + 2) * costs.RAY_IN_CLOSED_FORM
@@ -126,22 +127,21 @@ def closed_form(product: Product, weights: Mapping[int, int]) -> Plan[ClosedForm
 
 def has_low_degree(product: Product, weights: Mapping[int, int]) -> bool:
     """Tell whether dense polynomials in q are worth their length, for so many terms."""
-    _, degree = _stride_and_degree(product, weights)
+    _, degree = _unit_and_degree(product, weights)
     return degree <= min(_HIGHEST_DEGREE, 2 * product.steady_size.terms)
 
 
-def _stride_and_degree(product: Product, weights: Mapping[int, int]) -> tuple[int, float]:
+def _unit_and_degree(product: Product, weights: Mapping[int, int]) -> tuple[int, float]:
     """Return the common divisor of the weights, and about the degree of a term's denominator."""
     in_blocks = [weights.get(k, 0) for block_sum in product.sums for k in block_sum.coordinates]
-    stride = math.gcd(*in_blocks) or 1
-    # This bounds the weight of a ray, which is a cycle with one arc for each node at most.
-    nodes = max((factor.network_block.nodes for factor in product.support.factors), default=1)
-    heaviest = saturated(sum(sorted(map(abs, in_blocks))[-nodes:]) // stride)
-    return stride, heaviest * min(heaviest, product.dimension)
+    unit = math.gcd(*in_blocks) or 1
+    longest = max((factor.block.ray_length for factor in product.support.factors), default=1)
+    heaviest = saturated(sum(sorted(map(abs, in_blocks))[-longest:]) // unit)
+    return unit, heaviest * min(heaviest, product.dimension)
 
 
 def _numerators(
-    block_sum: Sum, weights: Mapping[int, int], stride: int, c: Mapping[int, int]
+    block_sum: TermSum, weights: Mapping[int, int], unit: int, c: Mapping[int, int]
 ) -> dict[int, dict[_Signature, list[fmpq_poly]]]:
     """Sum the numerators of each power of t, for each weight of a vertex and each signature.
 
@@ -150,7 +150,7 @@ def _numerators(
 
     @cache
     def k_and_beta(ray: Sparse) -> tuple[int, int]:
-        return weight_of(ray, weights) // stride, weight_of(ray, c)
+        return weight_of(ray, weights) // unit, weight_of(ray, c)
 
     sums: dict[int, dict[_Signature, list[fmpq_poly]]] = defaultdict(dict)
     for (vertex, _), batch in batches(block_sum):

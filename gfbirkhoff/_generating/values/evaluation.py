@@ -25,7 +25,7 @@ from flint import fmpq, fmpz
 
 from ..._engines.cones.term_series import rates_at, term_series
 from ..._engines.methods.polarization import Monomial, Polarization, degree_of
-from ..._geometry.cone import Apex, Cone, Sparse, Vector, weight_of
+from ..._geometry.cone import Apex, Cone, Sparse, SparseVector, weight_of
 from ..._runtime import costs
 from ..._runtime.limits import saturated
 from ..._runtime.plans import Plan
@@ -35,7 +35,7 @@ from ..._series.field import Field
 from ..._series.formulas import Formulas
 from ..._series.ratio import Coefficient, Swell, balanced_sum
 from ..monomials import exponents_of
-from ..product import Product, Sum, batches, homogenized
+from ..product import Product, TermSum, batches, homogenized
 from ..summand import Mark, Summand
 
 # Cancelling is worth a short try: with few symbols it gives a polynomial or a short closed form.
@@ -75,16 +75,16 @@ def by_terms(
     is_flat = bool(summand.marks) and len(product.sums) > 1
     if all(value.is_Rational for value in values.values()):
         seconds = passes * (10 + product.dimension) * costs.RAY_AT_NUMBERS
-        has_floors = not (summand.t.is_Integer or product.support.is_of_networks)
+        has_floors = not (summand.t.is_Integer or product.support.is_unimodular)
         if has_floors and set(values.values()) == {1}:
             order = sum(mark.order for mark in summand.marks)
-            listed: Sequence[Product | Sum] = [product] if is_flat else product.sums
+            listed: Sequence[Product | TermSum] = [product] if is_flat else product.sums
             seconds += max((_floors_seconds(terms, order) for terms in listed), default=0)
         return product.plan(work, seconds, flat=is_flat)
     return product.plan(work, passes * costs.RAY_AT_SYMBOLS, 3 * costs.RAY_BYTES, flat=is_flat)
 
 
-def _floors_seconds(terms: Product | Sum, order: int) -> float:
+def _floors_seconds(terms: Product | TermSum, order: int) -> float:
     """Estimate, for each ray, the time to write the terms' polynomials in t and in their floors."""
     degree = terms.dimension + order
     floors = [len(cone.offsets) for cone in islice(terms, _SAMPLED_TERMS)]
@@ -194,7 +194,7 @@ class _Evaluator:
         )
         return sympy.Mul(scale, self._numerator(exponents_of(Apex(product.fixed), self._t)), *sums)
 
-    def _numerator(self, exponents: Vector) -> sympy.Expr:
+    def _numerator(self, exponents: SparseVector) -> sympy.Expr:
         """Return z^exponents. As those are integers, (q^w)^e may be written q^(we)."""
         powers = defaultdict(list)
         for k, exponent in exponents:
@@ -227,7 +227,7 @@ class _Evaluator:
             return domain.expression(domain.element(scale) * total)
         return sympy.Add(*(scale * z * domain.expression(total) for z, total in sums.items()))
 
-    def _at_apex(self, apex: Vector, cones: list[Cone], direction: _Direction) -> Coefficient:
+    def _at_apex(self, apex: SparseVector, cones: list[Cone], direction: _Direction) -> Coefficient:
         """Return what these terms contribute, but for their numerator z^apex.
 
         Moving the point multiplies them by exp(τ·rate), with rate = ⟨c, apex⟩ + constant.

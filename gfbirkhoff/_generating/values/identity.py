@@ -18,13 +18,13 @@ from flint import fmpz
 
 from ..._engines.cones.periods import with_period
 from ..._geometry.cone import Sparse
-from ..._geometry.linear.block import LinearBlock
 from ..._geometry.network import Layout
 from ..._inputs.arguments import key_of
 from ..._runtime import costs
 from ..._runtime.limits import check_size, saturated
 from ..._runtime.plans import Plan, ready, together
 from ..._runtime.runner import Runner
+from ..._runtime.trials import Inapplicable
 from ..._series.field import Field
 from ..combination import Combination
 from ..monomials import monomial_in
@@ -39,7 +39,7 @@ _MOST_EXPONENT_BITS = 4096
 
 
 def are_equal(combination: Combination, expression: sympy.Expr) -> Plan[bool]:
-    """Plan to tell whether the two are equal. The plan raises ValueError if it cannot decide."""
+    """Plan to tell whether the two are equal. The plan raises Inapplicable if it cannot decide."""
     field, layout = Field(), combination.layout
     rootless = (_with_default_terms(s) for s in combination.summands if not s.product.empty)
     combination = combination.of([*rootless, combination.polynomial])
@@ -53,7 +53,7 @@ def are_equal(combination: Combination, expression: sympy.Expr) -> Plan[bool]:
         plain = Combination(layout, tuple(s for s in left if s.is_plain))
         written = value(Combination(layout, others), Wanted.ANY)
         return written.then_plan(lambda found: are_equal(plain, expression - found))
-    periodic = [s for s in left if not (s.t.is_Integer or s.product.support.is_of_networks)]
+    periodic = [s for s in left if not (s.t.is_Integer or s.product.support.is_unimodular)]
     if periodic:
         return _agree_in_each_class(layout, left, expression, periodic)
     return _agree_at_a_random_point(layout, left, expression)
@@ -98,9 +98,9 @@ def _agree_in_each_class(
             or len({s.is_odd for s in symbols}) > 1
             or any(s.is_prime for s in symbols)
         ):
-            raise ValueError("cannot decide: let t be a single symbol that may be any integer")
+            raise Inapplicable("cannot decide: let t be a single symbol that may be any integer")
         blocks = (factor.block for s in periodic for factor in s.product.support.factors)
-        return with_period([b for b in blocks if isinstance(b, LinearBlock)], in_all_classes)
+        return with_period(blocks, in_all_classes)
 
     return _agree_at_a_random_point(layout, summands, expression, is_final=False).then_plan(after)
 
@@ -138,7 +138,7 @@ def _agree_at_a_random_point(
         # One summand against 0 leaves no doubt, since the zero test has found its factor non-zero.
         is_single_summand = len(summands) == 1 and expression == 0
         if is_final and reader.doubtful and not is_single_summand:
-            raise ValueError(
+            raise Inapplicable(
                 f"cannot decide: the two differ unless {reader.doubtful[0]} is related to the "
                 "rest. Substitute a rational number or a symbol for it"
             )
@@ -151,7 +151,7 @@ def _is_surely_nonzero(summand: Summand) -> bool:
     """A network's sum of distinct monomials is not zero, and nor is any sum that is 1 at t = 0."""
     if summand.marks or summand.product.recipe.interior:
         return False
-    has_points = summand.is_plain and summand.product.support.is_of_networks
+    has_points = summand.is_plain and summand.product.support.is_unimodular
     return has_points or (summand.t.is_Symbol and summand.t.is_zero is None)
 
 

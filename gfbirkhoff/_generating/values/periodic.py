@@ -15,11 +15,10 @@ from itertools import product as choices
 import sympy
 from flint import fmpz
 
-from ..._engines.methods.ehrhart import cheapest_coefficients, factor_series
+from ..._engines.methods.ehrhart import factor_series
 from ..._engines.methods.lattice_sums import by_blocks, mirrored
 from ..._engines.methods.linear_counts import (
     has_short_series,
-    series_by_cones,
     unless_too_many_bases,
 )
 from ..._engines.methods.linear_sums import periodic_sums
@@ -34,10 +33,12 @@ from ..summand import Mark, Summand
 from .evaluation import by_terms
 
 # Each monomial with its coefficient.
-Polynomial = Mapping[Monomial, sympy.Expr]
+SymbolicPolynomial = Mapping[Monomial, sympy.Expr]
 
 
-def periodic_sum(product: Product, polynomial: Polynomial, t: sympy.Expr) -> Plan[sympy.Expr]:
+def periodic_sum(
+    product: Product, polynomial: SymbolicPolynomial, t: sympy.Expr
+) -> Plan[sympy.Expr]:
     """Plan the sum of a polynomial over the product's lattice points."""
     blocks = [factor.block for factor in product.support.factors]
 
@@ -75,7 +76,7 @@ def _wave(cases: Sequence[sympy.Expr], stride: int, t: sympy.Expr) -> sympy.Expr
     return sympy.Piecewise(*pairs, (last, True))
 
 
-def _by_waves(product: Product, polynomial: Polynomial, t: sympy.Expr) -> Plan[sympy.Expr]:
+def _by_waves(product: Product, polynomial: SymbolicPolynomial, t: sympy.Expr) -> Plan[sympy.Expr]:
     support, sign = product.support, product.sign
     if product.recipe.interior:
         polynomial, t = {mirrored(monomial): each for monomial, each in polynomial.items()}, -t
@@ -93,7 +94,7 @@ def _by_waves(product: Product, polynomial: Polynomial, t: sympy.Expr) -> Plan[s
             values = (_on_fixed_point(support, monomial, t) for monomial in monomials)
             own = ready(sympy.Add(*map(sympy.Mul, scales, values)))
         others = (factor for k, factor in enumerate(support.factors) if k not in blocks)
-        series = (factor_series(each, cheapest_coefficients, series_by_cones) for each in others)
+        series = (factor_series(each) for each in others)
         counts = (plan.then(lambda found: formula([(sympy.S.One, found)], t)) for plan in series)
         return together([own, *counts]).then(math.prod)
 
@@ -106,7 +107,9 @@ def _on_fixed_point(support: Support, monomial: Monomial, t: sympy.Expr) -> symp
     return sympy.Mul(*(value**k for value, (_, k) in zip(values, monomial, strict=True)))
 
 
-def with_floors(product: Product, polynomial: Polynomial, t: sympy.Expr) -> Plan[sympy.Expr]:
+def with_floors(
+    product: Product, polynomial: SymbolicPolynomial, t: sympy.Expr
+) -> Plan[sympy.Expr]:
     """Plan the sum from the terms of f, at z = 1."""
     ones = tuple((coordinate, sympy.S.One) for coordinate in sorted(product.coordinates))
     summands = (

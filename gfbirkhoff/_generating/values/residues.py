@@ -14,7 +14,7 @@ from functools import cache
 
 import sympy
 
-from ..._geometry.cone import Apex, Offsets, Sparse, Vector
+from ..._geometry.cone import Apex, Offsets, Sparse, SparseVector
 from ..monomials import exponents_of, indicator
 from ..product import Product
 
@@ -56,8 +56,8 @@ class RandomPoint:
             return 0
 
         @cache
-        def apex_power(vertex: Vector, offsets: Offsets) -> int:
-            if product.support.is_of_networks:
+        def apex_power(vertex: SparseVector, offsets: Offsets) -> int:
+            if product.support.is_unimodular:
                 return self.power(vertex, t)
             exponents = exponents_of(Apex(vertex, offsets), t)
             return math.prod(self.raised(k, 1, exponent) for k, exponent in exponents) % prime

@@ -11,14 +11,9 @@ from collections.abc import Iterator
 from functools import lru_cache, partial
 from itertools import islice
 
-from ..._engines.cones.bounds import most_points
 from ..._engines.methods.ehrhart import block_value
 from ..._engines.methods.enumeration import over_points, point_seconds
-from ..._geometry.linear.block import LinearBlock
-from ..._geometry.linear.points import LongSearch, linear_points
-from ..._geometry.points import block_points
-from ..._geometry.support import AnyBlock
-from ..._geometry.walk_choice import walk_of
+from ..._geometry.blocks import Block, LongSearch
 from ..._runtime.planner import Candidate, cheapest
 from ..._runtime.plans import execute
 from ..._runtime.settings import config
@@ -59,7 +54,7 @@ def is_short(summand: Summand) -> bool:
     if not (statistics.are_few and statistics.most_monomials <= MOST_MONOMIALS):
         return False
     factors, t = summand.product.support.factors, int(summand.t)
-    points = math.prod(most_points(factor.block, t * factor.scale) for factor in factors)
+    points = math.prod(factor.block.most_points(t * factor.scale) for factor in factors)
     return points <= _WEIGHED_POINTS or summand.product.steady_size.terms <= _WEIGHED_TERMS
 
 
@@ -72,7 +67,7 @@ def has_short_formula(summand: Summand) -> bool:
     if product.dimension > _LARGEST_DIMENSION or max(levels) > _HIGHEST_LEVEL:
         return False
     is_count = len(summand.marks) == 1 and all(value == 1 for value in summand.arguments)
-    most = _CLOSED_FORM_TERMS if is_count and product.support.is_of_networks else _SERIES_TERMS
+    most = _CLOSED_FORM_TERMS if is_count and product.support.is_unimodular else _SERIES_TERMS
     return product.steady_size.terms <= (_SECTION_TERMS if has_negative_level(summand) else most)
 
 
@@ -87,7 +82,7 @@ def points_up_to(summand: Summand, most: int) -> float:
 
 
 @lru_cache(maxsize=256)
-def _block_points(block: AnyBlock, t: int, most: int) -> float:
+def _block_points(block: Block, t: int, most: int) -> float:
     """Do the same for a block. The work is bounded by `most`, and so needs no limit."""
     if t == 0:
         return 1
@@ -96,20 +91,20 @@ def _block_points(block: AnyBlock, t: int, most: int) -> float:
         return sum(1 for _ in islice(points, most + 1))
 
     with config(limit=None, executor=None, progress=False):
-        if isinstance(block, LinearBlock):
+        if not block.is_unimodular:
             if block.dimension > _LARGEST_DIMENSION:
                 return math.inf
             try:
-                count = length(linear_points(block, t, most_reads=_MOST_READS))
+                count = length(block.points(t, most_reads=_MOST_READS))
             except LongSearch:
-                if walk_of(block).steady_size.terms > _COUNTED_TERMS:
+                if block.walk().steady_size.terms > _COUNTED_TERMS:
                     return math.inf
                 count = execute(block_value(block, t), "the number of lattice points")
         elif math.comb(min(t, most) + block.dimension, block.dimension) > most:
             return math.inf  # The block holds a lattice simplex, which has that many already.
         else:
             seconds = block.dimension * point_seconds(block.width)
-            listing = over_points(partial(block_points, block, t), length, most, seconds)
+            listing = over_points(partial(block.points, t), length, most, seconds)
             ways = [
                 Candidate("a listing", lambda: listing),
                 Candidate("a count", partial(block_value, block, t)),

@@ -20,11 +20,11 @@ from ..._geometry.support import Support
 from ..._runtime import costs
 from ..._runtime.limits import saturated
 from ..._runtime.plans import Plan
-from ..._series.expander import Centre
+from ..._series.context import Centre
 from ..._series.extraction import Request, coefficients
 from ..._series.lowest_terms import simplified
 from ..._series.meter import metered
-from ..sequences.families import Evaluation, section
+from ..sequences.families import Summation, section
 from ..summand import Summand
 from .evaluation import by_terms
 
@@ -40,11 +40,11 @@ def has_negative_level(summand: Summand) -> bool:
     return not support.empty and any(least_value(p, form) < 0 for form in forms for p in parts)
 
 
-def by_sections(summand: Summand, evaluation: Evaluation) -> Plan[sympy.Expr]:
+def by_sections(summand: Summand, sum_over: Summation) -> Plan[sympy.Expr]:
     """Plan the sum for a symbolic t, over the polytopes that the slices cut from the tP."""
     n = sympy.Dummy("t")
     family = section(replace(summand, t=n), n)
-    return family.formula(n, evaluation).then(lambda found: found.xreplace({n: summand.t}))
+    return family.formula(n, sum_over).then(lambda found: found.xreplace({n: summand.t}))
 
 
 def by_series(summand: Summand, formula: Callable[[Summand], Plan[sympy.Expr]]) -> Plan[sympy.Expr]:

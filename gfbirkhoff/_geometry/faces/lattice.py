@@ -14,9 +14,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..linear.block import LinearBlock
-from ..support import AnyBlock
-from .slacks import Face, bits, members, slack_count
+from ..blocks import Block, Face, bits, members
+from .slacks import tight_at
 
 
 @dataclass(frozen=True)
@@ -29,10 +28,10 @@ class Incidence:
     slacks: int
 
     @classmethod
-    def of(cls, block: AnyBlock, vertices: Iterable[tuple[Any, ...]]) -> Incidence:
+    def of(cls, block: Block, vertices: Iterable[tuple[Any, ...]]) -> Incidence:
         ordered = sorted(vertices)
         tight = [tight_at(block, vertex) for vertex in ordered]
-        return cls(block.dimension, ordered, tight, slack_count(block))
+        return cls(block.dimension, ordered, tight, block.slack_count)
 
     @cached_property
     def on_slacks(self) -> list[int]:
@@ -92,12 +91,6 @@ class Incidence:
                     face &= self.on_slacks[i]
                 if face.bit_count() == 2:
                     yield other
-
-
-def tight_at(block: AnyBlock, vertex: Sequence[Any]) -> int:
-    is_linear = isinstance(block, LinearBlock)
-    slacks = [form.at(vertex) for form in block.inequalities] if is_linear else vertex  # type: ignore[union-attr]
-    return bits(i for i, slack in enumerate(slacks) if not slack)
 
 
 def children(faces: Sequence[int], j: int, visited: Sequence[int]) -> list[int]:

@@ -7,12 +7,12 @@ from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
-from ..block import Block
+from ..blocks import Face, members
 from ..form import Form
-from ..points import block_vertices, vertex_seconds, vertex_walk
+from ..points import vertex_seconds
 from ..support import Factor, Support
-from .lattice import Incidence, tight_at
-from .slacks import Face, closure, facets, members, slack_count, slack_forms
+from .lattice import Incidence
+from .slacks import facets, tight_at
 
 # The vertices are listed first only if they are so few, and so quickly found.
 _FEW_VERTICES, _FEW_SLACKS, _QUICK_SECONDS = 1000, 100, 0.5
@@ -65,7 +65,7 @@ def _product(factors: Sequence[_Faces]) -> _Faces:
 
 class _OfFactor:
     def __init__(self, factor: Factor, support: Support) -> None:
-        self.block, self._find_forms = factor.block, partial(slack_forms, factor, support.fixed)
+        self.block, self._find_forms = factor.block, partial(factor.slack_forms, support.fixed)
 
     def listed(self, dimension: int | None) -> Iterator[Tight]:
         for face in self._faces(dimension):
@@ -80,7 +80,7 @@ class _OfFactor:
         if dimension == d - 1:
             yield from facets(block)
         elif dimension == 0:
-            yield from (Face(tight_at(block, vertex), 0) for vertex in block_vertices(block))
+            yield from (Face(tight_at(block, vertex), 0) for vertex in block.vertices())
         elif self._incidence is not None:
             yield from self._incidence.faces(dimension)
         else:
@@ -94,12 +94,12 @@ class _OfFactor:
     def _incidence(self) -> Incidence | None:
         """It is None unless the vertices are few."""
         block = self.block
-        if isinstance(block, Block) and block.is_binary:
+        if block.is_binary:
             if block.width > _FEW_SLACKS:
                 return None
-        elif vertex_walk(block).size.terms * vertex_seconds(block) > _QUICK_SECONDS:
+        elif block.solid_walk.size.terms * vertex_seconds(block) > _QUICK_SECONDS:
             return None
-        vertices = list(islice(block_vertices(block), _FEW_VERTICES + 1))
+        vertices = list(islice(block.vertices(), _FEW_VERTICES + 1))
         return Incidence.of(block, vertices) if len(vertices) <= _FEW_VERTICES else None
 
     def _by_closures(self, dimension: int | None) -> Iterator[Face]:
@@ -107,7 +107,7 @@ class _OfFactor:
 
         A face is kept only if no earlier slack has become tight with it. So each is reached once.
         """
-        count = slack_count(self.block)
+        count = self.block.slack_count
         stack = [(0, iter(range(count)))]
         while stack:
             tight, slacks = stack[-1]
@@ -115,7 +115,7 @@ class _OfFactor:
             if i is None:
                 stack.pop()
                 continue
-            face = closure(self.block, tight | 1 << i)
+            face = self.block.face(tight | 1 << i)
             if face is None or next(members(face.tight ^ tight)) < i:
                 continue
             if dimension in (None, face.dimension):

@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from importlib import import_module
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._runtime import costs
 from ..._runtime.jobs import Node
@@ -24,8 +24,7 @@ from ..walk import Size
 from . import searches
 from .barvinok import DIGIT_BITS, split
 from .bases import BASES, FRAMES, STALLED, WRITTEN
-from .basis_walk import BasisWalk, bases_of
-from .block import LinearBlock
+from .basis_walk import BasisWalk
 from .frames import (
     INDEX,
     length,
@@ -34,6 +33,9 @@ from .frames import (
 from .short_vectors import LARGE_INDEX, any_short_vector
 from .sizes import random_part
 from .walk import KERNEL, LEVELS, PLAIN_SLOWDOWN, LinearWalk, fits
+
+if TYPE_CHECKING:
+    from .block import LinearBlock
 
 # One step takes at most so many waiting nodes, since each is copied.
 _LOADED_NODES = 64
@@ -140,7 +142,7 @@ class BarvinokWalk(LinearWalk):
 
     @property
     def _bases(self) -> BasisWalk:
-        return bases_of(self.block)
+        return self.block.solid_walk
 
     @cached_property
     def _digits(self) -> list[int]:
@@ -156,7 +158,7 @@ def _wide_shape(block: LinearBlock) -> list[int]:
 
 def _widened(block: LinearBlock, bases: Integers) -> Integers:
     """Return the frames of these bases as `barvinok` takes them."""
-    narrow, wide, slacks = bases_of(block).shape, _wide_shape(block), _lattice_slacks(block)
+    narrow, wide, slacks = block.solid_walk.shape, _wide_shape(block), _lattice_slacks(block)
     # An offset is less than the square of the index.
     is_short = not isinstance(bases, list) and bases[INDEX :: length(narrow)].max() < 2**30
     backend: Any = import_module(KERNEL) if is_short and fits(slacks) else searches
@@ -175,7 +177,7 @@ def _lattice_slacks(block: LinearBlock) -> list[int]:
 def _parts(block: LinearBlock) -> tuple[float, float]:
     """Estimate the parts of one basis, and the share of them whose numbers a kernel can take."""
     chooser, shape = random.Random(0), _wide_shape(block)
-    frames = bases_of(block).samples
+    frames = block.solid_walk.samples
     # Each level of a large index takes a reduction, so those get fewer tries. So do long frames.
     levels = fmean(frame[INDEX].bit_length() for frame in frames)
     step = math.ceil(levels * max(1 / 4, length(shape) / _PROBED_ENTRIES))

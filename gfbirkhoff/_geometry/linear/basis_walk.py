@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from importlib import import_module
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._runtime import costs
 from ..._runtime.jobs import Node
@@ -17,7 +17,6 @@ from ..searches import Integers
 from ..walk import Size
 from . import searches
 from .bases import BASES, FRAMES, STALLED, WRITTEN
-from .block import LinearBlock
 from .frames import (
     COLUMNS,
     COORDINATES,
@@ -28,6 +27,9 @@ from .frames import (
 )
 from .sizes import Survey, survey
 from .walk import KERNEL, LEVELS, PLAIN_SLOWDOWN, LinearWalk, fits
+
+if TYPE_CHECKING:
+    pass
 
 # A batch of frames should stay in the processor's cache.
 _BATCH_ENTRIES = 2**17
@@ -149,8 +151,3 @@ class BasisWalk(LinearWalk):
                 entry * index // tableau.denominator for entry in (dilation * constant, *rates)
             ]
         return [*frame, 0, *[index] * d]
-
-
-@lru_cache(maxsize=32)
-def bases_of(block: LinearBlock) -> BasisWalk:
-    return BasisWalk(block)

@@ -1,20 +1,28 @@
-"""A block that is no network: a bounded linear system, with a vertex from which its walks start."""
+"""A block that is no network: a linear system that holds no line, with a vertex to start from."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from flint import fmpz_mat
 
-from ..._runtime.jobs import PicklesFields
+from ..._runtime import costs
+from ..blocks import Block, Descent, Entries, Face, bits, members
 from ..form import Form, as_inequalities, bounds_in
+from ..network import Layout
+from ..system import LinearSystem
+from .barvinok_walk import BarvinokWalk
+from .basis_walk import BasisWalk
 from .congruences import solutions
-from .tableau import Tableau, Unbounded
+from .frames import COLUMNS
+from .parallelepipeds import Parallelepiped
+from .points import distinct_vertices, linear_points
+from .tableau import Tableau, Unbounded, as_columns
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,7 @@ class Lattice:
 
 
 @dataclass(frozen=True)
-class LinearBlock(PicklesFields):
+class LinearBlock(Block):
     """It has `width` coordinates, and no inequality is constant on it.
 
     The last `dimension` inequalities are its first basis. They meet at a vertex.
@@ -68,8 +76,22 @@ class LinearBlock(PicklesFields):
 
     @property
     def stride(self) -> int:
-        """The affine hull of tP has lattice points exactly if this divides t."""
         return self.lattice.stride
+
+    @property
+    def slack_count(self) -> int:
+        return len(self.inequalities)
+
+    @property
+    def constraints(self) -> LinearSystem:
+        return LinearSystem.of(Layout((self.width,)), self.equations, self.inequalities)
+
+    @cached_property
+    def is_bounded(self) -> bool:
+        try:
+            return bool(self.ranges)
+        except Unbounded:
+            return False
 
     @cached_property
     def side(self) -> Fraction:
@@ -92,8 +114,15 @@ class LinearBlock(PicklesFields):
             for vertex, *rates in self.coordinate_rows
         ]
 
+    @property
+    def largest(self) -> Iterable[int]:
+        return (math.ceil(max(-least, most)) for least, most in self.ranges)
+
+    @property
+    def simplices(self) -> list[tuple[Fraction | int, int]]:
+        return [(self.side, self.dimension)] if self.dimension else []
+
     def least(self, weights: Sequence[int]) -> Fraction:
-        """Return the minimum of ⟨weights, x⟩ over the block."""
         labels = self.tableau.coordinates
         return -self.tableau.greatest({k: -w for k, w in zip(labels, weights, strict=True)})
 
@@ -109,6 +138,59 @@ class LinearBlock(PicklesFields):
         point, *steps = map(int, (fmpz_mat([list(weights)]) * self._embedding).entries())
         return point, steps
 
+    def lattice_steps(self, weights: Sequence[int]) -> list[int]:
+        return self.weigh_lattice(weights)[1]
+
+    def gram_determinant(self, shown: int) -> int:
+        basis = fmpz_mat([row[1:] for row in self._embedding.tolist()])
+        return int((basis.transpose() * basis).det())
+
+    def points(
+        self, t: int, interior: bool = False, most_reads: float = math.inf
+    ) -> Iterator[tuple[int, ...]]:
+        return linear_points(self, t, interior, most_reads)
+
+    def vertices(self) -> Iterator[tuple[Fraction, ...]]:
+        return distinct_vertices(self.solid_walk, self.solid_walk.frames())
+
+    def slacks_at(self, point: Sequence[Any]) -> Sequence[Any]:
+        return [form.at(point) for form in self.inequalities]
+
+    def slack_forms(self, coordinates: Sequence[int], scale: int) -> list[Form]:
+        return [form.renumbered(coordinates) for form in self.inequalities]
+
+    def face(self, tight: int) -> Face | None:
+        equations = [*self.equations, *(self.inequalities[i] for i in members(tight))]
+        others = [form for i, form in enumerate(self.inequalities) if not tight >> i & 1]
+        # It is a part of the block, so that its bounds need no proof.
+        face = block_of(self.width, equations, others, is_bounded=False)
+        if face is None:
+            return None
+        # Each slack, as an affine function on the face.
+        rows = [*face.coordinate_rows, [face.tableau.denominator, *[0] * face.dimension]]
+        slacks = (as_columns(self.inequalities, self.width).transpose() * fmpz_mat(rows)).tolist()
+        return Face(bits(i for i, row in enumerate(slacks) if not any(row)), face.dimension)
+
+    def descent(self, tight: Collection[int]) -> Descent:
+        return _SimplexDescent(self.tableau)
+
+    @property
+    def descent_seconds(self) -> float:
+        return self.width * self.dimension * costs.BASIS_ENTRY / 2
+
+    def walk(self, root: int | None = None, t: int | None = None) -> BarvinokWalk:
+        return _terms_of(self) if t is None else BarvinokWalk(self, t // self.stride)
+
+    @property
+    def solid_walk(self) -> BasisWalk:
+        return _bases_of(self)
+
+    def boxes(self, *, sample: bool = False) -> Iterator[Parallelepiped]:
+        walk, columns = self.solid_walk, slice(COLUMNS, COLUMNS + self.dimension)
+        if sample:
+            return (Parallelepiped(self, each) for each in sorted(set(walk.survey.samples))[:4])
+        return (Parallelepiped(self, frame[columns]) for frame in walk.frames())
+
     @cached_property
     def _embedding(self) -> Any:
         return self.in_lattice(self.tableau.coordinates, self.lattice.basis)
@@ -116,6 +198,26 @@ class LinearBlock(PicklesFields):
     @cached_property
     def _rows(self) -> list[list[int]]:
         return self.tableau.numerators(self.tableau.rows)
+
+
+# Equal blocks share a walk, and so its estimates.
+_bases_of, _terms_of = lru_cache(maxsize=32)(BasisWalk), lru_cache(maxsize=32)(BarvinokWalk)
+
+
+class _SimplexDescent:
+    """Finds a vertex of each smaller face by the simplex method."""
+
+    def __init__(self, tableau: Tableau) -> None:
+        self._tableau = tableau
+
+    def vertex(self, tight: Collection[int]) -> tuple[Entries, Entries]:
+        self._tableau = tableau = self._tableau.on_face(tight)
+        vertex, slacks = map(tableau.values, (tableau.coordinates, range(tableau.slacks)))
+        return _nonzero(vertex), _nonzero(slacks)
+
+
+def _nonzero(vector: Sequence[Fraction]) -> Entries:
+    return {k: entry for k, entry in enumerate(vector) if entry}
 
 
 def block_of(

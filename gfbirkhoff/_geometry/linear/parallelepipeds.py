@@ -8,9 +8,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from operator import mul
+from typing import TYPE_CHECKING
 
-from .block import LinearBlock
+if TYPE_CHECKING:
+    from .block import LinearBlock
 
 
 class Parallelepiped:
@@ -18,7 +21,7 @@ class Parallelepiped:
 
     def __init__(self, block: LinearBlock, basis: Sequence[int]) -> None:
         slacks = tuple(block.inequalities[i] for i in basis)
-        self._cone = cone = LinearBlock(block.width, block.equations, slacks, block.dimension)
+        self._cone = cone = replace(block, inequalities=slacks)
         denominator = cone.tableau.denominator
         _, *edges = zip(*cone.coordinate_rows, strict=True)
         divisors = [math.gcd(*edge) for edge in edges]

@@ -12,21 +12,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from operator import mul
+from typing import TYPE_CHECKING
 
 from flint import fmpz_mat
 
-from .basis_walk import BasisWalk, bases_of
-from .block import LinearBlock
+from ..blocks import LongSearch
+from .basis_walk import BasisWalk
+
+if TYPE_CHECKING:
+    from .block import LinearBlock
 
 # A constant, and then a coefficient for each y up to the last that the inequality holds.
-Row = tuple[int, ...]
+Inequality = tuple[int, ...]
 
 # With a larger index, the triangular basis of the lattice is too skew to branch on.
 _LARGEST_PLAIN_INDEX = 16
-
-
-def linear_vertices(block: LinearBlock) -> Iterator[tuple[Fraction, ...]]:
-    return distinct_vertices(bases_of(block), bases_of(block).frames())
 
 
 def distinct_vertices(
@@ -38,10 +38,6 @@ def distinct_vertices(
         if vertex not in seen:
             seen.add(vertex)
             yield vertex
-
-
-class LongSearch(Exception):
-    """The search for lattice points has read more inequalities than it was allowed."""
 
 
 def linear_points(
@@ -83,7 +79,7 @@ def _in_lattice(block: LinearBlock) -> tuple[list[list[int]], ...]:
 
 def _solutions(d: int, rows: Sequence[Sequence[int]], most_reads: float) -> Iterator[list[int]]:
     """Yield 1, y_1, ..., y_d for each integer solution, in one list that is then changed."""
-    levels: list[list[Row]] = [[] for _ in range(d + 1)]
+    levels: list[list[Inequality]] = [[] for _ in range(d + 1)]
     for row in rows:
         _keep(levels, row)
     y, most, level, is_new = [1] + [0] * d, [0] * (d + 1), 1, True
@@ -114,7 +110,9 @@ def _solutions(d: int, rows: Sequence[Sequence[int]], most_reads: float) -> Iter
             level -= 1
 
 
-def _interval(rows: Sequence[Row], y: list[int], level: int) -> tuple[int, int, Row | None]:
+def _interval(
+    rows: Sequence[Inequality], y: list[int], level: int
+) -> tuple[int, int, Inequality | None]:
     """Return the least and the greatest y at this level, and what follows if no real one fits."""
     known = y[:level]
     # The tightest row on each side, with the value of its other terms, and the size of its rate.
@@ -135,7 +133,7 @@ def _interval(rows: Sequence[Row], y: list[int], level: int) -> tuple[int, int, 
     return -(low // a), high // b, None
 
 
-def _keep(levels: list[list[Row]], row: Sequence[int]) -> int:
+def _keep(levels: list[list[Inequality]], row: Sequence[int]) -> int:
     """File an inequality under the last y that it holds, and return that level."""
     level = max((j for j, entry in enumerate(row) if entry), default=0)
     # On integers, the constant may be rounded down.

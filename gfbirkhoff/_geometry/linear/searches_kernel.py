@@ -13,6 +13,6 @@ for _allocating in short_vectors.ALLOCATORS:
     allocator(_allocating)
 
 _SEARCH = f"none({', '.join([ROW] * 6)}, b1)"
-search = kernel(_SEARCH)(bases.search)
-decompose = kernel(_SEARCH)(barvinok.decompose)
-widen = kernel(f"none({', '.join([ROW] * 5)})")(barvinok.widen)
+search = kernel(_SEARCH, __file__)(bases.search)
+decompose = kernel(_SEARCH, __file__)(barvinok.decompose)
+widen = kernel(f"none({', '.join([ROW] * 5)})", __file__)(barvinok.widen)

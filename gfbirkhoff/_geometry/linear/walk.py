@@ -6,10 +6,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import mul
+from typing import TYPE_CHECKING
 
 from ..walk import Scales, Walk
 from . import searches
-from .block import LinearBlock
 from .frames import (
     COLUMNS,
     COORDINATES,
@@ -24,6 +24,9 @@ from .frames import (
     row_at,
 )
 
+if TYPE_CHECKING:
+    from .block import LinearBlock
+
 KERNEL = f"{searches.__name__}_kernel"
 # A search keeps the frames of so many levels of its tree. Deeper ones wait as nodes.
 LEVELS = 12
@@ -32,8 +35,10 @@ PLAIN_SLOWDOWN = 100
 
 
 @dataclass(frozen=True)
-class LinearWalk(Walk[LinearBlock], ABC):
+class LinearWalk(Walk, ABC):
     """Its frames are those of `frames.py`. Their vertices are those of the dilation `stride`."""
+
+    block: LinearBlock
 
     kernel_module = KERNEL
 
@@ -47,8 +52,8 @@ class LinearWalk(Walk[LinearBlock], ABC):
         return length(self.shape)
 
     @property
-    def layout(self) -> tuple[list[int], list[int]]:
-        return self.shape, []
+    def legend(self) -> tuple[list[int], list[int], list[int]]:
+        return [], [], self.shape
 
     @property
     def weighing_products(self) -> float:

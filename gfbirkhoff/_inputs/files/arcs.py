@@ -8,7 +8,7 @@ from typing import Any
 
 from ..._runtime.limits import MAX_ALLOWED_CELLS, check_size
 from ..._runtime.messages import Message, Option, shown
-from ..digraph import Digraph, Pair
+from ..digraph import LabelledArcs, Pair
 from ..graph_objects import warn_of_reversal
 from ..roles import roles_of, seem_reversed
 from .arc_columns import bound_in, taken_bounds
@@ -64,7 +64,7 @@ def arcs_in(
     ends = slice(-1, -3, -1) if _names_ends(names[::-1][:2]) else slice(-2, None)
     if capacities is False:
         texts.capacities.clear()
-    digraph = Digraph()
+    digraph = LabelledArcs()
     for row in rows:
         tail, head = map(label_of, row.fields[ends])
         capacity = bound_in(sheet, row, texts.capacities, "capacity")

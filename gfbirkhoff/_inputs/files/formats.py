@@ -10,7 +10,8 @@ import re
 from io import BytesIO
 from typing import Any
 
-from ..._runtime.limits import MAX_FILE_BYTES, TooLargeError
+from ... import TooLargeError
+from ..._runtime.limits import MAX_FILE_BYTES
 
 MATRIX_MARKET, DIMACS, GRAPHML, GML = "Matrix Market", "DIMACS", "GraphML", "GML"
 

@@ -20,7 +20,7 @@ from .long_tables import BY, list_of_cells
 from .numerals import is_index, is_missing, whole_or_none
 from .sheet import MOST_TITLE_ROWS, Row, Sheet
 
-Matrix = tuple[tuple[int, ...], ...]
+IntegerRows = tuple[tuple[int, ...], ...]
 
 _YEARS = range(1800, 2200)
 # Such as <5, 5* or 5 (62%).
@@ -40,7 +40,7 @@ class Grid:
     column_names: list[str]
     has_labels: bool = False
 
-    def numbers(self, parse: Callable[[str], int]) -> Matrix:
+    def numbers(self, parse: Callable[[str], int]) -> IntegerRows:
         check_size("the number of cells", len(self.rows) * len(self.rows[0].fields), MAX_CELLS)
         parse, matrix = cache(parse), []
         for row in self.rows:
@@ -57,7 +57,7 @@ class Grid:
 class Named(NamedTuple):
     """A matrix, with whatever names its rows and its columns had."""
 
-    matrix: Matrix
+    matrix: IntegerRows
     rows: list[str]
     columns: list[str]
 

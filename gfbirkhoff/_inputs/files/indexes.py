@@ -8,7 +8,8 @@ from ..._runtime.limits import MAX_CELLS, check_size
 from ..._runtime.messages import Option, shown, warn
 from ..foreign import Frame
 from ..roles import is_frequency
-from .long_tables import BY, Column
+from ..types import Column
+from .long_tables import BY
 from .structured import label_text
 
 

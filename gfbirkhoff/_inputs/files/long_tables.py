@@ -10,12 +10,11 @@ from collections.abc import Callable, Sequence
 from ..._runtime.limits import MAX_CELLS, check_size
 from ..._runtime.messages import Message, Option, message_of, shown
 from ..roles import TOTAL, is_frequency
+from ..types import Column
 from .numerals import is_index, is_missing, is_numeral
 from .sheet import MOST_TITLE_ROWS, Row, Sheet
 
-# A column's name, or its number from 0.
-Column = str | int
-Cells = Counter[tuple[str, str]]
+CellCounts = Counter[tuple[str, str]]
 
 BY = Message("name the two columns of its levels with ", Option("by"))
 _WHOLE = re.compile(r"^(-?\d+)\.0$")
@@ -29,7 +28,7 @@ def cells_in(
     count: Column | None,
     header: bool | None,
     parse: Callable[[str], int],
-) -> Cells:
+) -> CellCounts:
     """Return the count for each pair of levels, in the order in which the pairs first appear."""
     wanted = [*by, *([] if count is None else [count])]
     names, rows = _below_names(sheet, wanted, header)
@@ -44,7 +43,7 @@ def cells_in(
     for row in sheet.doubtful:
         if len(row.fields) == width and row.position >= rows[0].position - 1:
             sheet.doubt(row)
-    cells = Cells()
+    cells = CellCounts()
     for row in rows:
         is_full = len(row.fields) == width and all(row.fields[k] for k in positions[:2])
         if not is_full and any(map(TOTAL.fullmatch, row.fields)):

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Sequence
 from ..._runtime.limits import MAX_CELLS, check_size
 from ..._runtime.messages import shown, warn
 from ..roles import TOTAL, is_frequency
-from .grid import INDEX_NAMES, Finder, Grid, Matrix, Named
-from .long_tables import BY, Column, cells_in, check_is_wide, evident_columns, lists_a_grid
+from ..types import Column
+from .grid import INDEX_NAMES, Finder, Grid, IntegerRows, Named
+from .long_tables import BY, cells_in, check_is_wide, evident_columns, lists_a_grid
 from .numerals import is_index, is_missing, is_numeral, truth_value, whole_number, whole_or_none
 from .sheet import Row, Sheet
 from .totals import without_totals
@@ -99,7 +100,7 @@ def long_table_in(
 
 
 def margins_of(
-    table: Matrix, row_names: list[str], column_names: list[str], totals: bool | None
+    table: IntegerRows, row_names: list[str], column_names: list[str], totals: bool | None
 ) -> tuple[tuple[int, ...], tuple[int, ...]]:
     rows = [Row(k, []) for k in range(1, len(table) + 1)]
     if column_names and column_names[0].lower() in INDEX_NAMES:

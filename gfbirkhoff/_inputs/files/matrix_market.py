@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from ..._runtime.limits import MAX_CELLS, check_size
 from ..._runtime.messages import Option, warn
-from ..digraph import Digraph
+from ..digraph import LabelledArcs
 from .sheet import Row, Sheet, numbered_lines
 from .structured import from_values
 
@@ -52,7 +52,7 @@ def _cells(entries: list[Entry]) -> Counter[tuple[int, int]]:
     return cells
 
 
-def adjacency_digraph(name: str, text: str, capacities: bool | None) -> Digraph:
+def adjacency_digraph(name: str, text: str, capacities: bool | None) -> LabelledArcs:
     """Each entry that is not 0 is an arc from its row to its column. Nodes count from 1."""
     (rows, columns), entries, is_pattern, is_symmetric = _parsed(name, text)
     if rows != columns:
@@ -68,7 +68,7 @@ def adjacency_digraph(name: str, text: str, capacities: bool | None) -> Digraph:
         warn(cause, Option("capacities", True), "; if not, ", Option("capacities", False))
     if len(cells := _cells(entries)) < len(entries):
         warn(f"{name} repeats a cell. Its entries add up to one arc, and make no parallel ones")
-    digraph = Digraph(nodes=list(range(1, rows + 1)))
+    digraph = LabelledArcs(nodes=list(range(1, rows + 1)))
     for (tail, head), value in cells.items():
         if value:
             digraph.add(tail, head, None if is_pattern else value)

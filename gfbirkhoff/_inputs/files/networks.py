@@ -11,7 +11,7 @@ from typing import Any, TypeGuard
 
 from ..._runtime.limits import MAX_CELLS, check_size
 from ..._runtime.messages import warn
-from ..digraph import Digraph, undirected
+from ..digraph import LabelledArcs, undirected
 from ..graph_objects import from_graph
 from ..roles import ROW_LABEL, roles_of
 from .numerals import is_numeral, label_of, whole_or_none
@@ -29,7 +29,7 @@ _DIMACS_FIELDS = {
 _GML_PAIR = re.compile(r'"[^"]*"|#.*|\b([A-Za-z]\w*+(?:\s|#.*)++)([^\s"\[\]#]+)')
 
 
-def dimacs_digraph(name: str, text: str) -> Digraph:
+def dimacs_digraph(name: str, text: str) -> LabelledArcs:
     """The nodes count from 1. Costs, and the source and the sink of a maximal flow, are ignored."""
     sheet = numbered_lines(name, text)
     problem, *rows = (row for row in sheet.rows if row.fields[0][0].lower() != "c")
@@ -40,7 +40,7 @@ def dimacs_digraph(name: str, text: str) -> Digraph:
         raise sheet.error(problem, f"the DIMACS problem {kind!r} is no network")
     order, size = sheet.integers(Row(problem.position, problem.fields[2:]), 2)
     check_size("the number of nodes", order, MAX_CELLS)
-    digraph = Digraph(nodes=list(range(1, order + 1)))
+    digraph = LabelledArcs(nodes=list(range(1, order + 1)))
     if kind == "asn":
         # A line marks each node of the first side, and each of the others takes one unit.
         digraph.demands = dict.fromkeys(digraph.nodes, 1)
@@ -63,7 +63,7 @@ def dimacs_digraph(name: str, text: str) -> Digraph:
     return digraph
 
 
-def _add_dimacs_arc(digraph: Digraph, sheet: Sheet, row: Row, names: tuple[str, ...]) -> None:
+def _add_dimacs_arc(digraph: LabelledArcs, sheet: Sheet, row: Row, names: tuple[str, ...]) -> None:
     if len(row.fields) != 3 + len(names):
         raise sheet.error(row, f"an arc needs its tail, its head and its {', '.join(names)}")
     # A cost may be any number.
@@ -76,13 +76,13 @@ def _add_dimacs_arc(digraph: Digraph, sheet: Sheet, row: Row, names: tuple[str, 
     digraph.add(*ends, **dict(zip(wanted, bounds, strict=True)))
 
 
-def _node(digraph: Digraph, sheet: Sheet, row: Row, node: int) -> int:
+def _node(digraph: LabelledArcs, sheet: Sheet, row: Row, node: int) -> int:
     if not 1 <= node <= len(digraph.nodes):
         raise sheet.error(row, f"the nodes are 1 to {len(digraph.nodes)}, and {node} is none")
     return node
 
 
-def graphml_digraph(name: str, text: str) -> Digraph:
+def graphml_digraph(name: str, text: str) -> LabelledArcs:
     from xml.etree import ElementTree
 
     import networkx as nx
@@ -108,7 +108,7 @@ def graphml_digraph(name: str, text: str) -> Digraph:
     return _relabelled(from_graph(graph, name))
 
 
-def gml_digraph(name: str, text: str) -> Digraph:
+def gml_digraph(name: str, text: str) -> LabelledArcs:
     """A node is known by its label where all have one of their own, and else by its id."""
     import networkx as nx
 
@@ -142,7 +142,7 @@ def _parsed(name: str, kind: str, parse: Any) -> Any:
         raise ValueError(f"{name} is not valid {kind}: {error}") from None
 
 
-def node_link_digraph(name: str, text: str, capacities: bool | None = None) -> Digraph | None:
+def node_link_digraph(name: str, text: str, capacities: bool | None = None) -> LabelledArcs | None:
     """Return the graph in NetworkX's node-link JSON, or None for a text of any other kind.
 
     NetworkX's own reader would renumber the arcs, and would merge parallel ones without a word.
@@ -174,7 +174,7 @@ def node_link_digraph(name: str, text: str, capacities: bool | None = None) -> D
     if capacities and roles.capacity is None and len(numeric) == 1:
         bounds["capacity"] = numeric[0]
     labels = [_hashable(node[own]) for node in nodes]
-    digraph = Digraph(nodes=labels)
+    digraph = LabelledArcs(nodes=labels)
     for arc in arcs:
         given = {bound: arc.get(keys[k]) for bound, k in bounds.items() if k is not None}
         digraph.add(_hashable(arc[ends[0]]), _hashable(arc[ends[1]]), **given)
@@ -191,7 +191,7 @@ def _json_object(text: str) -> dict[str, Any]:
     return content if isinstance(content, dict) else {}
 
 
-def _resolve_places(digraph: Digraph) -> None:
+def _resolve_places(digraph: LabelledArcs) -> None:
     """D3 and NetworkX 1 give the ends of an arc by their places in the list of nodes."""
     nodes, ends = digraph.nodes, [end for pair in digraph.pairs for end in pair]
     are_words = all(isinstance(node, str) and not is_numeral(node) for node in nodes)
@@ -220,7 +220,7 @@ def _hashable(label: Any) -> Hashable:
     return json.dumps(label) if isinstance(label, dict) else label
 
 
-def _relabelled(digraph: Digraph) -> Digraph:
+def _relabelled(digraph: LabelledArcs) -> LabelledArcs:
     """Read a text that spells an integer as that, as in any file, unless nodes would merge."""
     nodes = list(dict.fromkeys([*digraph.nodes, *(end for pair in digraph.pairs for end in pair)]))
     new = {node: label_of(node) if isinstance(node, str) else node for node in nodes}

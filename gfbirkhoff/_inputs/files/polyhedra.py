@@ -17,7 +17,7 @@ from flint import fmpz
 from ..._geometry.form import Form, lower_bound
 from ..._runtime.limits import MAX_CELLS, check_size
 from ..._runtime.messages import Message, Option, shown, warn
-from ..relations import whole_form
+from ..polynomials import CONSTANT, whole_form
 from .sources import Options, is_file, opened
 
 _NUMBER = re.compile(r"([+-]?)(?:(\d+)(?:/(\d+))?|(\d*)\.(\d*))(?:[eE]([+-]?\d{1,3}))?", re.ASCII)
@@ -187,7 +187,7 @@ class _File:
 
     def halfspaces(self) -> Halfspaces:
         equal = self._numbers("linearity", len(self._rows), "rows")
-        forms = [whole_form(dict(enumerate(row[1:])), row[0]) for _, row in self._rows]
+        forms = [whole_form(dict(enumerate(row, CONSTANT))) for _, row in self._rows]
         signs = map(lower_bound, self._numbers("nonnegative", self._width, "variables"))
         inequalities = [form for k, form in enumerate(forms) if k not in equal]
         return Halfspaces(self._width, [forms[k] for k in equal], [*inequalities, *signs])

@@ -7,11 +7,11 @@ from typing import Any
 
 from ..._runtime.messages import Message, Option
 from .. import arguments, foreign, types
+from ..types import Column
 from .arcs import arcs_in
-from .grid import Matrix, Named
+from .grid import IntegerRows, Named
 from .indexes import crossed, is_long, with_levels_as_columns
 from .labels import labels_of
-from .long_tables import Column
 from .matrices import long_table_in, margins_of, mask_in, table_in
 from .sheet import Sheet, cleaned
 from .sources import Options, arcs_source, table_sheet
@@ -24,7 +24,7 @@ def read_mask(
     labels: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
-) -> Matrix:
+) -> IntegerRows:
     """Read a mask: a matrix of 0 and 1 that tells which cells may differ from zero.
 
     Pass the result to `face`, or as the ``mask`` of `transportation`. The entries may be 0 and 1,
@@ -109,7 +109,7 @@ def read_table(
     thousands: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
-) -> Matrix:
+) -> IntegerRows:
     """Read a table of counts, such as a contingency table.
 
     The table may be *wide*, with the counts laid out as a matrix. Or it may be *long*, with one

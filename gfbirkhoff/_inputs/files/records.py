@@ -6,7 +6,8 @@ import csv
 import re
 from collections.abc import Callable, Iterator
 
-from ..._runtime.limits import MAX_CELLS, TooLargeError
+from ... import TooLargeError
+from ..._runtime.limits import MAX_CELLS
 from .numerals import SPREADSHEET_ERROR, is_numeral, truth_value
 from .sheet import Row, Sheet, cleaned
 from .structured import from_json

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..._runtime.limits import MAX_FILE_LINES, check_size
 from .. import foreign
-from ..digraph import Digraph
+from ..digraph import LabelledArcs
 from ..graph_objects import arc_frame, digraph_of, graph_behind
 from . import formats, matrix_market, networks
 from .decoding import text_of
@@ -44,7 +44,7 @@ def table_sheet(source: Any, options: Options, *, of_names: bool) -> Sheet:
     return sheet_in(file.name, file.text, options.delimiter, file.is_guess, of_names=of_names)
 
 
-def arcs_source(source: Any, options: Options, capacities: bool | None) -> Digraph | Sheet:
+def arcs_source(source: Any, options: Options, capacities: bool | None) -> LabelledArcs | Sheet:
     """Return the digraph, if the source says what it means, and else its rows."""
     if not is_file(source):
         is_adjacency = foreign.is_sparse(source) and source.shape[0] == source.shape[-1]

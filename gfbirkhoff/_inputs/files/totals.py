@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 from ..._runtime.messages import message_of, warn
 from ..roles import TOTAL
-from .grid import Grid, Matrix, Named
+from .grid import Grid, IntegerRows, Named
 from .numerals import is_index
 
 T = TypeVar("T")
@@ -19,7 +19,7 @@ _PERHAPS_TOTAL = re.compile(r".*(total|sum|all|gesamt|margin|σ).*|n", re.IGNORE
 class _Side(NamedTuple):
     """The rows of a table, or its columns."""
 
-    lines: Matrix
+    lines: IntegerRows
     names: list[str]
 
     def sums_the_rest(self, k: int) -> bool:
@@ -44,7 +44,7 @@ class _Side(NamedTuple):
 
 def without_totals(
     grid: Grid,
-    table: Matrix,
+    table: IntegerRows,
     confirmed: bool | None,
     unnamed: Literal["ask", "warn", "ignore"] = "ask",
 ) -> Named:

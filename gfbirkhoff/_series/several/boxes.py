@@ -13,13 +13,14 @@ from collections.abc import Collection, Iterable, Mapping
 import sympy
 from flint import fmpq, fmpq_mpoly
 
+from ..._inputs.polynomials import Exponents
 from ..._runtime import costs
 from ..._runtime.limits import require_memory
 from .. import meter
 from ..field import Field
 from ..ratio import Coefficient, Ratio, balanced_sum, product_work
 from ..truncated import ceiling_quotient
-from .monomials import Vector, minus, times
+from .exponents import minus, times
 
 # One call into FLINT, which Ctrl-C cannot stop, takes at most so many products of monomials.
 _WORK_AT_ONCE = 2e7
@@ -33,7 +34,7 @@ class Change:
     Each new exponent is the old one, plus multiples of the earlier new ones.
     """
 
-    def __init__(self, size: int, small: Collection[Vector]) -> None:
+    def __init__(self, size: int, small: Collection[Exponents]) -> None:
         self._multiples: list[dict[int, int]] = []
         images = [list(vector) for vector in sorted(small)]
         for k in range(size):
@@ -48,7 +49,7 @@ class Change:
                 image[k] += sum(multiple * image[j] for j, multiple in multiples.items())
             self._multiples.append(multiples)
 
-    def __call__(self, vector: Vector) -> Vector:
+    def __call__(self, vector: Exponents) -> Exponents:
         image: list[int] = []
         for entry, multiples in zip(vector, self._multiples, strict=True):
             image.append(entry + sum(multiple * image[j] for j, multiple in multiples.items()))
@@ -64,7 +65,7 @@ class Boxes:
         for _ in self._indices:
             field.element(sympy.Dummy())
 
-    def polynomial(self, terms: Mapping[Vector, Coefficient], box: Vector) -> Ratio:
+    def polynomial(self, terms: Mapping[Exponents, Coefficient], box: Exponents) -> Ratio:
         """Return the sum of those of the terms that lie in the box."""
         inside = (pair for pair in terms.items() if min(minus(box, pair[0])) >= 0)
         return self.total(self.monomial(vector) * value for vector, value in inside)
@@ -75,10 +76,10 @@ class Boxes:
             return total
         return Ratio(self._ring, context.constant(total), context.constant(1))
 
-    def monomial(self, vector: Vector) -> Ratio:
+    def monomial(self, vector: Exponents) -> Ratio:
         return Ratio(self._ring, self._monomial(vector), self._ring.context.constant(1))
 
-    def degrees(self, series: Ratio) -> Vector:
+    def degrees(self, series: Ratio) -> Exponents:
         return self._degrees(series.polynomials()[0])
 
     def constant_term(self, series: Ratio) -> Coefficient:
@@ -90,16 +91,16 @@ class Boxes:
         common = self._ring.gcd(numerator, denominator)
         return Ratio(self._ring, numerator / common, denominator / common)
 
-    def lowered(self, series: Ratio, vector: Vector) -> Ratio:
+    def lowered(self, series: Ratio, vector: Exponents) -> Ratio:
         """Divide by a monomial, and drop the terms that it does not divide."""
         numerator, denominator = series.polynomials()
         return Ratio(self._ring, numerator // self._monomial(vector), denominator)
 
-    def product(self, first: Ratio, second: Ratio, box: Vector) -> Ratio:
+    def product(self, first: Ratio, second: Ratio, box: Exponents) -> Ratio:
         (a, b), (c, d) = first.polynomials(), second.polynomials()
         return self._ring.reduced(self._product(a, c, box), b * d)
 
-    def _product(self, first: fmpq_mpoly, second: fmpq_mpoly, box: Vector) -> fmpq_mpoly:
+    def _product(self, first: fmpq_mpoly, second: fmpq_mpoly, box: Exponents) -> fmpq_mpoly:
         """Return the truncated product. A large one is split, which also saves work."""
         shorter, longer = sorted((self._truncated(p, box) for p in (first, second)), key=len)
         work, degrees = product_work(shorter, longer), self._degrees(shorter)
@@ -116,20 +117,20 @@ class Boxes:
         upper = self._product(high, longer, minus(box, half)) * self._monomial(half)
         return self._product(low, longer, box) + upper
 
-    def _truncated(self, polynomial: fmpq_mpoly, box: Vector) -> fmpq_mpoly:
+    def _truncated(self, polynomial: fmpq_mpoly, box: Exponents) -> fmpq_mpoly:
         for k, (degree, most) in enumerate(zip(self._degrees(polynomial), box, strict=True)):
             if degree > most:
                 polynomial %= self._monomial(times(self._unit(k), most + 1))
         return polynomial
 
-    def _unit(self, k: int) -> Vector:
+    def _unit(self, k: int) -> Exponents:
         return tuple(int(j == k) for j in range(len(self._indices)))
 
-    def _degrees(self, polynomial: fmpq_mpoly) -> Vector:
+    def _degrees(self, polynomial: fmpq_mpoly) -> Exponents:
         degrees = polynomial.degrees()
         return tuple(max(0, int(degrees[self._ring.position(index)])) for index in self._indices)
 
-    def _monomial(self, vector: Vector) -> fmpq_mpoly:
+    def _monomial(self, vector: Exponents) -> fmpq_mpoly:
         exponents = [0] * self._ring.context.nvars()
         for index, entry in zip(self._indices, vector, strict=True):
             exponents[self._ring.position(index)] = entry

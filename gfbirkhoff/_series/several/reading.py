@@ -19,14 +19,16 @@ from typing import NamedTuple
 import sympy
 from flint import fmpq
 
-from ..._runtime.limits import TooLargeError, from_logarithm, log_binomial, saturated
+from ..._inputs.polynomials import Exponents, Terms, powers_of, summands_of, terms_of
+from ..._runtime.limits import from_logarithm, log_binomial, saturated
+from ..._runtime.trials import Inapplicable
 from .. import meter
-from ..expander import Centre
+from ..context import Centre
 from ..extraction import Request, coefficients
 from ..lazy import LazySum
 from ..ratio import Coefficient, Ratio
 from .boxes import Boxes, Change
-from .monomials import Terms, Vector, is_small, minus, plus, powers_of, summands_of, terms_of, times
+from .exponents import is_small, minus, plus, times
 
 # The fixed cost of a product, in products of monomials.
 _OPERATION = 2000
@@ -39,75 +41,75 @@ class Irregular(Exception):
 class Extent(NamedTuple):
     """Bounds on a series within a box: its degrees, its terms, and the work to find it."""
 
-    degrees: Vector
+    degrees: Exponents
     terms: float
     work: float
 
     @classmethod
-    def within(cls, box: Vector, degrees: Vector, terms: float, work: float) -> Extent:
+    def within(cls, box: Exponents, degrees: Exponents, terms: float, work: float) -> Extent:
         degrees = tuple(map(min, box, degrees))
         volume = saturated(math.prod(degree + 1 for degree in degrees))
         return cls(degrees, min(terms, volume), saturated(work))
 
 
-class Node(ABC):
+class Operand(ABC):
     """A series whose monomials are x^leading times products of the `steps`, which are small.
 
     After a change of the variables it is y^least times a power series, which `series` returns. The
     change need only serve the steps that are `needed`.
     """
 
-    leading: Vector
-    steps: set[Vector]
-    needed: set[Vector]
+    leading: Exponents
+    steps: set[Exponents]
+    needed: set[Exponents]
 
     @abstractmethod
-    def least(self, change: Change) -> Vector: ...
+    def least(self, change: Change) -> Exponents: ...
 
     @abstractmethod
-    def extent(self, change: Change, box: Vector) -> Extent: ...
+    def extent(self, change: Change, box: Exponents) -> Extent: ...
 
     @abstractmethod
-    def series(self, boxes: Boxes, change: Change, box: Vector) -> Ratio: ...
+    def series(self, boxes: Boxes, change: Change, box: Exponents) -> Ratio: ...
 
     def check(self, boxes: Boxes, change: Change) -> None:
         """Raise `Irregular` if the series starts sooner than it seems, as 1/(exp(x) − 1) does."""
         self.series(boxes, change, times(self.leading, 0))
 
 
-class _Polynomial(Node):
+class _Polynomial(Operand):
     def __init__(self, terms: Terms) -> None:
         self._terms = terms
         self.leading = min(terms)
         self.steps = {minus(vector, self.leading) for vector in terms if vector != self.leading}
         self.needed = set()
 
-    def least(self, change: Change) -> Vector:
+    def least(self, change: Change) -> Exponents:
         return _lowest(list(map(change, self._terms)))
 
-    def extent(self, change: Change, box: Vector) -> Extent:
+    def extent(self, change: Change, box: Exponents) -> Extent:
         degrees = minus(_highest(list(map(change, self._terms))), self.least(change))
         return Extent.within(box, degrees, len(self._terms), len(self._terms))
 
-    def series(self, boxes: Boxes, change: Change, box: Vector) -> Ratio:
+    def series(self, boxes: Boxes, change: Change, box: Exponents) -> Ratio:
         least, element = self.least(change), boxes.field.element
         return boxes.polynomial(
             {minus(change(vector), least): element(c) for vector, c in self._terms.items()}, box
         )
 
 
-class _Sum(Node):
-    def __init__(self, terms: Sequence[Node]) -> None:
+class _Sum(Operand):
+    def __init__(self, terms: Sequence[Operand]) -> None:
         self._terms = terms
         self.leading = min(term.leading for term in terms)
         offsets = {minus(term.leading, self.leading) for term in terms}
         self.steps = set(filter(is_small, offsets)).union(*(term.steps for term in terms))
-        self.needed = set[Vector]().union(*(term.needed for term in terms))
+        self.needed = set[Exponents]().union(*(term.needed for term in terms))
 
-    def least(self, change: Change) -> Vector:
+    def least(self, change: Change) -> Exponents:
         return _lowest([term.least(change) for term in self._terms])
 
-    def extent(self, change: Change, box: Vector) -> Extent:
+    def extent(self, change: Change, box: Exponents) -> Extent:
         degrees, terms, work = times(box, 0), 0.0, 0.0
         for term, offset in self._inside(change, box):
             own = term.extent(change, minus(box, offset))
@@ -115,7 +117,7 @@ class _Sum(Node):
             terms, work = terms + own.terms, work + own.work
         return Extent.within(box, degrees, terms, work)
 
-    def series(self, boxes: Boxes, change: Change, box: Vector) -> Ratio:
+    def series(self, boxes: Boxes, change: Change, box: Exponents) -> Ratio:
         inside = dict(self._inside(change, box))
         for term in self._terms:
             if term not in inside:
@@ -125,7 +127,7 @@ class _Sum(Node):
             for term, offset in inside.items()
         )
 
-    def _inside(self, change: Change, box: Vector) -> Iterator[tuple[Node, Vector]]:
+    def _inside(self, change: Change, box: Exponents) -> Iterator[tuple[Operand, Exponents]]:
         """Yield the terms that start within the box, and where they do."""
         least = self.least(change)
         for term in self._terms:
@@ -134,32 +136,32 @@ class _Sum(Node):
                 yield term, offset
 
 
-class Product(Node):
-    def __init__(self, factors: Sequence[Node]) -> None:
+class Factored(Operand):
+    def __init__(self, factors: Sequence[Operand]) -> None:
         self.factors = factors
         self.leading = reduce(plus, (factor.leading for factor in factors))
-        self.steps = set[Vector]().union(*(factor.steps for factor in factors))
-        self.needed = set[Vector]().union(*(factor.needed for factor in factors))
+        self.steps = set[Exponents]().union(*(factor.steps for factor in factors))
+        self.needed = set[Exponents]().union(*(factor.needed for factor in factors))
 
-    def least(self, change: Change) -> Vector:
+    def least(self, change: Change) -> Exponents:
         return reduce(plus, (factor.least(change) for factor in self.factors))
 
-    def extent(self, change: Change, box: Vector) -> Extent:
+    def extent(self, change: Change, box: Exponents) -> Extent:
         def multiplied(first: Extent, second: Extent) -> Extent:
             terms, degrees = first.terms * second.terms, plus(first.degrees, second.degrees)
             return Extent.within(box, degrees, terms, first.work + second.work + terms)
 
         return reduce(multiplied, (factor.extent(change, box) for factor in self.factors))
 
-    def series(self, boxes: Boxes, change: Change, box: Vector) -> Ratio:
+    def series(self, boxes: Boxes, change: Change, box: Exponents) -> Ratio:
         factors = (factor.series(boxes, change, box) for factor in self.factors)
         return reduce(lambda first, second: boxes.product(first, second, box), factors)
 
 
-class _Composition(Node):
+class _Composition(Operand):
     """The series Σ F_k·h^k, where the inner series is c + h."""
 
-    _inner: Node
+    _inner: Operand
     # F is a polynomial of this degree, if it is one.
     _degree: int | None = None
 
@@ -167,7 +169,7 @@ class _Composition(Node):
     def _taylor(self, boxes: Boxes, c: Coefficient, count: int) -> Iterator[Coefficient]:
         """Yield so many F_k."""
 
-    def extent(self, change: Change, box: Vector) -> Extent:
+    def extent(self, change: Change, box: Exponents) -> Extent:
         degrees, terms, work = self._inner.extent(change, box)
         reach = sum(most for most, degree in zip(box, degrees, strict=True) if degree)
         count = reach if self._degree is None else min(reach, self._degree)
@@ -175,7 +177,7 @@ class _Composition(Node):
         own = Extent.within(box, times(degrees, count), products, 0)
         return own._replace(work=saturated(work + own.terms * terms + _OPERATION * count))
 
-    def series(self, boxes: Boxes, change: Change, box: Vector) -> Ratio:
+    def series(self, boxes: Boxes, change: Change, box: Exponents) -> Ratio:
         inner = self._inner.series(boxes, change, box)
         c = boxes.constant_term(inner)
         rest = inner + c * -1
@@ -192,13 +194,13 @@ class _Composition(Node):
 
 
 class _Power(_Composition):
-    def __init__(self, base: Node, exponent: int) -> None:
+    def __init__(self, base: Operand, exponent: int) -> None:
         self._inner, self._exponent = base, exponent
         self._degree = exponent if exponent > 0 else None
         self.leading, self.steps = times(base.leading, exponent), base.steps
         self.needed = base.needed if exponent > 0 else base.steps
 
-    def least(self, change: Change) -> Vector:
+    def least(self, change: Change) -> Exponents:
         return times(self._inner.least(change), self._exponent)
 
     def _taylor(self, boxes: Boxes, c: Coefficient, count: int) -> Iterator[Coefficient]:
@@ -213,7 +215,7 @@ class _Power(_Composition):
 class _Function(_Composition):
     """F(argument), where F is an expression in the symbol z."""
 
-    def __init__(self, function: sympy.Expr, z: sympy.Symbol, argument: Node) -> None:
+    def __init__(self, function: sympy.Expr, z: sympy.Symbol, argument: Operand) -> None:
         self.leading = times(argument.leading, 0)
         if argument.leading < self.leading:
             raise Irregular
@@ -222,7 +224,7 @@ class _Function(_Composition):
         self._function, self._z = function, z
         self.steps = self.needed = self._inner.steps
 
-    def least(self, change: Change) -> Vector:
+    def least(self, change: Change) -> Exponents:
         return self.leading
 
     def _taylor(self, boxes: Boxes, c: Coefficient, count: int) -> Iterator[Coefficient]:
@@ -232,7 +234,7 @@ class _Function(_Composition):
         return (boxes.field.element(found.get(k, sympy.S.Zero)) for k in range(count))
 
 
-def _most_factors(boxes: Boxes, rest: Ratio, box: Vector, degree: int | None) -> int:
+def _most_factors(boxes: Boxes, rest: Ratio, box: Exponents, degree: int | None) -> int:
     """Return a bound on the powers of a series with no constant term that reach into the box."""
     degrees = boxes.degrees(rest)
     if len(rest.polynomials()[0]) == 1:
@@ -251,9 +253,7 @@ def taylor_coefficients(
     try:
         coefficients(Request(oblique, Centre(z), None, 1))
         found = coefficients(Request(function, Centre(z, c), None, stop))
-    except TooLargeError:
-        raise
-    except ValueError:
+    except Inapplicable:
         return None
     is_conditional = any(value.has(sympy.Piecewise) for value in found.values())
     return None if is_conditional or (c == 0 and _has_symbolic_power(function, z)) else found
@@ -278,7 +278,7 @@ def function_of(
     return (sympy.exp(z), node.exp * sympy.log(node.base)) if node.is_Pow else None
 
 
-def read(node: sympy.Expr, variables: Sequence[sympy.Symbol]) -> Node:
+def read(node: sympy.Expr, variables: Sequence[sympy.Symbol]) -> Operand:
     """Return the tree of an expression, or raise `Irregular`."""
     terms = terms_of(node, variables)
     if terms is not None:
@@ -293,7 +293,7 @@ def read(node: sympy.Expr, variables: Sequence[sympy.Symbol]) -> Node:
     return _Function(found[0], z, read(found[1], variables))
 
 
-def read_product(node: sympy.Expr, variables: Sequence[sympy.Symbol]) -> Product:
+def read_product(node: sympy.Expr, variables: Sequence[sympy.Symbol]) -> Factored:
     """Return the tree of an expression as a product, whose first factor is a monomial."""
     monomial, factors = [], []
     for base, exponent in powers_of(node):
@@ -302,12 +302,12 @@ def read_product(node: sympy.Expr, variables: Sequence[sympy.Symbol]) -> Product
         else:
             own = read(base, variables)
             factors.append(own if exponent == 1 else _Power(own, exponent))
-    return Product([read(sympy.Mul(*monomial, evaluate=False), variables), *factors])
+    return Factored([read(sympy.Mul(*monomial, evaluate=False), variables), *factors])
 
 
-def _lowest(vectors: Sequence[Vector]) -> Vector:
+def _lowest(vectors: Sequence[Exponents]) -> Exponents:
     return tuple(map(min, zip(*vectors, strict=True)))
 
 
-def _highest(vectors: Sequence[Vector]) -> Vector:
+def _highest(vectors: Sequence[Exponents]) -> Exponents:
     return tuple(map(max, zip(*vectors, strict=True)))

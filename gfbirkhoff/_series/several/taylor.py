@@ -15,8 +15,9 @@ import sympy
 
 from ..._inputs.bridge import replaced
 from ..._runtime import costs
-from ..._runtime.limits import MAX_SERIES_TERMS, TooLargeError, from_logarithm, log_binomial
+from ..._runtime.limits import MAX_SERIES_TERMS, from_logarithm, log_binomial
 from ..._runtime.messages import shown
+from ..._runtime.trials import Inapplicable
 from .. import meter
 from ..lazy import LazySum
 from ..lowest_terms import lowest_terms
@@ -44,7 +45,7 @@ def taylor_polynomial(
     try:
         local = _Origin(steps).analytic_form(local)
     except _Unproved as failure:
-        raise ValueError(
+        raise Inapplicable(
             f"a Taylor polynomial needs a function that is analytic at the point, and "
             f"{shown(failure.node.xreplace(back))} is not proved to be. laurent_coefficient "
             "expands in one variable after another"
@@ -162,8 +163,6 @@ class _Origin:
                     x, value.xreplace(rules), None, 0
                 ):
                     return False
-            except TooLargeError:
-                raise
-            except ValueError:
+            except Inapplicable:
                 continue
         return True

@@ -15,14 +15,15 @@ from functools import cached_property, reduce
 import sympy
 from flint import fmpq
 
+from ..._inputs.polynomials import Exponents, summands_of
 from ..._runtime import costs
 from ..._runtime.limits import amount, require_memory, saturated
 from .. import meter
 from ..field import Field
 from ..ratio import Coefficient, balanced_sum
 from .boxes import Boxes, Change
-from .monomials import Vector, minus, plus, summands_of, times
-from .reading import Extent, Irregular, Product, read_product
+from .exponents import minus, plus, times
+from .reading import Extent, Factored, Irregular, read_product
 
 # Reading a factor is worth so many products of monomials.
 _FACTOR_WORK = 3000
@@ -34,7 +35,9 @@ _TERM_BYTES = 50
 class Windows:
     """The coefficient of x^powers at 0. Both its reading and its work may raise `Irregular`."""
 
-    def __init__(self, node: sympy.Expr, variables: Sequence[sympy.Symbol], powers: Vector) -> None:
+    def __init__(
+        self, node: sympy.Expr, variables: Sequence[sympy.Symbol], powers: Exponents
+    ) -> None:
         if node.has(sympy.Order):
             raise Irregular
         self.size = len(variables)
@@ -63,7 +66,7 @@ class Windows:
 
 
 class _Term:
-    def __init__(self, product: Product, powers: Vector) -> None:
+    def __init__(self, product: Factored, powers: Exponents) -> None:
         self._product = product
         self._change = Change(len(powers), product.needed)
         self.box = minus(self._change(powers), product.least(self._change))
@@ -106,17 +109,17 @@ def _foresee(density: float, volumes: Sequence[float]) -> None:
     require_memory(max(terms, default=0) * _TERM_BYTES, "the series")
 
 
-def _order(factors: Sequence[Extent], box: Vector) -> Iterator[tuple[int, float]]:
+def _order(factors: Sequence[Extent], box: Exponents) -> Iterator[tuple[int, float]]:
     """Yield the number of each factor in turn, with the volume of the windows once it is in."""
     whole = reduce(plus, (factor.degrees for factor in factors))
 
-    def volume(taken: Vector) -> float:
+    def volume(taken: Exponents) -> float:
         """Return that of the windows, once factors of these degrees are in."""
         ranges = zip(box, taken, minus(whole, taken), strict=True)
         widths = (min(most, own) - max(0, most - rest) + 1 for most, own, rest in ranges)
         return saturated(math.prod(max(1, width) for width in widths))
 
-    def with_all(group: list[int]) -> Vector:
+    def with_all(group: list[int]) -> Exponents:
         return reduce(plus, (factors[number].degrees for number in group), taken)
 
     # Factors with the same variables come together, and long ones early, while few terms meet them.

@@ -7,7 +7,8 @@ import gfbirkhoff as gfb
 from gfbirkhoff._engines.cones import bounds
 from gfbirkhoff._engines.modular.primes import Modulus
 from gfbirkhoff._geometry.walk import Walk
-from tests.support import cases, choosing, known, poly
+from tests.forcing import forced
+from tests.support import cases, known, poly
 
 B4 = poly(known("birkhoff")["ehrhart"]["4"])
 
@@ -38,8 +39,7 @@ def test_a_vanishing_denominator_is_drawn_again(monkeypatch):
 
 def test_a_lost_term_is_an_error_and_no_wrong_answer(monkeypatch):
     split = Walk.split
-    monkeypatch.setattr("gfbirkhoff._engines.cones.cone_sum.cheapest", choosing("in Python"))
     monkeypatch.setattr(Walk, "split", lambda self, frames: list(split(self, frames))[1:])
     for call in (gfb.birkhoff(4).ehrhart_polynomial, gfb.birkhoff(4).volume):
-        with pytest.raises(ArithmeticError, match="check"):
+        with forced("in Python"), pytest.raises(ArithmeticError, match="check"):
             call(method="cones")

@@ -71,7 +71,7 @@ def blocks(case):
 
 @given(st.one_of(staircases(), complete_digraphs(), cases()), st.data())
 def test_agrees_with_enumeration_and_with_the_cones(way, case, data):
-    """A count that this way would be slow on is left out."""
+    """Sizes bound the work, so that no estimate decides what is checked."""
     for block in (block for block in blocks(case) if block.dimension <= 6):
         own = Case(gfb.flow(block.arcs, block.supply), block.arcs, block.supply)
         arcs = st.integers(0, len(block.arcs) - 1)
@@ -88,9 +88,8 @@ def test_agrees_with_enumeration_and_with_the_cones(way, case, data):
                 ehrhart = own.polytope.ehrhart_polynomial(method="cones")
                 expected |= {t: ehrhart(t) for t in (-4, -1, 3)}
             for job in way(problem):
-                plans = {t: dilations.value(problem, job, t) for t in expected}
-                for t, plan in plans.items():
-                    assert plan.seconds > 0.02 or execute(plan, "a count") == expected[t]
+                found = {t: execute(dilations.value(problem, job, t), "a count") for t in expected}
+                assert found == expected
 
 
 @settings(max_examples=100)

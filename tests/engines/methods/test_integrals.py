@@ -23,11 +23,10 @@ def polynomials(case):
 
 
 @pytest.mark.usefixtures("each_form")
-@pytest.mark.parametrize("case", known("integrals")["cases"], ids=lambda case: case["integrand"])
-def test_integrals_from_latte(case):
-    assert gfb.face(case["mask"]).integrate(sympy.sympify(case["integrand"])) == sympy.Rational(
-        case["value"]
-    )
+def test_integrals_from_latte():
+    for case in known("integrals")["cases"]:
+        integral = gfb.face(case["mask"]).integrate(sympy.sympify(case["integrand"]))
+        assert integral == sympy.Rational(case["value"])
 
 
 @pytest.mark.usefixtures("each_form")

@@ -10,21 +10,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from gfbirkhoff._engines.methods import integrals, lattice_sums, weights
-from tests.support import cases, choosing, known, poly, q
+from tests.forcing import forced
+from tests.support import cases, known, poly, q
 
 LARGE = known("large")
 
 
-def both_ways(compute):
-    """Compute by the cones, and then by counts."""
-    results = []
-    for names in (["lattice points", "cones"], ["a formula in t", "counts", "roots of unity"]):
-        with pytest.MonkeyPatch.context() as patch:
-            for module in (integrals, lattice_sums, weights):
-                patch.setattr(module, "cheapest", choosing(*names))
-            results.append(compute())
-    return results
+def both_ways(compute, *by_counts):
+    """Compute by the cones, and then by these candidates."""
+    with forced("cones"):
+        by_cones = compute()
+    with forced(*by_counts):
+        return by_cones, compute()
 
 
 @given(cases(), st.booleans(), st.data())
@@ -37,7 +34,9 @@ def test_integrals_and_sums_agree_with_the_cones(case, interior, data):
             polytope.integrate(polynomial),
             polytope.sum(polynomial, interior=interior),
             polytope.sum(polynomial, 2, interior=interior),
-        )
+        ),
+        "a formula in t",
+        "counts",
     )
     assert counted == by_cones
 
@@ -45,7 +44,9 @@ def test_integrals_and_sums_agree_with_the_cones(case, interior, data):
 @given(cases(), st.data())
 def test_weights_agree_with_the_cones(case, data):
     given = {cell: data.draw(st.sampled_from([0, 1, 0, -1, 2])) for cell in case.cells}
-    by_cones, counted = both_ways(lambda: case.polytope.weight_polynomial(given, 2))
+    by_cones, counted = both_ways(
+        lambda: case.polytope.weight_polynomial(given, 2), "roots of unity"
+    )
     assert counted == by_cones
 
 

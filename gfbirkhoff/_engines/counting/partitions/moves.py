@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from ...._geometry.block import Block
+from ...._geometry.network_block import NetworkBlock
 
 
 class Stop(NamedTuple):
@@ -20,7 +20,7 @@ class Stop(NamedTuple):
     sends: bool
 
 
-class Layer(NamedTuple):
+class Partitions(NamedTuple):
     """The partitions of the flow in transit, with at most so many rows."""
 
     size: int
@@ -30,10 +30,10 @@ class Layer(NamedTuple):
 class Move(NamedTuple):
     """A node removes a horizontal strip if it takes, and then adds one if it sends."""
 
-    before: Layer
+    before: Partitions
     takes: bool
     sends: bool
-    after: Layer
+    after: Partitions
 
     @property
     def sizes(self) -> range:
@@ -47,7 +47,7 @@ class Move(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def route_of(block: Block) -> tuple[Stop, ...] | None:
+def route_of(block: NetworkBlock) -> tuple[Stop, ...] | None:
     """Return the nodes in an order that shows the block to be of this kind, if there is one."""
     sent, taken, supply = Counter(block.tails), Counter(block.heads), block.supply
     senders = sorted(sent, key=lambda node: (-sent[node], -taken[node], supply[node]))
@@ -76,11 +76,13 @@ def moves_for(route: Sequence[Stop], supply: Sequence[int]) -> list[Move] | None
             steps[-1] = True, True, size
         else:
             steps.append((takes, sends, size))
-    moves, layer = [], Layer(0, 0)
+    moves, layer = [], Partitions(0, 0)
     senders, takers = 0, sum(takes for takes, _, _ in steps)
     for takes, sends, size in steps:
         senders, takers = senders + sends, takers - takes
-        moves.append(Move(layer, takes, sends, layer := Layer(size, min(senders, takers, size))))
+        moves.append(
+            Move(layer, takes, sends, layer := Partitions(size, min(senders, takers, size)))
+        )
     return moves
 
 

@@ -142,13 +142,13 @@ def _work(moves: list[Move]) -> tuple[float, float]:
     """Estimate a walk's additions, and the most partitions that it holds at once."""
     additions = most = 0.0
     half = needed(moves)
-    stride = len(half) // _SAMPLED_MOVES + 1
-    for move in half[::stride]:
+    spacing = len(half) // _SAMPLED_MOVES + 1
+    for move in half[::spacing]:
         sizes, rows = move.sizes, move.rows
         entries = _partitions(rows, sizes[-1], sizes.start)
         # Of a partition's rows only those with a corner take part: about √size at most.
         corners = min(rows, 0.8 * math.sqrt(saturated(sizes[-1])))
-        additions += stride * entries * (1 + corners * (move.takes + move.sends))
+        additions += spacing * entries * (1 + corners * (move.takes + move.sends))
         most = max(most, entries + 3 * _partitions(rows, sizes[-1], sizes[-1]))
     return min(HUGE, additions), most
 

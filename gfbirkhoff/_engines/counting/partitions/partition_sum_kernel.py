@@ -17,7 +17,7 @@ from ...._runtime.compiler import helper, kernel
 from ...._runtime.jobs import carry_on
 from ...modular.primes import LANES
 from ...modular.vector import Array, Prime, dot, load, prime_at, reduce, store
-from .moves import Layer, Move
+from .moves import Move, Partitions
 from .partition_sum import partition_counts
 
 # A call visits so many branches, which takes some milliseconds.
@@ -46,7 +46,7 @@ class Strips:
         values = self._room[: ends[-1] * LANES]
         values.fill(0.0)
 
-        def piece(of: Layer) -> Array:
+        def piece(of: Partitions) -> Array:
             """The partitions with fewer rows come last."""
             return values[
                 (ends[of.size] - self._counts[of.rows, of.size]) * LANES : ends[of.size] * LANES
@@ -62,7 +62,7 @@ class Strips:
     def inner_product(self, left: Array, right: Array) -> list[int]:
         return list(map(int, _inner_product(left, right, self._primes)))
 
-    def _strip(self, values: Array, ends: Integers, top: Layer, least: int, add: bool) -> None:
+    def _strip(self, values: Array, ends: Integers, top: Partitions, least: int, add: bool) -> None:
         starts = np.zeros((top.rows + 1, top.size + 1), np.int64)
         starts[0] = ends[: top.size + 1] - self._counts[top.rows, : top.size + 1]
         path, depth = np.zeros((top.rows + 1, 3), np.int64), 0 if top.rows else -1

@@ -31,7 +31,7 @@ _MOST_LEVELS = 256
 _LARGEST_FACTORIAL = 6
 
 
-class Bounds(NamedTuple):
+class Interval(NamedTuple):
     """The integers from `low` to `high`, both included."""
 
     low: int
@@ -45,14 +45,14 @@ class Bundle:
     members: list[int] = field(default_factory=list)
     registers: list[Register] = field(default_factory=list)
     # The bounds on each register, as of its last pass.
-    bounds: list[Bounds] = field(default_factory=list)
+    bounds: list[Interval] = field(default_factory=list)
     # The bounds on each S_k before the current row, and after it.
-    sums: list[Bounds] = field(default_factory=list)
-    next_sums: list[Bounds] = field(default_factory=list)
+    sums: list[Interval] = field(default_factory=list)
+    next_sums: list[Interval] = field(default_factory=list)
     # The needs in ascending order, had each row given all it can to the sinks that need the most.
     flattest: list[int] = field(default_factory=list)
 
-    def set_members(self, needs: dict[int, Bounds]) -> None:
+    def set_members(self, needs: dict[int, Interval]) -> None:
         """Make these sinks the members, and derive all bounds anew from those on their needs."""
         self.members = list(needs)
         self.flattest = sorted(need.low for need in needs.values())
@@ -61,7 +61,7 @@ class Bundle:
         highs = _tail_sums([register.high for register in self.bounds])
         self.sums = _paired(lows, highs)
 
-    def register_bounds(self, needs: list[Bounds]) -> list[Bounds]:
+    def register_bounds(self, needs: list[Interval]) -> list[Interval]:
         """Return the bounds on each N_k that follow from these bounds on the members' needs."""
         levels = len(self.registers)
         lows = conjugate([need.low for need in needs], levels)
@@ -85,7 +85,7 @@ class Bundle:
         highs = [given[max(0, len(binary_rows) - k)] for k in range(levels)]
         self.next_sums = _paired(lows, highs)
 
-    def midway(self, level: int, left: int, sent: int) -> tuple[list[Bounds], list[Bounds]]:
+    def midway(self, level: int, left: int, sent: int) -> tuple[list[Interval], list[Interval]]:
         """Return the bounds on the registers and on the S_k in the middle of a binary row.
 
         The row goes to this bundle alone. It has `sent` so much up to this level, and must give
@@ -95,14 +95,14 @@ class Bundle:
         if level < len(bounds):
             # At least `left` sinks are above this level, and so above each lower one.
             lower = bounds[: level + 1]
-            bounds[: level + 1] = [Bounds(max(low, left), high) for low, high in lower]
+            bounds[: level + 1] = [Interval(max(low, left), high) for low, high in lower]
             # The `sent` sinks that got a unit are not above it, nor above any higher one.
             unserved = len(self.members) - sent
-            bounds[level:] = [Bounds(low, min(high, unserved)) for low, high in bounds[level:]]
+            bounds[level:] = [Interval(low, min(high, unserved)) for low, high in bounds[level:]]
         sums = []
         for k, (before, after) in enumerate(zip(self.sums, self.next_sums, strict=False)):
             low = after.low + left if k < level else before.low
-            sums.append(Bounds(low, min(before.high, after.high + left)))
+            sums.append(Interval(low, min(before.high, after.high + left)))
         return bounds, sums
 
     def end_row(self) -> list[Register]:
@@ -111,7 +111,7 @@ class Bundle:
         One register stays, so that each row has a pass.
         """
         self.sums = [
-            Bounds(after.low, min(before.high, after.high))
+            Interval(after.low, min(before.high, after.high))
             for before, after in zip(self.sums, self.next_sums, strict=False)
         ]
         emptied = []
@@ -146,5 +146,5 @@ def _tail_sums(counts: list[int]) -> list[int]:
     return list(accumulate(reversed(counts)))[::-1]
 
 
-def _paired(lows: Iterable[int], highs: Iterable[int]) -> list[Bounds]:
-    return list(map(Bounds, lows, highs))
+def _paired(lows: Iterable[int], highs: Iterable[int]) -> list[Interval]:
+    return list(map(Interval, lows, highs))

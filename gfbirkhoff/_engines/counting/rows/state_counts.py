@@ -18,7 +18,7 @@ import math
 from typing import Any, NamedTuple
 
 from ...._runtime.limits import HUGE, from_logarithm, log_binomial
-from .bundle import Bounds, Bundle
+from .bundle import Bundle, Interval
 from .loads import Loads
 from .passes import Pass
 from .timetable import Timetable
@@ -54,20 +54,20 @@ class _Factor(NamedTuple):
     # Whether the current row has opened it.
     is_new: bool
     # The bounds on its registers, and for a bundle those on the sums S_k.
-    bounds: list[Bounds]
-    sums: list[Bounds]
+    bounds: list[Interval]
+    sums: list[Interval]
 
 
 def work_of(loads: Loads) -> Work:
-    """Go through the timetable, and count the states once in every `stride` links.
+    """Go through the timetable, and count the states once in every `spacing` links.
 
     The passes to a bundle share its links equally.
     """
     timetable = Timetable(loads)
-    stride = max(1.0, len(loads.capacities) / _SAMPLED_PASSES)
+    spacing = max(1.0, len(loads.capacities) / _SAMPLED_PASSES)
     passes = largest_bundle = 0
     states = widest = 0.0
-    links_to_next_sample = stride / 2
+    links_to_next_sample = spacing / 2
     passes_since_sample = 0
     last_sample = 1.0
     for _, step in timetable:
@@ -83,7 +83,7 @@ def work_of(loads: Loads) -> Work:
         widest = max(widest, sample)
         if states > _HOPELESS_STATES:
             return Work(passes, HUGE, widest, timetable.registers.bits, largest_bundle)
-        links_to_next_sample = max(links_to_next_sample, -stride) + stride
+        links_to_next_sample = max(links_to_next_sample, -spacing) + spacing
         passes_since_sample = 0
         last_sample = sample
     # The last layer has one state.
@@ -98,30 +98,30 @@ def _states_after(timetable: Timetable, step: Pass) -> float:
     others = _factors_without(timetable, bundle)
     outflow = timetable.loads.outflows[tail]
 
-    def count(factors: list[_Factor], left: Bounds) -> float:
+    def count(factors: list[_Factor], left: Interval) -> float:
         total = timetable.total_need
-        needs = Bounds(total + left.low, total + min(left.high, outflow))
+        needs = Interval(total + left.low, total + min(left.high, outflow))
         return from_logarithm(_log_count(sorted(factors), needs, timetable.total_need_before))
 
     if bundle is None:
-        return count(others, Bounds(0, step.max_left))
+        return count(others, Interval(0, step.max_left))
     is_new = head in timetable.new
     is_whole_row = len(step.links) == len(timetable.loads.rows[tail])
     if step.is_binary and is_whole_row and step.max_left == 0:
         # Here each value of `left` has bounds of its own, which are much sharper.
         lefts = _possible_lefts(bundle, step, outflow)
-        stride = _stride(len(lefts), _SAMPLED_AMOUNTS)
+        spacing = _spacing(len(lefts), _SAMPLED_AMOUNTS)
         counts = []
-        for left in lefts[stride // 2 :: stride]:
+        for left in lefts[spacing // 2 :: spacing]:
             bounds, sums = bundle.midway(step.level, left, outflow - left)
-            counts.append(count([*others, _Factor(is_new, bounds, sums)], Bounds(left, left)))
-        return stride * sum(counts)
+            counts.append(count([*others, _Factor(is_new, bounds, sums)], Interval(left, left)))
+        return spacing * sum(counts)
     max_left = step.max_left
     if step.is_binary and step.above:
         max_left += bundle.bounds[step.level].high
     # The sums fall during a row, so only their upper bounds still hold.
-    sums = [Bounds(0, before.high) for before in bundle.sums]
-    return count([*others, _Factor(is_new, bundle.bounds, sums)], Bounds(0, max_left))
+    sums = [Interval(0, before.high) for before in bundle.sums]
+    return count([*others, _Factor(is_new, bundle.bounds, sums)], Interval(0, max_left))
 
 
 def _factors_without(timetable: Timetable, excluded: Bundle | None) -> list[_Factor]:
@@ -138,22 +138,22 @@ def _possible_lefts(bundle: Bundle, step: Pass, outflow: int) -> range:
 
     It has sent at most 1 to each sink up to that level, and at most N_(k+1) can still be sent.
     """
-    above = bundle.bounds[step.level] if step.above else Bounds(0, 0)
+    above = bundle.bounds[step.level] if step.above else Interval(0, 0)
     most_sent = len(step.links) - above.low
     return range(max(0, outflow - most_sent), min(outflow, above.high) + 1)
 
 
-def _stride(length: int, samples: int) -> int:
+def _spacing(length: int, samples: int) -> int:
     """Return the least step that takes at most so many samples from a range of this length."""
     return max(1, (length + samples - 1) // samples)
 
 
-def _bounds_on_sum(factors: list[_Factor]) -> Bounds:
+def _bounds_on_sum(factors: list[_Factor]) -> Interval:
     registers = [bounds for factor in factors for bounds in factor.bounds]
-    return Bounds(sum(low for low, _ in registers), sum(high for _, high in registers))
+    return Interval(sum(low for low, _ in registers), sum(high for _, high in registers))
 
 
-def _log_count(factors: list[_Factor], needs: Bounds, max_old: int) -> float:
+def _log_count(factors: list[_Factor], needs: Interval, max_old: int) -> float:
     """Return the logarithm of the number of states whose needs have a sum within these bounds.
 
     The old factors come first, and their needs sum to at most `max_old`. The result is at least 0.
@@ -212,7 +212,7 @@ def _times_ones(coefficients: Any, n: int) -> Any:
     return product
 
 
-def _partitions(bounds: list[Bounds], sums: list[Bounds], step: int) -> Any:
+def _partitions(bounds: list[Interval], sums: list[Interval], step: int) -> Any:
     """Count the partitions within these bounds by size. Each entry has `step` sizes, least first.
 
     Large ones are counted on a coarser grid, which keeps one part in g and divides it by h. The
@@ -221,15 +221,15 @@ def _partitions(bounds: list[Bounds], sums: list[Bounds], step: int) -> Any:
     import numpy as np
 
     free_parts = sum(high > low for low, high in bounds)
-    g = _stride(free_parts, _GRID)
-    h = _stride(max(high - low for low, high in bounds), _GRID)
+    g = _spacing(free_parts, _GRID)
+    h = _spacing(max(high - low for low, high in bounds), _GRID)
     if g == h == 1:
         sizes = _exact_partitions(bounds, sums)
         return np.add.reduceat(sizes, np.arange(0, len(sizes), min(step, len(sizes))))
-    coarse_bounds = [Bounds(low // h, high // h) for low, high in bounds[g // 2 :: g]]
+    coarse_bounds = [Interval(low // h, high // h) for low, high in bounds[g // 2 :: g]]
     # The bounds on the sums are widened, since the parts have been rounded.
     coarse_sums = [
-        Bounds(low // (g * h) - _GRID, high // (g * h) + _GRID // 4)
+        Interval(low // (g * h) - _GRID, high // (g * h) + _GRID // 4)
         for low, high in sums[g // 2 :: g]
     ]
     coarse = _exact_partitions(coarse_bounds, coarse_sums)
@@ -240,7 +240,7 @@ def _partitions(bounds: list[Bounds], sums: list[Bounds], step: int) -> Any:
     return sizes * (len(coarse) / length * from_logarithm(log_lost))
 
 
-def _exact_partitions(bounds: list[Bounds], sums: list[Bounds]) -> Any:
+def _exact_partitions(bounds: list[Interval], sums: list[Interval]) -> Any:
     """Count the partitions within these bounds by their size, less the sum of the lower bounds.
 
     The parts are chosen from the last and smallest on. If T_k(v, s) counts the choices from part k

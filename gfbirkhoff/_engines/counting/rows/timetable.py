@@ -20,7 +20,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from itertools import accumulate
 
-from .bundle import Bounds, Bundle, conjugate, levels_that_pay
+from .bundle import Bundle, Interval, conjugate, levels_that_pay
 from .loads import Loads
 from .order import Link
 from .passes import Pass, Register, Registers, Transfer
@@ -41,7 +41,7 @@ class Timetable:
         # Each open node has a register of its own, or else it is in a bundle.
         self.singles: dict[int, Register] = {}
         self.bundles: dict[int, Bundle] = {}
-        self.needs = {node: Bounds(inflow, inflow) for node, inflow in loads.inflows.items()}
+        self.needs = {node: Interval(inflow, inflow) for node, inflow in loads.inflows.items()}
         # The nodes that the current row has opened.
         self.new: set[int] = set()
         # The sum of the open nodes' needs, less `left`. No pass changes it, so all states share it.
@@ -85,7 +85,7 @@ class Timetable:
         for link in links:
             need = self.needs[link.head]
             if need.high > self.total_need and link.head not in self.new:
-                self.needs[link.head] = Bounds(need.low, max(0, self.total_need))
+                self.needs[link.head] = Interval(need.low, max(0, self.total_need))
         outflow = self.loads.outflows[node]
         self.total_need_before = self.total_need
         self.total_need += sum(self.loads.inflows[head] for head in self.new) - outflow
@@ -176,7 +176,7 @@ class Timetable:
         self._capacity_to_come[head] -= capacity
         need = self.needs[head]
         high = min(need.high, self.loads.outflows[head] + self._capacity_to_come[head])
-        self.needs[head] = Bounds(max(0, need.low - capacity), high)
+        self.needs[head] = Interval(max(0, need.low - capacity), high)
 
     def _is_filled(self, node: int) -> bool:
         """Tell whether this is a sink whose links are all done, so that it needs 0."""
@@ -217,7 +217,7 @@ class Timetable:
         return binary_rows, sum(outflows[link.tail] for link in links) - sum(binary_rows)
 
     def _upwards(
-        self, bundle: Bundle, after: list[Bounds], group: _Group, max_left: int
+        self, bundle: Bundle, after: list[Interval], group: _Group, max_left: int
     ) -> Iterator[Pass]:
         """Go up the levels, so that a sink that has moved down is not met again: it gets 0 or 1."""
         registers, size = tuple(bundle.registers), len(group)
@@ -231,7 +231,7 @@ class Timetable:
             )
 
     def _downwards(
-        self, bundle: Bundle, after: list[Bounds], group: _Group, max_left: int
+        self, bundle: Bundle, after: list[Interval], group: _Group, max_left: int
     ) -> Iterator[Pass]:
         """Go down the levels, so that a sink can move again and again, and so get any amount."""
         registers, size = tuple(bundle.registers), len(group)

@@ -33,7 +33,7 @@ from .placement_kernel import GAP, OMEGA, RHO, Circle, Placement, constant, pole
 _BATCH = 96
 
 
-class Room(NamedTuple):
+class DirectRoom(NamedTuple):
     # The range of each single point, and the index that it tries next.
     lows: Integers
     highs: Integers
@@ -65,16 +65,16 @@ def step_tables(period: int, primes: Array, constants: Array) -> Array:
 
 
 @allocator
-def room_for(placement: Placement, lows: Integers, highs: Integers, steps: Array) -> Room:
+def room_for(placement: Placement, lows: Integers, highs: Integers, steps: Array) -> DirectRoom:
     period, singles = placement.period, placement.singles
     choice, rows = np.zeros(singles, np.int64), vectors(singles * period)
-    return Room(
+    return DirectRoom(
         lows, highs, choice, rows, steps, vectors(_BATCH + period), vectors(_BATCH + period)
     )
 
 
 @helper
-def sum_of_sets(placement: Placement, room: Room) -> Vector:
+def sum_of_sets(placement: Placement, room: DirectRoom) -> Vector:
     n, prime = placement.n, placement.prime
     if placement.singles == 0:
         h, start = splat(0.0), 0
@@ -110,7 +110,7 @@ def _fill_row(placement: Placement, row: Array, kind: int) -> None:
 
 
 @helper
-def _search(placement: Placement, room: Room) -> tuple[int, Vector]:
+def _search(placement: Placement, room: DirectRoom) -> tuple[int, Vector]:
     """Visit the sets in increasing order. Return how many leaves still wait, and the sum so far."""
     lows, highs, choice, rows, steps, leaves, scratch = room
     free, period, singles, prime = (

@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Table = NDArray[np.generic]
-Monomial = tuple[int, ...]
+Lookup = NDArray[np.generic]
+Degrees = tuple[int, ...]
 
 
 @lru_cache(maxsize=64)
-def expansion_tables(n: int, pattern: tuple[int, ...]) -> tuple[Table, ...]:
+def expansion_tables(n: int, pattern: tuple[int, ...]) -> tuple[Lookup, ...]:
     """Return the tables that `expansion_kernel` takes, in its order.
 
     A monomial is a left one times a right one, in the two halves of the basis.
@@ -58,7 +58,7 @@ def _integers(values: Any) -> NDArray[np.int64]:
     return np.array(values, np.int64)
 
 
-def _repeats(monomial: Monomial) -> int:
+def _repeats(monomial: Degrees) -> int:
     return math.prod(math.factorial(monomial.count(variable)) for variable in set(monomial))
 
 

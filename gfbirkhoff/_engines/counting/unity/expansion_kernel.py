@@ -65,7 +65,7 @@ def sum_of_sets(placement: Placement, room: Room) -> Vector:
 
 @helper
 def _moments(
-    values: Array, size: int, room: Room, out: Array, slot: int, stride: int, prime: Prime
+    values: Array, size: int, room: Room, out: Array, slot: int, hop: int, prime: Prime
 ) -> None:
     """For each monomial, store its sum over the `size` elements whose coordinates are `values`."""
     (right, starts, left), rows = room.tables[:3], room.rows
@@ -82,7 +82,7 @@ def _moments(
             _scale(rows, row, row - size, values, left[k, 1] * size, size, prime)
         for other in range(starts[n - degree], starts[n - degree + 1]):
             store(out, slot, dot(rows, row, rows, other * size, 1, size, prime))
-            slot += stride
+            slot += hop
 
 
 @helper

@@ -48,10 +48,10 @@ def pair_sums(
 
 
 @helper
-def _fill(array: Array, at: int, stride: int, first: Vector, ratio: Vector, prime: Prime) -> None:
+def _fill(array: Array, at: int, hop: int, first: Vector, ratio: Vector, prime: Prime) -> None:
     """Write a batch of a geometric sequence."""
     for k in range(_BATCH):
-        store(array, at + k * stride, first)
+        store(array, at + k * hop, first)
         first = mul(first, ratio, prime)
 
 

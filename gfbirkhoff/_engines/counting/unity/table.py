@@ -22,18 +22,18 @@ _MOST_CLASSES = 32
 _LARGEST_WEIGHT = 2**32
 
 
-class Cell(NamedTuple):
+class TableCell(NamedTuple):
     column: int
     copies: int
     weight: int
 
 
-class Row(NamedTuple):
+class RowClass(NamedTuple):
     """`power` rows that are alike, of which `node` is one."""
 
     node: int
     power: int
-    cells: tuple[Cell, ...]
+    cells: tuple[TableCell, ...]
 
 
 class Axis(NamedTuple):
@@ -51,7 +51,7 @@ class Table:
     The first class is the column that is left at 1. Columns are numbered in this order.
     """
 
-    rows: tuple[Row, ...]
+    rows: tuple[RowClass, ...]
     classes: tuple[tuple[int, ...], ...]
     # Turns a row's supply into its sum.
     sign: int
@@ -150,7 +150,9 @@ def table_of(problem: Problem, transposed: bool, weights: tuple[int, ...]) -> Ta
     classes = _ordered(classes, block.supply)
     number = {node: j for j, node in enumerate(node for members in classes for node in members)}
     rows = tuple(
-        Row(nodes[0], len(nodes), tuple(sorted(Cell(number[j], *cell) for j, cell in cells)))
+        RowClass(
+            nodes[0], len(nodes), tuple(sorted(TableCell(number[j], *cell) for j, cell in cells))
+        )
         for (_, cells), nodes in alike.items()
     )
     return Table(rows, tuple(map(tuple, classes)), -1 if transposed else 1)

@@ -36,9 +36,9 @@ from .tracks import tracks_of
 # Leaves are raised to their powers in batches that fit the processor's fastest cache.
 _BATCH = 64
 # What the kernel knows of each column: its exponents; whether it shares its class with the one
-# before, and with all later ones; the stride of the later ones; the power of x in the summand;
+# before, and with all later ones; the hop of the later ones; the power of x in the summand;
 # and where its steps and reads begin.
-LOW, HIGH, STRIDE, TIED, ONWARD, AHEAD, TURN, STEPS, READS = range(9)
+LOW, HIGH, HOP, TIED, ONWARD, AHEAD, TURN, STEPS, READS = range(9)
 _TABLE = "i8[:, ::1]"
 
 
@@ -50,14 +50,14 @@ def sums(
         return pair_sums(torus, modulus, qs, ranges)
     tracks, period, axes = tracks_of(torus.table), torus.period, torus.axes
     steps, reads = (list(accumulate(map(len, x), initial=0)) for x in (tracks.steps, tracks.reads))
-    strides = [period // axis.points for axis in axes]
+    hops = [period // axis.points for axis in axes]
     columns = np.zeros((len(axes) + 1, READS + 1), np.int64)
     columns[:, STEPS], columns[:, READS] = steps, reads
     for j, (points, position, width) in enumerate(axes):
         low, high = ranges[j] if j < len(ranges) else (0, points)
         columns[j, :STEPS] = (
-            *(low * strides[j], high * strides[j], strides[j]),
-            *(position > 0, width - position == len(axes) - j, min(strides[j + 1 :], default=1)),
+            *(low * hops[j], high * hops[j], hops[j]),
+            *(position > 0, width - position == len(axes) - j, min(hops[j + 1 :], default=1)),
             -(torus.column_sums[j] + tracks.excess[j]) % period,
         )
     degrees = [
@@ -81,7 +81,7 @@ def sums(
     return lanes.quotients(fractions)
 
 
-class Room(NamedTuple):
+class TableRoom(NamedTuple):
     period: int
     columns: Array
     steps: Array
@@ -103,12 +103,12 @@ class Room(NamedTuple):
 @allocator
 def _room(
     period: int, strips: int, depth: int, columns: Array, steps: Array, reads: Array, gaps: int
-) -> Room:
+) -> TableRoom:
     size, batch = len(columns), _BATCH + period
     bases = 0
     for read in range(columns[size - 2, READS], len(reads)):
         bases += reads[read, 1] > 1
-    return Room(
+    return TableRoom(
         period,
         columns,
         steps,
@@ -126,7 +126,7 @@ def _room(
 
 
 @helper
-def _fill_circle(room: Room, omega: Vector, prime: Prime) -> int:
+def _fill_circle(room: TableRoom, omega: Vector, prime: Prime) -> int:
     """Fill the reciprocals, the turns, and after those the powers of ω. Return their start."""
     period, columns, turns = room.period, room.columns, room.turns
     circle, x = (len(columns) - 1) * period, splat(1.0)
@@ -145,7 +145,7 @@ def _fill_circle(room: Room, omega: Vector, prime: Prime) -> int:
 
 
 @helper
-def _fill_gaps(room: Room, circle: int, q: Vector, gaps: Array, prime: Prime) -> None:
+def _fill_gaps(room: TableRoom, circle: int, q: Vector, gaps: Array, prime: Prime) -> None:
     """Invert each q^δ·ω^m − 1, all through one inverse. The entry for δ = m = 0 is never used."""
     period, table, one, back = room.period, room.gaps, splat(1.0), inverse(q, prime)
     for gap in range(len(gaps)):
@@ -165,7 +165,7 @@ def _fill_gaps(room: Room, circle: int, q: Vector, gaps: Array, prime: Prime) ->
 
 
 @helper
-def _fill_starts(room: Room, circle: int, q: Vector, starts: Array, prime: Prime) -> None:
+def _fill_starts(room: TableRoom, circle: int, q: Vector, starts: Array, prime: Prime) -> None:
     """With no letter yet, E_k[y] = C(R, k)·y^R for the degree R of f."""
     period = room.period
     for track in range(len(starts)):
@@ -184,10 +184,10 @@ def _fill_starts(room: Room, circle: int, q: Vector, starts: Array, prime: Prime
 
 
 @helper
-def _add_letters(room: Room, j: int, a: int, prime: Prime) -> None:
+def _add_letters(room: TableRoom, j: int, a: int, prime: Prime) -> None:
     """Make the steps of column j at the point a, for the points that later columns may take."""
     period, columns, steps, _, strips, gaps = room[:6]
-    first, stride = a * columns[j, ONWARD], columns[j, AHEAD]
+    first, hop = a * columns[j, ONWARD], columns[j, AHEAD]
     for step in range(columns[j, STEPS], columns[j + 1, STEPS]):
         source, target = steps[step, 0] * period, steps[step, 1] * period
         pivot, gap = load(strips, steps[step, 3] * period + a), steps[step, 4]
@@ -196,7 +196,7 @@ def _add_letters(room: Room, j: int, a: int, prime: Prime) -> None:
         while y < period:
             entry = mul(load(strips, source + y) - pivot, load(gaps, table + y), prime)
             store(strips, target + y, entry)
-            y += stride
+            y += hop
         for k in range(steps[step, 2]):
             if k:
                 y = first
@@ -204,14 +204,14 @@ def _add_letters(room: Room, j: int, a: int, prime: Prime) -> None:
                     before = load(strips, target - period + y)
                     entry = mul(load(strips, source + y) - before, load(gaps, table + y), prime)
                     store(strips, target + y, reduce(entry - before, prime))
-                    y += stride
+                    y += hop
             if not gap:
                 store(strips, target + a, load(strips, source + period + a))
             source, target = source + period, target + period
 
 
 @helper
-def _factor(room: Room, j: int, a: int, prime: Prime) -> Vector:
+def _factor(room: TableRoom, j: int, a: int, prime: Prime) -> Vector:
     """Return the summand's factors that are known once column j is at the point a."""
     columns, reads = room.columns, room.reads
     factor = mul(load(room.factors, j), load(room.turns, j * room.period + a), prime)
@@ -227,14 +227,14 @@ def _factor(room: Room, j: int, a: int, prime: Prime) -> Vector:
 
 
 @helper
-def _add_leaves(room: Room, j: int, factor: Vector, count: int, prime: Prime) -> int:
+def _add_leaves(room: TableRoom, j: int, factor: Vector, count: int, prime: Prime) -> int:
     """Append a leaf for each point of the last column, and return how many now wait."""
     period, columns, _, reads, strips = room[:5]
-    leaves, first, stride = room.leaves, room.points[j - 1] * columns[j, TIED], columns[j, STRIDE]
+    leaves, first, hop = room.leaves, room.points[j - 1] * columns[j, TIED], columns[j, HOP]
     end, y = count, first
     while y < period:
         store(leaves, end, mul(factor, load(room.turns, j * period + y), prime))
-        end, y = end + 1, y + stride
+        end, y = end + 1, y + hop
     if columns[j, TIED]:
         repeated = load(room.reciprocals, room.runs[j - 1] + 1)
         store(leaves, count, mul(load(leaves, count), repeated, prime))
@@ -244,17 +244,17 @@ def _add_leaves(room: Room, j: int, factor: Vector, count: int, prime: Prime) ->
         if reads[read, 1] == 1:
             for k in range(count, end):
                 store(leaves, k, mul(load(leaves, k), load(strips, at), prime))
-                at += stride
+                at += hop
         else:
             base += room.batch
             for k in range(count, end):
                 store(leaves, base + k, load(strips, at))
-                at += stride
+                at += hop
     return end
 
 
 @helper
-def _sum_of_leaves(room: Room, count: int, prime: Prime) -> Vector:
+def _sum_of_leaves(room: TableRoom, count: int, prime: Prime) -> Vector:
     """Raise all bases to their powers together, by Horner's rule on the bits, and add up."""
     reads, leaves, scratch = room.reads, room.leaves, room.batch
     first, bit = room.columns[len(room.columns) - 2, READS], 1
@@ -282,7 +282,7 @@ def _sum_of_leaves(room: Room, count: int, prime: Prime) -> Vector:
 
 
 @helper
-def _search(room: Room, prime: Prime) -> Vector:
+def _search(room: TableRoom, prime: Prime) -> Vector:
     columns, points, last = room.columns, room.points, len(room.columns) - 2
     total, count, j = splat(0.0), 0, 0
     points[0] = 0
@@ -301,7 +301,7 @@ def _search(room: Room, prime: Prime) -> Vector:
             count = _add_leaves(room, last, factor, count, prime)
             if count >= _BATCH:
                 total, count = reduce(total + _sum_of_leaves(room, count, prime), prime), 0
-        points[j] += columns[j, STRIDE]
+        points[j] += columns[j, HOP]
     return reduce(total + _sum_of_leaves(room, count, prime), prime)
 
 

@@ -15,10 +15,10 @@ from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
-from .table import Row, Table
+from .table import RowClass, Table
 
 
-class Start(NamedTuple):
+class TrackStart(NamedTuple):
     strip: int
     depth: int
     weight: int
@@ -47,7 +47,7 @@ class Tracks:
 
     def __init__(self, table: Table) -> None:
         columns = range(sum(map(len, table.classes)))
-        self.starts: list[Start] = []
+        self.starts: list[TrackStart] = []
         self.steps: list[list[Step]] = [[] for _ in columns]
         self.reads: list[list[Read]] = [[] for _ in columns]
         # The differences of two weights, each with the number of its table.
@@ -60,13 +60,13 @@ class Tracks:
         # The strips that are computed at each column.
         self.depths = [sum(step.depth for step in steps) for steps in self.steps]
 
-    def _follow(self, number: int, row: Row) -> None:
+    def _follow(self, number: int, row: RowClass) -> None:
         left, strips = Counter[int](), {}
         for _, copies, weight in row.cells:
             left[weight] += copies
         for weight, depth in left.items():
             strips[weight] = self._reserved(depth)
-            self.starts.append(Start(strips[weight], depth, weight, number))
+            self.starts.append(TrackStart(strips[weight], depth, weight, number))
         for column, copies, weight in row.cells[:-1]:
             for _ in range(copies):
                 left[weight] -= 1

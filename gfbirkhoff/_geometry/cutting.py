@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .._geometry import description
-from .._geometry.form import Form, as_inequalities, bounds_in
-from .._geometry.network import Network
-from .._geometry.system import Constraints, LinearSystem, as_system
+from . import description
+from .form import Form, as_inequalities, bounds_in
+from .network import Network
+from .system import Constraints, LinearSystem, as_system
 
 
 def constrained(

@@ -1,0 +1,140 @@
+"""The rational function of a block that may be unbounded, at values for its z.
+
+Brion's theorem holds for it too, so it is the sum of the terms at its vertices. The sum over the
+lattice points converges where z^ray is small for each ray on which the block goes on for ever.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from operator import mul
+from statistics import fmean
+
+import sympy
+
+from ..._engines.methods import ehrhart
+from ..._engines.methods.linear_counts import has_short_series
+from ..._geometry.blocks import Block
+from ..._geometry.form import Form
+from ..._geometry.linear.parallelepipeds import Parallelepiped
+from ..._geometry.splitting import support_of
+from ..._geometry.support import Factor
+from ..._geometry.system import as_system
+from ..._runtime import costs
+from ..._runtime.limits import amount, saturated
+from ..._runtime.plans import Plan, ready
+from ..._runtime.runner import Runner
+from ..._series.field import EFFORT, Field
+from ..monomials import over_bases
+from ..product import Product
+from ..summand import Summand
+from ..writing import ehrhart_series
+from .evaluation import by_terms
+
+# In one symbol, a unimodular cone is as much work as so many points of a box.
+_POINTS_PER_CONE = 700
+# So many fractions take longer to add than a long Ehrhart series takes to write.
+_MANY_CONES = 10_000
+# With few bases, their boxes are listed if they hold few points: in all, or for each cone.
+_FEW_BASES, _FEW_POINTS, _GRADED_POINTS_PER_CONE = 2000, 200_000, 1000
+
+
+def factor_function(factor: Factor, point: Mapping[int, sympy.Expr]) -> Plan[sympy.Expr]:
+    """Plan Σ point^M over the lattice points M. No value may be 0, and the sum must converge."""
+    block, values = factor.block, [point[k] for k in factor.coordinates]
+    if not block.dimension:
+        return ready(sympy.Mul(*map(sympy.Pow, values, next(block.vertices()))))
+    values += [sympy.S.One] * (block.width - len(values))
+    summand = Summand(
+        Product.of_block(block), sympy.Integer(factor.scale), values=tuple(enumerate(values))
+    )
+    # In several symbols, fractions that take long to add are far longer as one than apart.
+    effort = EFFORT / (10 if len(sympy.Tuple(*values).free_symbols) <= 1 else 1000)
+    by_cones = partial(by_terms, summand, effort=effort)
+    if not (samples := list(block.boxes(sample=True))):
+        return by_cones()
+    points = block.solid_walk.size.terms * fmean(saturated(box.size) for box in samples)
+    return (
+        _graded(block, values, points)
+        or _by_boxes(block, values, samples, points, by_cones)
+        or by_cones()
+    )
+
+
+def _graded(block: Block, values: Sequence[sympy.Expr], points: float) -> Plan[sympy.Expr] | None:
+    """Plan a cone at z = q^w as the Ehrhart series of its section ⟨w, m⟩ = 1, where that suits.
+
+    `points` is about how many lattice points the boxes of its bases hold.
+    """
+    symbols, system = sympy.Tuple(*values).free_symbols, as_system(block.constraints)
+    if len(symbols) != 1 or any(f.constant for f in (*system.equations, *system.inequalities)):
+        return None
+    (q,), has_few_bases = symbols, block.solid_walk.size.terms <= _FEW_BASES
+    powers = [value.as_coeff_exponent(q) for value in values]
+    if not all(c == 1 and k.is_Integer and k >= 0 for c, k in powers):
+        return None
+    if has_few_bases and points <= _FEW_POINTS:
+        return None
+    section = system.where([Form.of({j: int(k) for j, (_, k) in enumerate(powers)}, -1)])
+    support = support_of(section)
+    cones = Product.of(section, support).steady_size.terms
+    if has_few_bases and points <= _GRADED_POINTS_PER_CONE * cones:
+        return None
+    if not all(has_short_series(factor.block, _MANY_CONES) for factor in support.factors):
+        return None
+    return ehrhart.series(support).then_plan(partial(ehrhart_series, x=q))
+
+
+class _Singular(Exception):
+    """A term has a pole at the values, which only the sum of all the terms is free of."""
+
+
+def _by_boxes(
+    block: Block,
+    values: Sequence[sympy.Expr],
+    samples: Sequence[Parallelepiped],
+    points: float,
+    otherwise: Callable[[], Plan[sympy.Expr]],
+) -> Plan[sympy.Expr] | None:
+    """Plan one fraction at each basis: Σ z^point/Π (1 − z^ray) over its box.
+
+    Return None where a sample has a pole, or the boxes are large beside the unimodular cones.
+    """
+    bases = over_bases(dict(enumerate(values)))
+    forms = [[weights.get(k, 0) for k in range(block.width)] for weights in bases.values()]
+    walk, field = block.solid_walk, Field()
+
+    def monomial(exponents: Iterable[int]) -> sympy.Expr:
+        return sympy.Mul(*map(sympy.Pow, bases, exponents))
+
+    def denominator(box: Parallelepiped) -> sympy.Expr:
+        factors = [1 - monomial(sum(map(mul, form, ray)) for form in forms) for ray in box.rays]
+        if any(field.is_zero(field.element(factor)) for factor in factors):
+            raise _Singular
+        return sympy.Mul(*factors)
+
+    def fraction(box: Parallelepiped, runner: Runner) -> sympy.Expr:
+        below, counts = denominator(box), Counter(runner.track(box.weights(forms), point_seconds))
+        return sympy.Add(*(count * monomial(each) for each, count in counts.items())) / below
+
+    def run(runner: Runner) -> sympy.Expr:
+        with suppress(_Singular):
+            return sympy.Add(*(fraction(box, runner) for box in block.boxes()))
+        return otherwise().run(runner)
+
+    try:
+        for box in samples:
+            denominator(box)
+    except _Singular:
+        return None
+    # In one symbol the points fall together, and else each may give a term of its own.
+    per_cone = 2 * (block.dimension + 2) if len(bases) > 1 else _POINTS_PER_CONE
+    if points > per_cone * walk.size.terms and points > per_cone * block.walk().steady_size.terms:
+        return None
+    point_seconds = block.dimension * costs.POINT_COORDINATE
+    terms = walk.size.terms * 3 * block.dimension + points * (len(bases) > 1)
+    seconds = points * point_seconds + terms * costs.SYMPY_TERM
+    return Plan(run, seconds, f"{amount(points)} lattice points", terms * costs.SYMPY_TERM_BYTES)
