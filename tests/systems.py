@@ -122,3 +122,26 @@ def systems(widest=4):
 
 def period_of(system):
     return math.lcm(*(entry.denominator for vertex in system.vertices for entry in vertex))
+
+
+def cloud(d, count, size, seed=1):
+    """Return random lattice points, the same in each version of Python."""
+    draw = random.Random(seed)
+    return [[int((2 * size + 1) * draw.random()) - size for _ in range(d)] for _ in range(count)]
+
+
+@st.composite
+def hulls(draw, largest=4):
+    """Points with repeats, with inner and rational ones, and often in a lower dimension."""
+    d, width = sorted(draw(st.integers(1, largest)) for _ in range(2))
+    denominator = draw(st.sampled_from([1, 1, 1, 2, 3]))
+    entries = st.sampled_from([0, 1, -1, 2, Fraction(1, denominator), Fraction(-3, denominator)])
+    own = draw(st.lists(st.lists(entries, min_size=d, max_size=d), min_size=d + 1, max_size=d + 5))
+    forms = st.lists(st.sampled_from([1, 0, -1, 2]), min_size=d + 1, max_size=d + 1)
+    more = [draw(forms) for _ in range(width - d)]
+    return [[*point, *(slack(row, point, 1) for row in more)] for point in own]
+
+
+def knapsack(weights, total):
+    amounts = sympy.symbols(f"a:{len(weights)}", nonnegative=True)
+    return gfb.polytope([sympy.Eq(sum(map(sympy.Mul, weights, amounts)), total)])

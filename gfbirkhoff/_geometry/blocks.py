@@ -17,10 +17,12 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
 from .._runtime.jobs import PicklesFields
+from .._runtime.limits import saturated
 from .form import Form
 from .system import Constraints
 
 if TYPE_CHECKING:
+    from .faces.lattice import Incidence
     from .linear.parallelepipeds import Parallelepiped
     from .walk import Walk
 
@@ -40,6 +42,13 @@ class Descent(Protocol):
 
     def vertex(self, tight: Collection[int]) -> tuple[Entries, Entries]:
         """Return a vertex on which these slacks are 0 too, and its slacks."""
+
+
+class SearchSize(NamedTuple):
+    """About how many lattice points a search finds, and how long it takes beside writing them."""
+
+    points: float
+    seconds: float = 0.0
 
 
 class LongSearch(Exception):
@@ -117,6 +126,10 @@ class Block(PicklesFields, ABC):
         A search that has dead ends raises `LongSearch` once it has read so many inequalities.
         """
 
+    def search_size(self, t: int, interior: bool, seconds: float) -> SearchSize:
+        """Estimate the search for those points, in about these seconds."""
+        return SearchSize(saturated(self.most_points(t)))
+
     @abstractmethod
     def vertices(self) -> Iterator[tuple[Any, ...]]:
         """List the vertices, whose entries are integers or fractions."""
@@ -140,6 +153,10 @@ class Block(PicklesFields, ABC):
     def slack_orbits(self) -> Sequence[Hashable]:
         """A label for each slack, such that a symmetry of the block joins any two with the same."""
         return range(self.slack_count)
+
+    def incidence_within(self, seconds: float) -> Incidence | None:
+        """Return the vertices with their tight slacks, if they are found in about this time."""
+        return None
 
     @abstractmethod
     def face(self, tight: int) -> Face | None:
@@ -168,6 +185,11 @@ class Block(PicklesFields, ABC):
         `root` is that of the paper's arborescences. With a t that the stride divides, the walk's
         frames hold the apexes for that t.
         """
+
+    @property
+    @abstractmethod
+    def walk_effort(self) -> float:
+        """About how long it takes to estimate the size of that walk."""
 
     @property
     def solid_walk(self) -> Walk:

@@ -63,7 +63,7 @@ def bounds_in(inequalities: Iterable[Form]) -> tuple[dict[int, Fraction], dict[i
     return lower, upper
 
 
-def over_common_denominator(numbers: Sequence[Fraction]) -> tuple[list[int], int]:
+def over_common_denominator(numbers: Sequence[Fraction | int]) -> tuple[list[int], int]:
     """Return the numerators over the least common denominator, and that."""
     common = math.lcm(*(number.denominator for number in numbers))
     return [number.numerator * (common // number.denominator) for number in numbers], common

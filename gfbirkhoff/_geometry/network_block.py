@@ -22,7 +22,6 @@ from .frames import frame_of, spanning_tree_count, vertex_of, weigh
 from .network import Arc, Network, supply_of
 from .pivot_walk import PivotWalk
 from .simplex import cheapest_flow
-from .walk import Walk
 
 # Past this order a face can be finished only if it is very sparse, and there a determinant for
 # each vertex costs more than a good root saves.
@@ -238,12 +237,16 @@ class NetworkBlock(Block):
     def descent(self, tight: Collection[int]) -> Descent:
         return FlowDescent(self, tight)
 
-    def walk(self, root: int | None = None, t: int | None = None) -> Walk:
+    @property
+    def walk_effort(self) -> float:
+        return self.walk().effort
+
+    def walk(self, root: int | None = None, t: int | None = None) -> ArborescenceWalk | PivotWalk:
         return _walk_of(self, root)
 
 
 @lru_cache(maxsize=32)
-def _walk_of(block: NetworkBlock, root: int | None) -> Walk:
+def _walk_of(block: NetworkBlock, root: int | None) -> ArborescenceWalk | PivotWalk:
     """Equal blocks share a walk, and so its estimates."""
     if root is not None or block.is_birkhoff or 0 < block.matching_order <= _LARGEST_ROOTED_ORDER:
         return ArborescenceWalk(block, root)

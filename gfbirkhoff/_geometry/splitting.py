@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from .linear.block import LinearBlock, block_of
+from .linear.block import LinearBlock, block_of, block_of_hull
 from .linear.incidence import network_of
 from .linear.pieces import Piece, pieces_of, stated_constants
 from .linear.tableau import Unbounded, check_tableau_size
@@ -52,6 +52,8 @@ def _of_piece(system: LinearSystem, is_bounded: bool) -> Support:
         network, lower = recognised
         flows = network_support(network)
         return flows if flows.empty else _joined([flows, Support(False, lower, ())])
+    if len(system.vertices) > 1:
+        return Support(False, {}, (Factor(block_of_hull(system), 1, tuple(range(width))),))
     check_tableau_size(width, len(system.equations) + len(system.inequalities))
     block = block_of(width, system.equations, system.inequalities, is_bounded=is_bounded)
     if block is None:

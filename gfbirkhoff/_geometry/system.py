@@ -28,6 +28,8 @@ class LinearSystem:
     inequalities: tuple[Form, ...]
     # What it is called, if it has a name.
     title: str = field(default="", compare=False)
+    # The vertices of a hull. If they are given, the inequalities are exactly its facets.
+    vertices: tuple[tuple[Any, ...], ...] = field(default=(), compare=False)
 
     is_in_birkhoff = is_unimodular = False
     has_bounds = True

@@ -85,11 +85,6 @@ class Walk(PicklesFields, ABC):
         """An estimate that depends on the block alone, so that a result's form may follow it."""
         return self.size
 
-    @property
-    @abstractmethod
-    def effort(self) -> float:
-        """About how long it takes to find `size`."""
-
     @abstractmethod
     def term_seconds(self, compiled: bool) -> float:
         """Return the estimated time to find one term."""

@@ -12,7 +12,7 @@ from .._geometry.network import Layout
 from . import arguments, foreign
 
 
-def rational_points(value: Any) -> tuple[tuple[int, ...], list[list[Fraction]]]:
+def rational_points(value: Any) -> tuple[tuple[int, ...], list[list[Fraction | int]]]:
     """Return the shape that some points share, and the coordinates of each."""
     if isinstance(value, sympy.Polygon | sympy.Segment):
         value = value.vertices if isinstance(value, sympy.Polygon) else value.points
@@ -26,12 +26,18 @@ def rational_points(value: Any) -> tuple[tuple[int, ...], list[list[Fraction]]]:
         shapes.append(shape)
         if shape != shapes[0]:
             raise ValueError(f"point {k} has the shape {shape}, and point 0 has {shapes[0]}")
-        points.append(
-            [arguments.rational(entry, f"a coordinate of point {k}") for entry in entries]
-        )
+        points.append([_coordinate(entry, k) for entry in entries])
     if not (points and points[0]):
         raise ValueError("points must hold a point, with at least one coordinate")
     return shapes[0], points
+
+
+def _coordinate(entry: Any, point: int) -> Fraction | int:
+    """Return an integer as an ``int``, with which all later arithmetic is far quicker."""
+    if type(entry) is int:
+        return entry
+    number = arguments.rational(entry, f"a coordinate of point {point}")
+    return number if number.denominator > 1 else number.numerator
 
 
 def rational_point(layout: Layout, value: Any) -> list[Fraction]:

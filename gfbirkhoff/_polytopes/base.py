@@ -18,12 +18,16 @@ T = TypeVar("T")
 
 
 class Base:
-    _constraints: Constraints
-
     def __init__(self, constraints: Constraints, support: Support | None = None) -> None:
         vars(self).update(
             {"_constraints": constraints} | ({"_support": support} if support else {})
         )
+
+    @cached_property
+    def _constraints(self) -> Constraints:
+        """A face that is listed writes these down only when they are needed."""
+        constraints: Constraints = vars(self)["_find_constraints"]()
+        return constraints
 
     @property
     def _layout(self) -> Layout:

@@ -21,6 +21,7 @@ METHODS: dict[str, ehrhart.Choice] = {
     "symbolic": constant_term,
     "cones": "cones",
     "count": "count",
+    "triangulation": "triangulation",
 }
 
 

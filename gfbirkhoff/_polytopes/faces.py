@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
 
 import sympy
@@ -275,13 +275,16 @@ class Faces(Base):
         return containment.outline(self._constraints, self._support)
 
     def _face(self, tight: Tight) -> Self:
-        if all(len(entries) == 1 and not constant for entries, constant in tight.forms):
-            constraints = self._for_faces.without([form.entries[0][0] for form in tight.forms])
-        else:
-            constraints = constrained(self._constraints, tight.forms, ())
-        face = type(self)(constraints)
-        vars(face)["_dimension"] = tight.dimension
+        face = object.__new__(type(self))
+        vars(face).update(
+            _find_constraints=partial(self._where_tight, tight), _dimension=tight.dimension
+        )
         return face
+
+    def _where_tight(self, tight: Tight) -> Constraints:
+        if all(len(entries) == 1 and not constant for entries, constant in tight.forms):
+            return self._for_faces.without([form.entries[0][0] for form in tight.forms])
+        return constrained(self._constraints, tight.forms, ())
 
     @cached_property
     def _for_faces(self) -> Constraints:

@@ -16,7 +16,7 @@ from flint import fmpq_poly, fmpz, fmpz_poly
 
 from .._engines.cones.periods import denominators, period_of
 from .._engines.methods.ehrhart import block_value
-from .._engines.methods.linear_counts import linear_constituent, series_by_cones
+from .._engines.methods.linear_counts import cheapest_series, linear_constituent
 from .._engines.methods.series import Series, degree_of, product
 from .._generating.product import Product
 from .._generating.values.periodic import formula, with_floors
@@ -349,5 +349,5 @@ class QuasiPolynomial(metaclass=pickling.PublicClass):
 
     @cached_property
     def _whole(self) -> Series:
-        parts: list[Plan[Series]] = [*map(ready, self._series), *map(series_by_cones, self._blocks)]
+        parts: list[Plan[Series]] = [*map(ready, self._series), *map(cheapest_series, self._blocks)]
         return execute(together(parts).then_plan(product), "the quasi-polynomial's series")

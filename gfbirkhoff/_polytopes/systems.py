@@ -11,8 +11,7 @@ from typing import Any
 import sympy
 
 from .._geometry.form import Form, lower_bound
-from .._geometry.linear.hull import Hull
-from .._geometry.linear.points import distinct_vertices
+from .._geometry.linear.hull import hull
 from .._geometry.linear.tableau import Unbounded, check_tableau_size
 from .._geometry.network import Layout
 from .._geometry.splitting import support_of
@@ -31,8 +30,7 @@ from .._inputs.relations import (
 from .._inputs.types import File, Matrix, RationalLike, Relations, SymbolLike, VectorLike
 from .._runtime.limits import MAX_ALLOWED_CELLS, MAX_TABLEAU_ENTRIES, check_size
 from .._runtime.messages import shown
-from .._runtime.plans import Plan, execute
-from .._runtime.runner import Runner
+from .._runtime.plans import execute
 from .polytope import Polytope
 
 _MOST_STEPS_SHOWN = 20
@@ -378,18 +376,8 @@ def _bounded(system: LinearSystem, has_symbols: bool = False) -> Polytope:
         ) from None
 
 
-def _hull(layout: Layout, points: Sequence[Sequence[Fraction]]) -> Polytope:
+def _hull(layout: Layout, points: Sequence[Sequence[Fraction | int]]) -> Polytope:
     check_size(
         "the number of coordinates", (len(points) + layout.size) * layout.size, MAX_TABLEAU_ENTRIES
     )
-    hull = Hull(points)
-    facets: list[Form] = []
-    if (polar := hull.polar()) is not None:
-        walk = polar.solid_walk
-        seconds = 2 * walk.term_seconds(compiled=False)
-
-        def run(runner: Runner) -> list[Form]:
-            return list(hull.facets(distinct_vertices(walk, runner.track(walk.frames(), seconds))))
-
-        facets = execute(Plan(run, walk.size.terms * seconds, str(walk.size)), "the convex hull")
-    return Polytope(LinearSystem.of(layout, hull.equations, facets))
+    return Polytope(execute(hull(layout, points), "the convex hull"))

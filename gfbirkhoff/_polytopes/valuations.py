@@ -31,7 +31,7 @@ from .chamber import Chamber, chamber
 from .ehrhart import Ehrhart
 from .quasipolynomial import QuasiPolynomial
 
-Method = Literal["auto", "symbolic", "cones", "count"]
+Method = Literal["auto", "symbolic", "cones", "count", "triangulation"]
 Measure = Literal["relative", "normalized", "euclidean"]
 
 
@@ -141,7 +141,7 @@ class Valuations(Base):
 
         Parameters
         ----------
-        method : {"auto", "symbolic", "cones", "count"}, default "auto"
+        method : {"auto", "symbolic", "cones", "count", "triangulation"}, default "auto"
             How to compute the result. `Polytope` describes the methods.
 
         Returns
@@ -187,7 +187,7 @@ class Valuations(Base):
 
         Parameters
         ----------
-        method : {"auto", "symbolic", "cones", "count"}, default "auto"
+        method : {"auto", "symbolic", "cones", "count", "triangulation"}, default "auto"
             How to compute the result. `Polytope` describes the methods. With ``"auto"`` or
             ``"cones"``, a block whose period is huge is evaluated only on demand.
 
@@ -226,7 +226,7 @@ class Valuations(Base):
         ----------
         k : int
             The power of t, at least 0.
-        method : {"auto", "symbolic", "cones", "count"}, default "auto"
+        method : {"auto", "symbolic", "cones", "count", "triangulation"}, default "auto"
             How to compute the result. `Polytope` describes the methods.
 
         Returns
@@ -264,7 +264,7 @@ class Valuations(Base):
 
         Parameters
         ----------
-        method : {"auto", "symbolic", "cones", "count"}, default "auto"
+        method : {"auto", "symbolic", "cones", "count", "triangulation"}, default "auto"
             How to compute the result. `Polytope` describes the methods.
 
         Returns
@@ -308,7 +308,7 @@ class Valuations(Base):
 
         Parameters
         ----------
-        method : {"auto", "symbolic", "cones", "count"}, default "auto"
+        method : {"auto", "symbolic", "cones", "count", "triangulation"}, default "auto"
             How to compute the result. `Polytope` describes the methods. Leave it out if you give
             ``weights``.
         weights : array_like or mapping, optional
@@ -368,7 +368,7 @@ class Valuations(Base):
         ----------
         measure : {"relative", "normalized", "euclidean"}, default "relative"
             The unit of volume. The Notes define the three.
-        method : {"auto", "symbolic", "cones", "count"}, default "auto"
+        method : {"auto", "symbolic", "cones", "count", "triangulation"}, default "auto"
             How to compute the result. `Polytope` describes the methods.
 
         Returns

@@ -21,6 +21,8 @@ VECTORS = "f8[:, :, ::1]"
 
 # No fastmath: the modular product needs every rounding as written.
 _OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# The options of a helper that is written anew for kernels, as an overload.
+INLINED = {"forceinline": True, "_nrt": False, "error_model": "numpy"}
 
 
 def helper(function: Callable[..., Any]) -> Any:
@@ -29,6 +31,11 @@ def helper(function: Callable[..., Any]) -> Any:
     It must not make an array. In return it skips the atomic counts of references to its arguments.
     """
     return register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
+
+
+def routine(function: Callable[..., Any]) -> Any:
+    """Do as `helper` for a long function, and leave it to LLVM whether to inline it."""
+    return register_jitable(_nrt=False, **_OPTIONS)(function)
 
 
 def allocator(function: Callable[..., Any]) -> Any:

@@ -34,6 +34,17 @@ BASIS_ENTRY = 2e-7
 COMPILED_BASIS_ENTRY = 4e-9
 PART_ENTRY = 5e-7
 COMPILED_PART_ENTRY = 1e-8
+# The double description: a comparison of two sets, or of two of their words in a kernel.
+COMPARISON = 6e-8
+COMPILED_COMPARISON = 7e-10
+# An entry of a tableau in a linear program's pivot.
+TABLEAU_ENTRY = 5e-8
+# Pulling triangulations: an operation on one number.
+PULLING_STEP = 1.2e-7
+COMPILED_PULLING_STEP = 1.7e-9
+# The search for lattice points: an entry of an inequality that it reads.
+LISTING_ENTRY = 4e-8
+COMPILED_LISTING_ENTRY = 6e-10
 
 # Sums over the terms: a product of eight residues, and a form in the expansion of an integrand.
 CONE_VECTOR_PRODUCT = 1.5e-9

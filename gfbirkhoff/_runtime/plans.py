@@ -71,20 +71,29 @@ def ready(value: T) -> Plan[T]:
     return Plan(lambda runner: value)
 
 
-def job_plan(job: Job, seconds: float, size: str, memory: float = 0.0) -> Plan[Counter[int]]:
-    """Plan the totals of one job."""
-    delay = kernel_delay(job)
-    return Plan(lambda runner: runner.sum(job), seconds, size, memory, delay, jobs=lambda: [job])
+def job_plan(
+    job: Job, seconds: float, size: str, memory: float = 0.0, *, is_rough: bool = False
+) -> Plan[Counter[int]]:
+    """Plan the totals of one job. With a rough estimate, it stops when it has used up the limit."""
+
+    def run(runner: Runner) -> Counter[int]:
+        return runner.sum(job, lambda: revise(runner, 0.0, size) if is_rough else None)
+
+    return Plan(run, seconds, size, memory, kernel_delay(job), jobs=lambda: [job])
 
 
 def kernel_delay(job: Job) -> float:
-    """Return the wait for a job's kernel, less the time that its plain twin has cost so far.
+    return load_delay(job.kernel_module, job.kind) if job.compiled else 0.0
+
+
+def load_delay(kernel_module: str, kind: str) -> float:
+    """Return the wait for a kernel, less the time that its plain twin has cost so far.
 
     So a long run of small jobs loads the kernel once that would have paid for itself.
     """
-    if not job.compiled or job.kernel_module in sys.modules:
+    if kernel_module in sys.modules:
         return 0.0
-    return max(0.0, costs.KERNEL_LOAD - PLAIN_SECONDS[job.kind])
+    return max(0.0, costs.KERNEL_LOAD - PLAIN_SECONDS[kind])
 
 
 def listing(
@@ -168,10 +177,14 @@ def execute(plan: Plan[T], title: str) -> T:
         return plan.run(Runner(progress, checkpoint))
 
 
-def revise(runner: Runner, seconds: float, size: str) -> None:
-    """Say how much work is now seen to be left, and stop if the whole is past the limit."""
+def revise(runner: Runner, seconds: float, size: str, *, is_guess: bool = False) -> None:
+    """Say how much work is now seen to be left, and stop if the whole is past the limit.
+
+    A guess is too rough for the bar.
+    """
     _admit(Plan(ready(None).run, runner.progress.done + seconds, size), runner.progress.title)
-    runner.progress.expect(max(seconds, runner.progress.left))
+    if not is_guess:
+        runner.progress.expect(max(seconds, runner.progress.left))
 
 
 def _admit(plan: Plan[Any], title: str) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import TypeVar
 
@@ -24,15 +24,18 @@ class Runner:
         self.progress = progress
         self._checkpoint = checkpoint
 
-    def sum(self, job: Job) -> Counter[int]:
-        """Return the job's totals, starting from the checkpoint if there is one."""
+    def sum(self, job: Job, watch: Callable[[], None] = lambda: None) -> Counter[int]:
+        """Return the job's totals, starting from the checkpoint if there is one.
+
+        `watch` is called whenever work has come back, and may end the run.
+        """
         tally = Tally(job.start())
         if self._checkpoint is not None:
             tally = self._checkpoint.record.tallies.setdefault(job.key, tally)
             self.progress.skip(tally.work)
         if tally.pending:
             before = tally.work
-            self._drain(pool_for(job), tally)
+            self._drain(pool_for(job), tally, watch)
             PLAIN_SECONDS[job.kind] += 0.0 if job.compiled else tally.work - before
         return tally.totals
 
@@ -42,7 +45,7 @@ class Runner:
             yield item
             self.progress.add(seconds)
 
-    def _drain(self, pool: Pool, tally: Tally) -> None:
+    def _drain(self, pool: Pool, tally: Tally, watch: Callable[[], None]) -> None:
         waiting = [tally.pending]
         running: dict[Future[Outcome], list[Node]] = {}
         try:
@@ -68,6 +71,8 @@ class Runner:
                 self.progress.add(work)
                 if self._checkpoint is not None and self._checkpoint.due:
                     self._checkpoint.save()
+                if pending:
+                    watch()
         finally:
             pool.abandoned.set()
             for future in running:

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 
 import pytest
-import sympy
 from flint import fmpz_mat
 from hypothesis import given
 from hypothesis import strategies as st
@@ -16,7 +15,7 @@ from gfbirkhoff._geometry.linear.block import LinearBlock
 from gfbirkhoff._geometry.linear.congruences import solutions
 from gfbirkhoff._geometry.linear.frames import INDEX
 from tests.forcing import forced
-from tests.systems import System, systems
+from tests.systems import System, knapsack, systems
 
 
 def blocks_of(polytope):
@@ -31,11 +30,6 @@ def terms(walk, budget, compiled):
             (vertex, rays), (*scales, offsets) = walk.weigh(frame, weights), walk.scales(frame)
             found.append((vertex, *scales, *sorted(zip(rays, offsets, strict=True))))
     return Counter(found)
-
-
-def knapsack(weights, total):
-    amounts = sympy.symbols(f"a:{len(weights)}", nonnegative=True)
-    return gfb.polytope([sympy.Eq(sum(map(sympy.Mul, weights, amounts)), total)])
 
 
 @given(systems(5), st.sampled_from([1, 3, 1000]), st.sampled_from([1, -7, 10**40 + 1]))

@@ -14,8 +14,11 @@ import sympy
 import gfbirkhoff as gfb
 from gfbirkhoff._engines.cones import cone_sum, periods, wave_sum
 from gfbirkhoff._engines.counting.rows.level_sum import LevelSum
+from gfbirkhoff._engines.methods import linear_counts
+from gfbirkhoff._engines.simplices import pulling
 from gfbirkhoff._runtime import checkpoint_format, costs, locks, planner, pools
 from tests.support import DATA, known, poly, python
+from tests.systems import cloud
 
 BIRKHOFF = known("birkhoff")
 TABLE = gfb.transportation([30, 41, 52, 63], [35, 46, 57, 48])
@@ -41,6 +44,10 @@ JOBS = {
     "barvinok": lambda: gfb.convex_hull(
         [(0, 0, 0), (97, 1, 0), (3, 89, 5), (7, 2, 83)]
     ).count_lattice_points(10**6),
+    "hull": lambda: gfb.convex_hull(cloud(4, 9, 1)).ehrhart_series(),
+    "redundant": lambda: gfb.magic(4).where(3 * gfb.magic(4).variables[0, 0] <= 4).ehrhart_series(),
+    "pulling": lambda: gfb.magic(4).ehrhart_series(method="triangulation"),
+    "boxes": lambda: gfb.convex_hull(cloud(3, 5, 40)).ehrhart_series(method="triangulation"),
     "auto-count": gfb.transportation([9, 12, 14, 15], [10, 11, 13, 16]).count_lattice_points,
     "auto-blocks": lambda: gfb.face(
         ["011100000", *["111100000"] * 3, "000001111", "000010111", *["000011111"] * 3]
@@ -62,6 +69,7 @@ def steps(monkeypatch, interrupt_at=None):
     # A kernel would finish these jobs in one step.
     for module in (cone_sum, wave_sum, periods):
         monkeypatch.setattr(module, "STEP_SECONDS", 1e-5 if module is periods else 1e-4)
+    monkeypatch.setattr(pulling, "STEP_SECONDS", 1e-5)
     monkeypatch.setattr(wave_sum, "_COMPILED_STEP_SECONDS", 1e-5)
     monkeypatch.setattr(cone_sum, "_STEP_SECONDS_PER_POINT", 0)
     return taken
@@ -72,8 +80,13 @@ def path(tmp_path):
     return tmp_path / "run.json"
 
 
+@pytest.fixture
+def by_walks(by_cones, monkeypatch):
+    monkeypatch.setattr(linear_counts, "by_triangulation", lambda *arguments: [])
+
+
 @pytest.mark.parametrize("kind", sorted(JOBS.keys() - {"auto-count"}))
-@pytest.mark.usefixtures("by_cones")
+@pytest.mark.usefixtures("by_walks")
 def test_an_interrupted_run_resumes_and_a_finished_one_repeats_nothing(kind, path, monkeypatch):
     expected = JOBS[kind]()
     with gfb.config(checkpoint=path, workers=1):
@@ -144,7 +157,7 @@ def test_a_resumed_run_keeps_its_whole_plan(kind, path, retune, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["todd", "pivots", "residues", "waves", "denominators"])
-@pytest.mark.usefixtures("by_cones")
+@pytest.mark.usefixtures("by_walks")
 def test_a_resumed_run_goes_on_with_its_kernel(kind, path, monkeypatch):
     monkeypatch.setattr(costs, "KERNEL_LOAD", 0)
     monkeypatch.setattr(planner, "_NEGLIGIBLE_SECONDS", 0)

@@ -132,7 +132,7 @@ class ConeSum(Job):
 
 def cone_effort(block: Block) -> float:
     """Return about how long it takes to estimate a sum over this block's terms."""
-    return block.walk().effort + block.width * costs.ESTIMATING_CONES
+    return block.walk_effort + block.width * costs.ESTIMATING_CONES
 
 
 def cone_plan(

@@ -12,10 +12,11 @@ from ..._geometry.blocks import Block
 from ..._geometry.linear.basis_walk import BasisWalk
 from ..._geometry.linear.block import LinearBlock
 from ..._geometry.linear.frames import INDEX, row_at
+from ..._geometry.linear.vertices import homogeneous
 from ..._geometry.searches import Integers
 from ..._runtime.jobs import STEP_SECONDS, Job, Node
 from ..._runtime.planner import Candidate, cheapest
-from ..._runtime.plans import Plan, job_plan, together
+from ..._runtime.plans import Plan, job_plan, ready, together
 
 T = TypeVar("T")
 
@@ -53,6 +54,8 @@ def _denominators(walk: BasisWalk, frames: Integers) -> list[int]:
 
 def denominators(block: LinearBlock) -> Plan[list[int]]:
     """Plan the distinct denominators of the vertices of the dilation by the stride."""
+    if block.known_vertices:
+        return ready(likely_denominators(block))
     walk = block.solid_walk
 
     def plans() -> Iterator[Plan[Counter[int]]]:
@@ -64,7 +67,9 @@ def denominators(block: LinearBlock) -> Plan[list[int]]:
 
 
 def likely_denominators(block: LinearBlock) -> list[int]:
-    """Return those of a few typical bases, for estimates."""
+    """Return those of a few typical bases, for estimates. A hull knows them all."""
+    if block.known_vertices:
+        return sorted({homogeneous(vertex)[0] // block.stride for vertex in block.known_vertices})
     walk = block.solid_walk
     return sorted({q for frame in walk.samples for q in _denominators(walk, frame)})
 

@@ -5,18 +5,21 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from operator import mul
 
 from ..._geometry.frames import frame_of, weigh
 from ..._geometry.linear.block import LinearBlock
 from ..._geometry.network_block import NetworkBlock
+from ..._runtime import costs
+from ..._runtime.limits import amount, saturated
 from ..._runtime.planner import Candidate, cheapest
 from ..._runtime.plans import Plan, ready
 from ..cones.cone_sum import cone_effort
 from ..cones.weight_sum import distribution
 from ..counting.counts import weighted_plans
-from .enumeration import over_points, point_seconds
+from .enumeration import over_points, point_seconds, probing_seconds
 from .linear_counts import linear_value, unless_too_many_bases
 from .network_counts import network_value
 
@@ -38,7 +41,18 @@ def linear_distribution(block: LinearBlock, weights: tuple[int, ...], t: int) ->
         return distribution(block, weights, t, range(low, high + 1)).then(partial(_placed, low, 1))
 
     def by_points(count: int) -> Plan[Distribution]:
-        return _by_points(partial(block.points, t), weights, count)
+        return _by_points(
+            partial(block.points, t),
+            weights,
+            count,
+            block.search_size(t, False, probing_seconds()).seconds,
+        )
+
+    def written(count: int) -> Plan[Distribution]:
+        plan, terms = best(count), saturated(min(high - low + 1, count))
+        seconds, memory = terms * costs.SYMPY_TERM, terms * costs.SYMPY_TERM_BYTES
+        size = f"up to {amount(terms)} terms" if seconds > plan.seconds else plan.size
+        return replace(plan, seconds=plan.seconds + seconds, memory=plan.memory + memory, size=size)
 
     def best(count: int) -> Plan[Distribution]:
         candidates = [
@@ -49,7 +63,8 @@ def linear_distribution(block: LinearBlock, weights: tuple[int, ...], t: int) ->
         ]
         return cheapest("a weight polynomial", candidates) if count else ready({})
 
-    return linear_value(block, t).then_plan(best), (min(high - low + 1, block.most_points(t)), 1)
+    # The count comes first, and only that tells how many terms the result may have.
+    return linear_value(block, t).then_plan(written), (1, 1)
 
 
 def network_distribution(block: NetworkBlock, weights: tuple[int, ...], dilation: int) -> Spread:
@@ -102,9 +117,14 @@ def _by_counting(
 
 
 def _by_points(
-    points: Callable[[], Iterator[Sequence[int]]], weights: tuple[int, ...], most: int
+    points: Callable[[], Iterator[Sequence[int]]],
+    weights: tuple[int, ...],
+    most: int,
+    searching: float = 0.0,
 ) -> Plan[Distribution]:
     def tallied(listed: Iterator[Sequence[int]]) -> Distribution:
         return Counter(sum(map(mul, weights, point)) for point in listed)
 
-    return over_points(points, tallied, most, point_seconds(len(weights)), is_bound=True)
+    return over_points(
+        points, tallied, most, point_seconds(len(weights)), is_bound=True, searching=searching
+    )

@@ -16,7 +16,7 @@ from ..._geometry.blocks import Block
 from ..._geometry.support import Factor, Support
 from ..._runtime.plans import Plan, ready
 from .kinds import kind_of, method_of
-from .linear_counts import CountFormula, has_short_series, unless_too_many_bases
+from .linear_counts import CountFormula, has_short_series
 from .products import for_each, unplaced
 from .series import Series, product
 
@@ -78,9 +78,9 @@ def short_series(support: Support, method: Choice) -> Plan[list[Series | Block]]
 
     def of_factor(factor: Factor) -> Plan[Any]:
         block = factor.block
-        if method_of(block, method).volume and not has_short_series(block, _MANY_CONES):
+        if method in ("auto", "cones") and not has_short_series(block, _MANY_CONES):
             return ready(block)
-        return unless_too_many_bases([block], partial(factor_series, factor, method))
+        return factor_series(factor, method)
 
     return for_each(support, unplaced, of_factor)
 

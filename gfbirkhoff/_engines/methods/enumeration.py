@@ -7,10 +7,14 @@ from typing import TypeVar
 
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
+from ..._runtime.planner import seconds_to_beat
 from ..._runtime.plans import Plan
 
 P = TypeVar("P")
 T = TypeVar("T")
+
+# The seconds that the estimate of a search may take.
+_SHORTEST_ESTIMATE, _LONGEST_ESTIMATE = 0.003, 0.3
 
 
 def point_seconds(size: int) -> float:
@@ -21,13 +25,22 @@ def point_seconds(size: int) -> float:
 def over_points(
     points: Callable[[], Iterable[P]],
     work: Callable[[Iterator[P]], T],
-    number: int,
+    number: float,
     seconds: float,
     *,
     is_bound: bool = False,
+    searching: float = 0.0,
 ) -> Plan[T]:
-    """Plan work that takes these seconds for each point. `number` counts them, or bounds them."""
+    """Plan work that takes these seconds for each point, after so many for `searching`.
+
+    `number` counts the points, or is a rough bound.
+    """
     size = f"{'up to ' if is_bound else ''}{amount(saturated(number))} lattice points"
-    return Plan(
-        lambda runner: work(runner.track(points(), seconds)), saturated(number) * seconds, size
-    )
+    whole = saturated(number) * seconds + searching
+    each = whole / max(1.0, saturated(number))
+    return Plan(lambda runner: work(runner.track(points(), each)), whole, size)
+
+
+def probing_seconds() -> float:
+    """Return the time for the estimate of a search: the more, the slower all other ways are."""
+    return min(max(seconds_to_beat() / 20, _SHORTEST_ESTIMATE), _LONGEST_ESTIMATE)

@@ -36,6 +36,8 @@ T = TypeVar("T")
 
 # What NetworkX takes for an edge.
 _EDGE_BYTES = 400
+# The double description is tried for so long before a job is planned by the number of bases.
+_SEARCH_SECONDS = 1.0
 
 
 class Graph(NamedTuple):
@@ -127,6 +129,8 @@ def _from_incidence(
     def plan() -> Plan[T]:
         if block.is_binary:
             return block_value(block, 1).then_plan(by_points)
+        if incidence := block.incidence_within(_SEARCH_SECONDS):
+            return unless_hopeless(len(incidence.vertices), partial(following, incidence))
         return unless_too_many_bases([block], by_walk)
 
     return unless_hopeless(block.dimension + 1, plan)

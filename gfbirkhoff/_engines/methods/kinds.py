@@ -19,12 +19,14 @@ from ..cones.todd_sum import top_coefficients
 from .distributions import Spread, linear_distribution, network_distribution
 from .linear_counts import (
     CountFormula,
+    cheapest_series,
+    cheapest_volume,
     linear_value,
     linear_value_by_cones,
-    linear_volume,
     series_by_cones,
     series_by_counts,
     series_by_formula,
+    volume_by_cones,
 )
 from .network_counts import (
     cheapest_coefficients,
@@ -34,6 +36,7 @@ from .network_counts import (
     network_value_by_cones,
 )
 from .series import Series
+from .triangulation import primal_series, primal_volume, triangulated, triangulated_coefficients
 
 
 class Planners(NamedTuple):
@@ -64,6 +67,7 @@ _KINDS: dict[type[Block], Kind] = {
             "auto": Planners(coefficients=cheapest_coefficients),
             "cones": Planners(coefficients=top_coefficients),
             "count": Planners(coefficients=counted_coefficients),
+            "triangulation": Planners(coefficients=triangulated_coefficients),
         },
         lambda formula: Planners(coefficients=partial(coefficients_by_formula, formula)),
     ),
@@ -72,9 +76,13 @@ _KINDS: dict[type[Block], Kind] = {
         linear_value_by_cones,
         linear_distribution,
         {
-            "auto": Planners(series=series_by_cones, volume=linear_volume),
-            "cones": Planners(series=series_by_cones, volume=linear_volume),
+            "auto": Planners(series=cheapest_series, volume=cheapest_volume),
+            "cones": Planners(series=series_by_cones, volume=volume_by_cones),
             "count": Planners(series=series_by_counts),
+            "triangulation": Planners(
+                series=partial(triangulated, primal_series),
+                volume=partial(triangulated, primal_volume),
+            ),
         },
         lambda formula: Planners(series=partial(series_by_formula, formula)),
     ),

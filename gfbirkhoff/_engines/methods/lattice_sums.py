@@ -25,7 +25,7 @@ from ..._runtime.plans import Plan, ready, together
 from ..cones.bounds import factorial_bits
 from ..cones.power_sum import FormPowerSum
 from . import ehrhart
-from .enumeration import over_points, point_seconds
+from .enumeration import over_points, point_seconds, probing_seconds
 from .linear_counts import unless_too_many_bases
 from .linear_sums import sum_bits
 from .moments import counted_sums, counting_effort
@@ -98,7 +98,11 @@ def _by_points(
     support: Support, monomials: Sequence[Monomial], t: int, interior: bool
 ) -> Plan[list[fmpq_poly]]:
     size, forms = max(support.free, default=0) + 1, {form for m in monomials for form, _ in m}
-    most = math.prod(f.block.most_points(t * f.scale) for f in support.factors)
+    # Each factor is searched anew for each point of the earlier ones.
+    most, searching = 1.0, 0.0
+    for factor in support.factors:
+        own = factor.block.search_size(t * factor.scale, interior, probing_seconds())
+        most, searching = saturated(most * own.points), searching + most * own.seconds
     each = point_seconds(size + sum(len(form.entries) for form in forms) + sum(map(len, monomials)))
 
     def summed(points: Iterator[list[int]]) -> list[fmpq_poly]:
@@ -112,7 +116,7 @@ def _by_points(
         return [fmpq_poly([total]) for total in totals]
 
     points = partial(lattice_points, support, size, t, interior)
-    return over_points(points, summed, most, each, is_bound=True)
+    return over_points(points, summed, most, each, is_bound=True, searching=searching)
 
 
 class _Sums(SharedPass):

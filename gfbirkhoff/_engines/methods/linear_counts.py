@@ -15,6 +15,7 @@ from typing import TypeAlias, TypeVar
 from flint import fmpq, fmpq_poly
 
 from ..._geometry.blocks import Block
+from ..._geometry.faces.lattice import Incidence
 from ..._geometry.linear.block import LinearBlock
 from ..._geometry.linear.frames import INDEX
 from ..._runtime import costs
@@ -30,8 +31,10 @@ from ..cones.todd_sum import ehrhart_values, rational_volume
 from ..cones.wave_sum import WaveRequest, Waves, waves
 from ..counting.interpolation import through
 from ..counting.partial_sums import PartialSums
-from .enumeration import over_points, point_seconds
-from .series import Poles, Series, degree_of
+from ..counting.point_count import counted
+from .enumeration import probing_seconds
+from .series import Poles, Series, checked, degree_of
+from .triangulation import by_triangulation, primal_series, primal_volume
 
 T = TypeVar("T")
 
@@ -60,11 +63,28 @@ def unless_too_many_bases(blocks: Iterable[Block], plan: Callable[[], Plan[T]]) 
 
 def linear_value(block: LinearBlock, t: int) -> Plan[int]:
     """Plan the quasi-polynomial's value, for either sign of t."""
+
+    def from_series(block: LinearBlock, incidence: Incidence) -> Plan[int]:
+        return primal_series(block, incidence).then_plan(lambda series: series.planned_value(t))
+
+    primal = by_triangulation(block, from_series)
+    return cheapest(
+        "a count", [*_values_without_cones(block, t), *primal, *_values_by_walks(block, t)]
+    )
+
+
+def _values_without_cones(block: LinearBlock, t: int) -> Iterator[Candidate[int]]:
+    def by_listing() -> Iterator[Plan[int]]:
+        if t % block.stride:
+            yield ready(0)
+        elif block.is_searchable:
+            yield counted(block, abs(t), t < 0, probing_seconds()).then(_sign(block, t).__mul__)
+
     entries = sum(len(form.entries) for form in (*block.equations, *block.inequalities))
-    own = Candidate(
+    yield Candidate(
         "partial sums", partial(_partial_sums, block, t), entries * costs.ESTIMATING_CONES
     )
-    return cheapest("a count", [own, *_values_by_walks(block, t)])
+    yield Candidate("lattice points", by_listing, block.search_effort)
 
 
 def linear_value_by_cones(block: LinearBlock, t: int) -> Plan[int]:
@@ -87,12 +107,24 @@ def _values_by_walks(block: LinearBlock, t: int) -> Iterator[Candidate[int]]:
 def _by_walks(
     block: LinearBlock, by_characters: Callable[[], Plan[T]], by_cones: Callable[[], Plan[T]]
 ) -> Iterator[Candidate[T]]:
-    guarded = partial(unless_too_many_bases, [block])
-    yield Candidate("characters", partial(guarded, by_characters), block.solid_walk.effort)
+    def guarded(plan: Callable[[], Plan[T]]) -> Plan[T]:
+        """The survey of the bases may miss most of them where a vertex lies on very many facets."""
+        made = unless_too_many_bases([block], plan)
+        if incidence := block.incidence_within(0):
+            missed = incidence.least_bases / block.solid_walk.size.terms
+            return replace(made, seconds=made.seconds * max(1.0, missed))
+        return made
+
+    yield Candidate("characters", partial(guarded, by_characters), block.bases_effort)
     yield Candidate("cones", partial(guarded, by_cones), cone_effort(block))
 
 
-def linear_volume(block: LinearBlock) -> Plan[fmpq]:
+def cheapest_volume(block: LinearBlock) -> Plan[fmpq]:
+    by_cones = Candidate("cones", partial(volume_by_cones, block), block.bases_effort)
+    return cheapest("a volume", [*by_triangulation(block, primal_volume), by_cones])
+
+
+def volume_by_cones(block: LinearBlock) -> Plan[fmpq]:
     plan = partial(with_period, [block], partial(rational_volume, block))
     return unless_too_many_bases([block], plan)
 
@@ -106,15 +138,23 @@ def linear_constituent(block: LinearBlock, period: int, t: int) -> Plan[fmpq_pol
     return ehrhart_values(block, dilations).then(lambda values: through(values, first, period))
 
 
+def cheapest_series(block: LinearBlock) -> Plan[Series]:
+    return cheapest("a series", [*by_triangulation(block, primal_series), *_series_by_walks(block)])
+
+
 def series_by_cones(block: LinearBlock) -> Plan[Series]:
-    """Plan the series by characters, or by Barvinok's cones for each residue class."""
+    return cheapest("a series", _series_by_walks(block))
+
+
+def _series_by_walks(block: LinearBlock) -> Iterator[Candidate[Series]]:
+    """Offer the series by characters, and by Barvinok's cones for each residue class."""
 
     def by_characters() -> Plan[Series]:
         plan = exact_series(block, _COUNT, [[(0, 1)]], partial(count_bits, block))
-        return plan.then(lambda found: _checked(found[0]))
+        return plan.then(lambda found: checked(found[0]))
 
     by_classes = partial(_series_from, _by_residue_classes, block)
-    return cheapest("a series", _by_walks(block, by_characters, by_classes))
+    return _by_walks(block, by_characters, by_classes)
 
 
 def series_by_counts(block: LinearBlock) -> Plan[Series]:
@@ -200,13 +240,13 @@ def _series_from(values: Values, block: LinearBlock) -> Plan[Series]:
         window = range(-(size // 2), size - size // 2)
         counts = values(block, math.lcm(*found), window)
         return counts.then(
-            lambda each: _checked(Series.from_values(each, window.start, poles, block.stride))
+            lambda each: checked(Series.from_values(each, window.start, poles, block.stride))
         )
 
     def whole() -> Plan[Series]:
         return denominators(block).then_plan(plan, plan(likely_denominators(block)))
 
-    return unless_too_many_bases([block], whole)
+    return whole() if block.known_vertices else unless_too_many_bases([block], whole)
 
 
 def _by_residue_classes(block: LinearBlock, period: int, window: range) -> Plan[list[int]]:
@@ -224,28 +264,15 @@ def _by_residue_classes(block: LinearBlock, period: int, window: range) -> Plan[
 
 
 def _without_cones(block: LinearBlock, period: int, window: range) -> Plan[list[int]]:
-    def run(runner: Runner) -> list[int]:
-        return [_counted(block, block.stride * s).run(runner) for s in window]
+    def value(s: int) -> Plan[int]:
+        return cheapest("a count without cones", _values_without_cones(block, block.stride * s))
 
-    last = _counted(block, block.stride * window[-1])
+    def run(runner: Runner) -> list[int]:
+        return [value(s).run(runner) for s in window]
+
+    last = value(window[-1])
     seconds = saturated(window.stop) * (last.seconds / 2 + costs.PLANNING / 50)
     return Plan(run, seconds, last.size, last.memory)
-
-
-def _counted(block: LinearBlock, t: int) -> Plan[int]:
-    """Plan a value by partial sums, or by listing the points, which suits dense relations."""
-
-    def by_listing() -> Plan[int]:
-        points, sign = partial(block.points, abs(t), t < 0), _sign(block, t)
-        number = 1 + block.most_points(abs(t)) // block.lattice.index
-        seconds = point_seconds(block.dimension * len(block.inequalities))
-        return over_points(points, lambda listed: sign * sum(1 for _ in listed), number, seconds)
-
-    candidates = [
-        Candidate("partial sums", partial(_partial_sums, block, t)),
-        Candidate("lattice points", by_listing),
-    ]
-    return cheapest("a count without cones", candidates)
 
 
 def _sign(block: LinearBlock, t: int) -> int:
@@ -255,9 +282,3 @@ def _sign(block: LinearBlock, t: int) -> int:
 
 def _partial_sums(block: LinearBlock, t: int) -> Plan[int]:
     return PartialSums(block, abs(t), interior=t < 0).plan().then(_sign(block, t).__mul__)
-
-
-def _checked(series: Series) -> Series:
-    if series.numerator[0] != 1:
-        raise ArithmeticError("the series failed the check e(0) = 1: this is a fault in gfbirkhoff")
-    return series

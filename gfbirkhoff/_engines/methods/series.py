@@ -10,6 +10,7 @@ and a degree below k_n.
 from __future__ import annotations
 
 import math
+from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -19,7 +20,7 @@ from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
-from ..._runtime.plans import Plan
+from ..._runtime.plans import Plan, ready
 from ..cones.characters import divisors
 from ..counting.interpolation import through
 
@@ -52,6 +53,20 @@ class Series:
             if first
             else numerator
         )
+        return cls._in_lowest_terms(numerator, poles, stride)
+
+    @classmethod
+    def of_sum(cls, fractions: Sequence[tuple[fmpz_poly, Counter[int]]], stride: int) -> Series:
+        """Return the sum of some numerators over their poles. Neighbours are added first."""
+        waiting = deque(sorted(fractions, key=lambda each: sorted(each[1].items(), reverse=True)))
+        while len(waiting) > 1:
+            (first, own), (second, other) = waiting.popleft(), waiting.popleft()
+            numerator = first * _denominator(other - own) + second * _denominator(own - other)
+            waiting.append((numerator, own | other))
+        return cls._in_lowest_terms(*waiting[0], stride)
+
+    @classmethod
+    def _in_lowest_terms(cls, numerator: fmpz_poly, poles: Poles, stride: int) -> Series:
         left = dict(sorted(poles.items()))
         for n in left:
             while left[n] and (parts := divmod(numerator, cyclotomic(n)))[1] == 0:
@@ -91,6 +106,23 @@ class Series:
 
     def value(self, t: int) -> int:
         return int(self.constituent(t)(t).p)
+
+    def planned_value(self, t: int) -> Plan[int]:
+        """Plan a value. Near 0 the series is expanded, since its waves may take far longer."""
+        s, size = t // self.stride, degree_of(self.poles)
+        by_waves = saturated(size) ** 2 * len(self.poles) * costs.SERIES_COEFFICIENT / 10
+        by_terms = saturated(abs(s) + size) * 20 * costs.SERIES_COEFFICIENT
+        title = f"a denominator of the degree {amount(size)}"
+        if t % self.stride:
+            return ready(0)
+        if by_waves <= by_terms:
+            return Plan(lambda runner: self.value(t), by_waves, title)
+        top, bottom = self.numerator, _denominator(self.poles)
+        if s < 0:
+            # Σ Q(−1 − s)·y^s is the series at 1/y, over −y.
+            top = -fmpz_poly([top[k] for k in reversed(range(size))])
+            bottom, s = fmpz_poly(bottom.coeffs()[::-1]), -1 - s
+        return Plan(lambda runner: int(_expansion(top, bottom, s + 1)[s]), by_terms, title)
 
     def constituent(self, t: int) -> fmpq_poly:
         """Return the polynomial that Q is at this t, and at all others of its residue class."""
@@ -182,3 +214,9 @@ def _expansion(numerator: Any, denominator: Any, count: int) -> list[Any]:
     dividend = kind([numerator[j] for j in reversed(range(size))]).left_shift(count)
     quotient = dividend // kind(denominator.coeffs()[::-1])
     return [quotient[count - 1 - j] for j in range(count)]
+
+
+def checked(series: Series) -> Series:
+    if series.numerator[0] != 1:
+        raise ArithmeticError("the series failed the check e(0) = 1: this is a fault in gfbirkhoff")
+    return series

@@ -46,7 +46,8 @@ def periodic_sum(
         way = _by_waves if all(map(has_short_series, blocks)) else with_floors
         return way(product, polynomial, t)
 
-    return unless_too_many_bases(blocks, plan)
+    # A count needs no walk, if a triangulation gives its series.
+    return unless_too_many_bases(blocks, plan) if any(polynomial) else plan()
 
 
 def formula(parts: Sequence[tuple[sympy.Expr, Series]], t: sympy.Expr) -> sympy.Expr:

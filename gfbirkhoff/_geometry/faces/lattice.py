@@ -20,7 +20,10 @@ from .slacks import tight_at
 
 @dataclass(frozen=True)
 class Incidence:
-    """The vertices of a block in the lexicographic order, and the tight slacks of each."""
+    """The vertices of a block in the lexicographic order, and the tight slacks of each.
+
+    A redundant slack may be left out everywhere.
+    """
 
     dimension: int
     vertices: list[tuple[Any, ...]]
@@ -36,20 +39,24 @@ class Incidence:
     @cached_property
     def on_slacks(self) -> list[int]:
         """For each slack, the vertices at which it is 0."""
-        rows = [f"{tight:0{self.slacks}b}" for tight in reversed(self.tight)]
-        return [int("".join(column), 2) for column in zip(*rows, strict=True)][::-1]
+        return transposed(self.tight, self.slacks)
 
     @cached_property
     def facets(self) -> list[int]:
         """One slack for each facet."""
-        sets = self.on_slacks
-        return [i for i, own in enumerate(sets) if own and _is_largest(i, own, sets)]
+        return maximal(self.on_slacks, self.tight)
 
     @property
     def is_simple(self) -> bool:
         """Whether each vertex lies on just d facets."""
         facets = bits(self.facets)
         return all((tight & facets).bit_count() == self.dimension for tight in self.tight)
+
+    @property
+    def least_bases(self) -> int:
+        """A vertex on k facets has at least k − d + 1 bases."""
+        facets = bits(self.facets)
+        return sum((tight & facets).bit_count() - self.dimension + 1 for tight in self.tight)
 
     @property
     def is_easier_upwards(self) -> bool:
@@ -93,6 +100,31 @@ class Incidence:
                     yield other
 
 
+def transposed(sets: Sequence[int], size: int) -> list[int]:
+    """Return for each number below the size the set of the places of those sets that hold it."""
+    if 20 * sum(map(int.bit_count, sets)) > len(sets) * size:
+        rows = [f"{each:0{size}b}" for each in reversed(sets)]
+        return [int("".join(column), 2) for column in zip(*rows, strict=True)][::-1]
+    columns = [bytearray(len(sets) // 8 + 1) for _ in range(size)]
+    for place, each in enumerate(sets):
+        for k in members(each):
+            columns[k][place // 8] |= 1 << place % 8
+    return [int.from_bytes(column, "little") for column in columns]
+
+
+def maximal(sets: Sequence[int], transpose: Sequence[int]) -> list[int]:
+    """Return the places of the sets that are not empty, and lie in no other but a later copy."""
+
+    def is_maximal(place: int, own: int) -> bool:
+        holding = -1
+        for k in members(own):
+            if (holding := holding & transpose[k]) == 1 << place:
+                break
+        return all(k >= place and sets[k] == own for k in members(holding))
+
+    return [place for place, own in enumerate(sets) if own and is_maximal(place, own)]
+
+
 def children(faces: Sequence[int], j: int, visited: Sequence[int]) -> list[int]:
     """Return the facets of the j-th face that lie in no later one, and in none that is visited."""
     found: list[int] = []
@@ -117,9 +149,3 @@ def descendants(
             yield faces[j], len(stack)
             if j and len(stack) < most and (below := children(faces, j, visited)):
                 stack.append((below, [*visited, *faces[j + 1 :]], len(below)))
-
-
-def _is_largest(i: int, own: int, sets: Sequence[int]) -> bool:
-    """Tell whether no other set holds this one, except for a later copy of it."""
-    holding = (k for k, other in enumerate(sets) if own & other == own)
-    return all(k >= i and sets[k] == own for k in holding)

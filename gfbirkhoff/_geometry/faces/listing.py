@@ -97,6 +97,8 @@ class _OfFactor:
         if block.is_binary:
             if block.width > _FEW_SLACKS:
                 return None
+        elif incidence := block.incidence_within(_QUICK_SECONDS):
+            return incidence
         elif block.solid_walk.size.terms * vertex_seconds(block) > _QUICK_SECONDS:
             return None
         vertices = list(islice(block.vertices(), _FEW_VERTICES + 1))

@@ -104,10 +104,6 @@ class BarvinokWalk(LinearWalk):
         return Size(bases if bases >= HUGE else bases * _parts(self.block)[0])
 
     @property
-    def effort(self) -> float:
-        return 4 * self._bases.effort
-
-    @property
     def compiled_share(self) -> float:
         return _parts(self.block)[1]
 

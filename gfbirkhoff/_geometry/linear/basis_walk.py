@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from importlib import import_module
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..._runtime import costs
 from ..._runtime.jobs import Node
@@ -27,9 +27,6 @@ from .frames import (
 )
 from .sizes import Survey, survey
 from .walk import KERNEL, LEVELS, PLAIN_SLOWDOWN, LinearWalk, fits
-
-if TYPE_CHECKING:
-    pass
 
 # A batch of frames should stay in the processor's cache.
 _BATCH_ENTRIES = 2**17
@@ -108,10 +105,6 @@ class BasisWalk(LinearWalk):
     @property
     def size(self) -> Size:
         return Size(self.survey.bases)
-
-    @property
-    def effort(self) -> float:
-        return min(1.0, self.block.dimension**2 * self.term_seconds(False))
 
     @cached_property
     def compiled_share(self) -> float:

@@ -4,25 +4,37 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from operator import mul
 from typing import Any
 
 from flint import fmpz_mat
 
 from ..._runtime import costs
-from ..blocks import Block, Descent, Entries, Face, bits, members
+from ..blocks import Block, Descent, Entries, Face, SearchSize, bits, members
+from ..faces.lattice import Incidence
 from ..form import Form, as_inequalities, bounds_in
 from ..network import Layout
 from ..system import LinearSystem
 from .barvinok_walk import BarvinokWalk
 from .basis_walk import BasisWalk
+from .chart import Chart
 from .congruences import solutions
 from .frames import COLUMNS
 from .parallelepipeds import Parallelepiped
-from .points import distinct_vertices, linear_points
-from .tableau import Tableau, Unbounded, as_columns
+from .points import Search, linear_points
+from .sizes import survey_seconds
+from .tableau import Tableau, Unbounded, as_columns, as_row, independent
+from .vertices import Vertices, homogeneous
+
+# In a higher dimension no walk ends, unless the inequalities are few.
+_MOST_REDUCED_DIMENSION = 50
+# Past this size, to set up the search for lattice points would delay a refusal.
+_MOST_SEARCH_ENTRIES = 10**7
+# Past this size the linear programs take seconds, and the double description may do this much work.
+_MOST_PROGRAM_ENTRIES, _MOST_COMPARISONS = 2_000_000, 2 * 10**9
 
 
 @dataclass(frozen=True)
@@ -53,6 +65,8 @@ class LinearBlock(Block):
     equations: tuple[Form, ...]
     inequalities: tuple[Form, ...]
     dimension: int
+    # Those of a hull, in the lexicographic order. With them, no inequality is redundant.
+    known_vertices: tuple[tuple[Any, ...], ...] = field(default=(), compare=False)
 
     def __hash__(self) -> int:
         return self._hash
@@ -74,9 +88,49 @@ class LinearBlock(Block):
         (stride, *point), *basis = solutions(self._rows, denominator, size)
         return Lattice(stride, point, [vector[1:] for vector in basis])
 
+    @cached_property
+    def chart(self) -> Chart:
+        return Chart(self.width, self.equations)
+
     @property
     def stride(self) -> int:
-        return self.lattice.stride
+        return (self.chart if self.known_vertices else self.lattice).stride
+
+    @cached_property
+    def vertex_search(self) -> Vertices:
+        return Vertices(self)
+
+    def incidence_within(self, seconds: float) -> Incidence | None:
+        return self.vertex_search.within(seconds) if self.dimension and self.is_bounded else None
+
+    @cached_property
+    def irredundant(self) -> LinearBlock:
+        """The same block by its facets alone, unless its sizes rule out the search for them."""
+        n, d = self.slack_count, self.dimension
+        if self.known_vertices or n <= d + self.is_bounded or not 0 < d <= _MOST_REDUCED_DIMENSION:
+            return self
+        if n * n * d <= _MOST_PROGRAM_ENTRIES:
+            found = self.incidence_within(self._program_seconds * n / d / 2)
+            facets = found.facets if found else self.tableau.facets()
+        else:
+            found = self.vertex_search.by_work(_MOST_COMPARISONS) if self.is_bounded else None
+            facets = found.facets if found else list(range(n))
+        if len(facets) == n:
+            return self
+        block = block_of(
+            self.width, self.equations, [self.inequalities[i] for i in facets], is_bounded=False
+        )
+        assert block is not None
+        vars(block)["irredundant"] = block
+        return block
+
+    @property
+    def _program_seconds(self) -> float:
+        """About how long it takes to find the facets by a linear program for each slack."""
+        n, d = self.slack_count, self.dimension
+        if self.known_vertices or d > _MOST_REDUCED_DIMENSION:
+            return 0.0
+        return n * d / 8 * (1000 + n * (d + 20)) * costs.TABLEAU_ENTRY
 
     @property
     def slack_count(self) -> int:
@@ -96,6 +150,10 @@ class LinearBlock(Block):
     @cached_property
     def side(self) -> Fraction:
         """The greatest sum of the first basis's slacks, whose simplex holds the block."""
+        if self.known_vertices:
+            rows = (as_row(form, self.width) for form in self.inequalities[-self.dimension :])
+            constant, *weights = map(sum, zip(*rows, strict=True))
+            return constant - self.least([-weight for weight in weights])
         return self.tableau.greatest(dict.fromkeys(self.tableau.columns, 1))
 
     @cached_property
@@ -106,6 +164,8 @@ class LinearBlock(Block):
     @cached_property
     def ranges(self) -> list[tuple[Fraction, Fraction]]:
         """Bounds on each coordinate: evident ones, or its range over that simplex."""
+        if self.known_vertices:
+            return [(min(each), max(each)) for each in zip(*self.known_vertices, strict=True)]
         if evident := _evident_ranges(self.width, self.equations, self.inequalities):
             return evident
         scale = Fraction(1, self.tableau.denominator)
@@ -123,6 +183,8 @@ class LinearBlock(Block):
         return [(self.side, self.dimension)] if self.dimension else []
 
     def least(self, weights: Sequence[int]) -> Fraction:
+        if self.known_vertices:
+            return Fraction(min(sum(map(mul, weights, vertex)) for vertex in self.known_vertices))
         labels = self.tableau.coordinates
         return -self.tableau.greatest({k: -w for k, w in zip(labels, weights, strict=True)})
 
@@ -150,8 +212,17 @@ class LinearBlock(Block):
     ) -> Iterator[tuple[int, ...]]:
         return linear_points(self, t, interior, most_reads)
 
-    def vertices(self) -> Iterator[tuple[Fraction, ...]]:
-        return distinct_vertices(self.solid_walk, self.solid_walk.frames())
+    @property
+    def is_searchable(self) -> bool:
+        return (self.slack_count + self.width) * self.dimension**2 <= _MOST_SEARCH_ENTRIES
+
+    def search_size(self, t: int, interior: bool, seconds: float) -> SearchSize:
+        if not self.is_searchable:
+            return super().search_size(t, interior, seconds)
+        return SearchSize(0) if t % self.stride else Search(self, t, interior).size(seconds)
+
+    def vertices(self) -> Iterator[tuple[Any, ...]]:
+        return iter(self.vertex_search)
 
     def slacks_at(self, point: Sequence[Any]) -> Sequence[Any]:
         return [form.at(point) for form in self.inequalities]
@@ -179,17 +250,36 @@ class LinearBlock(Block):
         return self.width * self.dimension * costs.BASIS_ENTRY / 2
 
     def walk(self, root: int | None = None, t: int | None = None) -> BarvinokWalk:
-        return _terms_of(self) if t is None else BarvinokWalk(self, t // self.stride)
+        block = self.irredundant
+        return _terms_of(block) if t is None else BarvinokWalk(block, t // self.stride)
+
+    @property
+    def bases_effort(self) -> float:
+        """About how long it takes to estimate the number of bases. It needs no tableau."""
+        n, d = self.slack_count, self.dimension
+        return self._program_seconds + survey_seconds(d, n, (n + self.width - d + 2) * (d + 2))
+
+    @property
+    def walk_effort(self) -> float:
+        return 0.002 + 1.2 * self.bases_effort
+
+    @property
+    def search_effort(self) -> float:
+        """About how long it takes to set up the search for lattice points."""
+        n, d = self.slack_count, self.dimension
+        return 0.003 + (n + self.width) * d * 2e-6 + self._program_seconds * (n > 2 * d)
 
     @property
     def solid_walk(self) -> BasisWalk:
-        return _bases_of(self)
+        return _bases_of(self.irredundant)
 
     def boxes(self, *, sample: bool = False) -> Iterator[Parallelepiped]:
         walk, columns = self.solid_walk, slice(COLUMNS, COLUMNS + self.dimension)
         if sample:
-            return (Parallelepiped(self, each) for each in sorted(set(walk.survey.samples))[:4])
-        return (Parallelepiped(self, frame[columns]) for frame in walk.frames())
+            return (
+                Parallelepiped(walk.block, each) for each in sorted(set(walk.survey.samples))[:4]
+            )
+        return (Parallelepiped(walk.block, frame[columns]) for frame in walk.frames())
 
     @cached_property
     def _embedding(self) -> Any:
@@ -228,8 +318,7 @@ def block_of(
     Raise `Unbounded` if they are no polytope. Unless it `is_bounded`, a block need only hold no
     line. Such a one has its terms, but no `side` and no `ranges`.
     """
-    # A basis of simple bounds has small minors, and the tableau prefers the last slacks.
-    slacks = sorted(slacks, key=lambda form: (-len(form.entries), -abs(form.constant)))
+    slacks = _simplest_last(slacks)
     tableau = Tableau.of(width, equations, slacks)
     if tableau is None or not tableau.make_feasible():
         return None
@@ -249,11 +338,28 @@ def block_of(
     for i, row in enumerate(tableau.numerators(range(len(slacks)))):
         if any(row[1:]):
             divisor = math.gcd(*row)
-            key = tuple(entry // divisor for entry in row)
+            key = tuple(entry // divisor for entry in row) if divisor > 1 else tuple(row)
             distinct[key] = i if i in basis else distinct.get(key, i)
     varying = sorted(set(distinct.values()).difference(basis))
     ordered = tuple(slacks[i] for i in (*varying, *basis))
     return LinearBlock(width, tuple(equations), ordered, len(basis))
+
+
+def block_of_hull(system: LinearSystem) -> LinearBlock:
+    """Return the block of a hull that is more than a point, and build no tableau."""
+    width, slacks = system.layout.size, _simplest_last(system.inequalities)
+    t, *first = homogeneous(system.vertices[0])
+    tight = [form for form in reversed(slacks) if form.at(first) == (1 - t) * form.constant]
+    rows = [as_row(form, width) for form in (*system.equations, *tight)]
+    places = (k - len(system.equations) for k in reversed(independent(rows)))
+    basis = dict.fromkeys(tight[k] for k in places if k >= 0)
+    ordered = *(form for form in slacks if form not in basis), *basis
+    return LinearBlock(width, system.equations, ordered, len(basis), system.vertices)
+
+
+def _simplest_last(slacks: Iterable[Form]) -> list[Form]:
+    """A basis of simple bounds has small minors, and the tableau prefers the last slacks."""
+    return sorted(slacks, key=lambda form: (-len(form.entries), -abs(form.constant)))
 
 
 def _evident_ranges(

@@ -7,16 +7,14 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from ..._runtime.compiler import helper
+from ..._runtime.compiler import INLINED, helper
 from .. import searches_kernel  # noqa: F401 (lets kernels make arrays, and read trees)
 from ..searches import Integers
 from . import frames
 
-_INLINED = {"forceinline": True, "_nrt": False, "error_model": "numpy"}
-
 
 # These two loop over views from 0 on, which lets LLVM use vector instructions.
-@overload(frames.copy, strict=False, jit_options=_INLINED)
+@overload(frames.copy, strict=False, jit_options=INLINED)
 def _copy(source: Any, at: Any, target: Any, to: Any, size: Any) -> Any:
     def copy(source: Integers, at: int, target: Integers, to: int, size: int) -> None:
         old, new = source[at : at + size], target[to : to + size]
@@ -26,7 +24,7 @@ def _copy(source: Any, at: Any, target: Any, to: Any, size: Any) -> Any:
     return copy
 
 
-@overload(frames.combine, strict=False, jit_options=_INLINED)
+@overload(frames.combine, strict=False, jit_options=INLINED)
 def _combine(
     row: Any, at: Any, a: Any, form: Any, start: Any, b: Any, divisor: Any, size: Any
 ) -> Any:

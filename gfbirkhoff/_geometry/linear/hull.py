@@ -1,55 +1,62 @@
-"""The constraints of a convex hull. Its facets are the vertices of the polar polytope."""
+"""The constraints of a convex hull. Its facets are the extreme rays of the dual cone."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from flint import fmpz_mat
 
+from ..._runtime.plans import Plan
+from ..faces.lattice import maximal, transposed
 from ..form import Form, over_common_denominator
-from .block import LinearBlock, block_of
+from ..network import Layout
+from ..system import LinearSystem
+from .tableau import independent
 
 
-class Hull:
-    def __init__(self, points: Sequence[Sequence[Fraction]]) -> None:
-        """There must be a point, and all must have the same length."""
-        self._width = len(points[0])
-        scaled = map(over_common_denominator, points)
-        self._points = sorted({(*numerators, common) for numerators, common in scaled})
-        self._matrix = fmpz_mat(self._points)
-        echelon, _, rank = fmpz_mat([point[::-1] for point in self._points]).rref()
-        leading = (
-            next(j for j, entry in enumerate(row) if entry) for row in echelon.tolist()[1:rank]
-        )
-        # Within the affine hull, these coordinates determine the others.
-        self._chart = sorted(self._width - j for j in leading)
-        # A point in the relative interior, with its denominator last.
-        self._centre = [sum(column) for column in zip(*self._points, strict=True)]
+def hull(layout: Layout, given: Sequence[Sequence[Fraction | int]]) -> Plan[LinearSystem]:
+    """Plan the system of the facets, which keeps the vertices. There must be a point."""
+    from .double_description import DoubleDescription
 
-    @property
-    def equations(self) -> list[Form]:
-        kernel, nullity = self._matrix.nullspace()
-        columns = kernel.transpose().tolist()[:nullity]
-        return [Form.of(dict(enumerate(map(int, each[:-1]))), int(each[-1])) for each in columns]
+    points = _outermost_first(list({tuple(point): None for point in given}))
+    rays = [(common, *numerators) for numerators, common in map(over_common_denominator, points)]
+    kernel, nullity = fmpz_mat([(*ray[1:], ray[0]) for ray in rays]).nullspace()
+    columns = ([*map(int, each)] for each in kernel.transpose().tolist()[:nullity])
+    equations = [Form.of(dict(enumerate(each[:-1])), each[-1]) for each in columns]
+    # Within the affine hull, the last coordinates that can determine the others.
+    _, *latest = independent(list(zip(*(ray[:1] + ray[:0:-1] for ray in rays), strict=True)))
+    chart = sorted(layout.size - j for j in latest)
+    search = DoubleDescription([(ray[0], *(ray[k + 1] for k in chart)) for ray in rays])
 
-    def polar(self) -> LinearBlock | None:
-        """Return the a with ⟨a, p − centre⟩ ≤ 1 for each point p, or None if there is one point."""
-        if not self._chart:
-            return None
-        centre, slacks = self._centre, []
-        for point in self._points:
-            weights = (centre[k] * point[-1] - point[k] * centre[-1] for k in self._chart)
-            # The a are scaled by the centre's denominator.
-            slacks.append(Form.of(dict(enumerate(weights)), point[-1]).primitive())
-        return block_of(len(self._chart), (), slacks)
+    def system(_: None) -> LinearSystem:
+        facets = (Form.of(dict(zip(chart, ray[1:], strict=True)), ray[0]) for ray in search.rays)
+        tight = search.tight
+        corners = maximal(transposed(tight, len(search.cuts)), tight) if chart else [0]
+        vertices = tuple(sorted(points[search.cuts[k]] for k in corners))
+        return replace(LinearSystem.of(layout, equations, facets), vertices=vertices)
 
-    def facets(self, vertices: Iterable[Sequence[Fraction]]) -> Iterator[Form]:
-        """Yield the inequality for each of these vertices of the polar."""
-        centre = self._centre
-        for vertex in vertices:
-            pairs = list(zip(self._chart, vertex, strict=True))
-            constant = Fraction(1 + sum(a * centre[k] for k, a in pairs))
-            rates = (-a * centre[-1] for _, a in pairs)
-            (*weights, whole), _ = over_common_denominator([*rates, constant])
-            yield Form.of(dict(zip(self._chart, weights, strict=True)), whole)
+    return search.plan().then(system)
+
+
+def _outermost_first(points: list[tuple[Fraction | int, ...]]) -> list[tuple[Fraction | int, ...]]:
+    """Order the points so that few cuts are wasted, and that the hulls on the way stay small.
+
+    The corners of the bounding box are surely vertices. They come first, and like any others at one
+    distance from the centre in the lexicographic order, which fills one face after another.
+    """
+    columns = list(zip(*points, strict=True))
+    ends = [(min(column), max(column)) for column in columns]
+    # The distances need not be exact, and so the sums of many fractions are avoided.
+    scale = 1 + 2**20 // (max(high - low for low, high in ends) or 1)
+    rounded = {point: [int(entry * scale) for entry in point] for point in points}
+    centre = [sum(column) for column in zip(*rounded.values(), strict=True)]
+
+    def key(point: tuple[Fraction | int, ...]) -> tuple[bool, int, tuple[Fraction | int, ...]]:
+        if all(map(tuple.__contains__, ends, point)):
+            return False, 0, point
+        offsets = (len(points) * a - b for a, b in zip(rounded[point], centre, strict=True))
+        return True, -sum(offset * offset for offset in offsets), point
+
+    return sorted(points, key=key)

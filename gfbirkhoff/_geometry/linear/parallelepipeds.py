@@ -21,7 +21,7 @@ class Parallelepiped:
 
     def __init__(self, block: LinearBlock, basis: Sequence[int]) -> None:
         slacks = tuple(block.inequalities[i] for i in basis)
-        self._cone = cone = replace(block, inequalities=slacks)
+        self._cone = cone = replace(block, inequalities=slacks, known_vertices=())
         denominator = cone.tableau.denominator
         _, *edges = zip(*cone.coordinate_rows, strict=True)
         divisors = [math.gcd(*edge) for edge in edges]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..cone import weight_of
 from ..form import Form
@@ -21,7 +21,10 @@ class Piece:
 
 
 def stated_constants(system: LinearSystem) -> dict[int, int]:
-    """Return the coordinates that an equation of their own sets to an integer."""
+    """Return the coordinates that an equation of their own, or each vertex, sets to an integer."""
+    if system.vertices:
+        columns = enumerate(map(set, zip(*system.vertices, strict=True)))
+        return {k: int(x) for k, own in columns if len(own) == 1 for x in own if x.denominator == 1}
     alone = (
         (*form.entries[0], form.constant) for form in system.equations if len(form.entries) == 1
     )
@@ -36,6 +39,7 @@ def pieces_of(system: LinearSystem, constants: Mapping[int, int]) -> list[Piece]
             rest = tuple(pair for pair in entries if pair[0] not in constants)
             yield Form(rest, constant + weight_of(entries, constants))
 
+    vertices = system.vertices
     if constants:
         equations, inequalities = substituted(system.equations), substituted(system.inequalities)
         system = LinearSystem.of(system.layout, equations, inequalities)
@@ -44,14 +48,21 @@ def pieces_of(system: LinearSystem, constants: Mapping[int, int]) -> list[Piece]
     groups = _connected(system, [k for k in range(system.layout.size) if k not in constants])
     owner = {k: number for number, group in enumerate(groups) for k in group}
     within = {k: number for group in groups for number, k in enumerate(group)}
+    if len(within) == system.layout.size and len(groups) == 1:
+        return [Piece(replace(system, layout=Layout((len(within),)), title=""), tuple(within))]
     sides: list[dict[int, list[Form]]] = [defaultdict(list), defaultdict(list)]
     for side, forms in zip(sides, (system.equations, system.inequalities), strict=True):
         for form in forms:
             side[owner[form.entries[0][0]]].append(form.renumbered(within))
-    return [
-        Piece(LinearSystem(Layout((len(group),)), *(tuple(s[number]) for s in sides)), tuple(group))  # type: ignore[arg-type]
-        for number, group in enumerate(groups)
-    ]
+
+    def piece(number: int, group: list[int]) -> Piece:
+        equations, inequalities = (tuple(side[number]) for side in sides)
+        own = tuple(sorted({tuple(vertex[k] for k in group) for vertex in vertices}))
+        return Piece(
+            LinearSystem(Layout((len(group),)), equations, inequalities, "", own), tuple(group)
+        )
+
+    return [piece(number, group) for number, group in enumerate(groups)]
 
 
 def _connected(system: LinearSystem, coordinates: list[int]) -> list[list[int]]:

@@ -16,6 +16,7 @@ import random
 from collections import defaultdict
 from dataclasses import dataclass
 
+from ..._runtime import costs
 from ..._runtime.limits import HUGE
 from .barvinok import split
 from .bases import leaving, pivot, sort_columns
@@ -38,6 +39,12 @@ class Survey:
 
     bases: float
     samples: list[tuple[int, ...]]
+
+
+def survey_seconds(d: int, slacks: int, entries: int) -> float:
+    """Return about how long the survey of a block takes, if its frames have so many entries."""
+    steps = min(_MOST_STEPS, d * (slacks - d))
+    return 3 * min(_WORK, (1 + steps * min(d, slacks - d)) * (50 + entries)) * costs.BASIS_ENTRY
 
 
 def survey(shape: list[int], root: list[int]) -> Survey:

@@ -52,6 +52,9 @@ class Tableau:
         n, own = len(slacks), {form: i for i, form in enumerate(slacks)}
         units = [Form(((k, 1),), 0) for k in range(width)]
         coordinates = [own.get(unit, n + k) for k, unit in enumerate(units)]
+        bounds = {form.entries for form in slacks[max(0, n - width) :]}
+        if all(((k, 1),) in bounds or ((k, -1),) in bounds for k in range(width)):
+            return cls._of_bounds(width, equations, slacks, coordinates)
         labels = [*reversed(range(n)), *(label for label in coordinates if label >= n)]
         forms = [*equations, Form((), 1), *(slacks[i] if i < n else units[i - n] for i in labels)]
         # In the reduced echelon form, each form is written in the earliest independent ones.
@@ -66,6 +69,47 @@ class Tableau:
         matrix = fmpz_mat(len(others), len(order), [entries[i][j] for j in others for i in order])
         determinant = abs(int(as_columns([forms[j] for j in pivots], width).det()))
         rows, columns = [label_of[j] for j in others], [label_of[pivots[i]] for i in order[1:]]
+        return cls(matrix * determinant / scale, determinant, rows, columns, n, coordinates)
+
+    @classmethod
+    def _of_bounds(
+        cls, width: int, equations: Sequence[Form], slacks: Sequence[Form], coordinates: list[int]
+    ) -> Tableau | None:
+        """Do the same where the last slacks are all the ±x_k + c, and reduce only the equations."""
+        n, first = len(slacks), len(slacks) - width
+        places = {
+            entries[0][0]: (j, entries[0][1], c) for j, (entries, c) in enumerate(slacks[first:])
+        }
+
+        def in_bounds(forms: Sequence[Form]) -> Any:
+            rewritten = (
+                Form(
+                    tuple((places[k][0], a * places[k][1]) for k, a in entries),
+                    constant - sum(a * places[k][1] * places[k][2] for k, a in entries),
+                )
+                for entries, constant in forms
+            )
+            return as_columns(list(rewritten), width).transpose()
+
+        given = in_bounds(equations)
+        echelon, scale, rank = given.rref()
+        solved, scale = echelon.tolist()[:rank], scale if rank else 1
+        pivots = [next(j for j, entry in enumerate(row) if entry) for row in solved]
+        if width in pivots:
+            return None
+        minor = [[row[j] for j in pivots] for row in given.tolist()]
+        determinant = (
+            abs(int(fmpz_mat([minor[i] for i in independent(minor)]).det())) if rank else 1
+        )
+        rows = [*range(first), *(first + j for j in pivots), *(k for k in coordinates if k >= n)]
+        forms = in_bounds([slacks[i] if i < n else Form(((i - n, 1),), 0) for i in rows]).tolist()
+        free = [width, *sorted(set(range(width)).difference(pivots))]
+
+        def part(matrix: list[list[Any]], columns: list[int]) -> Any:
+            return fmpz_mat(len(matrix), len(columns), [row[j] for row in matrix for j in columns])
+
+        matrix = part(forms, free) * scale - part(forms, pivots) * part(solved, free)
+        columns = [first + j for j in free[1:]]
         return cls(matrix * determinant / scale, determinant, rows, columns, n, coordinates)
 
     def make_feasible(self) -> bool:
@@ -106,6 +150,35 @@ class Tableau:
                 blocking = [i for i in rows if self.matrix[i, column] < 0]
                 self._pivot(_any_of(blocking, chooser), column)
 
+    def facets(self) -> list[int]:
+        """Return the slacks that are not redundant. None may be 0 throughout, or equal another.
+
+        A slack is needed if it alone ends some edge. So each is lowered until it does, or cannot.
+        """
+        moved, chooser, needed = copy(self), random.Random(0), set[int]()
+        for label in range(self.slacks):
+            if label in moved.columns and label not in needed:
+                column = 1 + moved.columns.index(label)
+                tight = (i for i in moved._slack_rows if not moved.matrix[i, 0])
+                if blocking := [i for i in tight if moved.matrix[i, column] > 0]:
+                    moved._pivot(_any_of(blocking, chooser), column)
+                else:
+                    needed.add(label)
+            has_stalled = False
+            while label not in needed:
+                own = moved.rows.index(label)
+                gains = [-moved.matrix[own, j] for j in range(1 + len(moved.columns))]
+                if (entering := _entering(gains, chooser, has_stalled)) is None:
+                    break
+                rows = moved._first_rows(entering)
+                if len(rows) == 1:
+                    needed.add(moved.rows[rows[0]])
+                if others := [i for i in rows if i != own]:
+                    row = _any_of(others, chooser)
+                    has_stalled = not moved.matrix[row, 0]
+                    moved._pivot(row, entering)
+        return sorted(needed)
+
     def greatest(self, weights: dict[int, int]) -> Fraction:
         """Return the maximum of Σ weight·form, by label. The tableau must be feasible."""
         moved = copy(self)
@@ -139,10 +212,11 @@ class Tableau:
     def numerators(self, labels: Sequence[int]) -> list[list[int]]:
         """Return the row of each of these forms, even if it is in the basis."""
         rows = dict(zip(self.rows, self.matrix.tolist(), strict=True))
+        places, size = {label: j for j, label in enumerate(self.columns, 1)}, len(self.columns)
         return [
             list(map(int, rows[label]))
             if label in rows
-            else [0, *(self.denominator * (label == each) for each in self.columns)]
+            else [0] * places[label] + [self.denominator] + [0] * (size - places[label])
             for label in labels
         ]
 
@@ -181,7 +255,11 @@ class Tableau:
         return row
 
     def _leaving(self, column: int, chooser: random.Random) -> int | None:
-        """Return a row whose slack first reaches 0 as this column's grows."""
+        rows = self._first_rows(column)
+        return _any_of(rows, chooser) if rows else None
+
+    def _first_rows(self, column: int) -> list[int]:
+        """Return the rows whose slacks first reach 0 as this column's grows."""
         rows: list[int] = []
         least_value, least_rate = 1, 0
         for i in self._slack_rows:
@@ -194,7 +272,7 @@ class Tableau:
                     rows, least_value, least_rate = [i], value, rate
                 elif difference == 0:
                     rows.append(i)
-        return _any_of(rows, chooser) if rows else None
+        return rows
 
     def _pivot(self, row: int, column: int) -> None:
         """Exchange this row's form with this column's. It is one update of rank 1."""
@@ -223,6 +301,20 @@ def as_columns(forms: Sequence[Form], width: int) -> Any:
         for k, entry in (*entries, (width, constant)):
             matrix[k, j] = entry
     return matrix
+
+
+def independent(vectors: Sequence[Sequence[int]]) -> list[int]:
+    """Return the places of the earliest vectors that span the same space as all."""
+    echelon, _, rank = fmpz_mat([list(vector) for vector in vectors]).transpose().rref()
+    return [next(j for j in range(i, len(vectors)) if echelon[i, j]) for i in range(rank)]
+
+
+def as_row(form: Form, width: int) -> list[int]:
+    """Return the constant, and then the coefficient of each coordinate."""
+    row = [form.constant] + [0] * width
+    for k, entry in form.entries:
+        row[k + 1] = entry
+    return row
 
 
 def _entering(gains: Sequence[Any], chooser: random.Random, has_stalled: bool) -> int | None:

@@ -16,7 +16,7 @@ from .placement_kernel import RECIPROCAL, RHO, Placement, constant, pole
 Tables = tuple[Array, Array, Array, Array, Array, Array]
 
 
-class Room(NamedTuple):
+class ExpansionRoom(NamedTuple):
     tables: Tables
     # The coordinates of g_y and of its current power, each for all y.
     factors: Array
@@ -30,18 +30,18 @@ class Room(NamedTuple):
 
 
 @allocator
-def room_for(placement: Placement, tables: Tables) -> Room:
+def room_for(placement: Placement, tables: Tables) -> ExpansionRoom:
     n, singles, size = placement.n, placement.singles, len(placement.free)
     elements, monomials = (n - singles - len(placement.pattern)) * size, len(tables[3])
     rows = vectors((len(tables[0]) + n + 1) * size)
     sums, elementary = vectors(monomials * singles), vectors(monomials * singles)
-    return Room(
+    return ExpansionRoom(
         tables, vectors(elements), vectors(elements), rows, sums, elementary, vectors(monomials)
     )
 
 
 @helper
-def sum_of_sets(placement: Placement, room: Room) -> Vector:
+def sum_of_sets(placement: Placement, room: ExpansionRoom) -> Vector:
     singles, free, prime = placement.singles, placement.free, placement.prime
     position = 0
     for point in range(len(placement.pattern)):
@@ -65,7 +65,7 @@ def sum_of_sets(placement: Placement, room: Room) -> Vector:
 
 @helper
 def _moments(
-    values: Array, size: int, room: Room, out: Array, slot: int, hop: int, prime: Prime
+    values: Array, size: int, room: ExpansionRoom, out: Array, slot: int, hop: int, prime: Prime
 ) -> None:
     """For each monomial, store its sum over the `size` elements whose coordinates are `values`."""
     (right, starts, left), rows = room.tables[:3], room.rows
@@ -94,7 +94,7 @@ def _scale(
 
 
 @helper
-def _next_powers(placement: Placement, room: Room) -> None:
+def _next_powers(placement: Placement, room: ExpansionRoom) -> None:
     """Multiply each power by its g_y: a product of truncated series at each repeated point."""
     size, prime, start = len(placement.free), placement.prime, 0
     for multiplicity in placement.pattern:
@@ -110,7 +110,7 @@ def _next_powers(placement: Placement, room: Room) -> None:
 
 
 @helper
-def _newton(placement: Placement, room: Room) -> None:
+def _newton(placement: Placement, room: ExpansionRoom) -> None:
     """Fill e_1 to e_s from m·e_m = Σ (−1)^(j−1)·p_j·e_(m−j)."""
     s, prime, sums, elementary = placement.singles, placement.prime, room.sums, room.elementary
     multinomials, entries, factors = room.tables[3:]

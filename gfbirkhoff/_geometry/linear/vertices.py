@@ -1,0 +1,130 @@
+"""The vertices of a linear block, with the slacks that are tight at each.
+
+The double description suits degenerate vertices, and gives nothing before its end. Reverse search
+suits a block that is nearly simple, and gives its first vertex at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cache, cached_property
+from itertools import count, islice
+from typing import TYPE_CHECKING, Any
+
+from ..._runtime.plans import Plan, ready
+from ..blocks import bits, members
+from ..faces.lattice import Incidence
+from ..form import over_common_denominator
+from .basis_walk import BasisWalk
+from .tableau import as_row
+
+if TYPE_CHECKING:
+    from .block import LinearBlock
+    from .double_description import DoubleDescription
+
+# The two searches take turns. The first turn pivots on so many entries, and the other search may
+# do so many comparisons for each.
+_FIRST_ENTRIES, _COMPARISONS_PER_ENTRY = 300_000, 500
+# To set up the double description takes about this long for each entry of the system.
+_ENTRY_SECONDS = 2e-6
+
+
+class Vertices:
+    """The search for the vertices of a bounded block. It goes on where it was left."""
+
+    def __init__(self, block: LinearBlock) -> None:
+        self._block = block
+
+    def within(self, seconds: float) -> Incidence | None:
+        """Search until this time is used up, counting all earlier calls."""
+        block = self._block
+        if not block.known_vertices:
+            setup = (block.slack_count + block.width) * block.width * _ENTRY_SECONDS
+            if setup > seconds and "_search" not in vars(self):
+                return None
+            while "_incidence" not in vars(self):
+                # The rays would all have to be written as vertices.
+                if (
+                    self._search.seconds + self._search.ray_count * block.width * _ENTRY_SECONDS / 2
+                    > seconds
+                ):
+                    return None
+                if self._search.is_done:
+                    break
+                self._search.step()
+        return self._incidence
+
+    def by_work(self, work: float) -> Incidence | None:
+        """Do as `within`, with an outcome that depends on no machine and on no earlier call."""
+        while not self._search.is_done and self._search.work <= work:
+            self._search.step()
+        return self._incidence if self._search.work <= work else None
+
+    def plan(self) -> Plan[Incidence]:
+        if self._block.known_vertices:
+            return ready(self._incidence)
+        return self._search.plan().then(lambda _: self._incidence)
+
+    def __iter__(self) -> Iterator[tuple[Any, ...]]:
+        if self._block.known_vertices:
+            yield from self._block.known_vertices
+            return
+        walk, seen = BasisWalk(self._block), set[tuple[Any, ...]]()
+        frames = walk.frames()
+        for turn in count():
+            entries, read = _FIRST_ENTRIES << turn, 0
+            for frame in islice(
+                frames, most := 1 + entries // (walk.frame_length * (1 + self._block.dimension))
+            ):
+                read += 1
+                # A degenerate vertex has several bases.
+                if (vertex := walk.vertex(frame)) not in seen:
+                    seen.add(vertex)
+                    yield vertex
+            if read < most:
+                return
+            if self._block.is_bounded and (
+                found := self.by_work(2 * entries * _COMPARISONS_PER_ENTRY)
+            ):
+                yield from (vertex for vertex in found.vertices if vertex not in seen)
+                return
+
+    @cached_property
+    def _order(self) -> list[int]:
+        """The lexicographic order of the slacks, in which the cones on the way stay small."""
+        rows = [as_row(form, self._block.width) for form in self._block.inequalities]
+        return sorted(range(len(rows)), key=rows.__getitem__)
+
+    @cached_property
+    def _search(self) -> DoubleDescription:
+        from .double_description import DoubleDescription
+
+        forms = self._block.chart.forms(self._block.inequalities)
+        return DoubleDescription([forms[i] for i in self._order])
+
+    @cached_property
+    def _incidence(self) -> Incidence:
+        from .arrays import zero_sets
+
+        block = self._block
+        if block.known_vertices:
+            forms = [as_row(form, block.width) for form in block.inequalities]
+            tight = zero_sets(list(map(homogeneous, block.known_vertices)), forms)
+            return Incidence(block.dimension, list(block.known_vertices), tight, len(forms))
+        slacks = [self._order[k] for k in self._search.cuts]
+        vectors, fraction = block.chart.vectors(self._search.rays), cache(_fraction)
+        vertices = (tuple(fraction(entry, t) for entry in entries) for t, *entries in vectors)
+        pairs = sorted(zip(vertices, self._search.tight, strict=True))
+        tight = [bits(slacks[k] for k in members(own)) for _, own in pairs]
+        return Incidence(block.dimension, [vertex for vertex, _ in pairs], tight, block.slack_count)
+
+
+def homogeneous(point: Sequence[Any]) -> list[int]:
+    """Return the primitive vector (t, t·point)."""
+    numerators, common = over_common_denominator(point)
+    return [common, *numerators]
+
+
+def _fraction(numerator: int, denominator: int) -> Fraction | int:
+    return Fraction(numerator, denominator) if numerator % denominator else numerator // denominator
