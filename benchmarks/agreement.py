@@ -1,9 +1,9 @@
 """Checks on random polytopes that all methods agree, with enumeration and with other programs.
 
-Usage: python benchmarks/agreement.py [NETWORKS [SYSTEMS [FIRST SEED]]]
+Usage: python benchmarks/agreement.py [NETWORKS [SYSTEMS [HULLS [FIRST SEED]]]]
 
 Every twentieth network also goes to Normaliz, and where it has a dimension, to LattE. Every fourth
-linear system that has a dimension goes to Normaliz.
+linear system that has a dimension goes to Normaliz, and so does every fourth hull.
 """
 
 from __future__ import annotations
@@ -26,16 +26,22 @@ import sympy
 
 import gfbirkhoff as gfb
 from gfbirkhoff._engines.counting import counts
-from tests.forcing import forced
 
 sys.path.insert(0, str(jobs.ROOT))
+import pickle
+import shutil
+from fractions import Fraction
+
+from gfbirkhoff._geometry.linear.vertices import homogeneous
+from tests.forcing import forced
 from tests.support import Case, q, t, table_case
-from tests.systems import small_system
+from tests.systems import slack, small_system
 
 _MOST_ENUMERATED, _MOST_SYMBOLIC_TERMS, _MOST_TERMS = 300, 60, 2000
 # A way that is estimated to take longer does not apply.
 _SECONDS = 0.1
 _DILATIONS = 1, 2, 3
+_FORMS = "in Python", "compiled"
 _FAR = 10**6 + 3
 # Normaliz lists every constituent, which a long period makes slow.
 _LONGEST_PERIOD = 2000
@@ -176,7 +182,7 @@ def check_system(seed: int, tally: Counter[str]) -> None:
         answers = {"partial sums": [polytope.count_lattice_points(k) for k in _DILATIONS]}
     answers["listing"] = [sum(1 for _ in polytope.lattice_points(k)) for k in _DILATIONS]
     far = set()
-    for way, form in product(("characters", "cones"), ("in Python", "compiled")):
+    for way, form in product(("characters", "cones"), _FORMS):
         with forced(way, form):
             answers[f"{way}, {form}"] = [polytope.count_lattice_points(k) for k in _DILATIONS]
             far.add(polytope.count_lattice_points(_FAR * polytope._support.stride))
@@ -194,6 +200,65 @@ def check_system(seed: int, tally: Counter[str]) -> None:
         compare_faces(seed, polytope, tally)
 
 
+def random_points(draw: random.Random) -> list[list[Fraction]]:
+    """Return points with repeats, inner ones and fractions, and often in a lower dimension."""
+    d, denominators = (
+        draw.choice([1, 2, 2, 3, 3, 3, 4, 4, 5]),
+        draw.choice([[1], [1], [1, 1, 2], [1, 2, 3]]),
+    )
+    low, high = draw.choice([(0, 1), (-1, 1), (-2, 3) if d < 4 else (0, 2)])
+
+    def point() -> list[Fraction]:
+        denominator = draw.choice(denominators)
+        return [Fraction(draw.randint(low, high), denominator) for _ in range(d)]
+
+    points = [point() for _ in range(d + 1 + draw.randint(0, 7))]
+    points += [
+        [(a + b) / 2 for a, b in zip(*draw.choices(points, k=2), strict=True)] for _ in range(2)
+    ]
+    forms = [[draw.randint(-1, 2) for _ in range(d + 1)] for _ in range(draw.choice([0, 0, 1, 2]))]
+    return [[*p, *(slack(form, p) for form in forms)] for p in [*points, draw.choice(points)]]
+
+
+def enumerated(points: list[list[Fraction]], hull: gfb.Polytope, k: int) -> int:
+    """Try each point of a box."""
+    ranges = [
+        range(math.ceil(k * min(c)), math.floor(k * max(c)) + 1) for c in zip(*points, strict=True)
+    ]
+    system = hull._constraints
+    return sum(
+        all(not form.at(x) + (k - 1) * form.constant for form in system.equations)
+        and all(form.at(x) + (k - 1) * form.constant >= 0 for form in system.inequalities)
+        for x in product(*ranges)
+    )
+
+
+def check_hull(seed: int, tally: Counter[str]) -> None:
+    points = random_points(random.Random(seed))
+    hull, copy = gfb.convex_hull(points), pickle.loads(pickle.dumps(gfb.convex_hull(points)))
+    series = {"the dual way": copy.ehrhart_series(method="cones"), "auto": hull.ehrhart_series()}
+    volumes, counts = {copy.volume(method="cones")}, set()
+    for form in _FORMS:
+        with forced(form):
+            series[f"the primal way, {form}"] = hull.ehrhart_series(method="triangulation")
+            volumes.add(copy.volume(method="triangulation"))
+        with forced("lattice points", form):
+            counts.add(tuple(hull.count_lattice_points(k) for k in _DILATIONS[:2]))
+    counts.add(tuple(map(hull.ehrhart_quasipolynomial(), _DILATIONS[:2])))
+    counts.add(tuple(enumerated(points, hull, k) for k in _DILATIONS[:2]))
+    if seed % 4 == 0 and shutil.which("normaliz"):
+        rays = [homogeneous(point) for point in points]
+        series["Normaliz"] = peers.normaliz_series_of_rays(rays, hull._support.stride)
+    is_same = sorted(hull.vertices()) == sorted(copy.vertices())
+    if not is_same or len(set(map(str, series.values()))) + len(volumes) + len(counts) > 3:
+        sys.exit(f"seed {seed}: the hull of {points} gives {series}, {volumes} and {counts}")
+    tally.update(f"hulls, by {name}" for name in series)
+    tally["hulls with a rational vertex"] += any(
+        x % 1 for vertex in hull.vertices() for x in vertex
+    )
+    tally["hulls of a lower dimension"] += hull.dimension < len(points[0])
+
+
 def compare_faces(seed: int, polytope: gfb.Polytope, tally: Counter[str]) -> None:
     try:
         theirs = peers.normaliz_f_vector(polytope)
@@ -207,7 +272,7 @@ def compare_faces(seed: int, polytope: gfb.Polytope, tally: Counter[str]) -> Non
         tally["f-vectors compared with Normaliz"] += 1
 
 
-def main(count: int = 10_000, systems: int = 2000, first: int = 0) -> None:
+def main(count: int = 10_000, systems: int = 2000, hulls: int = 2000, first: int = 0) -> None:
     jobs.load_kernels()
     gfb.set_config(workers=1)
     warnings.simplefilter("ignore")
@@ -216,8 +281,10 @@ def main(count: int = 10_000, systems: int = 2000, first: int = 0) -> None:
         check(seed, tally)
     for seed in range(first, first + systems):
         check_system(seed, tally)
+    for seed in range(first, first + hulls):
+        check_hull(seed, tally)
     print(
-        f"All agree on {count:,} networks and {systems:,} systems.\n\n"
+        f"All agree on {count:,} networks, {systems:,} systems and {hulls:,} hulls.\n\n"
         "| Answers by | Number |\n|---|--:|"
     )
     for name, number in sorted(tally.items()):

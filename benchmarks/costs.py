@@ -13,12 +13,14 @@ import os
 import subprocess
 import sys
 import time
+from collections import Counter, deque
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 from unittest import mock
 
 import estimates
+import everyday
 import jobs
 import numpy as np
 import sympy
@@ -27,15 +29,24 @@ from machine import hardware
 import gfbirkhoff as gfb
 from gfbirkhoff._engines.cones.term_count import TermCount
 from gfbirkhoff._engines.cones.todd_sum import ToddSum
+from gfbirkhoff._engines.cones.wave_sum import waves
 from gfbirkhoff._engines.counting import dilations
+from gfbirkhoff._engines.counting.face_count import face_counts
+from gfbirkhoff._engines.counting.partial_sums import PartialSums
 from gfbirkhoff._engines.counting.partitions.partition_sum import PartitionSum
+from gfbirkhoff._engines.counting.point_count import PointCount
 from gfbirkhoff._engines.counting.problem import Problem
 from gfbirkhoff._engines.counting.unity.multiset_sum import MultisetSum, plain_seconds
 from gfbirkhoff._engines.counting.unity.table_sum import TableSum
+from gfbirkhoff._engines.methods import triangulation
 from gfbirkhoff._engines.methods.enumeration import point_seconds
 from gfbirkhoff._engines.modular.primes import Modulus
+from gfbirkhoff._engines.simplices.pulling import Pulling
 from gfbirkhoff._generating.summand import Summand
 from gfbirkhoff._generating.values.evaluation import by_terms
+from gfbirkhoff._geometry.faces.lattice import Incidence
+from gfbirkhoff._geometry.linear import double_description
+from gfbirkhoff._geometry.linear.points import Search
 from gfbirkhoff._runtime import costs, plans
 from gfbirkhoff._series import meter
 
@@ -50,6 +61,8 @@ TABLE = gfb.transportation([100, 200, 300, 400, 500], [150, 250, 350, 450, 300])
 WIDE_TABLE = gfb.transportation(
     [1213, 2309, 3407, 4519, 5623], [2119, 2467, 2803, 3127, 3463, 3092]
 )
+CLOUD = gfb.convex_hull(everyday.cloud(5, 9, 0, 12))
+_TERMS: dict[Any, int] = {}
 
 
 def block(polytope: gfb.Polytope) -> Any:
@@ -58,6 +71,10 @@ def block(polytope: gfb.Polytope) -> Any:
 
 def run(plan: plans.Plan[Any]) -> Any:
     return plans.execute(plan, "a probe")
+
+
+def coatoms(polytope: gfb.Polytope) -> list[int]:
+    return Incidence.of(block(polytope), block(polytope).vertices()).coatoms(upwards=False)
 
 
 def todd_sum(polytope: gfb.Polytope, depth: int, compiled: bool) -> None:
@@ -95,6 +112,55 @@ def table_calls() -> None:
     run(dilations.polynomial(problem, TableSum(problem, False, compiled=True)))
 
 
+def linear_walk(polytope: gfb.Polytope, compiled: bool, is_solid: bool) -> None:
+    """The estimate of the number of terms is rough, and so the true one is put in its place."""
+    walk = block(polytope).solid_walk if is_solid else block(polytope).walk()
+
+    def take(runner: Any) -> int:
+        stack, terms = walk.start(), 0
+        while stack:
+            terms += len(walk.take(stack, 1000, compiled)) // walk.frame_length
+        return terms
+
+    if (walk, compiled) not in _TERMS:
+        _TERMS[walk, compiled] = take(None)
+    run(plans.Plan(take, _TERMS[walk, compiled] * walk.term_seconds(compiled)))
+
+
+def hull(points: Any, compiled: bool) -> float:
+    with mock.patch.object(double_description, "load_delay", return_value=0 if compiled else 1e9):
+        search = double_description.DoubleDescription([(1, *point) for point in points])
+        while not search.is_done:
+            search.step()
+    return search.seconds
+
+
+def job_seconds(job: Any) -> float:
+    stack, totals, seconds = job.start(), Counter(), 0.0
+    while stack:
+        seconds += job.step(stack, totals)
+    return seconds
+
+
+def pulling(polytope: gfb.Polytope, compiled: bool) -> float:
+    rays, forms, sets = triangulation._cone(block(polytope), block(polytope).incidence_within(9))
+    return job_seconds(Pulling(rays, forms, True, sets, faces=10**4, compiled=compiled))
+
+
+def listing(t: int, compiled: bool) -> float:
+    search = Search(block(CLOUD), t)
+    search.size(0.01)
+    if compiled:
+        return job_seconds(PointCount(search.given, search.in_words(), compiled=True))
+    deque(search.runs(), 0)
+    return search.reads * search.read_seconds
+
+
+def programs(polytope: gfb.Polytope) -> float:
+    block(polytope).tableau.facets()
+    return block(polytope)._program_seconds
+
+
 def value(n: int, entry: Callable[[int], Any]) -> None:
     values = tuple((k, sympy.S(entry(k))) for k in range(n * n))
     run(by_terms(Summand(B(n)._product, sympy.S(2), values=values)))
@@ -130,6 +196,14 @@ PROBES: dict[str, Callable[[], Any]] = {
     "samples by ranks": lambda: jobs.shape("finches").sample(5_000),
     "samples by rejection": lambda: gfb.transportation(*jobs.TABLE_6).sample(20_000),
     "points": partial(points, 4, 6, 132_724),
+    "bases": partial(linear_walk, gfb.symmetric(6), False, True),
+    "bases, compiled": partial(linear_walk, gfb.symmetric(7), True, True),
+    "parts": partial(linear_walk, gfb.magic(4), False, False),
+    "parts, compiled": partial(linear_walk, gfb.symmetric(7), True, False),
+    "characters": lambda: run(waves(block(gfb.magic(4)), 60, [(0, ())])),
+    "partial sums": lambda: run(PartialSums(block(gfb.magic(4)), 8).plan()),
+    "faces": lambda: run(next(face_counts(coatoms(gfb.magic(4)), 7))),
+    "faces, compiled": lambda: run([*face_counts(coatoms(B(5)), 16)][1]),
     "a coefficient": lambda: B(5).generating_function(1).coefficient(sympy.eye(5)),
     "terms": lambda: B(5).generating_function().restrict([(0, 0)]).term_count,
     "SymEngine": lambda: B(5).generating_function().to_symengine(),
@@ -154,10 +228,23 @@ METERED: dict[str, Callable[[], Any]] = {
     "a long series": lambda: gfb.laurent_coefficient(X / (sympy.exp(X) - 1), X, 700),
     "symbolic coefficients": lambda: gfb.laurent_coefficient(1 / (sympy.exp(Y * X) + X - Z), X, 24),
 }
-PROBES |= METERED
+# These return the estimate that they have added up on their way.
+SELF_TIMED: dict[str, Callable[[], float]] = {
+    "a hull": partial(hull, everyday.cuts(6), False),
+    "a hull, compiled": partial(hull, everyday.tours(7), True),
+    "linear programs": partial(programs, gfb.polytope(*everyday.relations(everyday.metric(5)))),
+    "pulling": partial(pulling, gfb.symmetric(5), False),
+    "pulling, compiled": partial(pulling, gfb.convex_hull(everyday.hypersimplex(5, 11)), True),
+    "boxes, compiled": partial(pulling, gfb.convex_hull(everyday.cuts(6)), True),
+    "listing": partial(listing, 2, False),
+    "listing, compiled": partial(listing, 6, True),
+}
+PROBES |= METERED | SELF_TIMED
 
 
 def estimate(probe: Callable[[], Any]) -> float:
+    if probe in SELF_TIMED.values():
+        return probe()
     if probe in METERED.values():
         with mock.patch.object(meter, "charge") as charge:
             probe()

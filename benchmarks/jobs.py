@@ -383,7 +383,7 @@ def written(answer: Any) -> str:
     return str(answer.as_expr() if isinstance(answer, sympy.Poly) else answer)
 
 
-def measure(job: Callable[[], Any]) -> dict[str, Any]:
+def measure(job: Callable[[], Any], seconds: float = _REPEAT_SECONDS) -> dict[str, Any]:
     def timed() -> tuple[float, Any]:
         forget_plans()
         start = time.perf_counter()
@@ -391,7 +391,7 @@ def measure(job: Callable[[], Any]) -> dict[str, Any]:
         return time.perf_counter() - start, answer
 
     first, answer = timed()
-    repeats = max(first < 60, min(_MOST_REPEATS, int(_REPEAT_SECONDS / first)))
+    repeats = max(first < 60, min(_MOST_REPEATS, int(seconds / first)))
     return {
         "first": first,
         "warm": min((timed()[0] for _ in range(repeats)), default=first),

@@ -18,6 +18,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
+import everyday
 import jobs
 import sympy
 
@@ -52,7 +53,12 @@ JOBS: dict[str, Callable[[], Any]] = {
     "waves": lambda: gfb.symmetric(8).ehrhart_series(),
     "todd, by Barvinok": partial(jobs.knapsack, 6),
     "faces": lambda: gfb.cry(7).f_vector(),
-    "denominators": lambda: gfb.symmetric(8).volume(),
+    "denominators": lambda: gfb.symmetric(8).volume(method="cones"),
+    "pulling": lambda: gfb.convex_hull(everyday.cuts(6)).ehrhart_series(),
+    "pulling, with a table": lambda: gfb.polytope(
+        *everyday.relations(everyday.order(everyday.chains(6, 6)))
+    ).volume(),
+    "points": lambda: gfb.convex_hull(everyday.cloud(6, 9, 0, 70)).count_lattice_points(),
 }
 
 

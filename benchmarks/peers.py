@@ -70,14 +70,51 @@ def normaliz_series(polytope: gfb.Polytope) -> Result:
     """Return the Ehrhart series, written as `Polytope.ehrhart_series` writes it."""
     if (result := _normaliz(polytope, "HilbertSeries")) is None:
         return None
-    found = re.search(r"Hilbert series:\n(.*)\ndenominator.*\n(.*)", result[1])
-    numerator = fmpz_poly(list(map(int, found[1].split())))
-    stride, poles = polytope._support.stride, Counter[int]()
+    return result[0], _series_in(result[1], polytope._support.stride)
+
+
+def _series_in(output: str, stride: int) -> str:
+    found = re.search(r"(?:Hilbert|Ehrhart) series:\n(.*)\ndenominator.*\n(.*)", output)
+    numerator, poles = fmpz_poly(list(map(int, found[1].split()))), Counter[int]()
     for degree, power in re.findall(r"(\d+): *(\d+)", found[2]):
         poles.update(dict.fromkeys(sympy.divisors(int(degree) // stride), int(power)))
     series = Series(fmpz_poly(numerator.coeffs()[::stride]), poles, stride)
     reduced = Series.from_values(series.values(degree_of(poles)), 0, poles, stride)
-    return result[0], str(execute(ehrhart_series(reduced, sympy.Symbol("x")), "the series"))
+    return str(execute(ehrhart_series(reduced, sympy.Symbol("x")), "the series"))
+
+
+def _normaliz_cone(
+    kind: str, rows: list[list[int]], goal: str, most: float | None
+) -> tuple[float, str]:
+    """Run Normaliz on a cone whose first coordinate is the degree."""
+    lines = [f"amb_space {len(rows[0])}", f"{kind} {len(rows)}"]
+    lines += [*(" ".join(map(str, [*row[1:], row[0]])) for row in rows)]
+    lines += [f"grading unit_vector {len(rows[0])}", goal]
+    command = ["normaliz", f"-x={os.cpu_count()}", "job"]
+    return _run(command, {"job.in": "\n".join(lines)}, "job.out", most)
+
+
+def normaliz_series_of_rays(rays: list[list[int]], stride: int) -> str:
+    return _series_in(_normaliz_cone("cone", rays, "HilbertSeries NoGradingDenom", None)[1], stride)
+
+
+def normaliz_of(
+    vectors: list[list[int]], is_hull: bool, goal: str, most: float
+) -> tuple[float, str]:
+    """Give Normaliz the points, or the rows (b, a). Past the most seconds, its answer is empty."""
+    wanted, pattern = {
+        "series": ("HilbertSeries NoGradingDenom", ""),
+        "count": ("NumberLatticePoints", r"(\d+) lattice points in polytope"),
+        "volume": ("Multiplicity", r"multiplicity = (\d+)"),
+        "facets": ("SupportHyperplanes", r"(\d+) support hyperplanes"),
+        "vertices": ("ExtremeRays", r"(\d+) extreme rays"),
+    }[goal]
+    rows = [[1, *each] for each in vectors] if is_hull else vectors
+    try:
+        seconds, output = _normaliz_cone("cone" if is_hull else "inequalities", rows, wanted, most)
+    except subprocess.TimeoutExpired:
+        return most, ""
+    return seconds, re.search(pattern, output)[1] if pattern else _series_in(output, 1)
 
 
 def normaliz_f_vector(polytope: gfb.Polytope) -> Result:

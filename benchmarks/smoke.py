@@ -18,9 +18,10 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 ARGUMENTS = {
-    "agreement": ["2", "4", "1"],
+    "agreement": ["2", "4", "2", "1"],
     "costs": ["--tiny"],
     "estimates": ["B_8 with two zeros"],
+    "everyday": ["--measure", "cyclic 8,4"],
     "families": ["cry", "8", "8"],
     "fuzz": ["readers", "1"],
     "growth": ["--tiny"],

@@ -112,6 +112,10 @@ class Walk(PicklesFields, ABC):
         """About what share of the terms have numbers that are short enough for a kernel."""
         return 1.0
 
+    def share_done(self, pending: list[Node]) -> float | None:
+        """Return about what share of the terms lie below none of these nodes, if it can tell."""
+        return None
+
     def count(self, stack: list[Node], budget: int, compiled: bool) -> int:
         """Advance the search, and return only the number of terms passed."""
         return len(self.take(stack, budget, compiled)) // self.frame_length

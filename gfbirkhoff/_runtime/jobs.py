@@ -66,6 +66,10 @@ class Job(PicklesFields, ABC):
         """Whether this is a single unit, which runs in the caller's process and starts threads."""
         return False
 
+    def gauge(self, pending: list[Node]) -> tuple[float, float] | None:
+        """Return the estimated seconds, and the share that is truly done, if that is known."""
+        return None
+
     def kernel(self) -> ModuleType:
         """Return the compiled code, which the first call loads or compiles."""
         return import_module(self.kernel_module)

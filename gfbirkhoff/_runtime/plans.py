@@ -27,6 +27,8 @@ U = TypeVar("U")
 
 # A job with so low a bound is planned quickly, and its refusal can give a true estimate.
 _SMALL_SECONDS = 1.0
+# Most of the first kernel's load is the import of Numba, which later ones are spared.
+_LATER_KERNEL_SHARE = 0.15
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,11 @@ class Plan(Generic[T]):
         guess = like.seconds if like else 0.0
 
         def run(runner: Runner) -> U:
-            plan = following(self.run(runner))
+            runner.progress.stages += not like
+            try:
+                plan = following(self.run(runner))
+            finally:
+                runner.progress.stages -= not like
             _admit(plan, runner.progress.title)
             runner.progress.expect(max(0.0, runner.progress.left - guess) + plan.seconds)
             return plan.run(runner)
@@ -93,7 +99,8 @@ def load_delay(kernel_module: str, kind: str) -> float:
     """
     if kernel_module in sys.modules:
         return 0.0
-    return max(0.0, costs.KERNEL_LOAD - PLAIN_SECONDS[kind])
+    share = _LATER_KERNEL_SHARE if "numba" in sys.modules else 1.0
+    return max(0.0, share * costs.KERNEL_LOAD - PLAIN_SECONDS[kind])
 
 
 def listing(

@@ -30,6 +30,8 @@ class Progress:
         self.title, self._total = title, max(total, 1e-9)
         self.done = self._skipped = 0.0
         self._bar: Any = None
+        # How many stages are to follow this one, whose cost only its result will tell.
+        self.stages = 0
         self._guard, self._closed = threading.Lock(), threading.Event()
         # No work is reported while a kernel compiles, and the user should still see a sign of life.
         if self._wanted:
@@ -38,6 +40,10 @@ class Progress:
     @property
     def left(self) -> float:
         return self._total - self.done
+
+    @property
+    def is_shown(self) -> bool:
+        return self._bar is not None
 
     def expect(self, left: float) -> None:
         """Correct the first estimate."""
@@ -85,7 +91,8 @@ class Progress:
         is_fresh = worked <= 0 and spent < _TICK_SECONDS and self._total > 1e-9
         if share > _NEARLY_ALL or (seconds <= 0 and not is_fresh):
             return 0.0, f"{{desc}}: {_clock(spent)} so far"
-        return share, f"{{desc}}: {{percentage:3.0f}}%|{{bar}}| {_clock(max(seconds, 0))} left"
+        left = f"{_clock(max(seconds, 0))} left" + ", then more stages" * bool(self.stages)
+        return share, f"{{desc}}: {{percentage:3.0f}}%|{{bar}}| {left}"
 
 
 def _clock(seconds: float) -> str:

@@ -34,8 +34,16 @@ class Runner:
             tally = self._checkpoint.record.tallies.setdefault(job.key, tally)
             self.progress.skip(tally.work)
         if tally.pending:
-            before = tally.work
-            self._drain(pool_for(job), tally, watch)
+            before, left = tally.work, self.progress.left
+
+            def look() -> None:
+                watch()
+                if self.progress.is_shown and (gauged := job.gauge(tally.pending)):
+                    seconds, share = gauged
+                    later = max(0.0, left - max(0.0, seconds - before))
+                    self.progress.expect(later + tally.work * (1 - share) / share)
+
+            self._drain(pool_for(job), tally, look)
             PLAIN_SECONDS[job.kind] += 0.0 if job.compiled else tally.work - before
         return tally.totals
 

@@ -13,7 +13,7 @@ import sympy
 
 import gfbirkhoff as gfb
 from gfbirkhoff._engines.cones import cone_sum
-from gfbirkhoff._runtime import jobs, progress, runner
+from gfbirkhoff._runtime import jobs, plans, progress, runner
 from tests.support import known, poly, python
 
 BIRKHOFF = known("birkhoff")
@@ -153,6 +153,26 @@ def test_a_bar_shows_only_what_can_be_foretold(capsys):
     assert re.fullmatch(r"job:   0%\|.*\| 1:59:\d\d left", line(7250))
     for outgrown in (line(8, 2, 7), line(0, 1, 1), line(0), line(8)):
         assert re.fullmatch(r"job: 01:0\d so far", outgrown)
+
+
+def test_a_bar_says_when_more_stages_follow():
+    def line(runner):
+        runner.progress.add(2)
+        return runner.progress._line(60)[1]
+
+    first = plans.Plan(line, 8)
+    assert plans.execute(first.then_plan(plans.ready), "job").endswith("left, then more stages")
+    assert plans.execute(first.then_plan(plans.ready, plans.ready(0)), "job").endswith(" left")
+
+
+def test_the_share_of_a_walk_does_not_rest_on_its_estimate():
+    walk = gfb.symmetric(6)._support.factors[0].block.solid_walk
+    stack, terms, seen = walk.start(), 0, []
+    while stack:
+        terms += walk.count(stack, 100, compiled=True)
+        seen.append((terms, walk.share_done(stack)))
+    assert len(seen) > 10
+    assert max(abs(done / terms - share) for done, share in seen) < 0.2
 
 
 def dense_mask(n):

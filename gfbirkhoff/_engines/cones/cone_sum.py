@@ -91,6 +91,12 @@ class ConeSum(Job):
         )
         return len(frames) // size * seconds
 
+    def gauge(self, pending: list[Node]) -> tuple[float, float] | None:
+        share = self.walk.share_done(pending)
+        return (
+            (self.walk.size.terms * self.term_seconds(len(self.points)), share) if share else None
+        )
+
     def term_seconds(self, points: int) -> float:
         product = points * self.modulus.product_seconds
         if self.compiled:

@@ -75,6 +75,9 @@ class WaveSum(Job):
             totals[self.slot(n, s, k)] += residue
         return count * seconds
 
+    def gauge(self, pending: list[Node]) -> tuple[float, float]:
+        return self.walk.size.terms * self.basis_seconds, self.walk.share_done(pending)
+
     def slot(self, n: int, s: int, k: int) -> int:
         return (n * (n - 1) // 2 + s) * self.powers + k
 

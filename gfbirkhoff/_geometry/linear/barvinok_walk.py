@@ -103,6 +103,9 @@ class BarvinokWalk(LinearWalk):
         bases = self._bases.size.terms
         return Size(bases if bases >= HUGE else bases * _parts(self.block)[0])
 
+    def share_done(self, pending: list[Node]) -> float:
+        return self._bases.share_done(pending)
+
     @property
     def compiled_share(self) -> float:
         return _parts(self.block)[1]

@@ -13,6 +13,8 @@ objective. Its vertex has the denominator D.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from ..searches import Integers, zeros
 from .frames import (
     COLUMNS,
@@ -79,6 +81,19 @@ def search(
                 if row >= 0 and _leads_back(shape, out, at, row, column, order):
                     pivot(shape, out, at, row, column, stack, state[FRAMES] * size)
                     state[FRAMES] += 1
+
+
+def way_to_root(shape: list[int], frame: list[int]) -> Iterator[tuple[int, ...]]:
+    """Yield a basis, and all those above it in the search."""
+    d, objective = shape[DIMENSION], row_at(shape, 0, shape[ROWS] - 1)
+    order, position = zeros(d), zeros(len(shape))
+    while True:
+        yield tuple(sorted(frame[COLUMNS : COLUMNS + d]))
+        sort_columns(shape, frame, 0, order, position)
+        if not (column := next((j for j in order if frame[objective + j] < 0), 0)):
+            return
+        before, frame = frame, frame.copy()
+        pivot(shape, before, 0, leaving(shape, before, 0, column, order), column, frame, 0)
 
 
 def pivot(

@@ -16,7 +16,7 @@ from ..cone import Cone
 from ..searches import Integers
 from ..walk import Size
 from . import searches
-from .bases import BASES, FRAMES, STALLED, WRITTEN
+from .bases import BASES, FRAMES, STALLED, WRITTEN, way_to_root
 from .frames import (
     COLUMNS,
     COORDINATES,
@@ -105,6 +105,15 @@ class BasisWalk(LinearWalk):
     @property
     def size(self) -> Size:
         return Size(self.survey.bases)
+
+    def share_done(self, pending: list[Node]) -> float:
+        """A sample is done once no basis on its way to the root is waiting."""
+        waiting = set(pending)
+        return (1 + sum(map(waiting.isdisjoint, self._ancestors))) / (2 + len(self._ancestors))
+
+    @cached_property
+    def _ancestors(self) -> list[list[Node]]:
+        return [list(way_to_root(self.shape, frame)) for frame in self.samples]
 
     @cached_property
     def compiled_share(self) -> float:

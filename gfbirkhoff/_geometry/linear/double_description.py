@@ -31,6 +31,8 @@ _KERNEL = f"{adjacency.__name__}_kernel"
 _SIFTED_PRODUCTS = 2**17
 # In comparisons of two words: the calls for one form, and an entry of a ray, short or long.
 _CALLS, _ENTRY, _LONG_ENTRY = 200_000, 5, 100
+# In Python, to turn a row of words into a set takes as long as so many comparisons.
+_CONVERSION = 15
 
 
 class _Stage(NamedTuple):
@@ -145,7 +147,7 @@ def _crossed_edges(
 ) -> Iterator[tuple[IntegerArray, int, float]]:
     """Yield batches of the edges whose rays have opposite signs, with their work and seconds."""
     sign = 1 if np.count_nonzero(signs > 0) < np.count_nonzero(signs < 0) else -1
-    comparisons = len(tight) * (np.count_nonzero(signs == sign) + 10)
+    comparisons = len(tight) * (np.count_nonzero(signs == sign) + _CONVERSION)
     is_compiled = load_delay(_KERNEL, "adjacency") <= comparisons * costs.COMPARISON
     if is_compiled and _KERNEL not in sys.modules:
         yield np.zeros((0, 2), np.int64), 0, load_delay(_KERNEL, "adjacency")
@@ -153,14 +155,14 @@ def _crossed_edges(
     # An edge lies on rank − 2 hyperplanes, so only a ray near this side can matter.
     near = backend.meeting(tight, np.bitwise_or.reduce(tight[signs == sign]), rank - 2)
     sets, signs = backend.prepared(tight[near]), signs[near]
-    own = np.flatnonzero(signs == sign)
+    own, converted = np.flatnonzero(signs == sign), _CONVERSION * (len(tight) + len(near))
     batch = 1 + int(STEP_SECONDS / 5 / costs.COMPILED_COMPARISON) // (len(near) * tight.shape[1])
     for start in range(0, len(own), batch):
         pairs, tests = backend.edges(sets, signs, own[start : start + batch], rank - 2)
         tests += len(near) * len(own[start : start + batch])
         work, seconds = _timed(tests * min(tight.shape[1], rank))
         if not is_compiled:
-            seconds = tests * costs.COMPARISON
+            seconds = (tests + converted * (not start)) * costs.COMPARISON
             PLAIN_SECONDS["adjacency"] += seconds
         yield near[np.array(pairs, np.int64).reshape(-1, 2)], work, seconds
 

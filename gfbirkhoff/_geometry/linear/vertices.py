@@ -24,8 +24,9 @@ if TYPE_CHECKING:
     from .double_description import DoubleDescription
 
 # The two searches take turns. The first turn pivots on so many entries, and the other search may
-# do so many comparisons for each.
+# do so many comparisons for each, beside those that any cut takes.
 _FIRST_ENTRIES, _COMPARISONS_PER_ENTRY = 300_000, 500
+_COMPARISONS_PER_CUT = 500_000
 # To set up the double description takes about this long for each entry of the system.
 _ENTRY_SECONDS = 2e-6
 
@@ -85,7 +86,10 @@ class Vertices:
             if read < most:
                 return
             if self._block.is_bounded and (
-                found := self.by_work(2 * entries * _COMPARISONS_PER_ENTRY)
+                found := self.by_work(
+                    2 * entries * _COMPARISONS_PER_ENTRY
+                    + self._block.slack_count * _COMPARISONS_PER_CUT
+                )
             ):
                 yield from (vertex for vertex in found.vertices if vertex not in seen)
                 return

@@ -28,7 +28,9 @@ def grid_order(rows, columns):
     x = sympy.Matrix(rows, columns, sympy.symbols(f"x:{rows * columns}"))
     covers = [x[i, j] <= x[i, j + 1] for i in range(rows) for j in range(columns - 1)]
     covers += [x[i, j] <= x[i + 1, j] for i in range(rows - 1) for j in range(columns)]
-    return gfb.polytope([*covers, *(entry >= 0 for entry in x), *(entry <= 1 for entry in x)])
+    return gfb.polytope(
+        [*covers, *(entry >= 0 for entry in x), *(entry <= 1 for entry in x)], list(x)
+    )
 
 
 def plane_partitions(a, b, c):
