@@ -93,9 +93,14 @@ class Polytope(Faces, Valuations, metaclass=pickling.PublicClass):
         Counts the lattice points of several dilations without the generating function, and
         interpolates. It is best for B_n and its faces with few zeros, for staircase shapes such as
         `cry`, for tables with few rows or columns, and for small margins.
+    ``"triangulation"``
+        Cuts the polytope itself into simplices, and counts the lattice points that each of them
+        adds. It is best for a small volume, for vertices on many facets, and where faces repeat, as
+        in order polytopes and hypersimplices.
 
-    For a block that is no network, ``"auto"`` and ``"cones"`` sum over characters (roots of unity)
-    or over the cones of Barvinok's decomposition, and ``"count"`` reaches only small cases.
+    For a block that is no network, ``"cones"`` sums over characters (roots of unity) or over the
+    cones of Barvinok's decomposition, and ``"count"`` reaches only small cases. For its series and
+    its volume, ``"auto"`` chooses between ``"cones"`` and ``"triangulation"``.
 
     **The empty polytope** has the dimension −1 and the volume 0. It has no lattice point, even at
     t = 0, and no mean.
