@@ -148,10 +148,23 @@ class PartialSums:
             is_forced = any(touch.least == touch.most for touch in level.touches)
             values = 1.0 if is_forced else saturated(max(0, level.most - level.least + 1))
             is_summed = not level.step
-            moves += states * (_MOVES_PER_STATE + (1.0 if is_summed else values))
+            moves += states * (
+                self._range_moves(level) + (1.0 if is_summed else values) * self._length
+            )
             states = saturated(min(states * values, math.exp(min(logarithm, 300))))
             most = max(most, states)
         return (0.0, 1.0) if self._is_empty else (saturated(moves), most)
+
+    @property
+    def _length(self) -> float:
+        """How many times as long as usual an addition of states takes."""
+        return 1 + self._unit.bit_length() / 2000
+
+    def _range_moves(self, level: _Level) -> float:
+        """Each constraint divides the state, in a time that grows as the square of its length."""
+        return max(_MOVES_PER_STATE, len(level.touches)) * (
+            1 + (self._unit.bit_length() / 1000) ** 2
+        )
 
     def layers(self, runner: Runner) -> Iterator[Mapping[int, int]]:
         """Yield the layer before each variable, and then the last."""

@@ -20,8 +20,9 @@ from ..._geometry.linear.block import LinearBlock
 from ..._geometry.linear.frames import INDEX
 from ..._runtime import costs
 from ..._runtime.limits import HUGE, amount, saturated
-from ..._runtime.planner import Candidate, cheapest
+from ..._runtime.planner import Candidate, cheapest, seconds_to_beat
 from ..._runtime.plans import Plan, deferred, is_refused, ready, unless_refused
+from ..._runtime.resumption import resuming
 from ..._runtime.runner import Runner
 from ..cones.bounds import count_bits
 from ..cones.characters import divisors
@@ -115,8 +116,13 @@ def _by_walks(
             return replace(made, seconds=made.seconds * max(1.0, missed))
         return made
 
+    def unless_slow_to_estimate() -> Iterator[Plan[T]]:
+        is_known = block.solid_walk.size.terms < HUGE and not resuming()
+        if not (is_known and block.walk().reducing_seconds > seconds_to_beat()):
+            yield guarded(by_cones)
+
     yield Candidate("characters", partial(guarded, by_characters), block.bases_effort)
-    yield Candidate("cones", partial(guarded, by_cones), cone_effort(block))
+    yield Candidate("cones", unless_slow_to_estimate, cone_effort(block))
 
 
 def cheapest_volume(block: LinearBlock) -> Plan[fmpq]:

@@ -21,11 +21,15 @@ def meeting(tight: IntegerArray, some: IntegerArray, least: int) -> IntegerArray
 
 
 def edges(
-    sets: Sequence[int], signs: IntegerArray, own: IntegerArray, least: int
-) -> tuple[list[tuple[int, int]], int]:
-    """Return the edges from these rays to those of the other sign, and the number of tests."""
-    found, tests = [], 0
-    for ray in own.tolist():
+    sets: Sequence[int], signs: IntegerArray, own: IntegerArray, least: int, budget: int
+) -> tuple[list[tuple[int, int]], int, int]:
+    """Take some of these rays, for about so many tests, and find their edges to the other sign.
+
+    Return the edges, and the numbers of the rays that are done and of the tests.
+    """
+    found, done, tests = [], 0, 0
+    while done < len(own) and tests <= budget:
+        ray, done, tests = int(own[done]), done + 1, tests + len(sets)
         tight = sets[ray]
         close = [k for k, other in enumerate(sets) if (tight & other).bit_count() >= least]
         close.remove(ray)
@@ -38,4 +42,4 @@ def edges(
                 maximal.append(common)
                 if signs[k] == -signs[ray]:
                     found.append((ray, k))
-    return found, tests
+    return found, done, tests

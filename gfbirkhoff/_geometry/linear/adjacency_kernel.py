@@ -23,15 +23,15 @@ def meeting(tight: IntegerArray, some: IntegerArray, least: int) -> IntegerArray
 
 
 def edges(
-    sets: tuple[IntegerArray, IntegerArray], signs: IntegerArray, own: IntegerArray, least: int
-) -> tuple[IntegerArray, int]:
-    parts, tests = [], 0
-    while len(own):
-        found = np.empty(4 * len(signs), np.int64)
-        done, count, more = _edges(*sets, signs, own, least, found)
-        own, tests = own[done:], tests + more
-        parts.append(found[:count])
-    return np.concatenate(parts), tests
+    sets: tuple[IntegerArray, IntegerArray],
+    signs: IntegerArray,
+    own: IntegerArray,
+    least: int,
+    budget: int,
+) -> tuple[IntegerArray, int, int]:
+    found = np.empty(4 * len(signs) + 10_000, np.int64)
+    done, count, tests = _edges(*sets, signs, own, least, budget, found)
+    return found[:count], done, tests
 
 
 # Neither kernel returns an array, since Ctrl-C at that moment would become a SystemError.
@@ -56,20 +56,21 @@ def _is_within(tight: IntegerArray, ray: int, other: int, third: int) -> bool:
     return True
 
 
-@kernel(f"UniTuple(i8, 3)({_SETS}, {_SETS}, {ROW}, {ROW}, i8, {ROW})")
+@kernel(f"UniTuple(i8, 3)({_SETS}, {_SETS}, {ROW}, {ROW}, i8, i8, {ROW})")
 def _edges(
     tight: IntegerArray,
     by_words: IntegerArray,
     signs: IntegerArray,
     own: IntegerArray,
     least: int,
+    budget: int,
     found: IntegerArray,
 ) -> tuple[int, int, int]:
     """Write edges while there is room. Return the rays done, the entries written and the tests."""
     size, done, count, tests = len(signs), 0, 0, 0
     shared, close, neighbours = np.empty((3, size), np.int64)
-    while done < len(own) and count + 2 * size <= len(found):
-        ray, done = own[done], done + 1
+    while done < len(own) and tests <= budget and count + 2 * size <= len(found):
+        ray, done, tests = own[done], done + 1, tests + size
         shared[:] = 0
         for word in range(len(by_words)):
             row, mask = by_words[word], tight[ray, word]

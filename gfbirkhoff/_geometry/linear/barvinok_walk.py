@@ -103,6 +103,12 @@ class BarvinokWalk(LinearWalk):
         bases = self._bases.size.terms
         return Size(bases if bases >= HUGE else bases * _parts(self.block)[0])
 
+    @property
+    def reducing_seconds(self) -> float:
+        """About how long `size` takes to reduce lattices, which only large indices need."""
+        is_large = fmean(frame[INDEX].bit_length() for frame in self._bases.samples) > 12
+        return is_large * 20 * self.block.dimension**4 * costs.BASIS_ENTRY
+
     def share_done(self, pending: list[Node]) -> float:
         return self._bases.share_done(pending)
 

@@ -257,7 +257,7 @@ class LinearBlock(Block):
     def bases_effort(self) -> float:
         """About how long it takes to estimate the number of bases. It needs no tableau."""
         n, d = self.slack_count, self.dimension
-        return self._program_seconds + survey_seconds(d, n, (n + self.width - d + 2) * (d + 2))
+        return self._program_seconds + survey_seconds(d, n, (n + self.width - d + 2) * (d + 6))
 
     @property
     def walk_effort(self) -> float:
@@ -267,7 +267,7 @@ class LinearBlock(Block):
     def search_effort(self) -> float:
         """About how long it takes to set up the search for lattice points."""
         n, d = self.slack_count, self.dimension
-        return 0.003 + (n + self.width) * d * 2e-6 + self._program_seconds * (n > 2 * d)
+        return 0.003 + (n + self.width) * d * 1e-5 + self._program_seconds * (n > 2 * d)
 
     @property
     def solid_walk(self) -> BasisWalk:

@@ -45,7 +45,7 @@ class _Stage(NamedTuple):
 
 
 class DoubleDescription:
-    """The forms must span their space, and the cone must have an interior. They cut in turn."""
+    """The forms must span their space, so that the cone holds no line. They cut in turn."""
 
     def __init__(self, forms: Sequence[Sequence[int]]) -> None:
         basis, self._forms = independent(forms), exact(forms)
@@ -61,7 +61,7 @@ class DoubleDescription:
 
     @property
     def is_done(self) -> bool:
-        return not len(self._stage.waiting)
+        return not (len(self._stage.waiting) and len(self._stage.rays))
 
     @property
     def ray_count(self) -> int:
@@ -122,7 +122,7 @@ class DoubleDescription:
             self._stage = _Stage(rays, tight, cuts, waiting)
             yield _timed(_CALLS + len(sifted) * rays.size * entry // _ENTRY)
             return
-        signs, pairs = np.sign(values).astype(np.int64), []
+        signs, pairs = np.sign(values).astype(np.int64), [np.zeros((0, 2), np.int64)]
         for found, work, seconds in _crossed_edges(tight, signs, rays.shape[1]):
             pairs.append(found)
             memory = sum(map(len, pairs)) * 8 * (entry * rays.shape[1] + 4 * tight.shape[1])
@@ -156,14 +156,14 @@ def _crossed_edges(
     near = backend.meeting(tight, np.bitwise_or.reduce(tight[signs == sign]), rank - 2)
     sets, signs = backend.prepared(tight[near]), signs[near]
     own, converted = np.flatnonzero(signs == sign), _CONVERSION * (len(tight) + len(near))
-    batch = 1 + int(STEP_SECONDS / 5 / costs.COMPILED_COMPARISON) // (len(near) * tight.shape[1])
-    for start in range(0, len(own), batch):
-        pairs, tests = backend.edges(sets, signs, own[start : start + batch], rank - 2)
-        tests += len(near) * len(own[start : start + batch])
+    each = costs.COMPILED_COMPARISON * tight.shape[1] if is_compiled else costs.COMPARISON
+    while len(own):
+        pairs, done, tests = backend.edges(sets, signs, own, rank - 2, int(STEP_SECONDS / each))
         work, seconds = _timed(tests * min(tight.shape[1], rank))
         if not is_compiled:
-            seconds = (tests + converted * (not start)) * costs.COMPARISON
+            seconds = (tests + converted) * costs.COMPARISON
             PLAIN_SECONDS["adjacency"] += seconds
+        own, converted = own[done:], 0
         yield near[np.array(pairs, np.int64).reshape(-1, 2)], work, seconds
 
 

@@ -43,8 +43,11 @@ class Survey:
 
 def survey_seconds(d: int, slacks: int, entries: int) -> float:
     """Return about how long the survey of a block takes, if its frames have so many entries."""
-    steps = min(_MOST_STEPS, d * (slacks - d))
-    return 3 * min(_WORK, (1 + steps * min(d, slacks - d)) * (50 + entries)) * costs.BASIS_ENTRY
+    farthest = min(d, slacks - d)
+    steps = min(_MOST_STEPS, d * (slacks - d), _WORK // ((farthest + 1) * entries))
+    # A step tries each edge, and a sample is rebuilt by a pivot for each distance.
+    pivots = farthest * (3 * max(_FEWEST_STEPS, steps) + farthest + _SAMPLES / 2)
+    return (1 + pivots) * (50 + entries) * costs.BASIS_ENTRY
 
 
 def survey(shape: list[int], root: list[int]) -> Survey:
