@@ -15,6 +15,7 @@ import sys
 import time
 from collections import Counter, deque
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 from unittest import mock
@@ -38,7 +39,6 @@ from gfbirkhoff._engines.counting.point_count import PointCount
 from gfbirkhoff._engines.counting.problem import Problem
 from gfbirkhoff._engines.counting.unity.multiset_sum import MultisetSum, plain_seconds
 from gfbirkhoff._engines.counting.unity.table_sum import TableSum
-from gfbirkhoff._engines.methods import triangulation
 from gfbirkhoff._engines.methods.enumeration import point_seconds
 from gfbirkhoff._engines.modular.primes import Modulus
 from gfbirkhoff._engines.simplices.pulling import Pulling
@@ -143,8 +143,8 @@ def job_seconds(job: Any) -> float:
 
 
 def pulling(polytope: gfb.Polytope, compiled: bool) -> float:
-    rays, forms, sets = triangulation._cone(block(polytope), block(polytope).incidence_within(9))
-    return job_seconds(Pulling(rays, forms, True, sets, faces=10**4, compiled=compiled))
+    job = Pulling.of(block(polytope), block(polytope).incidence_within(9))
+    return job_seconds(replace(job, faces=10**4, compiled=compiled))
 
 
 def listing(t: int, compiled: bool) -> float:

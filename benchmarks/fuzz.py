@@ -1,6 +1,6 @@
 """Fuzzes a parser with atheris. The only right outcomes are a result, and an error of our own.
 
-Usage: python benchmarks/fuzz.py {integrand,relation,readers,polytope,checkpoint} [SECONDS]
+Usage: python benchmarks/fuzz.py {integrand,relation,readers,polytope,polyhedron,checkpoint} [SECONDS]
 """
 
 from __future__ import annotations
@@ -69,6 +69,14 @@ POLYTOPES = [
     "title\n* note\nH-representation\nlinearity 1 3\nbegin\n3 3 real\n0 1 0\n0 0 1\n2 -1 -1\nend\n",
     "V-representation\nbegin\n***** 3 rational\n1 0 0\n1 1/2 0\n1 0 2\nend\nincidence\n",
 ]
+POLYHEDRA = [
+    "V-representation\nlinearity 1 3\nbegin\n3 4 rational\n1 0 0 0\n0 1/2 0 1\n0 0 2 1\nend\n",
+    "amb_space 3 /* note */\ncone 2\n1 0 1\n0 1 1\nsubspace 1\n1 1 0\ngrading 0 0 1\nHilbertSeries\n",
+    "amb_space 3\nequations 1 sparse\n1..2:1 3:-2;\nsigns 1 0 -1\ngrading unit_vector 3\n",
+    "amb_space auto\ninhom_inequalities [[1, 0, 1/2], [-1, 2, 3]]\nnonnegative\ntotal_degree\n",
+    "amb_space 2\nvertices transpose 2\n1 0\n0 1\n2 1\ninhom_equations 1\n1 1 -1\n",
+    "amb_space 3\npolytope 3\n0 0\n1 0\n0 1.5\n",
+]
 
 
 def integrand(data: bytes) -> None:
@@ -83,6 +91,11 @@ def polytope(data: bytes) -> None:
     """The first byte says whether the rows are points."""
     with gfb.config(limit=1):
         repr(gfb.read_polytope(io.BytesIO(data[1:]), vertices=(None, True, False)[data[0] % 3]))
+
+
+def polyhedron(data: bytes) -> None:
+    with gfb.config(limit=1):
+        repr(gfb.read_polyhedron(io.BytesIO(data)))
 
 
 def readers(data: bytes) -> None:
@@ -114,6 +127,8 @@ def seeds(name: str) -> list[bytes]:
         ]
     if name == "polytope":
         return [bytes([k]) + text.encode() for k in range(3) for text in POLYTOPES]
+    if name == "polyhedron":
+        return [text.encode() for text in POLYHEDRA + POLYTOPES]
     if name == "readers":
         files = [text.encode() for text in FILES]
         files += [module.compress(files[0]) for module in (gzip, bz2, lzma)]
@@ -143,7 +158,7 @@ def main(name: str, seconds: str = "600") -> None:
             Path(corpus, str(number)).write_bytes(seed)
         limits = [f"-max_total_time={seconds}", f"-rss_limit_mb={_MEGABYTES}"]
         limits += [f"-timeout={_SECONDS_FOR_ONE_INPUT}", "-verbosity=0", "-print_final_stats=1"]
-        targets = integrand, relation, readers, polytope, checkpoint
+        targets = integrand, relation, readers, polytope, polyhedron, checkpoint
         target = {each.__name__: each for each in targets}[name]
         atheris.Setup([sys.argv[0], corpus, *limits], guarded(target))
         atheris.Fuzz()

@@ -47,6 +47,10 @@ def _normaliz(polytope: gfb.Polytope, goal: str, most: float | None = None) -> R
     if not shutil.which("normaliz"):
         return None
     text = polytope.to_normaliz().replace("HilbertSeries", goal)
+    return normaliz_on(text, most)
+
+
+def normaliz_on(text: str, most: float | None = None) -> tuple[float, str]:
     return _run(["normaliz", f"-x={os.cpu_count()}", "job"], {"job.in": text}, "job.out", most)
 
 
@@ -70,10 +74,10 @@ def normaliz_series(polytope: gfb.Polytope) -> Result:
     """Return the Ehrhart series, written as `Polytope.ehrhart_series` writes it."""
     if (result := _normaliz(polytope, "HilbertSeries")) is None:
         return None
-    return result[0], _series_in(result[1], polytope._support.stride)
+    return result[0], series_in(result[1], polytope._support.stride)
 
 
-def _series_in(output: str, stride: int) -> str:
+def series_in(output: str, stride: int) -> str:
     found = re.search(r"(?:Hilbert|Ehrhart) series:\n(.*)\ndenominator.*\n(.*)", output)
     numerator, poles = fmpz_poly(list(map(int, found[1].split()))), Counter[int]()
     for degree, power in re.findall(r"(\d+): *(\d+)", found[2]):
@@ -90,12 +94,11 @@ def _normaliz_cone(
     lines = [f"amb_space {len(rows[0])}", f"{kind} {len(rows)}"]
     lines += [*(" ".join(map(str, [*row[1:], row[0]])) for row in rows)]
     lines += [f"grading unit_vector {len(rows[0])}", goal]
-    command = ["normaliz", f"-x={os.cpu_count()}", "job"]
-    return _run(command, {"job.in": "\n".join(lines)}, "job.out", most)
+    return normaliz_on("\n".join(lines), most)
 
 
 def normaliz_series_of_rays(rays: list[list[int]], stride: int) -> str:
-    return _series_in(_normaliz_cone("cone", rays, "HilbertSeries NoGradingDenom", None)[1], stride)
+    return series_in(_normaliz_cone("cone", rays, "HilbertSeries NoGradingDenom", None)[1], stride)
 
 
 def normaliz_of(
@@ -114,7 +117,7 @@ def normaliz_of(
         seconds, output = _normaliz_cone("cone" if is_hull else "inequalities", rows, wanted, most)
     except subprocess.TimeoutExpired:
         return most, ""
-    return seconds, re.search(pattern, output)[1] if pattern else _series_in(output, 1)
+    return seconds, re.search(pattern, output)[1] if pattern else series_in(output, 1)
 
 
 def normaliz_f_vector(polytope: gfb.Polytope) -> Result:

@@ -4,6 +4,7 @@ A polytope is a bounded set that finitely many linear equations and inequalities
 rational if all their numbers are. The package builds the Birkhoff polytopes of doubly stochastic
 matrices, the polytopes of tables, flows and magic squares, and any other rational polytope. Each of
 them is a `Polytope`, whose methods give their results as Python integers and SymPy expressions.
+A cone, or any other such set that is unbounded, is a `Polyhedron`.
 
 The examples assume ``import gfbirkhoff as gfb``, ``import sympy`` and ``import io``.
 
@@ -118,7 +119,7 @@ class PoleWarning(UserWarning):
     """
 
 
-from . import plot, toric
+from . import plot, polytopes, toric
 from ._coefficients.coefficient import laurent_coefficient
 from ._coefficients.omega import omega
 from ._compatibility.old_modules import provide_old_modules as _provide_old_modules
@@ -127,6 +128,8 @@ from ._inputs.digraph import ArcList
 from ._inputs.files.readers import margins, read_arcs, read_mask, read_table
 from ._polytopes.chamber import Chamber
 from ._polytopes.constructors import birkhoff, cry, face, flow, transportation
+from ._polytopes.polyhedra import cone, polyhedron, read_polyhedron
+from ._polytopes.polyhedron import Polyhedron
 from ._polytopes.polytope import GeneratingFunction, Polytope
 from ._polytopes.quasipolynomial import QuasiPolynomial
 from ._polytopes.systems import convex_hull, magic, polytope, read_polytope, symmetric
@@ -141,12 +144,14 @@ __all__ = [
     "CheckpointError",
     "GeneratingFunction",
     "PoleWarning",
+    "Polyhedron",
     "Polytope",
     "QuasiPolynomial",
     "Term",
     "TooLargeError",
     "birkhoff",
     "cancel",
+    "cone",
     "config",
     "convex_hull",
     "cry",
@@ -158,9 +163,12 @@ __all__ = [
     "margins",
     "omega",
     "plot",
+    "polyhedron",
     "polytope",
+    "polytopes",
     "read_arcs",
     "read_mask",
+    "read_polyhedron",
     "read_polytope",
     "read_table",
     "set_config",

@@ -1,4 +1,4 @@
-"""Pictures of faces, arborescences, roots and distributions.
+"""Pictures of polytopes, faces, arborescences, roots and distributions.
 
 They need matplotlib, which the extra ``plot`` installs. Each function draws on the axes ``ax``, or
 on a new figure, and returns the axes.
@@ -10,6 +10,7 @@ import math
 import textwrap
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -21,6 +22,7 @@ from ._inputs import arguments
 from ._inputs.bridge import fraction
 from ._inputs.types import ExpressionLike
 from ._polytopes.polytope import Polytope
+from ._polytopes.scenes import scene_of
 from ._runtime.messages import shown
 
 if TYPE_CHECKING:
@@ -28,13 +30,94 @@ if TYPE_CHECKING:
 else:
     Axes = Any  # Matplotlib is optional, and slow to import.
 
-__all__ = ["arborescence", "distribution", "mask", "roots"]
+__all__ = ["arborescence", "distribution", "mask", "polytope", "roots"]
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#F0E442", "#D55E00")
 _GREY = "#BBBBBB"
 _MOST_NUMBERED_CELLS = 24
 _MOST_BARS = 120
+
+
+def polytope(polytope: Polytope, t: int = 1, ax: Axes | None = None) -> Axes:
+    """Draw a polygon or a solid, with its lattice points.
+
+    A polytope in two or three variables is drawn in those. One in more variables is drawn in its
+    own plane or space, with its true angles and lengths.
+
+    Parameters
+    ----------
+    polytope : Polytope
+        One of the dimension 2 or 3, or of a lower one in at most three variables.
+    t : int, default 1
+        The factor by which the polytope is scaled, at least 1.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. For a solid it must have ``projection="3d"``. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes. The lattice points on the boundary and those inside have different colours.
+
+    Raises
+    ------
+    ValueError
+        If the polytope is empty or has another dimension, or if ``ax`` is of the wrong kind.
+    TypeError
+        If ``polytope`` is no `Polytope`, or ``t`` is no integer.
+    TooLargeError
+        If there are more than 20,000 lattice points.
+
+    Examples
+    --------
+    >>> ax = gfb.plot.polytope(gfb.polytopes.permutohedron(4))
+    >>> ax.get_title()
+    'The permutohedron of order 4\\n38 lattice points'
+    """
+    if not isinstance(polytope, Polytope):
+        raise TypeError(f"polytope must be a Polytope, not {type(polytope).__name__}")
+    t = arguments.integer(t, "t", 1)
+    scene = scene_of(polytope, t)
+    is_solid = len(scene.labels) == 3
+    ax = _axes(ax, "3d" if is_solid else None)
+    if (ax.name == "3d") != is_solid:
+        raise ValueError(
+            f"ax must {'' if is_solid else 'not '}have projection='3d' for this polytope"
+        )
+    from matplotlib.collections import PolyCollection
+    from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+    style: Any = {"facecolor": (_COLOURS[4], 0.1 if is_solid else 0.25), "edgecolor": _COLOURS[0]}
+    if is_solid:
+        ax.add_collection(Poly3DCollection(scene.polygons, **style))
+    else:
+        ax.add_collection(PolyCollection(scene.polygons, **style))
+    count = len(scene.boundary) + len(scene.interior)
+    dots: Any = {"s": min(30, 1 + 4000 / (count + 1)), "zorder": 3}
+    kinds = (
+        (scene.boundary, _COLOURS[0], "on the boundary"),
+        (scene.interior, _COLOURS[-1], "inside"),
+    )
+    for spots, colour, label in (each for each in kinds if each[0]):
+        ax.scatter(*zip(*spots, strict=True), color=colour, label=f"{len(spots):,} {label}", **dots)
+    columns = zip(*chain(*scene.polygons), strict=True)
+    for letter, column, label in zip("xyz", columns, scene.labels, strict=False):
+        margin = 0.25 + (max(column) - min(column)) / 25
+        ax.set(
+            **{
+                f"{letter}lim": (min(column) - margin, max(column) + margin),
+                f"{letter}label": label,
+            }
+        )
+        getattr(ax, f"{letter}axis").get_major_locator().set_params(integer=True)
+    name = description.name(polytope._constraints) + f", dilated by {t}" * (t > 1)
+    heading = textwrap.fill(name[0].upper() + name[1:], 50)
+    ax.set(aspect="equal", title=f"{heading}\n{count:,} lattice point{'s' * (count != 1)}")
+    if not scene.labels[0]:
+        ax.set_axis_off()
+    if count:
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2, frameon=False)
+    return ax
 
 
 def mask(polytope: Polytope, ax: Axes | None = None) -> Axes:
@@ -380,7 +463,7 @@ def _terms(polynomial: Any) -> dict[int, sympy.Rational]:
     return terms
 
 
-def _axes(ax: Axes | None) -> Axes:
+def _axes(ax: Axes | None, projection: str | None = None) -> Axes:
     try:
         from matplotlib.axes import Axes
     except ImportError:
@@ -390,7 +473,7 @@ def _axes(ax: Axes | None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        return pyplot.subplots(layout="constrained")[1]
+        return pyplot.figure(layout="constrained").add_subplot(projection=projection)
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be a matplotlib Axes, not {type(ax).__name__}")
     return ax

@@ -24,6 +24,7 @@ LINES = [
     "integrate 2 --mean 1",
     "verify 2",
 ]
+MODULES = {"": gfb, "plot.": gfb.plot, "polytopes.": gfb.polytopes, "toric.": gfb.toric}
 PROTOCOLS = ["__iter__", "_sympy_", "_symengine_", "_latex", "_repr_latex_"]
 
 
@@ -37,7 +38,7 @@ def parameters(function):
 def names():
     """Map each name to its parameters, or for a class to its bases. A property has None."""
     found = {}
-    for prefix, module in (("", gfb), ("plot.", gfb.plot), ("toric.", gfb.toric)):
+    for prefix, module in MODULES.items():
         for name in module.__all__:
             value = getattr(module, name)
             if inspect.isfunction(value):

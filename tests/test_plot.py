@@ -60,3 +60,28 @@ def test_bad_arguments(ax):
         gfb.plot.distribution(q ** sympy.Symbol("t"), ax)
     with pytest.raises(TypeError, match="Axes"):
         gfb.plot.roots(q, "left")
+
+
+@pytest.mark.parametrize(
+    ("polytope", "t", "kind", "counts"),
+    [
+        (gfb.polytopes.simplex(2), 4, "rectilinear", ["12 on the boundary", "3 inside"]),
+        (gfb.polytopes.permutohedron(3), 1, "3d", ["6 on the boundary", "1 inside"]),
+        (gfb.polytopes.hypersimplex(2, 4), 2, "3d", ["18 on the boundary", "1 inside"]),
+        (gfb.magic(3), 3, "rectilinear", ["4 on the boundary", "1 inside"]),
+    ],
+)
+def test_a_polytope_is_drawn_with_its_lattice_points(polytope, t, kind, counts):
+    ax = gfb.plot.polytope(polytope, t)
+    ax.figure.canvas.draw()
+    assert (ax.name, [text.get_text() for text in ax.get_legend().get_texts()]) == (kind, counts)
+    pyplot.close(ax.figure)
+
+
+def test_what_cannot_be_drawn(ax):
+    with pytest.raises(ValueError, match="dimension 2 or 3, and has 4"):
+        gfb.plot.polytope(gfb.birkhoff(3))
+    with pytest.raises(ValueError, match="projection='3d'"):
+        gfb.plot.polytope(gfb.polytopes.cube(3), ax=ax)
+    with pytest.raises(gfb.TooLargeError, match="lattice points in a picture"):
+        gfb.plot.polytope(gfb.polytopes.cube(2), 1000)

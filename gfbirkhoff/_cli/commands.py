@@ -10,7 +10,9 @@ from typing import Any
 
 import sympy
 
+from .._polytopes.polyhedron import Polyhedron
 from .._polytopes.polytope import Polytope
+from .inputs import integers
 
 _JSON_VERSION = 1
 
@@ -25,9 +27,11 @@ class Command:
     examples: tuple[str, ...]
     # The name of the formula that ends its arguments, if one does.
     last: str = ""
+    # What it does with a set that is unbounded, if it takes one.
+    on_polyhedron: Callable[[Polyhedron, Namespace], Output] | None = None
 
 
-def _envelope(polytope: Polytope, args: Namespace) -> dict[str, Any]:
+def _envelope(polytope: Polytope | Polyhedron, args: Namespace) -> dict[str, Any]:
     return {
         "format": "gfbirkhoff-result",
         "version": _JSON_VERSION,
@@ -37,7 +41,7 @@ def _envelope(polytope: Polytope, args: Namespace) -> dict[str, Any]:
     }
 
 
-def _result(polytope: Polytope, args: Namespace, value: Any, **fields: Any) -> Output:
+def _result(polytope: Polytope | Polyhedron, args: Namespace, value: Any, **fields: Any) -> Output:
     """Show the value, or in JSON the fields."""
     if args.format == "json":
         yield json.dumps(_envelope(polytope, args) | fields) + "\n"
@@ -46,7 +50,15 @@ def _result(polytope: Polytope, args: Namespace, value: Any, **fields: Any) -> O
 
 
 def _ehrhart(polytope: Polytope, args: Namespace) -> Output:
-    polynomial = polytope.ehrhart_polynomial(method=args.method)
+    if polytope._support.is_unimodular:
+        polynomial = polytope.ehrhart_polynomial(method=args.method)
+    elif (quasi := polytope.ehrhart_quasipolynomial(method=args.method)).period == 1:
+        polynomial = quasi.constituent(0)
+    else:
+        formula = quasi.as_expr()
+        return _result(
+            polytope, args, formula, quasipolynomial=str(formula), period=str(quasi.period)
+        )
     coefficients = [str(coefficient) for coefficient in reversed(polynomial.all_coeffs())]
     expression = polynomial.as_expr()
     return _result(
@@ -54,7 +66,27 @@ def _ehrhart(polytope: Polytope, args: Namespace) -> Output:
     )
 
 
+def _hilbert_series(polyhedron: Polyhedron, args: Namespace) -> Output:
+    grading = polyhedron.grading if args.grading is None else integers(args.grading, "--grading")
+    series = polyhedron.hilbert_series(grading)
+    return _result(polyhedron, args, series, series=str(series), grading=list(map(str, grading)))
+
+
+def _basis(given: Polytope | Polyhedron, args: Namespace) -> Output:
+    cone = given.cone() if isinstance(given, Polytope) else given
+    return _listed(cone, args, cone.hilbert_basis(), {})
+
+
+def _function_of_polyhedron(polyhedron: Polyhedron, args: Namespace) -> Output:
+    if args.expand or (args.t, args.root) != (None, None):
+        raise ValueError("-t, --root and --expand have no meaning for a set that is unbounded")
+    function = polyhedron.generating_function()
+    return _result(polyhedron, args, function, expression=str(function))
+
+
 def _series(polytope: Polytope, args: Namespace) -> Output:
+    if args.grading is not None:
+        raise ValueError("--grading has a meaning only for a set that is unbounded")
     expression = polytope.ehrhart_series(method=args.method)
     series = polytope._ehrhart.series("auto")  # It is the one just found.
     fields = {
@@ -87,21 +119,27 @@ def _count(polytope: Polytope, args: Namespace) -> Output:
 
 
 def _points(polytope: Polytope, args: Namespace) -> Output:
-    return _listed(polytope, args, polytope.lattice_points(args.t))
+    return _listed(
+        polytope, args, polytope.lattice_points(args.t, interior=args.interior), {"t": str(args.t)}
+    )
 
 
 def _sample(polytope: Polytope, args: Namespace) -> Output:
-    return _listed(polytope, args, polytope.sample(args.samples, args.t, seed=args.seed))
+    return _listed(
+        polytope, args, polytope.sample(args.samples, args.t, seed=args.seed), {"t": str(args.t)}
+    )
 
 
-def _listed(polytope: Polytope, args: Namespace, points: Iterable[Any]) -> Output:
+def _listed(
+    polytope: Polytope | Polyhedron, args: Namespace, points: Iterable[Any], fields: dict[str, Any]
+) -> Output:
     if args.format == "latex":
         yield from (sympy.latex(sympy.Matrix(point)) + "\n" for point in points)
     elif args.format == "text":
         yield from (json.dumps(point) + "\n" for point in points)
     else:
         # One document, written as the points come.
-        yield json.dumps(_envelope(polytope, args) | {"t": str(args.t), "points": []})[:-2]
+        yield json.dumps(_envelope(polytope, args) | fields | {"points": []})[:-2]
         for k, point in enumerate(points):
             yield ("," if k else "") + "\n" + json.dumps(_portable(point))
         yield "\n]}\n"
@@ -116,6 +154,11 @@ def _portable(entries: Any) -> Any:
 
 def _gf(polytope: Polytope, args: Namespace) -> Output:
     function = polytope.generating_function(args.t, root=args.root)
+    if args.expand:
+        if args.t is None:
+            raise ValueError("--expand goes together with -t: only an integer t gives monomials")
+        polynomial = function.expand()
+        return _result(polytope, args, polynomial, t=str(args.t), expression=str(polynomial))
     if args.format == "latex":
         return _result(polytope, args, function.to_sympy())
     text = str(function.to_symengine())
@@ -152,15 +195,27 @@ def _export(polytope: Polytope, args: Namespace) -> Output:
 COMMANDS = {
     "ehrhart": Command(
         _ehrhart,
-        "the Ehrhart polynomial",
+        "the Ehrhart polynomial or quasi-polynomial",
         ("method",),
         ("ehrhart 4", "ehrhart 6 --zero 0,0", "ehrhart --cry 5 --format latex"),
     ),
     "series": Command(
         _series,
-        "the Ehrhart series",
-        ("method",),
-        ("series --magic 4", 'series 3 --where "x_0_0 + x_1_1 + x_2_2 = 1"'),
+        "the Ehrhart series, or the Hilbert series of an unbounded set",
+        ("method", "grading"),
+        (
+            "series --magic 4",
+            'series 3 --where "x_0_0 + x_1_1 + x_2_2 = 1"',
+            'series --where "0 <= a <= b/2 <= c/3"',
+        ),
+        on_polyhedron=_hilbert_series,
+    ),
+    "basis": Command(
+        _basis,
+        "the Hilbert basis of a cone, or of the cone over a polytope",
+        (),
+        ('basis --where "0 <= b <= 3*a"', "basis --magic 3"),
+        on_polyhedron=_basis,
     ),
     "volume": Command(
         _volume,
@@ -184,7 +239,7 @@ COMMANDS = {
     "points": Command(
         _points,
         "the lattice points, one on each line",
-        ("t",),
+        ("t", "interior"),
         ("points --rows 1,2 --columns 2,1", "points 3 -t 2"),
     ),
     "sample": Command(
@@ -197,7 +252,11 @@ COMMANDS = {
         ),
     ),
     "gf": Command(
-        _gf, "the generating function", ("symbolic t", "root"), ("gf 3 --root 2", "gf 2 -t 5")
+        _gf,
+        "the generating function",
+        ("symbolic t", "root", "expand"),
+        ("gf 3 --root 2", "gf 2 -t 5 --expand"),
+        on_polyhedron=_function_of_polyhedron,
     ),
     "integrate": Command(
         _integrate,

@@ -15,6 +15,8 @@ from io import BytesIO
 from itertools import chain
 from typing import Any, TypeVar
 
+import sympy
+
 from .._inputs.files.formats import content_of
 from .._inputs.files.grid import Named
 from .._inputs.files.labels import warn_of_order
@@ -23,8 +25,17 @@ from .._inputs.files.numerals import is_numeral, label_of, whole_number
 from .._inputs.files.readers import margins, named_mask, named_table, read_arcs, read_mask
 from .._inputs.files.sources import Options, table_sheet
 from .._polytopes.constructors import birkhoff, cry, face, flow, transportation
+from .._polytopes.polyhedra import polyhedron
+from .._polytopes.polyhedron import Polyhedron
 from .._polytopes.polytope import Polytope
-from .._polytopes.systems import magic, read_polytope, symmetric
+from .._polytopes.systems import (
+    bounded_set,
+    described_in,
+    magic,
+    polyhedron_of,
+    polytope,
+    symmetric,
+)
 from .formula import parse_relations
 
 T = TypeVar("T")
@@ -54,7 +65,7 @@ def seconds(text: str) -> float | None:
         raise ArgumentTypeError(f"{text!r} is neither a number of seconds nor none") from None
 
 
-def polytope_of(args: Namespace) -> Polytope:
+def polytope_of(args: Namespace, may_be_unbounded: bool = False) -> Polytope | Polyhedron:
     if (args.rows is None) != (args.columns is None):
         raise ValueError("--rows and --columns go together")
     for flags, needed in _NEEDS.items():
@@ -65,17 +76,50 @@ def polytope_of(args: Namespace) -> Polytope:
     given += [f"--{flag}" for flag in KINDS if getattr(args, flag) is not None]
     if args.mask is not None and given not in (["--rows"], ["--table"]):
         given.append("--mask")
+    relations = list(chain.from_iterable(map(parse_relations, args.where)))
+    if relations and not given:
+        if args.zero:
+            raise ValueError("--zero needs a polytope: with --where alone, write --where 'x = 0'")
+        names = sorted(sympy.Tuple(*relations).free_symbols, key=_in_natural_order)
+        whole = polyhedron(relations, names)
+        return whole if may_be_unbounded and not whole._is_bounded else polytope(relations, names)
     if len(given) != 1:
         raise ValueError(
             "give one polytope: N, --cry, --magic, --symmetric, --polytope, --mask, --rows with "
-            "--columns, --table or --flow" + (f", not {' and '.join(given)}" if given else "")
+            "--columns, --table, --flow or --where"
+            + (f", not {' and '.join(given)}" if given else "")
         )
-    polytope = _whole(args)
-    if args.flow is not None or args.polytope is not None:
-        polytope = polytope.face([k for text in args.zero for k in _integers(text, "--zero")])
-    elif args.zero:
-        polytope = polytope.face([_integers(text.strip("()"), "--zero") for text in args.zero])
-    return polytope.where(*map(parse_relations, args.where)) if args.where else polytope
+    if args.polytope is None:
+        found = _whole(args)
+    else:
+        described = described_in(_source(args.polytope), args.vertices)
+        zeros = [k for text in args.zero for k in integers(text, "--zero")]
+        # A cone whose grading is its height stands for a polytope, as `export` writes one.
+        is_section = (
+            described.has_height and args.command != "basis" and not getattr(args, "grading", None)
+        )
+        if (
+            may_be_unbounded
+            and not is_section
+            and not (whole := polyhedron_of(described))._is_bounded
+        ):
+            if zeros:
+                raise ValueError(
+                    "--zero needs a polytope: for an unbounded set, write --where 'x_0 = 0'"
+                )
+            return whole.where(relations) if relations else whole
+        found = bounded_set(described).face(zeros)
+    if args.flow is not None:
+        found = found.face([k for text in args.zero for k in integers(text, "--zero")])
+    elif args.zero and args.polytope is None:
+        found = found.face([integers(text.strip("()"), "--zero") for text in args.zero])
+    return found.where(relations) if relations else found
+
+
+def _in_natural_order(symbol: sympy.Symbol) -> list[Any]:
+    """So x2 comes before x10."""
+    pieces = re.split(r"(\d{1,18})", symbol.name)
+    return [int(piece) if k % 2 else piece for k, piece in enumerate(pieces)]
 
 
 def _whole(args: Namespace) -> Polytope:
@@ -88,8 +132,6 @@ def _whole(args: Namespace) -> Polytope:
     for flag, family in {"cry": cry, "magic": magic, "symmetric": symmetric}.items():
         if getattr(args, flag) is not None:
             return family(getattr(args, flag))
-    if args.polytope is not None:
-        return read_polytope(_source(args.polytope), vertices=args.vertices)
     if args.flow is not None:
         arcs = _read(read_arcs, _source(args.flow), args, capacities=args.capacities)
         netflow = None if args.netflow is None else _netflow(args.netflow)
@@ -102,7 +144,7 @@ def _whole(args: Namespace) -> Polytope:
     if args.rows is None:
         assert mask is not None
         return face(mask)
-    sides = _integers(args.rows, "--rows"), _integers(args.columns, "--columns")
+    sides = integers(args.rows, "--rows"), integers(args.columns, "--columns")
     return transportation(*sides, mask, **_bounds(args, Named((tuple(sides[1]),), [], [])))
 
 
@@ -180,13 +222,13 @@ def _items(text: str, name: str) -> list[str]:
     return items
 
 
-def _integers(text: str, name: str) -> list[int]:
+def integers(text: str, name: str) -> list[int]:
     return [_integer(item, name) for item in _items(text, name)]
 
 
 def _netflow(text: str) -> list[int] | dict[int | str, int]:
     if "=" not in text:
-        return _integers(text, "--netflow")
+        return integers(text, "--netflow")
     netflow: dict[int | str, int] = {}
     for item in text.split(","):
         name, _, value = item.rpartition("=")

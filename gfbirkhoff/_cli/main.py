@@ -10,7 +10,9 @@ import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
+from typing import Any
 
+from .._polytopes.polyhedron import Polyhedron
 from .._runtime.settings import config
 from .cluster import ClusterError, on_cluster
 from .commands import COMMANDS
@@ -49,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(args: Namespace) -> None:
-    polytope = polytope_of(args)
+    command = COMMANDS[args.command]
     options = {
         name: vars(args)[name]
         for name in ("workers", "checkpoint", "progress", "limit")
@@ -59,7 +61,10 @@ def _run(args: Namespace) -> None:
         nullcontext() if args.scheduler is None else on_cluster(args.scheduler, args.checkpoint)
     )
     with config(**options), cluster, _logged() if args.verbose else nullcontext():
-        for text in COMMANDS[args.command].run(polytope, args):
+        given: Any = polytope_of(args, command.on_polyhedron is not None)
+        run = command.on_polyhedron if isinstance(given, Polyhedron) else command.run
+        assert run is not None
+        for text in run(given, args):
             _write(text)
         _write("", flush=True)
 

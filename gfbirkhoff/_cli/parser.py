@@ -32,6 +32,17 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
         {"choices": MEASURES, "default": "relative", "help": "(default: relative)"},
     ),
     "interior": ("--interior", {"action": "store_true", "help": "take only the interior points"}),
+    "expand": (
+        "--expand",
+        {"action": "store_true", "help": "print the monomials, for an integer -t"},
+    ),
+    "grading": (
+        "--grading",
+        {
+            "metavar": "D,D,...",
+            "help": "for an unbounded set, each variable's degree (default: the file's, or 1)",
+        },
+    ),
     "mean": ("--mean", {"action": "store_true", "help": "divide by the volume"}),
 }
 
@@ -54,6 +65,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         parser.error(f"{args.command} has no option {unknown[0]}")
     words = [word.strip() for word in words if word != "--"]
     named = any(getattr(args, flag) is not None for flag in (*KINDS, "mask"))
+    # With no other polytope, one word beside --where is the formula.
+    named |= bool(args.where) and len(words) == 1 and not words[0].isdecimal()
     if last := COMMANDS[args.command].last:
         if len(words) < 2 - named:
             parser.error(f"{args.command} needs a polytope, and then the {last.lower()}")
@@ -132,7 +145,7 @@ def _add_polytope(parser: argparse.ArgumentParser) -> None:
     add("--cry", metavar="N", type=integer, help="the Chan-Robbins-Yuen polytope")
     add("--magic", metavar="N", type=integer, help="the magic squares: both diagonals count too")
     add("--symmetric", metavar="N", type=integer, help="the symmetric matrices in B_N")
-    add("--polytope", metavar="FILE", help="any polytope, in LattE's or cdd's format")
+    add("--polytope", metavar="FILE", help="any polytope, in the format of LattE, cdd or Normaliz")
     add("--mask", metavar="FILE", help="the face with these allowed cells, of B_N or of a table")
     add("--rows", metavar="R,R,...", help="the tables with these row sums and --columns")
     add("--columns", metavar="C,C,...", help="their column sums")
@@ -161,7 +174,8 @@ def _add_polytope(parser: argparse.ArgumentParser) -> None:
         metavar="RELATION",
         action="append",
         default=[],
-        help="keep the part where this holds, as in 'x_0_0 + x_1_1 <= 1/2'; it may be repeated",
+        help="keep the part where this holds, as in 'x_0_0 + x_1_1 <= 1/2'; it may be repeated. "
+        "With no other polytope, each name in it is a variable",
     )
     forms = "one number, a list with one for each cell or arc, or a file with such a table"
     add("--lower", metavar="BOUND", help=f"the least entry: {forms}")

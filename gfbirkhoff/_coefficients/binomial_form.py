@@ -8,6 +8,22 @@ import sympy
 from flint import fmpz_poly
 
 from .._inputs.polynomials import powers_of
+from .._series.lowest_terms import simplified
+
+# Past so many terms in the numerator, the sum of fractions is the shorter form as a rule.
+_MOST_TERMS = 2000
+# In three or more symbols, one of FLINT's gcds may take a minute past this degree.
+_HIGHEST_DEGREE = 500
+
+
+def tidied(total: sympy.Expr) -> sympy.Expr:
+    """Return a sum of fractions in lowest terms if that is small, and over binomials."""
+    return in_binomials(total if _is_slow_to_cancel(total) else simplified(total, _MOST_TERMS))
+
+
+def _is_slow_to_cancel(total: sympy.Expr) -> bool:
+    degrees = (abs(power.exp) for power in total.atoms(sympy.Pow) if power.exp.is_Integer)
+    return len(total.free_symbols) > 2 and max(degrees, default=0) > _HIGHEST_DEGREE
 
 
 def in_binomials(fraction: sympy.Expr) -> sympy.Expr:

@@ -26,13 +26,8 @@ from .._series.centres import centres, is_several
 from .._series.lazy import explicit
 from .._series.lowest_terms import simplified
 from .._series.subject import Subject
-from .binomial_form import in_binomials
+from .binomial_form import tidied
 from .geometric import Geometric, LaurentTerm, Orientation, geometric_terms
-
-# Past so many terms in the numerator, the sum of fractions is the shorter form as a rule.
-_MOST_TERMS = 2000
-# In three or more symbols, one of FLINT's gcds may take a minute past this degree.
-_HIGHEST_DEGREE = 500
 
 
 def omega(
@@ -99,12 +94,7 @@ def omega(
     node = explicit(node)
     parts = [part for term in summands_of(node) for part in _of_term(term, variables, relation)]
     total = sympy.Add(*execute(together(parts), "Omega"))
-    return in_binomials(total if _is_slow_to_cancel(total) else simplified(total, _MOST_TERMS))
-
-
-def _is_slow_to_cancel(total: sympy.Expr) -> bool:
-    degrees = (abs(power.exp) for power in total.atoms(sympy.Pow) if power.exp.is_Integer)
-    return len(total.free_symbols) > 2 and max(degrees, default=0) > _HIGHEST_DEGREE
+    return tidied(total)
 
 
 def _of_term(

@@ -18,6 +18,8 @@ def migrated(kind: str, state: Any) -> State:
     if kind == "Term":
         # The format 3 lacks only the root, and the format 2 the offsets too.
         return (*state[1:], (), None) if state[0] == 2 else (*state[1:], None)
+    if kind == "QuasiPolynomial":
+        return *state[1:], 1  # The format 1 lacks only the denominator.
     if kind == "GeneratingFunction":
         return _function_from_format_2(*state[1:])
     # The formats 1 and 2 of a polytope hold a network. The first lacks only the labels, which come

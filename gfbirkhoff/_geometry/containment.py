@@ -7,6 +7,7 @@ by a linear program for each constraint.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import TypeGuard
@@ -14,8 +15,8 @@ from typing import TypeGuard
 from .._runtime.messages import shown
 from . import description
 from .form import Form, as_inequalities, lower_bound, over_common_denominator
-from .inspection import least_value, varies
-from .linear.tableau import as_columns
+from .inspection import all_equations, least_value
+from .linear.tableau import Unbounded, as_columns
 from .network import Network, supply_of
 from .support import Support, identity_of
 from .system import Constraints, LinearSystem, as_system
@@ -50,8 +51,10 @@ def _violations(network: Network, scaled: Sequence[int], whole: int) -> Iterator
             yield f"{kind} {name[2:]} is {shown(own)}, and not {shown(wanted)}"
 
 
-def is_within(inner: Constraints, support: Support, outer: Constraints) -> bool:
-    """Tell whether the polytope with these constraints and this support lies in another."""
+def is_within(
+    inner: Constraints, support: Support, outer: Constraints, lines: Sequence[Sequence[int]] = ()
+) -> bool:
+    """Tell whether a polyhedron, the sum of this support and these lines, lies in another."""
     if support.empty:
         return True
     if isinstance(inner, Network) and _has_same_balances(outer, inner):
@@ -60,7 +63,11 @@ def is_within(inner: Constraints, support: Support, outer: Constraints) -> bool:
         forms = set(_bounds(outer)) - set(_bounds(inner))
     else:
         forms = _inequalities(as_system(outer)) - _inequalities(as_system(inner))
-    return all(least_value(support, dict(form.entries)) + form.constant >= 0 for form in forms)
+    if any(form.at(line) != form.constant for form in forms for line in lines):
+        return False
+    with suppress(Unbounded):
+        return all(least_value(support, dict(form.entries)) + form.constant >= 0 for form in forms)
+    return False
 
 
 def intersection(first: Constraints, second: Constraints) -> Constraints:
@@ -102,9 +109,7 @@ def outline(constraints: Constraints, support: Support) -> Hashable:
     names = tuple(name for name, *_ in layout.symbols)
     if support.empty:
         return layout.shape, names
-    flat = (form for form in constraints.inequalities if not varies(support, form.entries))
-    tight = (form for form in flat if least_value(support, dict(form.entries)) == -form.constant)
-    forms = as_columns([*constraints.equations, *tight], layout.size).transpose()
+    forms = as_columns(all_equations(constraints, support), layout.size).transpose()
     echelon, scale, rank = forms.rref()
     entries = echelon.entries()[: rank * (layout.size + 1)]
     return layout.shape, names, tuple(Fraction(int(entry), int(scale)) for entry in entries)

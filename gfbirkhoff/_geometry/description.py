@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from .._runtime.messages import shown
 from .form import Form
@@ -17,7 +18,7 @@ _LONGEST_LIST = 12
 
 def name(network: Constraints) -> str:
     if isinstance(network, LinearSystem):
-        return network.title or _system_name(network)
+        return network.title or system_name(network)
     shape = network.layout.shape
     if not network.layout.is_matrix:
         whole = f"a flow polytope with {len(network.supply)} nodes and {shape[0]} arcs"
@@ -39,6 +40,24 @@ def part_of(whole: Constraints) -> str:
     return f"a part of {name(whole)}"
 
 
+def as_facet(facet: Constraints, whole: Constraints, form: Form) -> Constraints:
+    """Give a facet a title that says which it is. A network shows its cells instead."""
+    if isinstance(facet, Network):
+        return facet
+    equation = relation(whole.layout, max(form, form.negated()).primitive(), "=")
+    return replace(facet, title=f"the facet {equation} of {name(whole)}")
+
+
+def shows_relations(constraints: Constraints, most: int) -> bool:
+    """Tell whether these are a linear system with at most so many variables and relations."""
+    if isinstance(constraints, Network):
+        return False
+    return (
+        max(constraints.layout.size, len(constraints.equations) + len(constraints.inequalities))
+        <= most
+    )
+
+
 def relation(layout: Layout, form: Form, sign: str) -> str:
     """Return the relation between a form and 0, in the names of the variables."""
     terms = []
@@ -50,7 +69,7 @@ def relation(layout: Layout, form: Form, sign: str) -> str:
     return f"{left or 0} {sign} {shown(-form.constant)}"
 
 
-def _system_name(system: LinearSystem) -> str:
+def system_name(system: LinearSystem, noun: str = "polytope") -> str:
     def counted(number: int, one: str, several: str) -> str:
         return f"{number} {one if number == 1 else several}"
 
@@ -58,7 +77,7 @@ def _system_name(system: LinearSystem) -> str:
     equations = counted(len(system.equations), "equation", "equations")
     inequalities = counted(len(system.inequalities), "inequality", "inequalities")
     relations = f"{equations} and {inequalities}" if system.equations else inequalities
-    return f"a polytope in {variables} with {relations}"
+    return f"a {noun} in {variables} with {relations}"
 
 
 def symbol(network: Constraints, support: Support) -> tuple[str, str]:
@@ -84,10 +103,16 @@ def latex(network: Constraints, support: Support) -> str:
     if isinstance(network, Network):
         whole = _network_latex(network, support)
     else:
-        whole = r"\text{" + re.sub(r"B_(\d+)", r"}B_{\1}\\text{", name(network)) + "}"
+        whole = r"\text{" + re.sub(r"[^\W_]+_\w*", _in_mathematics, name(network)) + "}"
         whole = whole.removesuffix(r"\text{}")
     size = r"\text{empty}" if support.empty else rf"\dim = {support.dimension}"
     return rf"{whole},\quad {size}"
+
+
+def _in_mathematics(match: re.Match[str]) -> str:
+    """Leave the text for a name with an index, such as B_3 or x_0_1."""
+    stem, *indices = match[0].split("_")
+    return rf"}}{stem}_{{{' '.join(indices)}}}\text{{"
 
 
 def _network_latex(network: Network, support: Support) -> str:

@@ -8,9 +8,10 @@ from fractions import Fraction
 
 from .cone import Sparse, weight_of
 from .form import Form
+from .linear.tableau import as_row, independent
 from .network import Network
 from .support import Support
-from .system import Constraints, LinearSystem
+from .system import Constraints, LinearSystem, as_system
 
 
 def least_value(support: Support, weights: Mapping[int, int]) -> Fraction:
@@ -52,6 +53,24 @@ def varies(support: Support, entries: Sparse) -> bool:
     owner, weights = support.varying, dict(entries)
     factors = (support.factors[number] for number in {owner[k] for k in weights if k in owner})
     return any(any(each.block.lattice_steps(each.weights(weights))) for each in factors)
+
+
+def all_equations(system: LinearSystem, support: Support) -> list[Form]:
+    """Return the equations, and the inequalities that hold as such. The set must not be empty."""
+    flat = (form for form in system.inequalities if not varies(support, form.entries))
+    tight = (form for form in flat if least_value(support, dict(form.entries)) == -form.constant)
+    return [*system.equations, *tight]
+
+
+def affine_hull(constraints: Constraints, support: Support) -> list[Form]:
+    """Return independent equations, as far as possible the shortest that were given."""
+    if support.empty:
+        return [Form((), -1)]
+    forms = sorted(
+        all_equations(as_system(constraints), support), key=lambda form: len(form.entries)
+    )
+    rows = [as_row(form, constraints.layout.size) for form in forms]
+    return [forms[i] for i in independent(rows)] if forms else []
 
 
 def squared_covolume(support: Support) -> int:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from .form import Form
 from .linear.block import LinearBlock, block_of, block_of_hull
 from .linear.incidence import network_of
 from .linear.pieces import Piece, pieces_of, stated_constants
@@ -13,7 +14,7 @@ from .linear.tableau import Unbounded, check_tableau_size
 from .network import Network
 from .network_support import network_support
 from .support import EMPTY, Factor, Support
-from .system import Constraints, LinearSystem
+from .system import Constraints, LinearSystem, as_system
 
 
 def support_of(constraints: Constraints, *, is_bounded: bool = True) -> Support:
@@ -94,3 +95,20 @@ def _joined(parts: Iterable[Support]) -> Support:
         fixed.update(part.fixed)
         factors += part.factors
     return Support(False, {k: value for k, value in fixed.items() if value}, tuple(factors))
+
+
+def as_one_block(factors: Sequence[Factor]) -> tuple[LinearBlock, list[int]]:
+    """Return the product of the factors, and the coordinate of each of its entries, or −1."""
+    if len(factors) == 1 and isinstance(factors[0].block, LinearBlock):
+        return factors[0].block, list(factors[0].coordinates)
+    equations, inequalities, coordinates = list[Form](), list[Form](), list[int]()
+    for factor in factors:
+        own = factor.block
+        system = as_system(own.constraints).less(factor.scale, {})
+        numbers = range(len(coordinates), len(coordinates) + own.width)
+        equations += (form.renumbered(numbers) for form in system.equations)
+        inequalities += (form.renumbered(numbers) for form in system.inequalities)
+        coordinates += [*factor.coordinates, *[-1] * (own.width - len(factor.coordinates))]
+    block = block_of(len(coordinates), equations, inequalities)
+    assert block is not None
+    return block, coordinates

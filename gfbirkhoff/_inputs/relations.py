@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import symengine
@@ -15,7 +16,8 @@ from .._geometry.form import Form, lower_bound
 from .._geometry.network import Layout
 from .._runtime.messages import shown, warn
 from . import arguments
-from .polynomials import Affine, affine_part, whole_form
+from .points import rational_matrix
+from .polynomials import CONSTANT, Affine, affine_part, whole_form
 
 
 class Relation(NamedTuple):
@@ -193,3 +195,35 @@ def _not_linear(
             f"{shown(relation)} holds {shown(number)}"
         )
     return ValueError(f"a relation must be linear, and {shown(relation)} holds {shown(term)}")
+
+
+def affine_function(layout: Layout, value: Any, name: str) -> dict[int, Fraction]:
+    """Return the coefficients of an expression in the variables, or those given for the cells."""
+    if (
+        isinstance(value, Iterable | sympy.MatrixBase) and not isinstance(value, sympy.Expr)
+    ) or getattr(value, "is_Matrix", False):
+        return arguments.assignment(layout, value, name, arguments.rational)
+    node, finder = arguments.expression(value, name), arguments.variable_finder(layout)
+    try:
+        affine = _coefficients(node, finder, node)
+    except ValueError as error:
+        raise ValueError(
+            f"{name} must be linear in the variables, with rational numbers, and is {shown(node)}"
+        ) from error
+    return {k: Fraction(int(number.p), int(number.q)) for k, number in affine.items()}
+
+
+def matrix_forms(matrix: Any, sides: Any, kind: str) -> tuple[int | None, list[Form]]:
+    """Return the number of columns of A_kind, if it has a row, and the forms b_kind − A_kind·x."""
+    if (matrix is None) != (sides is None):
+        raise ValueError(f"A_{kind} and b_{kind} go together")
+    if matrix is None:
+        return None, []
+    rows = rational_matrix(matrix, f"A_{kind}")
+    given = arguments.sequence(sides, f"b_{kind}")
+    if len(given) != len(rows):
+        raise ValueError(f"b_{kind} must have {len(rows)} entries, one for each row of A_{kind}")
+    constants = (arguments.rational(entry, f"an entry of b_{kind}") for entry in given)
+    pairs = zip(constants, rows, strict=True)
+    forms = [whole_form(dict(enumerate([b, *(-a for a in row)], CONSTANT))) for b, row in pairs]
+    return len(rows[0]) if rows else None, forms

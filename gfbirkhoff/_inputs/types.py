@@ -78,3 +78,7 @@ Substitution: TypeAlias = (
     | Mapping[Any, ExpressionLike]
     | Iterable[tuple[Any, ExpressionLike]]
 )
+# Points or directions, which are all vectors or all matrices.
+Points: TypeAlias = (
+    Iterable[VectorLike[RationalLike]] | Iterable[Matrix[RationalLike]] | sympy.Polygon
+)

@@ -1,9 +1,9 @@
-"""The methods of a polytope that list, count and compare faces, and that place a point in it."""
+"""The methods of a polytope that list and count faces, and that place a point in it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
@@ -23,7 +23,7 @@ from .._inputs.types import PerCell, RationalPoint
 from .._runtime import costs
 from .._runtime.limits import amount
 from .._runtime.plans import execute, listing
-from .base import Base
+from .point_set import PointSet
 
 if TYPE_CHECKING:
     from networkx import Graph
@@ -31,7 +31,7 @@ else:
     Graph = Collection  # NetworkX is slow to import.
 
 
-class Faces(Base):
+class Faces(PointSet):
     @property
     def zeros(self) -> frozenset[Any]:
         """The cells that are 0 on all of the polytope, as a ``frozenset``.
@@ -234,46 +234,6 @@ class Faces(Base):
         plan = listing(pairs, count, seconds, f"up to {amount(count)} vertices", 8 * count * width)
         return dict(execute(plan, self._title("a decomposition in")))
 
-    def __contains__(self, point: PerCell[Any]) -> bool:
-        """Tell whether a rational point lies in the polytope. A float in it is an error."""
-        entries = rational_point(self._layout, point)
-        return containment.violation(self._constraints, entries) is None
-
-    def __le__(self, other: Faces) -> bool:
-        """Tell whether this polytope lies within another of the same shape."""
-        if not isinstance(other, Faces):
-            return NotImplemented
-        _check_same_space(self._layout, other._layout)
-        return containment.is_within(self._constraints, self._support, other._constraints)
-
-    def __lt__(self, other: Faces) -> bool:
-        """Tell whether this polytope is a proper part of another."""
-        if not isinstance(other, Faces):
-            return NotImplemented
-        return self <= other and not other <= self
-
-    def __and__(self, other: Faces) -> Self:
-        """Return the intersection with a polytope of the same shape."""
-        if not isinstance(other, Faces):
-            return NotImplemented
-        _check_same_space(self._layout, other._layout)
-        return type(self)(containment.intersection(self._constraints, other._constraints))
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Faces):
-            return NotImplemented
-        if self._layout != other._layout or self._outline != other._outline:
-            return False
-        # The outline decides for networks.
-        return self._constraints.is_unimodular or self <= other <= self
-
-    def __hash__(self) -> int:
-        return hash(self._outline)
-
-    @cached_property
-    def _outline(self) -> Hashable:
-        return containment.outline(self._constraints, self._support)
-
     def _face(self, tight: Tight) -> Self:
         face = object.__new__(type(self))
         vars(face).update(
@@ -283,8 +243,11 @@ class Faces(Base):
 
     def _where_tight(self, tight: Tight) -> Constraints:
         if all(len(entries) == 1 and not constant for entries, constant in tight.forms):
-            return self._for_faces.without([form.entries[0][0] for form in tight.forms])
-        return constrained(self._constraints, tight.forms, ())
+            face = self._for_faces.without([form.entries[0][0] for form in tight.forms])
+        else:
+            face = constrained(self._constraints, tight.forms, ())
+        is_facet = tight.dimension == self._dimension - 1
+        return description.as_facet(face, self._constraints, tight.forms[0]) if is_facet else face
 
     @cached_property
     def _for_faces(self) -> Constraints:
@@ -311,18 +274,3 @@ class _Shaper:
         for j, entry in zip(pairs[::2], pairs[1::2], strict=True):
             row[j] = bridge.exact(entry)
         return tuple(row)
-
-
-def _check_same_space(first: Layout, second: Layout) -> None:
-    """Coordinates are matched by their places, so a variable must not have two of them."""
-    if first.shape != second.shape:
-        raise ValueError(
-            f"the points of the two polytopes have the shapes {first.shape} and {second.shape}"
-        )
-    places = {name: k for k, (name, *_) in enumerate(first.symbols)}
-    for k, (name, *_) in enumerate(second.symbols):
-        if places.get(name, k) != k:
-            raise ValueError(
-                f"{name} is the coordinate {places[name]} of one polytope, and {k} of the other: "
-                "give both the same variables"
-            )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NoReturn
+from typing import Any
 
 import sympy
 
@@ -25,17 +25,18 @@ from .._inputs.types import (
 from .._runtime import pickling
 from .._runtime.plans import execute
 from . import export
+from .constructions import Constructions
 from .faces import Faces
 from .function import LatticeSum
 from .valuations import Valuations, dilation_or_symbol
 
 
-class Polytope(Faces, Valuations, metaclass=pickling.PublicClass):
+class Polytope(Faces, Valuations, Constructions, metaclass=pickling.PublicClass):
     """A rational polytope: a bounded set that linear relations with rational numbers describe.
 
     Do not call the class. Get a polytope from `birkhoff`, `cry`, `gfbirkhoff.face`,
-    `transportation`, `flow`, `magic`, `symmetric`, `polytope`, `convex_hull` or `read_polytope`. It
-    is immutable, hashable and picklable.
+    `transportation`, `flow`, `magic`, `symmetric`, `polytope`, `convex_hull` or `read_polytope`, or
+    from a family in `polytopes`. It is immutable, hashable and picklable.
 
     The methods use the following terms, for a polytope P of the dimension d.
 
@@ -63,6 +64,14 @@ class Polytope(Faces, Valuations, metaclass=pickling.PublicClass):
         Tell whether F is a subset, or a proper subset, of P.
     ``F & G``
         Gives the intersection, as a `Polytope`.
+    ``P + Q``, ``P + v``, ``P - v``
+        Give the Minkowski sum, which holds each sum of a point of P and one of Q, and the translate
+        by a rational vector that is shaped like a point.
+    ``k * P``, ``P / k``, ``-P``
+        Give the multiple by a rational number.
+    ``P * Q``
+        Gives the product. Its points are flat, with the coordinates of P first. It keeps the
+        variables of two flat polytopes if their names differ, and else has ``x_0``, ``x_1``, ….
     ``P == Q``
         Two tables or flows, which include the faces of B_n, are equal when they have the same
         shape, margins, bounds and free cells, which are the cells that are not 0 on the whole
@@ -279,7 +288,7 @@ class Polytope(Faces, Valuations, metaclass=pickling.PublicClass):
             found = (list(map(bridge.exact, vertex)) for vertex in found)
         return map(self._layout.shaped, found)
 
-    def lattice_points(self, t: int = 1) -> Iterator[Point]:
+    def lattice_points(self, t: int = 1, *, interior: bool = False) -> Iterator[Point]:
         """Iterate lazily over the lattice points of the dilation tP.
 
         These are the points with integer coordinates in the polytope scaled by t. They are found by
@@ -289,6 +298,9 @@ class Polytope(Faces, Valuations, metaclass=pickling.PublicClass):
         ----------
         t : int, default 1
             The factor by which the polytope is scaled, at least 0.
+        interior : bool, default False
+            Whether to take only the points in the relative interior, which is tP without its
+            boundary.
 
         Returns
         -------
@@ -311,8 +323,13 @@ class Polytope(Faces, Valuations, metaclass=pickling.PublicClass):
         >>> sorted(gfb.birkhoff(2).lattice_points(2))
         [((0, 2), (2, 0)), ((1, 1), (1, 1)), ((2, 0), (0, 2))]
         """
-        t = arguments.integer(t, "t")
-        return map(self._layout.shaped, points.lattice_points(self._support, self._layout.size, t))
+        t, interior = arguments.integer(t, "t"), arguments.flag(interior, "interior")
+        if interior and not t and self._dimension > 0:
+            return iter(())
+        return map(
+            self._layout.shaped,
+            points.lattice_points(self._support, self._layout.size, t, interior),
+        )
 
     def sample(
         self, count: int = 1, t: int = 1, *, seed: int | RandomGenerator | None = None
@@ -522,12 +539,6 @@ class Polytope(Faces, Valuations, metaclass=pickling.PublicClass):
         """
         return export.normaliz(self._constraints, self._support)
 
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("a Polytope is immutable")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("a Polytope is immutable")
-
     def __getstate__(self) -> pickling.State:
         return pickling.stamped("Polytope", *self._constraints.state)
 
@@ -538,10 +549,7 @@ class Polytope(Faces, Valuations, metaclass=pickling.PublicClass):
         return description.text(self._constraints, self._support)
 
     def _latex(self, printer: object = None) -> str:
-        return description.latex(self._constraints, self._support)
-
-    def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self._latex()}$"
+        return self._with_relations(description.latex(self._constraints, self._support))
 
     def _checked_root(self, value: Any) -> int:
         root, support = arguments.integer(value, "root"), self._support

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NoReturn, overload
 
@@ -17,13 +19,13 @@ from flint import fmpq_poly, fmpz, fmpz_poly
 from .._engines.cones.periods import denominators, period_of
 from .._engines.methods.ehrhart import block_value
 from .._engines.methods.linear_counts import cheapest_series, linear_constituent
-from .._engines.methods.series import Series, degree_of, product
+from .._engines.methods.series import Series, degree_of, product, series_sum
 from .._generating.product import Product
 from .._generating.values.periodic import formula, with_floors
 from .._geometry.form import Form
 from .._geometry.linear.block import LinearBlock
 from .._inputs import arguments, bridge
-from .._inputs.types import Dilation
+from .._inputs.types import Dilation, RationalLike
 from .._runtime import pickling
 from .._runtime.limits import check_size
 from .._runtime.messages import shown
@@ -60,6 +62,9 @@ class QuasiPolynomial(metaclass=pickling.PublicClass):
         Gives the value at any integer as an ``int``, or the formula if ``t`` is an expression with
         a symbol. For t ≥ 1, ``Q(-t)`` is (−1)^d times the number of lattice points in the relative
         interior of tP, which is tP without its boundary. Here d is the `degree`.
+    ``Q + R``, ``Q - R``, ``Q * R``
+        Give the quasi-polynomial of the sums, the differences or the products of the values. Either
+        side may be a rational number.
     ``Q == R``
         Tells whether two quasi-polynomials are the same function. To compare one with a SymPy
         expression, use `as_expr`.
@@ -86,11 +91,15 @@ class QuasiPolynomial(metaclass=pickling.PublicClass):
 
     _series: tuple[Series, ...]
     _blocks: tuple[LinearBlock, ...]
+    # The product is divided by this, which is 1 for a count.
+    _divisor: int
+    # NumPy then leaves the product with one of its numbers to us.
+    __array_ufunc__ = None
 
-    def __init__(self, factors: Sequence[Series | LinearBlock]) -> None:
+    def __init__(self, factors: Sequence[Series | LinearBlock], divisor: int = 1) -> None:
         series = tuple(factor for factor in factors if isinstance(factor, Series))
         blocks = tuple(factor for factor in factors if not isinstance(factor, Series))
-        vars(self).update(_series=series, _blocks=blocks)
+        vars(self).update(_series=series, _blocks=blocks, _divisor=divisor)
 
     @overload
     def __call__(self, t: int) -> int: ...
@@ -112,7 +121,8 @@ class QuasiPolynomial(metaclass=pickling.PublicClass):
         Returns
         -------
         int or sympy.Expr
-            An ``int`` for an integer, and otherwise the formula of `as_expr` in ``t``.
+            An ``int`` for an integer, and otherwise the formula of `as_expr` in ``t``. After
+            arithmetic with fractions, a value may be a ``sympy.Rational``.
 
         Raises
         ------
@@ -134,13 +144,14 @@ class QuasiPolynomial(metaclass=pickling.PublicClass):
         t = arguments.integer(t, "t", None)
         plan = together(block_value(block, t) for block in self._blocks)
         known = (series.value(t) for series in self._series)
-        return math.prod([*known, *execute(plan, "the quasi-polynomial's value")])
+        value = math.prod([*known, *execute(plan, "the quasi-polynomial's value")])
+        return bridge.exact(Fraction(value, self._divisor))
 
     @property
     def degree(self) -> int:
         """The highest degree of a constituent, as an ``int``.
 
-        It is the dimension of the polytope, and so −1 if the polytope is empty.
+        For a polytope it is the dimension. It is −1 for the function 0.
 
         Examples
         --------
@@ -259,9 +270,43 @@ class QuasiPolynomial(metaclass=pickling.PublicClass):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, QuasiPolynomial):
             return NotImplemented
-        if (self._series, self._blocks) == (other._series, other._blocks):
+        if (self._series, self._blocks, self._divisor) == (
+            other._series,
+            other._blocks,
+            other._divisor,
+        ):
             return True
-        return self.degree == other.degree and self(1) == other(1) and self._whole == other._whole
+        return self.degree == other.degree and self(1) == other(1) and (self - other).degree < 0
+
+    def __add__(self, other: QuasiPolynomial | RationalLike) -> QuasiPolynomial:
+        if (own := _operand(other)) is None:
+            return NotImplemented
+        parts = (self._whole.times(own._divisor), own._whole.times(self._divisor))
+        return _reduced(
+            execute(series_sum(parts), "a sum of quasi-polynomials"), self._divisor * own._divisor
+        )
+
+    def __mul__(self, other: QuasiPolynomial | RationalLike) -> QuasiPolynomial:
+        if (own := _operand(other)) is None:
+            return NotImplemented
+        if min(self.degree, own.degree) < 0:
+            return QuasiPolynomial([ZERO])
+        whole = execute(product([self._whole, own._whole]), "a product of quasi-polynomials")
+        return _reduced(whole, self._divisor * own._divisor)
+
+    def __sub__(self, other: QuasiPolynomial | RationalLike) -> QuasiPolynomial:
+        own = _operand(other)
+        return NotImplemented if own is None else self + -own
+
+    def __rsub__(self, other: RationalLike) -> QuasiPolynomial:
+        return (-self).__add__(other)
+
+    def __neg__(self) -> QuasiPolynomial:
+        return QuasiPolynomial([self._whole.times(-1)], self._divisor)
+
+    __radd__, __rmul__ = __add__, __mul__
+    # SymPy would take it for its formula, in the product with a ``Rational``.
+    _op_priority = 20.0
 
     def __hash__(self) -> int:
         return hash((QuasiPolynomial, self.degree))
@@ -278,15 +323,21 @@ class QuasiPolynomial(metaclass=pickling.PublicClass):
             )
             for b in self._blocks
         )
-        return pickling.stamped("QuasiPolynomial", tuple(s.state for s in self._series), blocks)
+        return pickling.stamped(
+            "QuasiPolynomial", tuple(s.state for s in self._series), blocks, self._divisor
+        )
 
     def __setstate__(self, state: pickling.State) -> None:
-        series, blocks = pickling.values_in("QuasiPolynomial", state)
+        series, blocks, divisor = pickling.values_in("QuasiPolynomial", state)
         made = (
             LinearBlock(width, tuple(map(Form._make, equations)), tuple(map(Form._make, slacks)), d)
             for width, equations, slacks, d in blocks
         )
-        vars(self).update(_series=tuple(Series.from_state(*s) for s in series), _blocks=tuple(made))
+        vars(self).update(
+            _series=tuple(Series.from_state(*s) for s in series),
+            _blocks=tuple(made),
+            _divisor=divisor,
+        )
 
     def __repr__(self) -> str:
         if self._is_short:
@@ -315,7 +366,10 @@ class QuasiPolynomial(metaclass=pickling.PublicClass):
         periodic = (series for series in self._series if series.period > 1)
         waves = (formula([(sympy.S.One, series)], t) for series in (polynomial, *periodic))
         floors = (with_floors(Product.of_block(b), {(): sympy.S.One}, t) for b in self._blocks)
-        return sympy.Mul(*waves, *execute(together(floors), "the quasi-polynomial's formula"))
+        return (
+            sympy.Mul(*waves, *execute(together(floors), "the quasi-polynomial's formula"))
+            / self._divisor
+        )
 
     @cached_property
     def _denominators(self) -> list[list[int]]:
@@ -344,10 +398,29 @@ class QuasiPolynomial(metaclass=pickling.PublicClass):
             pairs = zip(self._blocks, self._block_periods, strict=True)
             plan = together(linear_constituent(block, period, r) for block, period in pairs)
             factors = [*(s.constituent(r) for s in self._series), *execute(plan, "a constituent")]
-            known[r] = math.prod(factors, start=fmpq_poly([1]))
+            known[r] = math.prod(factors, start=fmpq_poly([1], self._divisor))
         return known[r]
 
     @cached_property
     def _whole(self) -> Series:
         parts: list[Plan[Series]] = [*map(ready, self._series), *map(cheapest_series, self._blocks)]
         return execute(together(parts).then_plan(product), "the quasi-polynomial's series")
+
+
+def _operand(value: Any) -> QuasiPolynomial | None:
+    """Return a quasi-polynomial, or a rational number as one. For anything else return None."""
+    if isinstance(value, QuasiPolynomial):
+        return value
+    if not arguments.is_real(value):
+        return None
+    number = arguments.rational(value, "a number beside a quasi-polynomial")
+    return _reduced(Series(fmpz_poly([number.numerator]), {1: 1}), number.denominator)
+
+
+def _reduced(series: Series, divisor: int) -> QuasiPolynomial:
+    if series.numerator == 0:
+        return QuasiPolynomial([ZERO])
+    common = math.gcd(divisor, int(series.numerator.content()))
+    return QuasiPolynomial(
+        [replace(series, numerator=series.numerator // common)], divisor // common
+    )

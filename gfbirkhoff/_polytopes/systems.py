@@ -6,37 +6,49 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations, islice
-from typing import Any
+from typing import Any, overload
 
 import sympy
 
 from .._geometry.form import Form, lower_bound
+from .._geometry.generators import generated
 from .._geometry.linear.hull import hull
 from .._geometry.linear.tableau import Unbounded, check_tableau_size
 from .._geometry.network import Layout
 from .._geometry.splitting import support_of
 from .._geometry.system import LinearSystem
 from .._inputs import arguments
-from .._inputs.bridge import symbol_state
-from .._inputs.files.polyhedra import Halfspaces, polyhedron_in
+from .._inputs.files.described import Described
+from .._inputs.files.polyhedra import polyhedron_in
 from .._inputs.points import rational_points
 from .._inputs.relations import (
     assumed_signs,
     forms_of,
+    matrix_forms,
     parameter_advice,
     relations_in,
     variables_of,
 )
-from .._inputs.types import File, Matrix, RationalLike, Relations, SymbolLike, VectorLike
-from .._runtime.limits import MAX_ALLOWED_CELLS, MAX_TABLEAU_ENTRIES, check_size
-from .._runtime.messages import shown
+from .._inputs.types import File, Matrix, Points, RationalLike, Relations, SymbolLike, VectorLike
+from .._runtime.limits import MAX_TABLEAU_ENTRIES, check_size
+from .._runtime.messages import Call, Message, shown
 from .._runtime.plans import execute
+from . import layouts
+from .polyhedron import Polyhedron
 from .polytope import Polytope
 
 _MOST_STEPS_SHOWN = 20
 
 
-def polytope(relations: Relations, variables: VectorLike[SymbolLike] | None = None) -> Polytope:
+def polytope(
+    relations: Relations = (),
+    variables: VectorLike[SymbolLike] | None = None,
+    *,
+    A_ub: Matrix[RationalLike] | None = None,
+    b_ub: VectorLike[RationalLike] | None = None,
+    A_eq: Matrix[RationalLike] | None = None,
+    b_eq: VectorLike[RationalLike] | None = None,
+) -> Polytope:
     """Return the polytope on which some linear relations hold.
 
     The relations describe the polytope P itself. In the dilation tP, which is P scaled by t, their
@@ -45,12 +57,18 @@ def polytope(relations: Relations, variables: VectorLike[SymbolLike] | None = No
 
     Parameters
     ----------
-    relations : iterable of relations
+    relations : iterable of relations, optional
         Linear relations with rational numbers. Each is a ``sympy.Eq``, which may be between
         matrices, or uses ``<=`` or ``>=``.
     variables : sequence of sympy.Symbol, optional
         The coordinates, in their order. By default they are the relations' symbols in the order of
         ``sympy.ordered``, in which ``x10`` comes before ``x2``.
+    A_ub, b_ub : array_like, optional
+        A matrix and a vector of rational numbers, for the inequalities ``A_ub @ x <= b_ub``. The
+        names are those of SciPy's ``linprog``, but here a variable may be negative.
+    A_eq, b_eq : array_like, optional
+        The same for the equations ``A_eq @ x == b_eq``. With matrices, the default variables are
+        ``x_0``, ``x_1``, ….
 
     Returns
     -------
@@ -81,7 +99,7 @@ def polytope(relations: Relations, variables: VectorLike[SymbolLike] | None = No
 
     See Also
     --------
-    Polytope.where, convex_hull, read_polytope
+    Polytope.where, convex_hull, read_polytope, polyhedron
 
     Notes
     -----
@@ -112,22 +130,45 @@ def polytope(relations: Relations, variables: VectorLike[SymbolLike] | None = No
     >>> P.count_lattice_points(100)
     541
     """
+    system = system_of(relations, variables, (A_ub, b_ub), (A_eq, b_eq))
+    return _bounded(system, "polyhedron", has_symbols=variables is None and A_ub is A_eq is None)
+
+
+def system_of(
+    relations: Any, variables: Any, upper: tuple[Any, Any], equal: tuple[Any, Any]
+) -> LinearSystem:
+    """Return the system of some relations, and of the matrices and the sides of each kind."""
     given = relations_in(relations)
+    (ub_width, below), (eq_width, at) = matrix_forms(*upper, "ub"), matrix_forms(*equal, "eq")
+    widths = {ub_width, eq_width} - {None}
+    if widths and variables is None:
+        variables = [sympy.Symbol(f"x_{k}") for k in range(ub_width or eq_width or 0)]
     symbols = variables_of(given, variables)
     if not symbols:
         raise ValueError(
             "a polytope needs a variable: the relations hold none, so name them in variables"
         )
-    layout = _flat(symbols)
+    if widths - {len(symbols)}:
+        raise ValueError(
+            f"A_ub and A_eq must have a column for each of the {len(symbols)} variables"
+        )
+    layout = layouts.flat(symbols)
     equations, inequalities = forms_of(layout, given)
-    system = LinearSystem.of(layout, equations, [*inequalities, *assumed_signs(symbols)])
-    return _bounded(system, has_symbols=variables is None)
+    return LinearSystem.of(
+        layout, [*equations, *at], [*inequalities, *below, *assumed_signs(symbols)]
+    )
 
 
-def convex_hull(
-    points: Iterable[VectorLike[RationalLike]] | Iterable[Matrix[RationalLike]] | sympy.Polygon,
-) -> Polytope:
-    """Return the least polytope that holds some rational points.
+@overload
+def convex_hull(points: Points, rays: None = None) -> Polytope: ...
+
+
+@overload
+def convex_hull(points: Points, rays: Points) -> Polyhedron: ...
+
+
+def convex_hull(points: Points, rays: Points | None = None) -> Polytope | Polyhedron:
+    """Return the least polytope that holds some rational points, or with rays the least polyhedron.
 
     It consists of all weighted means of the points. The inequalities that bound it are computed
     during this call.
@@ -137,10 +178,13 @@ def convex_hull(
     points : iterable of sequences or of matrices, or a polygon
         The points, which all have one shape. Their coordinates are integers or fractions. They may
         repeat, or lie inside the hull. A ``sympy.Polygon`` or ``sympy.Segment`` gives its corners.
+    rays : iterable of sequences or of matrices, optional
+        Directions of the same shape, whose non-negative multiples are added.
 
     Returns
     -------
-    Polytope
+    Polytope or Polyhedron
+        It is a `Polyhedron` if ``rays`` is given, even if that is empty.
         Its points have the shape of the given ones. Its variables are the symbols ``x_k`` for flat
         points, and ``x_i_j`` for matrices.
 
@@ -166,7 +210,20 @@ def convex_hull(
     [(0, 0), (3, 3)]
     """
     shape, flat = rational_points(points)
-    return _hull(Layout(shape) if len(shape) == 2 else _numbered(*shape), flat)
+    if not flat:
+        raise ValueError("points must hold a point, with at least one coordinate")
+    if rays is None:
+        return _hull(layouts.shaped(shape), flat)
+    own, directions = rational_points(rays, "rays", "ray")
+    if directions and own != shape:
+        raise ValueError(f"the rays have the shape {own}, and the points have {shape}")
+    return generated_by(layouts.shaped(shape), flat, directions)
+
+
+def generated_by(layout: Layout, *generators: Sequence[Sequence[Fraction | int]]) -> Polyhedron:
+    """Return the polyhedron of some points and rays, and perhaps lines."""
+    check_tableau_size(layout.size, sum(map(len, generators)))
+    return Polyhedron._generated_by(execute(generated(layout, *generators), "the convex hull"))
 
 
 def magic(n: int) -> Polytope:
@@ -261,7 +318,7 @@ def symmetric(n: int) -> Polytope:
 
 
 def read_polytope(source: File, *, vertices: bool | None = None) -> Polytope:
-    """Read a polytope from a file in the format of LattE or of cdd.
+    """Read a polytope from a file in the format of LattE, of cdd or of Normaliz.
 
     The file holds a matrix of integers or fractions. A row (b, a) stands for the inequality b + ⟨a,
     x⟩ ≥ 0. In a file of points it stands for the point a/b, and the polytope is the `convex_hull`
@@ -283,8 +340,8 @@ def read_polytope(source: File, *, vertices: bool | None = None) -> Polytope:
     Raises
     ------
     ValueError
-        If the file is damaged or is in another format, such as that of Normaliz, or if it describes
-        an unbounded set. Also if it holds a decimal of six or more digits, which may have been
+        If the file is damaged or is in another format, or if it describes an unbounded set.
+        Also if it holds a decimal of six or more digits, which may have been
         rounded. A shorter decimal is taken exactly.
     TypeError
         If ``source`` is neither a path nor an open file, or ``vertices`` is not a ``bool``.
@@ -301,7 +358,7 @@ def read_polytope(source: File, *, vertices: bool | None = None) -> Polytope:
 
     See Also
     --------
-    polytope, convex_hull, Polytope.to_latte
+    read_polyhedron, polytope, convex_hull, Polytope.to_latte
 
     Notes
     -----
@@ -313,6 +370,9 @@ def read_polytope(source: File, *, vertices: bool | None = None) -> Polytope:
     ``begin`` and ``end``. Its line ``linearity`` comes before ``begin``, and so does lrs's line
     ``nonnegative``, which holds for all variables. Other words before ``begin`` are a title.
 
+    A file of Normaliz's is read as `read_polyhedron` reads it. If it describes a cone whose grading
+    is the last coordinate, as `Polytope.to_normaliz` writes, the polytope is where that is 1.
+
     Examples
     --------
     The triangle on which x_0 + x_1 ≤ 2 and neither coordinate is negative:
@@ -321,14 +381,54 @@ def read_polytope(source: File, *, vertices: bool | None = None) -> Polytope:
     >>> gfb.read_polytope(triangle).count_lattice_points()
     6
     """
-    found = polyhedron_in(
-        source, None if vertices is None else arguments.flag(vertices, "vertices")
+    return bounded_set(described_in(source, vertices))
+
+
+def bounded_set(found: Described) -> Polytope:
+    layout = layouts.numbered(found.width)
+    if found.has_height:
+        return _at_height_one(polyhedron_of(found))
+    if found.rays or found.lines or found.points is None or found.equations or found.inequalities:
+        return _bounded(polyhedron_of(found)._constraints, "read_polyhedron")
+    return (
+        _hull(layout, found.points)
+        if found.points
+        else Polytope(LinearSystem.of(layout, [Form((), 1)], ()))
     )
-    if isinstance(found, Halfspaces):
-        return _bounded(
-            LinearSystem.of(_numbered(found.width), found.equations, found.inequalities)
-        )
-    return _hull(_numbered(len(found[0])), found)
+
+
+def _at_height_one(whole: Polyhedron) -> Polytope:
+    """Return the part of a cone on which the last coordinate is 1, and drop that coordinate."""
+    system = whole._constraints
+    height = system.layout.size - 1
+    if (
+        any(form.constant for form in (*system.equations, *system.inequalities))
+        and whole.dimension >= 0
+    ):
+        return _bounded(system, "read_polyhedron")
+
+    def lowered(form: Form) -> Form:
+        weights = dict(form.entries)
+        return Form.of(weights, weights.pop(height, 0) + form.constant)
+
+    equations = map(lowered, system.equations) if whole.dimension >= 0 else [Form((), 1)]
+    part = LinearSystem.of(layouts.numbered(height), equations, map(lowered, system.inequalities))
+    return _bounded(part, "read_polyhedron")
+
+
+def described_in(source: File, vertices: bool | None) -> Described:
+    return polyhedron_in(source, None if vertices is None else arguments.flag(vertices, "vertices"))
+
+
+def polyhedron_of(found: Described) -> Polyhedron:
+    """Return the set that a file describes. Generators and constraints together cut each other."""
+    layout = layouts.numbered(found.width)
+    whole = Polyhedron(LinearSystem.of(layout, [Form((), 1)] * (found.points == []), ()))
+    if found.points:
+        whole = generated_by(layout, found.points, found.rays, found.lines)
+    if found.equations or found.inequalities:
+        whole = Polyhedron(whole._constraints.where(found.equations, found.inequalities))
+    return whole._graded(found.grading)
 
 
 def _order(n: Any) -> int:
@@ -349,17 +449,8 @@ def _square(n: int, equations: Iterable[Form], title: str) -> Polytope:
     return Polytope(LinearSystem.of(Layout((n, n)), [*rows, *columns, *equations], signs, title))
 
 
-def _flat(symbols: Sequence[sympy.Symbol]) -> Layout:
-    return Layout((len(symbols),), tuple(map(symbol_state, symbols)))
-
-
-def _numbered(width: int) -> Layout:
-    check_size("the number of variables", width, MAX_ALLOWED_CELLS)
-    return _flat([sympy.Symbol(f"x_{k}") for k in range(width)])
-
-
-def _bounded(system: LinearSystem, has_symbols: bool = False) -> Polytope:
-    """`has_symbols` says that the variables are whatever symbols the user's relations held."""
+def _bounded(system: LinearSystem, other: str, has_symbols: bool = False) -> Polytope:
+    """`other` takes unbounded sets. `has_symbols` says that each symbol became a variable."""
     try:
         return Polytope(system, support_of(system))
     except Unbounded as error:
@@ -370,10 +461,11 @@ def _bounded(system: LinearSystem, has_symbols: bool = False) -> Polytope:
         hint = "A variable may be negative unless a relation forbids it"
         if has_symbols:
             hint += f", and each symbol is a variable. {parameter_advice('t' if is_t else 'n')}"
-        raise ValueError(
+        cause = (
             f"the relations describe no polytope: the set is unbounded in the direction "
-            f"({direction}). {hint}"
-        ) from None
+            f"({direction}). {hint}. For an unbounded set, use "
+        )
+        raise ValueError(Message(cause, Call(f"gfb.{other}", "series, gf or basis"))) from None
 
 
 def _hull(layout: Layout, points: Sequence[Sequence[Fraction | int]]) -> Polytope:

@@ -299,6 +299,7 @@ class Valuations(Base):
         method: Method = "auto",
         weights: PerCell[int] | None = None,
         q: SymbolLike | None = None,
+        x: SymbolLike | None = None,
     ) -> sympy.Expr:
         """Return the Ehrhart series, as a rational function in lowest terms.
 
@@ -317,20 +318,22 @@ class Valuations(Base):
             left out have the weight 0.
         q : sympy.Symbol, optional
             The symbol whose exponent is a point's weight. The default is ``Symbol("q")``.
+        x : sympy.Symbol, optional
+            The symbol whose exponent is t. The default is ``Symbol("x")``.
 
         Returns
         -------
         sympy.Expr
-            A rational function of ``Symbol("x")``, and with ``weights`` of q too.
+            A rational function of x, and with ``weights`` of q too.
 
         Raises
         ------
         ValueError
             If ``method`` is unknown or is named together with ``weights``, or if ``q`` is given
-            without ``weights`` or is named ``x``. Also if ``weights`` has the wrong shape, names a
-            cell out of range, or holds a number that is not whole.
+            without ``weights`` or has the name of ``x``. Also if ``weights`` has the wrong shape,
+            names a cell out of range, or holds a number that is not whole.
         TypeError
-            If ``q`` is no symbol.
+            If ``q`` or ``x`` is no symbol.
         TooLargeError
             If the job is past a limit on time, memory or size.
 
@@ -345,7 +348,7 @@ class Valuations(Base):
         >>> gfb.birkhoff(2).ehrhart_series(weights={(0, 0): 1})
         1/((1 - x)*(-q*x + 1))
         """
-        x = sympy.Symbol("x")
+        x = arguments.new_symbol(x, "x")
         if weights is not None:
             if method != "auto":
                 raise ValueError("method has no meaning with weights: leave it out")

@@ -18,7 +18,8 @@ VERSIONS = {
     "Term": 4,
     "Chamber": 1,
     "ArcList": 1,
-    "QuasiPolynomial": 1,
+    "QuasiPolynomial": 2,
+    "Polyhedron": 1,
 }
 
 

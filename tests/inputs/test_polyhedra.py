@@ -79,9 +79,9 @@ def test_long_numbers():
         (f"begin\n3 3\n{ROWS}end\n", "integer, rational or real"),
         (
             "V-representation\nbegin\n2 3 integer\n1 0 0\n0 1 2\nend\n",
-            r"line 5: this is the ray \(1, 2\)",
+            r"unbounded in the direction \(x_0 = 1, x_1 = 2\)",
         ),
-        ("amb_space 2\ncone 1\n1 1\n", "a file of Normaliz's"),
+        ("amb_space 2\ncone 1\n1 1\n", "use gfb.read_polyhedron"),
         ("%%MatrixMarket matrix array integer general\n1 1\n1\n", "in the format Matrix Market"),
     ],
 )

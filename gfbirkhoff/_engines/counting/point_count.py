@@ -62,14 +62,12 @@ def counted(block: LinearBlock, t: int, interior: bool, effort: float) -> Plan[i
     size = f"a search for about {amount(points)} lattice points"
 
     def run(runner: Runner) -> int:
-        own, count, told = Search(block, t, interior), 0, 0
-        for _, last in own.runs():
-            count += last.stop - last.start
-            if (spent := (own.reads - told) * own.read_seconds) > STEP_SECONDS:
-                runner.progress.add(spent)
-                revise(runner, 0.0, size)
-                told = own.reads
-        return count
+        def report(spent: float) -> None:
+            runner.progress.add(spent)
+            revise(runner, 0.0, size)
+
+        runs = Search(block, t, interior).runs(report=report)
+        return sum(last.stop - last.start for _, last in runs)
 
     def compiled() -> Iterator[Plan[int]]:
         if block.dimension and seconds < HUGE / 1e10 and (levels := search.in_words()):

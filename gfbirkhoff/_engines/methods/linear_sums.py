@@ -8,9 +8,8 @@ from collections.abc import Sequence
 
 from ..._geometry.cone import weight_of
 from ..._geometry.form import Form
-from ..._geometry.linear.block import LinearBlock, block_of
-from ..._geometry.support import Factor, Support
-from ..._geometry.system import as_system
+from ..._geometry.splitting import as_one_block
+from ..._geometry.support import Support
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
 from ..._runtime.plans import Plan, unless_refused
@@ -22,7 +21,7 @@ from .series import Series
 
 def periodic_sums(support: Support, monomials: Sequence[Monomial]) -> Plan[list[Series]]:
     """Plan each monomial's sum over a polytope that has a block. One walk serves all its blocks."""
-    block, coordinates = _as_one_block(support.factors)
+    block, coordinates = as_one_block(support.factors)
     polarization = Polarization(monomials)
 
     def plan() -> Plan[list[Series]]:
@@ -62,20 +61,3 @@ def sum_bits(support: Support, monomials: Sequence[Monomial], t: int) -> int:
 
     points = math.prod(f.block.most_points(abs(t) * f.scale) for f in support.factors)
     return points.bit_length() + max(sum(bits(form) * k for form, k in m) for m in monomials)
-
-
-def _as_one_block(factors: Sequence[Factor]) -> tuple[LinearBlock, list[int]]:
-    """Return the product of the factors, and the coordinate of each of its entries, or −1."""
-    if len(factors) == 1 and isinstance(factors[0].block, LinearBlock):
-        return factors[0].block, list(factors[0].coordinates)
-    equations, inequalities, coordinates = list[Form](), list[Form](), list[int]()
-    for factor in factors:
-        own = factor.block
-        system = as_system(own.constraints).less(factor.scale, {})
-        numbers = range(len(coordinates), len(coordinates) + own.width)
-        equations += (form.renumbered(numbers) for form in system.equations)
-        inequalities += (form.renumbered(numbers) for form in system.inequalities)
-        coordinates += [*factor.coordinates, *[-1] * (own.width - len(factor.coordinates))]
-    block = block_of(len(coordinates), equations, inequalities)
-    assert block is not None
-    return block, coordinates

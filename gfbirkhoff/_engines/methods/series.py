@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 from collections import Counter, deque
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import Any
 
@@ -100,6 +100,9 @@ class Series:
         others = math.prod(cyclotomic(n)(1) ** k for n, k in self.poles.items() if n > 1)
         return fmpq(self.numerator(1), others * math.factorial(d) * self.stride**d)
 
+    def times(self, number: int) -> Series:
+        return replace(self, numerator=self.numerator * number)
+
     def values(self, count: int) -> list[int]:
         """Return the values for s below `count`."""
         return list(map(int, _expansion(self.numerator, _denominator(self.poles), count)))
@@ -161,6 +164,31 @@ def product(factors: Sequence[Series]) -> Plan[Series]:
     work = saturated(size) * (len(factors) + len(poles))
     return Plan(
         run, 10 * work * costs.MODULAR_PRODUCT, f"{amount(saturated(size))} values", 100 * work
+    )
+
+
+def series_sum(parts: Sequence[Series]) -> Plan[Series]:
+    """Plan the series of the sum of the values. Each is first written with the common stride."""
+    stride = math.gcd(*(each.stride for each in parts))
+
+    def spread(series: Series) -> tuple[fmpz_poly, Counter[int]]:
+        """Φ_n(y^k) is the product of the Φ_m whose roots have k-th powers of the order n."""
+        k = series.stride // stride
+        poles = {
+            m: times
+            for n, times in series.poles.items()
+            for m in divisors(n * k)
+            if m // math.gcd(m, k) == n
+        }
+        return series.numerator.inflate(k), Counter(poles)
+
+    size = saturated(sum(degree_of(each.poles) * (each.stride // stride) for each in parts))
+    seconds, title = (
+        100 * size * costs.MODULAR_PRODUCT,
+        f"a denominator of the degree {amount(size)}",
+    )
+    return Plan(
+        lambda runner: Series.of_sum(list(map(spread, parts)), stride), seconds, title, 100 * size
     )
 
 

@@ -15,7 +15,6 @@ from ..._geometry.blocks import Block
 from ..._geometry.faces.lattice import Incidence
 from ..._geometry.linear.block import LinearBlock, block_of
 from ..._geometry.linear.tableau import check_tableau_size
-from ..._geometry.linear.vertices import homogeneous
 from ..._geometry.system import as_system
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
@@ -29,7 +28,6 @@ from ..simplices.pulling import Pulling
 from .series import Series, checked
 
 T = TypeVar("T")
-IntegerVectors = tuple[tuple[int, ...], ...]
 
 # The planner first looks for the vertices for this share of the time that the estimates of the
 # walks take. Later it looks for this share of the best plan, and never for longer than this.
@@ -87,12 +85,14 @@ def primal_volume(block: LinearBlock, incidence: Incidence) -> Plan[fmpq]:
     """Dilate the block until its vertices are lattice points, and add up the simplices' indices."""
     if not (d := block.dimension):
         return ready(fmpq(1))
-    rays, facets, sets = _cone(block, incidence)
-    period = math.lcm(*(ray[0] for ray in rays))
-    vertices = tuple((1, *(entry * (period // ray[0]) for entry in ray[1:])) for ray in rays)
-    forms = tuple((period * form[0], *form[1:]) for form in facets)
+    job = Pulling.of(block, incidence)
+    period = math.lcm(*(ray[0] for ray in job.vertices))
+    vertices = tuple(
+        (1, *(entry * (period // ray[0]) for entry in ray[1:])) for ray in job.vertices
+    )
+    forms = tuple((period * form[0], *form[1:]) for form in job.facets)
     scale = math.factorial(d) * (period * block.stride) ** d
-    return pulled(Pulling(vertices, forms, False, sets)).then(
+    return pulled(replace(job, vertices=vertices, facets=forms, is_series=False)).then(
         lambda found: fmpq(found[1][0], scale)
     )
 
@@ -100,12 +100,15 @@ def primal_volume(block: LinearBlock, incidence: Incidence) -> Plan[fmpq]:
 def primal_series(block: LinearBlock, incidence: Incidence) -> Plan[Series]:
     if not block.dimension:
         return ready(Series(fmpz_poly([1]), {1: 1}, block.stride))
-    rays, facets, sets = _cone(block, incidence)
-    job = Pulling(rays, facets, True, sets)
+    job = Pulling.of(block, incidence)
     # Each class is brought to the common denominator, whose degree is at most this.
     degree = saturated(sum(job.degrees.elements()))
     adding = saturated(
-        degree * min(job.class_count, len(rays) ** 2) * job.rank * costs.SERIES_COEFFICIENT / 10
+        degree
+        * min(job.class_count, len(job.vertices) ** 2)
+        * job.rank
+        * costs.SERIES_COEFFICIENT
+        / 10
     )
     size = f"a denominator of the degree {amount(degree)}"
 
@@ -116,25 +119,6 @@ def primal_series(block: LinearBlock, incidence: Incidence) -> Plan[Series]:
         )
 
     return unless_refused(plan, adding, size, job.room_memory)
-
-
-def _cone(
-    block: LinearBlock, incidence: Incidence
-) -> tuple[IntegerVectors, IntegerVectors, tuple[int, ...]]:
-    """Return the primitive rays and forms of the cone over a block, and each facet's vertices."""
-    rays = block.chart.rays(list(map(homogeneous, incidence.vertices)))
-    forms = block.chart.forms([block.inequalities[i] for i in incidence.facets])
-    return (
-        _primitive(rays),
-        _primitive(forms),
-        tuple(incidence.on_slacks[i] for i in incidence.facets),
-    )
-
-
-def _primitive(vectors: list[list[int]]) -> IntegerVectors:
-    divisors = (math.gcd(*vector) for vector in vectors)
-    pairs = zip(vectors, divisors, strict=True)
-    return tuple(tuple(x // g for x in vector) if g > 1 else tuple(vector) for vector, g in pairs)
 
 
 def _added(job: Pulling, totals: Counter[int], stride: int) -> Series:

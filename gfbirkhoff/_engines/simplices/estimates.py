@@ -38,7 +38,7 @@ _FACE_WORK = 3000
 _SPARE_BITS = 16
 
 
-class _Tree(NamedTuple):
+class Tree(NamedTuple):
     simplices: float
     volume: float
     # That of the chains and of the boxes, and the share of the chains that a kernel cannot take.
@@ -51,14 +51,14 @@ def pulled(job: Pulling) -> Plan[tuple[Pulling, Counter[int]]]:
     """Plan the job's totals, in the cheaper of its forms."""
     if not fits(job.room_memory):
         return deferred(
-            partial(_plan, job, _Tree(1, 1, 1, 1, 0), 1.0), 0.0, "a triangulation", job.room_memory
+            partial(_plan, job, Tree(1, 1, 1, 1, 0), 1.0), 0.0, "a triangulation", job.room_memory
         )
     delay = load_delay(job.kernel_module, job.kind)
-    tree = _probed(replace(job, compiled=not delay))
+    tree = probed(replace(job, compiled=not delay))
     if delay and delay < min(
         seconds_to_beat(), (tree.chain_work + tree.box_work) * costs.PULLING_STEP
     ):
-        delay, tree = 0.0, _probed(replace(job, compiled=True))
+        delay, tree = 0.0, probed(replace(job, compiled=True))
     job = replace(job, bits=int(tree.volume).bit_length() + _SPARE_BITS)
     share = _share_with_table(
         replace(job, compiled=not (delay or tree.overflows > 0.5), faces=1000), tree
@@ -70,7 +70,7 @@ def pulled(job: Pulling) -> Plan[tuple[Pulling, Counter[int]]]:
     return cheapest("a sum over simplices", candidates)
 
 
-def _plan(job: Pulling, tree: _Tree, share: float) -> Plan[tuple[Pulling, Counter[int]]]:
+def _plan(job: Pulling, tree: Tree, share: float) -> Plan[tuple[Pulling, Counter[int]]]:
     chains, each = tree.chain_work * share, step_seconds(job.compiled)
     seconds = (
         chains + tree.box_work * share
@@ -90,8 +90,8 @@ def _plan(job: Pulling, tree: _Tree, share: float) -> Plan[tuple[Pulling, Counte
     return replace(plan, run=run).then(lambda totals: (job, totals))
 
 
-def _probed(job: Pulling) -> _Tree:
-    chooser, trees, seconds = random.Random(0), list[_Tree](), 0.0
+def probed(job: Pulling) -> Tree:
+    chooser, trees, seconds = random.Random(0), list[Tree](), 0.0
     while len(trees) < 4 or (len(trees) < _MOST_PROBES and seconds < _PROBING_SECONDS):
         levels, compiled = _chain(job, [int(2**53 * chooser.random()) for _ in range(job.rank)])
         weight, work = 1.0, 0.0
@@ -100,9 +100,9 @@ def _probed(job: Pulling) -> _Tree:
             work += weight * (below[ARRIVAL] - level[ARRIVAL])
         index = saturated(math.prod(level[HEIGHT] for level in levels[:-1]))
         in_box = box_work(1000, job.rank) / 1000 * (index - 1) * job.is_series
-        trees.append(_Tree(weight, weight * index, work, weight * in_box, compiled < job.compiled))
+        trees.append(Tree(weight, weight * index, work, weight * in_box, compiled < job.compiled))
         seconds += levels[-1][ARRIVAL] * step_seconds(compiled)
-    return _Tree(*(saturated(fmean(column)) for column in zip(*trees, strict=True)))
+    return Tree(*(saturated(fmean(column)) for column in zip(*trees, strict=True)))
 
 
 def _chain(job: Pulling, draws: list[int]) -> tuple[list[list[int]], bool]:
@@ -141,7 +141,7 @@ class _Growth:
         return math.exp(fmean(self._estimates[-2 * _DOUBLINGS :])) if self._estimates else math.inf
 
 
-def _share_with_table(job: Pulling, tree: _Tree) -> float:
+def _share_with_table(job: Pulling, tree: Tree) -> float:
     """Estimate what share of the tree's work is left with a table. It is 1 if that is useless."""
     whole = (tree.chain_work + tree.box_work) * step_seconds(job.compiled)
     if whole < _FIRST_SECONDS or tree.box_work > 10 * tree.chain_work:

@@ -14,7 +14,10 @@ from operator import mul
 from typing import Any
 
 from ..._geometry.blocks import bits
-from ..._geometry.faces.lattice import transposed
+from ..._geometry.faces.lattice import Incidence, transposed
+from ..._geometry.linear.block import LinearBlock
+from ..._geometry.linear.duality import primitive_vectors
+from ..._geometry.linear.vertices import homogeneous
 from ..._geometry.searches import Integers
 from ..._geometry.words import WORD_BITS
 from ..._runtime import costs
@@ -73,6 +76,16 @@ class Pulling(Job):
     # About how many faces the table is to hold, and how many bits the sums have.
     faces: int = field(default=0, compare=False)
     bits: int = field(default=0, compare=False)
+    # Without sums, its chains can only be listed. The degrees may then have any size.
+    has_sums: bool = field(default=True, compare=False)
+
+    @classmethod
+    def of(cls, block: LinearBlock, incidence: Incidence) -> Pulling:
+        """Return the job for the series of a block that is more than a point."""
+        rays = block.chart.rays(list(map(homogeneous, incidence.vertices)))
+        forms = block.chart.forms([block.inequalities[i] for i in incidence.facets])
+        sets = tuple(incidence.on_slacks[i] for i in incidence.facets)
+        return cls(tuple(primitive_vectors(rays)), tuple(primitive_vectors(forms)), True, sets)
 
     def start(self) -> list[Node]:
         most = max(map(int.bit_count, transposed(self.on_facets, len(self.vertices))))
@@ -146,7 +159,7 @@ class Pulling(Job):
     @cached_property
     def degrees(self) -> Counter[int]:
         """The most vertices of each degree that a simplex can have."""
-        counts = Counter(vertex[0] for vertex in self.vertices if self.is_series)
+        counts = Counter(vertex[0] for vertex in self.vertices if self.is_series and self.has_sums)
         return Counter({degree: min(counts[degree], self.rank) for degree in sorted(counts)})
 
     @cached_property

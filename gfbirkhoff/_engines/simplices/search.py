@@ -56,10 +56,10 @@ def search(room: Room, top: int, end: int, path: Integers, size: int, budget: in
     If it stops early, it leaves the new path, and its length as `STOPPED`.
     """
     state, levels = room.state, room.levels
-    _start(room)
+    begin(room)
     depth, is_stopping = 0, False
     for _ in range(size - 1):
-        _descend(room, depth, path[depth], False)
+        descend(room, depth, path[depth], False)
         depth += 1
     levels[depth][NEXT] = path[depth]
     for above in range(top):
@@ -81,7 +81,7 @@ def search(room: Room, top: int, end: int, path: Integers, size: int, budget: in
                 path[above] = levels[above][NEXT] - (above < depth)
             state[STOPPED], is_stopping = depth + 1, True
             _forget(room, depth)
-        elif _descend(room, depth, level[NEXT], True):
+        elif descend(room, depth, level[NEXT], True):
             depth += 1
             if depth == len(levels) - 1:
                 _add_simplex(room)
@@ -93,7 +93,7 @@ def probe(room: Room, draws: Integers) -> None:
 
     A facet's volume grows about as a power of its number of vertices, and so does its chance.
     """
-    _start(room)
+    begin(room)
     rank = len(room.levels) - 1
     for depth in range(rank):
         level, chances, total = room.levels[depth], room.scratch, 0
@@ -110,11 +110,11 @@ def probe(room: Room, draws: Integers) -> None:
             rest, place = rest - chances[place], place + 1
         level[CHANCE], level[CHANCES], level[ARRIVAL] = chances[place], total, room.state[WORK]
         level[HOME] = _NO_TABLE
-        _descend(room, depth, place, False)
+        descend(room, depth, place, False)
     room.levels[rank][ARRIVAL] = room.state[WORK]
 
 
-def _start(room: Room) -> None:
+def begin(room: Room) -> None:
     root, state = room.levels[0], room.state
     if not root[BASES]:
         choose_apex(room, 0)
@@ -122,7 +122,7 @@ def _start(room: Room) -> None:
     state[CLASSES] = state[BOXES] = state[WORK] = state[STOPPED] = 0
 
 
-def _descend(room: Room, depth: int, place: int, may_recall: bool) -> bool:
+def descend(room: Room, depth: int, place: int, may_recall: bool) -> bool:
     """Step down to a facet. Return False if its sum was known, and has been added."""
     state, level, below = room.state, room.levels[depth], room.levels[depth + 1]
     rank, label, apex = len(room.levels) - 1 - depth, room.facets[depth][place], level[APEX]
@@ -260,5 +260,5 @@ def box_work(points: int, rank: int) -> int:
     return points * (_POINT_WORK + rank // 12) + 20 * rank
 
 
-HELPERS = _start, _may_be_kept, _forget, _span, box_work
-ROUTINES = _descend, _is_known, _ascend, _pass_up, _row_for, _add_simplex
+HELPERS = begin, _may_be_kept, _forget, _span, box_work
+ROUTINES = descend, _is_known, _ascend, _pass_up, _row_for, _add_simplex

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from operator import mul
 from statistics import fmean
 
@@ -17,15 +17,20 @@ import sympy
 
 from ..._engines.methods import ehrhart
 from ..._engines.methods.linear_counts import has_short_series
+from ..._engines.simplices.listing import Simplex, simplices
+from ..._engines.simplices.pulling import Pulling
 from ..._geometry.blocks import Block
 from ..._geometry.form import Form
+from ..._geometry.generators import positive_grading
+from ..._geometry.linear.block import block_of
 from ..._geometry.linear.parallelepipeds import Parallelepiped
+from ..._geometry.linear.tableau import as_form
 from ..._geometry.splitting import support_of
 from ..._geometry.support import Factor
 from ..._geometry.system import as_system
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
-from ..._runtime.plans import Plan, ready
+from ..._runtime.plans import Plan, listing, ready
 from ..._runtime.runner import Runner
 from ..._series.field import EFFORT, Field
 from ..monomials import over_bases
@@ -40,6 +45,9 @@ _POINTS_PER_CONE = 700
 _MANY_CONES = 10_000
 # With few bases, their boxes are listed if they hold few points: in all, or for each cone.
 _FEW_BASES, _FEW_POINTS, _GRADED_POINTS_PER_CONE = 2000, 200_000, 1000
+# A cone's own triangulation serves if it has so few terms, or fewer than the dual ones. The search
+# for its rays may take so much work.
+_FEW_TERMS, _MOST_COMPARISONS = 1000, 5 * 10**9
 
 
 def factor_function(factor: Factor, point: Mapping[int, sympy.Expr]) -> Plan[sympy.Expr]:
@@ -54,6 +62,8 @@ def factor_function(factor: Factor, point: Mapping[int, sympy.Expr]) -> Plan[sym
     # In several symbols, fractions that take long to add are far longer as one than apart.
     effort = EFFORT / (10 if len(sympy.Tuple(*values).free_symbols) <= 1 else 1000)
     by_cones = partial(by_terms, summand, effort=effort)
+    if primal := _by_simplices(block, values):
+        return primal
     if not (samples := list(block.boxes(sample=True))):
         return by_cones()
     points = block.solid_walk.size.terms * fmean(saturated(box.size) for box in samples)
@@ -88,6 +98,57 @@ def _graded(block: Block, values: Sequence[sympy.Expr], points: float) -> Plan[s
     return ehrhart.series(support).then_plan(partial(ehrhart_series, x=q))
 
 
+def _by_simplices(block: Block, values: Sequence[sympy.Expr]) -> Plan[sympy.Expr] | None:
+    """Plan a cone with many facets by a triangulation of its own, if that gives fewer terms."""
+    system, d = as_system(block.constraints), block.dimension
+    if (
+        block.is_bounded
+        or block.slack_count < 2 * d
+        or any(f.constant for f in (*system.equations, *system.inequalities))
+    ):
+        return None
+    section = system.where([as_form([-1, *positive_grading(system)])])
+    own = block_of(block.width, section.equations, section.inequalities)
+    incidence = own and own.vertex_search.by_work(_MOST_COMPARISONS)
+    if not (own and incidence):
+        return None
+    from ..._geometry.linear.arrays import exact, inner_products
+
+    job, bases = Pulling.of(own, incidence), over_bases(dict(enumerate(values)))
+    # In one symbol the points fall together.
+    share, cones, terms = 1 if len(bases) > 1 else 1 / _POINTS_PER_CONE, list[Simplex](), 0.0
+    dual = cache(lambda: block.walk().steady_size.terms * d)
+    for simplex in simplices(job):
+        cones.append(simplex)
+        terms += d + share * saturated(simplex.size)
+        if terms > _FEW_TERMS and (terms > dual() or len(cones) > _MANY_CONES):
+            return None
+    forms = exact(
+        [[0, *(each.get(k, 0) for k in range(block.width))] for each in bases.values()]
+        or [[0] * (block.width + 1)]
+    )
+    at_rays = inner_products(exact(own.chart.vectors(job.vertices)), forms)
+
+    def fraction(simplex: Simplex) -> sympy.Expr:
+        rays = at_rays[simplex.numbers]
+        points = (tuple(row) for batch in simplex.combined(rays) for row in batch.tolist())
+        return _polynomial(bases, Counter(points)) / sympy.Mul(
+            *(1 - _monomial(bases, ray) for ray in rays.tolist())
+        )
+
+    seconds, size = terms * costs.SYMPY_TERM, f"{amount(len(cones))} simplicial cones"
+    plan = listing(map(fraction, cones), len(cones), seconds, size, terms * costs.SYMPY_TERM_BYTES)
+    return plan.then(lambda fractions: sympy.Add(*fractions))
+
+
+def _monomial(bases: Iterable[sympy.Expr], exponents: Iterable[int]) -> sympy.Expr:
+    return sympy.Mul(*map(sympy.Pow, bases, exponents))
+
+
+def _polynomial(bases: Iterable[sympy.Expr], counts: Counter[tuple[int, ...]]) -> sympy.Expr:
+    return sympy.Add(*(count * _monomial(bases, each) for each, count in counts.items()))
+
+
 class _Singular(Exception):
     """A term has a pole at the values, which only the sum of all the terms is free of."""
 
@@ -107,18 +168,17 @@ def _by_boxes(
     forms = [[weights.get(k, 0) for k in range(block.width)] for weights in bases.values()]
     walk, field = block.solid_walk, Field()
 
-    def monomial(exponents: Iterable[int]) -> sympy.Expr:
-        return sympy.Mul(*map(sympy.Pow, bases, exponents))
-
     def denominator(box: Parallelepiped) -> sympy.Expr:
-        factors = [1 - monomial(sum(map(mul, form, ray)) for form in forms) for ray in box.rays]
+        factors = [
+            1 - _monomial(bases, (sum(map(mul, form, ray)) for form in forms)) for ray in box.rays
+        ]
         if any(field.is_zero(field.element(factor)) for factor in factors):
             raise _Singular
         return sympy.Mul(*factors)
 
     def fraction(box: Parallelepiped, runner: Runner) -> sympy.Expr:
         below, counts = denominator(box), Counter(runner.track(box.weights(forms), point_seconds))
-        return sympy.Add(*(count * monomial(each) for each, count in counts.items())) / below
+        return _polynomial(bases, counts) / below
 
     def run(runner: Runner) -> sympy.Expr:
         with suppress(_Singular):

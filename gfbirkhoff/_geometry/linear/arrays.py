@@ -33,6 +33,11 @@ def widened(first: IntegerArray, second: IntegerArray, terms: int) -> list[Integ
     return [first.astype(object), second.astype(object)]
 
 
+def added(first: IntegerArray, second: IntegerArray) -> IntegerArray:
+    is_short = largest(first) + largest(second) < 2**WORD_BITS
+    return narrowed(first + second if is_short else first.astype(object) + second)
+
+
 def inner_products(first: IntegerArray, second: IntegerArray) -> IntegerArray:
     """Return the product of each row of the first with each row of the second."""
     first, second = widened(first, second, first.shape[1])

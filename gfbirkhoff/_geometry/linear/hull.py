@@ -20,7 +20,8 @@ def hull(layout: Layout, given: Sequence[Sequence[Fraction | int]]) -> Plan[Line
     """Plan the system of the facets, which keeps the vertices. There must be a point."""
     from .double_description import DoubleDescription
 
-    points = _outermost_first(list({tuple(point): None for point in given}))
+    whole = (tuple(x if x.denominator > 1 else x.numerator for x in point) for point in given)
+    points = outermost_first(list(dict.fromkeys(whole)))
     rays = [(common, *numerators) for numerators, common in map(over_common_denominator, points)]
     kernel, nullity = fmpz_mat([(*ray[1:], ray[0]) for ray in rays]).nullspace()
     columns = ([*map(int, each)] for each in kernel.transpose().tolist()[:nullity])
@@ -40,7 +41,7 @@ def hull(layout: Layout, given: Sequence[Sequence[Fraction | int]]) -> Plan[Line
     return search.plan().then(system)
 
 
-def _outermost_first(points: list[tuple[Fraction | int, ...]]) -> list[tuple[Fraction | int, ...]]:
+def outermost_first(points: list[tuple[Fraction | int, ...]]) -> list[tuple[Fraction | int, ...]]:
     """Order the points so that few cuts are wasted, and that the hulls on the way stay small.
 
     The corners of the bounding box are surely vertices. They come first, and like any others at one

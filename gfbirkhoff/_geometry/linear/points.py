@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from operator import mul
 from statistics import fmean
@@ -37,6 +37,7 @@ _LARGEST_PLAIN_STEP = 16
 _MEASURED_SLACKS, _MOST_MEASURED_DIMENSION = 8, 30
 # An estimate follows so many random branches, unless its time is used up first.
 _PROBES = 40
+_REPORTED_READS = 30_000
 
 
 def linear_points(
@@ -44,12 +45,18 @@ def linear_points(
 ) -> Iterator[tuple[int, ...]]:
     if t % block.stride:
         return
-    coordinates = _in_lattice(block)[1]
     for y, last in Search(block, t, interior).runs(most_reads):
-        y = [t // block.stride, *y[1:-1]]
-        lines = [(sum(map(mul, row, y)), row[-1]) for row in coordinates]
-        for k in last:
-            yield tuple(start + k * step for start, step in lines)
+        yield from run_points(block, t, y, last)
+
+
+def run_points(
+    block: LinearBlock, t: int, y: Sequence[int], last: range
+) -> Iterator[tuple[int, ...]]:
+    """Yield the points of one run of the search, in the block's coordinates."""
+    known = [t // block.stride, *y[1:-1]]
+    lines = [(sum(map(mul, row, known)), row[-1]) for row in _in_lattice(block)[1]]
+    for k in last:
+        yield tuple(start + k * step for start, step in lines)
 
 
 @lru_cache(maxsize=8)
@@ -108,8 +115,14 @@ class Search:
     def read_seconds(self) -> float:
         return (8 + self._dimension) * costs.LISTING_ENTRY
 
-    def runs(self, most_reads: float = math.inf) -> Iterator[tuple[list[int], range]]:
-        """Yield 1, y_1, ..., y_d in one list that is then changed, with the range of the last y."""
+    def runs(
+        self, most_reads: float = math.inf, report: Callable[[float], None] | None = None
+    ) -> Iterator[tuple[list[int], range]]:
+        """Yield 1, y_1, ..., y_d in one list that is then changed, with the range of the last y.
+
+        `report` is told the seconds of the work now and then.
+        """
+        told = self.reads
         d, levels = self._dimension, self._levels
         y, most, level, is_new = [1] + [0] * d, [0] * (d + 1), 1, True
         # How many inequalities each level had when its interval was found.
@@ -125,6 +138,9 @@ class Search:
                     lowest, most[level], crossed = self._interval(y, level)
                     if self.reads > most_reads:
                         raise LongSearch
+                    if report and self.reads > told + _REPORTED_READS:
+                        report((self.reads - told) * self.read_seconds)
+                        told = self.reads
                     if crossed is not None:
                         level, is_new = self._keep(crossed), False
                         continue
@@ -161,13 +177,13 @@ class Search:
         levels = [[(sum(map(mul, row, corner)), *row[1:]) for row in rows] for rows in self._levels]
 
         def excess(row: Inequality) -> int:
-            return max(
-                0, sum(abs(a) * (b + 1) for a, b in zip(row, sizes, strict=False)).bit_length() - 59
-            )
+            return max(0, (sum(map(mul, map(abs, row), sizes)) + abs(row[-1])).bit_length() - 58)
 
         def weakened(row: Inequality) -> Inequality:
-            constant, *rates = (entry >> excess(row) for entry in row)
-            return (constant + sum(sizes[: len(row)]) * bool(excess(row)), *rates)
+            if not (bits := excess(row)):
+                return row
+            constant, *rates = (entry >> bits for entry in row)
+            return constant + sum(sizes[: len(row)]), *rates
 
         given = (rows[: len(own)] for rows, own in zip(levels, self.given, strict=True))
         if self._is_empty or any(excess(row) for rows in given for row in rows):

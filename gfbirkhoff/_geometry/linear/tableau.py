@@ -317,6 +317,10 @@ def as_row(form: Form, width: int) -> list[int]:
     return row
 
 
+def as_form(row: Sequence[int]) -> Form:
+    return Form.of(dict(enumerate(row[1:])), row[0])
+
+
 def _entering(gains: Sequence[Any], chooser: random.Random, has_stalled: bool) -> int | None:
     """Return the column with the largest gain. After a stall, chance prevents a cycle."""
     rising = [j for j, gain in enumerate(gains) if j and gain > 0]

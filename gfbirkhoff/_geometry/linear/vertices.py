@@ -117,7 +117,7 @@ class Vertices:
             tight = zero_sets(list(map(homogeneous, block.known_vertices)), forms)
             return Incidence(block.dimension, list(block.known_vertices), tight, len(forms))
         slacks = [self._order[k] for k in self._search.cuts]
-        vectors, fraction = block.chart.vectors(self._search.rays), cache(_fraction)
+        vectors, fraction = block.chart.vectors(self._search.rays), cache(lowest)
         vertices = (tuple(fraction(entry, t) for entry in entries) for t, *entries in vectors)
         pairs = sorted(zip(vertices, self._search.tight, strict=True))
         tight = [bits(slacks[k] for k in members(own)) for _, own in pairs]
@@ -130,5 +130,5 @@ def homogeneous(point: Sequence[Any]) -> list[int]:
     return [common, *numerators]
 
 
-def _fraction(numerator: int, denominator: int) -> Fraction | int:
+def lowest(numerator: int, denominator: int) -> Fraction | int:
     return Fraction(numerator, denominator) if numerator % denominator else numerator // denominator

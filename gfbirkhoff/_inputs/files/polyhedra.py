@@ -1,26 +1,25 @@
-"""Reads the files of LattE and of cdd, in which a polytope is a matrix of rational numbers.
+"""Reads the files of LattE and of cdd, in which a polyhedron is a matrix of rational numbers.
 
 A row (b, a) is the inequality b + ⟨a, x⟩ ≥ 0, or an equation if `linearity` lists its number. In a
-list of vertices it is the point a/b. Both programs read words, whatever lines those stand on.
+list of vertices it is the point a/b, or for b = 0 the ray a. Both programs read words, whatever
+lines those stand on.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from flint import fmpz
-
-from ..._geometry.form import Form, lower_bound
+from ..._geometry.form import lower_bound
 from ..._runtime.limits import MAX_CELLS, check_size
 from ..._runtime.messages import Message, Option, shown, warn
 from ..polynomials import CONSTANT, whole_form
+from .described import NUMBER, Described, exact_number
+from .normaliz import is_normaliz, normaliz_input
 from .sources import Options, is_file, opened
 
-_NUMBER = re.compile(r"([+-]?)(?:(\d+)(?:/(\d+))?|(\d*)\.(\d*))(?:[eE]([+-]?\d{1,3}))?", re.ASCII)
 _COMMENT = re.compile(r"^\s*\*(?!\*+\s+\d).*|(#|//|%).*")
 _LINEARITY = "linearity", "equality", "partial_enum"
 # A line of only such words gives options of cdd or lrs. In any other line they belong to a title.
@@ -29,17 +28,6 @@ _OPTION = re.compile(
     r"|[-+*.,/\d][-+*.,/\de]*",
     re.IGNORECASE,
 )
-# A decimal with so many digits has probably been rounded.
-_ROUNDED_DIGITS = 6
-
-
-class Halfspaces(NamedTuple):
-    width: int
-    equations: list[Form]
-    inequalities: list[Form]
-
-
-Points = list[list[Fraction]]
 
 
 class _Word(NamedTuple):
@@ -47,16 +35,20 @@ class _Word(NamedTuple):
     text: str
 
 
-def polyhedron_in(source: Any, vertices: bool | None) -> Halfspaces | Points:
+def polyhedron_in(source: Any, vertices: bool | None) -> Described:
     if not is_file(source):
         raise TypeError(f"source must be a path or an open file, not {type(source).__name__}")
     name, text, _, kind = opened(source, Options())
     if kind is not None:
-        raise ValueError(f"{name} is in the format {kind}, and not in LattE's or cdd's")
-    if re.search(r"^\s*amb_space\b", text, re.MULTILINE):
-        raise ValueError(
-            f"{name} is a file of Normaliz's: write its constraints as LattE or cdd do"
-        )
+        raise ValueError(f"{name} is in the format {kind}, and not in LattE's, cdd's or Normaliz's")
+    if is_normaliz(text):
+        if vertices is not None:
+            raise ValueError(
+                Message(
+                    f"{name} says itself what it lists: leave out ", Option("vertices", vertices)
+                )
+            )
+        return normaliz_input(name, text)
     file = _File(name, text)
     said = file.read()
     if None not in (said, vertices) and said != vertices:
@@ -97,7 +89,7 @@ class _File:
             if word.lower() not in self._listed:
                 cause = (
                     "is past the rows that the first line promises"
-                    if _NUMBER.fullmatch(word)
+                    if NUMBER.fullmatch(word)
                     else "is neither linearity nor nonnegative"
                 )
                 raise self._error(f"{shown(word)} {cause}")
@@ -168,7 +160,7 @@ class _File:
             row = [self._number(self._next("")) for _ in range(columns)]
             # A row may go on over several lines. But where two rows share one, a number is amiss.
             following = self._words[-1] if self._words else _Word(0, "")
-            if following.line == self._line != sizes_line and _NUMBER.fullmatch(following.text):
+            if following.line == self._line != sizes_line and NUMBER.fullmatch(following.text):
                 self._line = before + 1 if self._line > before + 1 else self._line
                 raise self._error(f"a row must have {columns} numbers, and this one has not")
             self._rows.append((self._line, row))
@@ -185,34 +177,38 @@ class _File:
             self._words += [_Word(line, piece) for piece in reversed(text.split(",")) if piece]
         return self._count(what)
 
-    def halfspaces(self) -> Halfspaces:
+    def halfspaces(self) -> Described:
         equal = self._numbers("linearity", len(self._rows), "rows")
         forms = [whole_form(dict(enumerate(row, CONSTANT))) for _, row in self._rows]
         signs = map(lower_bound, self._numbers("nonnegative", self._width, "variables"))
         inequalities = [form for k, form in enumerate(forms) if k not in equal]
-        return Halfspaces(self._width, [forms[k] for k in equal], [*inequalities, *signs])
+        return Described(self._width, [forms[k] for k in equal], [*inequalities, *signs])
 
-    def points(self) -> Points | Halfspaces:
-        for keyword, listed in self._listed.items():
-            if listed:
-                cause = f"a polytope's list of points cannot have {keyword}"
-                raise self._error(cause, min(listed.values()))
-        if not self._rows:
-            return Halfspaces(self._width, [], [Form((), -1)])  # It is empty.
-        return list(self._points())
-
-    def _points(self) -> Iterator[list[Fraction]]:
-        for line, (scale, *entries) in self._rows:
-            if scale == 0:
-                direction = ", ".join(map(shown, entries))
-                raise self._error(
-                    f"this is the ray ({direction}), along which the set is unbounded", line
-                )
+    def points(self) -> Described:
+        if listed := self._listed["nonnegative"]:
+            raise self._error("a list of points cannot have nonnegative", min(listed.values()))
+        both_ways = self._numbers("linearity", len(self._rows), "rows")
+        points, rays, lines = [], list[list[Fraction]](), list[list[Fraction]]()
+        for k, (line, (scale, *entries)) in enumerate(self._rows):
             if scale < 0:
                 raise self._error(
                     "the first number of a point is its denominator, and is negative", line
                 )
-            yield [entry / scale for entry in entries]
+            if scale and k in both_ways:
+                raise self._error("this is a point, and linearity may list only rays", line)
+            if scale:
+                points.append([entry / scale for entry in entries])
+            else:
+                (lines if k in both_ways else rays).append(entries)
+        if (rays or lines) and not points:
+            points.append([Fraction(0)] * self._width)
+        return Described(self._width, points=points, rays=rays, lines=lines)
+
+    def _number(self, text: str) -> Fraction:
+        try:
+            return exact_number(text)
+        except ValueError as error:
+            raise self._error(str(error)) from None
 
     def _numbers(self, keyword: str, most: int, what: str) -> set[int]:
         for number, line in self._listed[keyword].items():
@@ -233,23 +229,6 @@ class _File:
         if not (text.isascii() and text.isdecimal() and len(text) < 20):
             raise self._error(f"{what} must be a whole number, and is {shown(text)}")
         return int(text)
-
-    def _number(self, text: str) -> Fraction:
-        match = _NUMBER.fullmatch(text)
-        if not match or not any(match.group(2, 4, 5)):
-            raise self._error(f"{shown(text)} is no integer, fraction or decimal number")
-        sign, whole, below, before, after, exponent = match.groups("")
-        if below and not below.strip("0"):
-            raise self._error(f"{shown(text)} divides by 0")
-        # FLINT reads integers of any length; Python stops at 4,300 digits.
-        number = Fraction(int(fmpz(whole or before + after)), int(fmpz(below or "1")))
-        number *= Fraction(10) ** (int(exponent or 0) - len(after))
-        is_cut = number.denominator > 1 or int(exponent or 0) > len(after)
-        if not whole and is_cut and len((before + after).strip("0")) >= _ROUNDED_DIGITS:
-            raise self._error(
-                f"{shown(text)} may have been rounded. Write it as a fraction, or in full"
-            )
-        return -number if sign == "-" else number
 
     def _error(self, cause: str, line: int | None = None) -> ValueError:
         return ValueError(self._at(cause, line))

@@ -13,7 +13,6 @@ import sympy
 from hypothesis import given
 
 import gfbirkhoff as gfb
-from gfbirkhoff._engines.methods import triangulation
 from gfbirkhoff._engines.simplices import pulling
 from gfbirkhoff._engines.simplices.room import LIMBS
 from tests.forcing import forced
@@ -40,8 +39,7 @@ def plane_partitions(a, b, c):
 
 def job_of(polytope, **options):
     block = polytope._support.factors[0].block
-    rays, forms, sets = triangulation._cone(block, block.incidence_within(math.inf))
-    return pulling.Pulling(rays, forms, True, sets, **options)
+    return replace(pulling.Pulling.of(block, block.incidence_within(math.inf)), **options)
 
 
 def totals_of(job, seconds=0.0):
