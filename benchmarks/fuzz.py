@@ -1,6 +1,8 @@
 """Fuzzes a parser with atheris. The only right outcomes are a result, and an error of our own.
 
-Usage: python benchmarks/fuzz.py {integrand,relation,readers,polytope,polyhedron,checkpoint} [SECONDS]
+Usage: python benchmarks/fuzz.py PARSER [SECONDS]
+
+The parsers are integrand, relation, readers, polytope, polyhedron and checkpoint.
 """
 
 from __future__ import annotations
@@ -71,7 +73,7 @@ POLYTOPES = [
 ]
 POLYHEDRA = [
     "V-representation\nlinearity 1 3\nbegin\n3 4 rational\n1 0 0 0\n0 1/2 0 1\n0 0 2 1\nend\n",
-    "amb_space 3 /* note */\ncone 2\n1 0 1\n0 1 1\nsubspace 1\n1 1 0\ngrading 0 0 1\nHilbertSeries\n",
+    "amb_space 3 /* note */\ncone 2\n1 0 1\n0 1 1\nsubspace 1\n1 1 0\ngrading 0 0 1\nDualMode\n",
     "amb_space 3\nequations 1 sparse\n1..2:1 3:-2;\nsigns 1 0 -1\ngrading unit_vector 3\n",
     "amb_space auto\ninhom_inequalities [[1, 0, 1/2], [-1, 2, 3]]\nnonnegative\ntotal_degree\n",
     "amb_space 2\nvertices transpose 2\n1 0\n0 1\n2 1\ninhom_equations 1\n1 1 -1\n",

@@ -15,17 +15,18 @@ _TOKEN = re.compile(
 _DEEPEST = 100
 
 
-def parse_integrand(text: str) -> sympy.Expr:
+def parse_integrand(text: str, any_name: bool = False) -> sympy.Expr:
     """Read numbers and names joined by + - * / ** ^ and parentheses, with Python's precedence."""
-    parser = _Parser(text, "the integrand", sympy.Float)
+    parser = _Parser(text, "the integrand", sympy.Float, any_name)
     result = parser.sum(0)
     parser.expect("", "an operator")
     return result
 
 
-def parse_relations(text: str) -> list[sympy.Rel]:
+def parse_relations(text: str, any_name: bool = False) -> list[sympy.Rel]:
     """Read sums joined by = <= >=, as in 0 <= a <= 1/2. A decimal number is exact."""
-    parser = _Parser(text.replace("≤", "<=").replace("≥", ">="), "the relation", sympy.Rational)
+    plain = text.replace("≤", "<=").replace("≥", ">=")
+    parser = _Parser(plain, "the relation", sympy.Rational, any_name)
     left, relations = parser.sum(0), []
     while sign := parser.take("=", "==", "<=", ">=", "<", ">", "!="):
         right = parser.sum(0)
@@ -38,10 +39,13 @@ def parse_relations(text: str) -> list[sympy.Rel]:
 
 
 class _Parser:
-    def __init__(self, text: str, what: str, decimal: Callable[[str], sympy.Expr]) -> None:
+    def __init__(
+        self, text: str, what: str, decimal: Callable[[str], sympy.Expr], any_name: bool
+    ) -> None:
+        """Unless `any_name` may be a variable, one such as x10 is taken for a slip."""
         tokens = [(match[0], match.start()) for match in _TOKEN.finditer(text)]
         self._rest = [("", len(text)), *reversed(tokens)]
-        self._what, self._decimal = what, decimal
+        self._what, self._decimal, self._any_name = what, decimal, any_name
 
     def sum(self, depth: int) -> sympy.Expr:
         summands = [self._product(depth)]
@@ -83,7 +87,7 @@ class _Parser:
             return sympy.Integer(int(token)) if token.isdecimal() else self._decimal(token)
         if self._rest[-1][0] == "(":
             raise ValueError(f"{self._what} must be a polynomial, and calls {token}(...)")
-        if re.fullmatch(r"[xX]\d\d|X(_\d+)+", token):
+        if not self._any_name and re.fullmatch(r"[xX]\d\d|X(_\d+)+", token):
             raise ValueError(f"{self._what} holds {token}, but the variables are spelt as x_0_1")
         return sympy.Symbol(token)
 

@@ -76,7 +76,7 @@ def polytope_of(args: Namespace, may_be_unbounded: bool = False) -> Polytope | P
     given += [f"--{flag}" for flag in KINDS if getattr(args, flag) is not None]
     if args.mask is not None and given not in (["--rows"], ["--table"]):
         given.append("--mask")
-    relations = list(chain.from_iterable(map(parse_relations, args.where)))
+    relations = [each for text in args.where for each in parse_relations(text, any_name=not given)]
     if relations and not given:
         if args.zero:
             raise ValueError("--zero needs a polytope: with --where alone, write --where 'x = 0'")

@@ -66,11 +66,11 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     words = [word.strip() for word in words if word != "--"]
     named = any(getattr(args, flag) is not None for flag in (*KINDS, "mask"))
     # With no other polytope, one word beside --where is the formula.
-    named |= bool(args.where) and len(words) == 1 and not words[0].isdecimal()
+    is_own = not named and bool(args.where) and len(words) == 1 and not words[0].isdecimal()
     if last := COMMANDS[args.command].last:
-        if len(words) < 2 - named:
+        if len(words) < 2 - (named or is_own):
             parser.error(f"{args.command} needs a polytope, and then the {last.lower()}")
-        args.integrand = parse_integrand(words.pop())
+        args.integrand = parse_integrand(words.pop(), any_name=is_own)
     if len(words) > 1:
         parser.error(f"there is one argument too many: {words[-1]} (commas join a list of numbers)")
     args.n = words[0] if words else None
