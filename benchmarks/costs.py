@@ -231,7 +231,7 @@ METERED: dict[str, Callable[[], Any]] = {
 # These return the estimate that they have added up on their way.
 SELF_TIMED: dict[str, Callable[[], float]] = {
     "a hull": partial(hull, everyday.cuts(6), False),
-    "a hull, compiled": partial(hull, everyday.tours(7), True),
+    "a hull, compiled": partial(hull, everyday.cloud(9, 40, 0, 12), True),
     "linear programs": partial(programs, gfb.polytope(*everyday.relations(everyday.metric(5)))),
     "pulling": partial(pulling, gfb.symmetric(5), False),
     "pulling, compiled": partial(pulling, gfb.convex_hull(everyday.hypersimplex(5, 11)), True),

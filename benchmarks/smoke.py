@@ -19,6 +19,7 @@ from pathlib import Path
 HERE = Path(__file__).parent
 ARGUMENTS = {
     "agreement": ["2", "4", "2", "1"],
+    "conditions": ["--check", "3"],
     "cones": ["--check", "3"],
     "costs": ["--tiny"],
     "estimates": ["B_8 with two zeros"],

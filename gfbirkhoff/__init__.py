@@ -127,6 +127,7 @@ from ._generating.term import Term
 from ._inputs.digraph import ArcList
 from ._inputs.files.readers import margins, read_arcs, read_mask, read_table
 from ._polytopes.chamber import Chamber
+from ._polytopes.conditions import chambers, count, generating_function, solutions, summation
 from ._polytopes.constructors import birkhoff, cry, face, flow, transportation
 from ._polytopes.polyhedra import cone, polyhedron, read_polyhedron
 from ._polytopes.polyhedron import Polyhedron
@@ -151,12 +152,15 @@ __all__ = [
     "TooLargeError",
     "birkhoff",
     "cancel",
+    "chambers",
     "cone",
     "config",
     "convex_hull",
+    "count",
     "cry",
     "face",
     "flow",
+    "generating_function",
     "laurent",
     "laurent_coefficient",
     "magic",
@@ -172,6 +176,8 @@ __all__ = [
     "read_polytope",
     "read_table",
     "set_config",
+    "solutions",
+    "summation",
     "symmetric",
     "todd",
     "toric",

@@ -8,8 +8,9 @@ from typing import Any, overload
 import symengine
 import sympy
 
-from .._generating.sequences.first_cases import Index
+from .._geometry.form import Form
 from .._inputs import arguments
+from .._inputs.polynomials import affine_part, whole_form
 from .._inputs.types import ExpressionLike, SymbolLike
 from .._runtime.messages import shown
 from .._series.centres import centres, is_several
@@ -59,7 +60,8 @@ def laurent_coefficient(
     k : int, range or expression, or one index for each variable
         For a rational function an integer may be huge. A range gives a list. An index such as n or
         2*n + 1 gives a formula, for a rational function in one variable, for a product of geometric
-        series, and for f(tP, z) at monomials.
+        series, and for f(tP, z) at monomials. For a product of geometric series, the indices may
+        hold any number of symbols.
     at : expression, or one for each variable, default 0
         The point, which may be ``oo``, ``-oo`` or a ``CRootOf``.
 
@@ -68,7 +70,8 @@ def laurent_coefficient(
     sympy.Expr, or a list of them
         A formula is right for every integer n ≥ 0. It is a ``Piecewise`` where the first few
         differ. Poles at roots of unity give a quasi-polynomial, quadratic ones give radicals, and
-        any others a ``RootSum``.
+        any others a ``RootSum``. With several symbols it is right for all integers, and has a case
+        for each chamber, as for `count`.
 
     Raises
     ------
@@ -99,6 +102,9 @@ def laurent_coefficient(
     [0, 1, 1, 2, 3, 5, 8, 13]
     >>> gfb.laurent_coefficient((5 * x + 3) / (1 - x**2), x, n)
     4 - (-1)**n
+    >>> a, b = sympy.symbols("a b")
+    >>> gfb.laurent_coefficient(1 / ((1 - x) * (1 - y) * (1 - x * y)), (x, y), (a, b))
+    Piecewise((b + 1, (a >= b) & (b >= 0)), (a + 1, (a >= 0) & (b >= a)), (0, True))
     """
     xs, points = centres(x, at)
     # At infinity, x^k is the power −k of the local variable.
@@ -109,36 +115,39 @@ def laurent_coefficient(
     ks = arguments.sequence(k, "k") if is_several(x) else [k]
     if len(ks) != len(xs):
         raise ValueError(f"x and k must have one length, and have {len(xs)} and {len(ks)}")
-    n, given = _indices(ks)
-    indices = [Index(sign * a, sign * b) for sign, (a, b) in zip(signs, given, strict=True)]
-    if n is None:
-        return iterated_coefficient(expr, xs, points, [index.offset for index in indices])
-    return formula_in(n, expr, xs, points, indices)
+    symbols, given = _indices(ks)
+    levels = [form.negated() if sign < 0 else form for sign, form in zip(signs, given, strict=True)]
+    if not any(level.entries for level in levels):
+        return iterated_coefficient(expr, xs, points, [level.constant for level in levels])
+    return formula_in(symbols, expr, xs, points, levels)
 
 
-def _indices(ks: Sequence[Any]) -> tuple[sympy.Symbol | None, list[Index]]:
-    """Return the symbol in the indices, if they have one, and each as a linear function of it."""
-    formulas = {
-        number: arguments.exact(k, "k")
-        for number, k in enumerate(ks)
-        if isinstance(k, sympy.Expr | symengine.Expr) and k.free_symbols
-    }
-    symbols = sorted(sympy.Tuple(*formulas.values()).free_symbols, key=sympy.default_sort_key)
-    if len(symbols) > 1:
-        raise ValueError(f"k may hold only one symbol, and holds {shown(symbols)}")
+def _indices(ks: Sequence[Any]) -> tuple[list[sympy.Symbol], list[Form]]:
+    """Return the symbols in the indices, and each index as a form in those."""
     indices = [
-        _linear(formulas[number], symbols[0])
-        if number in formulas
-        else Index(0, arguments.integer(k, "k", None))
-        for number, k in enumerate(ks)
+        arguments.exact(k, "k")
+        if isinstance(k, sympy.Expr | symengine.Expr) and k.free_symbols
+        else sympy.Integer(arguments.integer(k, "k", None))
+        for k in ks
     ]
-    return symbols[0] if any(index.slope for index in indices) else None, indices
+    symbols = sorted(sympy.Tuple(*indices).free_symbols, key=sympy.default_sort_key)
+    if len(set(map(arguments.key_of, symbols))) < len(symbols):
+        raise ValueError(
+            f"k holds several symbols of one name, with different assumptions: {shown(symbols)}"
+        )
+    for n in symbols:
+        if n.is_integer is False or (n.is_nonnegative is False and len(symbols) == 1):
+            raise ValueError(f"{n} stands for an integer from 0 on, which its assumptions forbid")
+    return symbols, [_linear(k, symbols) for k in indices]
 
 
-def _linear(k: sympy.Expr, n: sympy.Symbol) -> Index:
-    index = Index.of(k, n)
-    if index is None:
-        raise ValueError(f"k must be a*{n} + b for some integers a and b, and is {shown(k)}")
-    if n.is_integer is False or n.is_nonnegative is False:
-        raise ValueError(f"{n} stands for an integer from 0 on, which its assumptions forbid")
-    return index
+def _linear(k: sympy.Expr, symbols: list[sympy.Symbol]) -> Form:
+    affine, others = affine_part(sympy.expand(k), symbols.index)
+    if others or any(number.q > 1 for number in affine.values()):
+        shape = (
+            f"a*{symbols[0]} + b for some integers a and b"
+            if len(symbols) == 1
+            else "linear, with integer coefficients"
+        )
+        raise ValueError(f"k must be {shape}, and is {shown(k)}")
+    return whole_form(affine)

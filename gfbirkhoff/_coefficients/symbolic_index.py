@@ -1,4 +1,4 @@
-"""Finds the coefficient for indices that are linear in a symbol n, as a formula for all n ≥ 0."""
+"""Finds the coefficient for indices that are linear in some symbols, as a formula in those."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .._generating.coefficients import graded, is_graded
 from .._generating.combination import Combination
 from .._generating.expression.node import FunctionNode
 from .._generating.expression.poles import warn_of_new_poles
-from .._generating.sequences.families import Family, at_levels, dilated, section
+from .._generating.sequences.families import Family, combined_formula, section
 from .._generating.sequences.first_cases import Index
 from .._generating.sequences.general_term import KNOWN, general_term
 from .._generating.values.choice import sum_over
@@ -23,7 +23,7 @@ from .._inputs.polynomials import terms_of
 from .._runtime import costs
 from .._runtime.limits import saturated
 from .._runtime.messages import shown
-from .._runtime.plans import Plan, execute, together
+from .._runtime.plans import execute
 from .._series.centres import at_origin
 from .._series.lazy import explicit
 from .._series.lowest_terms import simplified
@@ -36,27 +36,33 @@ _TITLE = "the formula for the coefficient"
 # Partial fractions give the better formula, and are always taken if they have so few cases.
 _FEW_CASES = 1250
 
+_Multiples = Iterator[tuple[sympy.Expr, Family]]
+
 
 def formula_in(
-    n: sympy.Symbol,
+    symbols: Sequence[sympy.Symbol],
     expr: Any,
     xs: Sequence[Any],
     points: Sequence[sympy.Expr],
-    indices: Sequence[Index],
+    levels: Sequence[Form],
 ) -> sympy.Expr:
-    """Return the coefficient of these powers of the local variables."""
+    """Return the coefficient of the local variables to these powers, as forms in the symbols."""
     subject = Subject(expr)
     node, variables = subject.in_sympy(xs)
     if subject.is_ordered:
         raise ValueError(f"expr holds several symbols that do not commute, and {KNOWN}")
-    if key_of(n) in map(key_of, variables):
-        raise ValueError(f"the index must not hold the variable {n}")
-    node = node.xreplace({s: n for s in node.free_symbols if key_of(s) == key_of(n)})
+    for n in symbols:
+        if key_of(n) in map(key_of, variables):
+            raise ValueError(f"the index must not hold the variable {n}")
+        node = node.xreplace({s: n for s in node.free_symbols if key_of(s) == key_of(n)})
     if any(not each.free_symbols.isdisjoint(variables) for each in node.atoms(sympy.Derivative)):
         raise ValueError(f"{shown(node)} is no rational function, and {KNOWN}")
     local = at_origin(node, variables, points)
+    if len(symbols) > 1:
+        return _in_several(symbols, local, variables, levels)
+    (n,), indices = symbols, [Index(dict(entries).get(0, 0), offset) for entries, offset in levels]
     if isinstance(local, FunctionNode) and n in local._combination.dilation_symbols:
-        formula = execute(_sum(_sections(local._combination, variables, indices, n)), _TITLE)
+        formula = _sum(_sections(local._combination, variables, levels, n), symbols)
         warn_of_new_poles("a symbolic index", local._combination, formula)
         return formula
     moving = {x for x, index in zip(variables, indices, strict=True) if index.slope}
@@ -73,8 +79,25 @@ def formula_in(
         return _in_one_variable(local, variables[0], indices[0], n)
     products = geometric_terms(local, variables) or geometric_terms(simplified(local), variables)
     if products:
-        return execute(_sum(_counts(products, indices, n)), _TITLE)
+        return _sum(_counts(products, levels, 1), symbols)
     return _in_turn(local, variables, indices, n)
+
+
+def _in_several(
+    symbols: Sequence[sympy.Symbol],
+    node: sympy.Expr,
+    variables: list[sympy.Symbol],
+    levels: Sequence[Form],
+) -> sympy.Expr:
+    if node.has(*symbols):
+        raise ValueError(f"expr holds a symbol of the index itself, and {KNOWN}")
+    node = explicit(node)
+    if products := geometric_terms(node, variables) or geometric_terms(simplified(node), variables):
+        return _sum(_counts(products, levels, len(symbols)), symbols)
+    raise ValueError(
+        "k may hold several symbols only for a product of geometric series, and "
+        f"{shown(node)} is none"
+    )
 
 
 def _in_one_variable(
@@ -85,7 +108,7 @@ def _in_one_variable(
     cases = sum(abs(ratio.exponents[0]) for product in products for ratio in product.ratios)
     # A polytope's formula has about 4^d monomials in t and its floors, for each of its terms.
     if cases > max(_FEW_CASES, sum(4 ** len(product.ratios) for product in products)):
-        return execute(_sum(_counts(products, [index], n)), _TITLE)
+        return _sum(_counts(products, [Form.of({0: index.slope}, index.offset)], 1), [n])
     fractions = metered(partial(general_term, node, x)).then(lambda term: term.at(index, n))
     seconds = saturated(cases) * 4 * costs.SYMPY_TERM
     return execute(replace(fractions, seconds=seconds, size="partial fractions"), _TITLE)
@@ -110,30 +133,25 @@ def _in_turn(
     return sympy.Piecewise((first, sympy.Eq(n, 0)), (general, True))
 
 
-def _sum(parts: Iterator[Plan[sympy.Expr]]) -> Plan[sympy.Expr]:
-    return together(parts).then(lambda formulas: sympy.Add(*formulas))
+def _sum(multiples: _Multiples, symbols: Sequence[sympy.Symbol]) -> sympy.Expr:
+    return execute(combined_formula(multiples, symbols, sum_over), _TITLE)
 
 
-def _counts(
-    products: Sequence[Geometric], indices: Sequence[Index], n: sympy.Symbol
-) -> Iterator[Plan[sympy.Expr]]:
-    """Yield the plan for each monomial in the numerator of each product."""
+def _counts(products: Sequence[Geometric], levels: Sequence[Form], parameters: int) -> _Multiples:
+    """Yield a family for each monomial in the numerator of each product."""
     for product in products:
-        orthant, values = product.orthant, product.values
-        bounds = dilated(orthant.inequalities, Index(0, 1))
         for shift, scale in product.numerator.items():
-            equations = at_levels(product.exponents(shift), indices)
-            family = Family(orthant.layout, equations, bounds, values)
-            yield family.formula(n, sum_over).then(scale.__mul__)
+            pairs = zip(product.exponents(shift), levels, strict=True)
+            yield scale, Family.of(product.orthant, Form((), 1), pairs, parameters, product.values)
 
 
 def _sections(
     combination: Combination,
     variables: Sequence[sympy.Symbol],
-    indices: Sequence[Index],
+    levels: Sequence[Form],
     n: sympy.Symbol,
-) -> Iterator[Plan[sympy.Expr]]:
-    """Yield the plan for each monomial in the factor of each summand of f."""
+) -> _Multiples:
+    """Yield a family for each monomial in the factor of each summand of f."""
     if not all(is_graded(combination, x) for x in variables):
         raise ValueError(f"the variables stand in f otherwise than in monomials, and {KNOWN}")
     for summand in combination.parts:
@@ -146,5 +164,4 @@ def _sections(
         for shift, scale in terms.items():
             pairs = zip(exponents, shift, strict=True)
             shifted = (Form(entries, constant + k) for (entries, constant), k in pairs)
-            family = section(rest, n, at_levels(shifted, indices))
-            yield family.formula(n, sum_over).then(scale.__mul__)
+            yield scale, section(rest, n, zip(shifted, levels, strict=True))

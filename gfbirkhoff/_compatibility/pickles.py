@@ -23,7 +23,7 @@ def migrated(kind: str, state: Any) -> State:
     if kind == "GeneratingFunction":
         return _function_from_format_2(*state[1:])
     # The formats 1 and 2 of a polytope hold a network. The first lacks only the labels, which come
-    # last and have a default.
+    # last and have a default. The format 1 of a chamber always holds a polynomial.
     return tuple(state[1:])
 
 

@@ -76,12 +76,3 @@ def affine_hull(constraints: Constraints, support: Support) -> list[Form]:
 def squared_covolume(support: Support) -> int:
     """Return the Gram determinant of a basis of the polytope's lattice."""
     return math.prod(each.block.gram_determinant(len(each.coordinates)) for each in support.factors)
-
-
-def with_margins(constraints: Constraints) -> Network:
-    """Return the network, if its margins alone define the polytope, as those of a chamber must."""
-    if not isinstance(constraints, Network):
-        raise ValueError("a chamber is a formula in the margins, which only tables and flows have")
-    if constraints.has_bounds:
-        raise ValueError("a chamber is a formula in the margins alone: leave out the bounds")
-    return constraints

@@ -59,7 +59,9 @@ def _relations(value: Any) -> Iterator[Relation]:
         for each in value:
             yield from _relations(each)
     elif isinstance(value, sympy.Or | sympy.Not):
-        raise ValueError(f"{shown(value)} is no conjunction, so it need not describe a polytope")
+        raise ValueError(
+            f"{shown(value)} is no conjunction, so it need not describe a polytope: use gfb.count"
+        )
     elif value is not sympy.true:
         raise TypeError(
             f"a relation must be a sympy.Eq, or use <= or >=, and {shown(value)} is none"
@@ -69,12 +71,14 @@ def _relations(value: Any) -> Iterator[Relation]:
 def _of_relation(relation: sympy.Rel) -> Iterator[Relation]:
     left, right, kind = relation.lhs, relation.rhs, relation.rel_op
     if kind == "!=":
-        raise ValueError(f"{shown(relation)} cuts a polytope in two: count each side by itself")
+        raise ValueError(
+            f"{shown(relation)} cuts a polytope in two: count each side by itself, or use gfb.count"
+        )
     if kind in ("<", ">"):
         raise ValueError(
             f"{shown(relation)} is strict, and a polytope is closed. Count the points with {kind}= "
             f"instead, and subtract the count with sympy.Eq({shown(left)}, {shown(right)}) in its "
-            "place"
+            "place. Or use gfb.count, which takes strict inequalities"
         )
     if not all(isinstance(side, sympy.Expr | sympy.MatrixBase) for side in (left, right)):
         raise TypeError(f"both sides of {shown(relation)} must be expressions, or both matrices")
@@ -132,8 +136,9 @@ def _check_order(names: Sequence[str]) -> None:
 def parameter_advice(name: str) -> str:
     """Return what to do for one who means this symbol as a parameter."""
     return (
-        f"If {name} is a parameter, give it a value with subs. Only where the relations have no "
-        f"other constant than multiples of {name}, write 1 for {name} and pass it as the dilation"
+        f"If {name} is a parameter, gfb.count gives a formula in it. Or give it a value with subs. "
+        f"Only where the relations have no other constant than multiples of {name}, write 1 for "
+        f"{name} and pass it as the dilation"
     )
 
 

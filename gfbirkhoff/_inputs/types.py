@@ -55,6 +55,8 @@ RationalPoint: TypeAlias = tuple[Any, ...]
 RationalLike: TypeAlias = int | Fraction | sympy.Rational
 # A sympy.Eq, a <= or a >=, or any collection of those.
 Relations: TypeAlias = sympy.Basic | symengine.Basic | bool | Iterable[Any]
+# Symbols or entries such as x[0]: one of them, a sequence or a matrix.
+Unknowns: TypeAlias = sympy.Expr | symengine.Symbol | sympy.MatrixBase | Iterable[Any]
 
 # Rows of 0 and 1, each of which may be a string.
 Mask: TypeAlias = Sequence[str] | Matrix[int]

@@ -211,7 +211,7 @@ def transportation(
     Notes
     -----
     The bounds belong to the polytope P, so in its dilation tP, which is P scaled by t, they are
-    multiplied by t too. Every method but `Polytope.chamber` works with bounds.
+    multiplied by t too.
 
     The margins may be series of pandas. A mask or bounds that are a series indexed by cells then
     name the cells by the margins' labels. In a dictionary, integers are always the numbers of rows
@@ -317,7 +317,7 @@ def flow(
     Notes
     -----
     The bounds belong to the polytope P, so in its dilation tP, which is P scaled by t, they are
-    multiplied by t too. Every method but `Polytope.chamber` works with bounds.
+    multiplied by t too.
 
     A series of pandas that is indexed by nodes or by arcs counts as a mapping. The script
     ``examples/alternating_signs.py`` builds a known polytope as a flow with bounds.

@@ -110,7 +110,7 @@ def polytope(
     inequality, count with the weak one, and subtract the count with the equation. With
     ``interior=True``, `Polytope.count_lattice_points` makes all the inequalities strict at once.
 
-    The result has every method of `Polytope` except `Polytope.chamber`. It is split into blocks
+    The result has every method of `Polytope` but those for chambers. It is split into blocks
     that share no variable. A block whose relations are those of a table or a flow, with integer
     bounds, is recognised and takes their faster methods. Two polytopes from relations are equal if
     they are the same set, in the same variables.

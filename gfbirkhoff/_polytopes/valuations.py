@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import Literal, overload
 
@@ -15,7 +16,6 @@ from .._generating.formulas import MEASURES
 from .._generating.product import Product
 from .._generating.values import reading
 from .._generating.values.moments import polynomial_sum
-from .._geometry.inspection import with_margins
 from .._geometry.support import Support
 from .._inputs import arguments, bridge
 from .._inputs.integrand import Integrand
@@ -27,7 +27,7 @@ from .._inputs.types import (
 )
 from .._runtime.plans import Plan, execute
 from .base import Base
-from .chamber import Chamber, chamber
+from .chamber import Chamber, chambers_of_margins, own_chamber
 from .ehrhart import Ehrhart
 from .quasipolynomial import QuasiPolynomial
 
@@ -609,7 +609,8 @@ class Valuations(Base):
         at the nodes of a flow. The possible margins fall into cones, called *chambers*, and on each
         chamber the number of lattice points is one polynomial in the margins. This method finds a
         chamber that holds the polytope's own margins. If they lie on a wall between several
-        chambers, it returns one of those.
+        chambers, it returns one of those. Bounds on the entries keep their values as the margins
+        vary, and the chambers are then polyhedra and not cones.
 
         Returns
         -------
@@ -622,7 +623,7 @@ class Valuations(Base):
         Raises
         ------
         ValueError
-            If the polytope is no table or flow, has lower or upper bounds, or is empty. Also if it
+            If the polytope is no table or flow, or is empty. Also if it
             has no arc or allowed cell, or if two nodes would get the same symbol, as the labels
             ``1`` and ``"1"`` would.
         TooLargeError
@@ -630,7 +631,7 @@ class Valuations(Base):
 
         See Also
         --------
-        transportation, flow, count_lattice_points
+        chambers, transportation, flow, count_lattice_points
 
         Examples
         --------
@@ -640,10 +641,39 @@ class Valuations(Base):
         >>> chamber.inequalities
         (c_0 >= 0, r_0 >= 0, -c_0 + r_1 >= 0, c_0 - r_0 >= 0, -c_0 + r_0 + r_1 >= 0)
         """
-        network = with_margins(self._constraints)
-        if self._support.empty:
-            raise ValueError("the empty polytope has no chamber: no point has these margins")
-        return execute(chamber(network), self._title("the chamber of"))
+        return own_chamber(self._constraints, self._support.empty, self._title("the chamber of"))
+
+    def chambers(self) -> Iterator[Chamber]:
+        """Iterate lazily over all chambers of the margins of a table or a flow.
+
+        They depend on the shape, the mask or the arcs, and on the bounds. They do not depend on the
+        polytope's own margins. `chamber` says what margins and chambers are.
+
+        Returns
+        -------
+        iterator of Chamber
+            Each has one inequality for each of its facets. Its polynomial is computed when it is
+            first read.
+
+        Raises
+        ------
+        ValueError
+            If the polytope is no table or flow, has no arc or allowed cell, or has two nodes that
+            would get the same symbol.
+        TooLargeError
+            If the search for the next chamber is past a limit on time or memory.
+
+        See Also
+        --------
+        chamber, gfbirkhoff.chambers
+
+        Examples
+        --------
+        >>> found = gfb.transportation([1, 1], [1, 1]).chambers()
+        >>> sorted(str(chamber.expression) for chamber in found)
+        ['-c_0 + r_0 + r_1 + 1', 'c_0 + 1', 'r_0 + 1', 'r_1 + 1']
+        """
+        return chambers_of_margins(self._constraints, self._title("the chambers of"))
 
     def weight_polynomial(
         self, weights: PerCell[int], t: Dilation = 1, *, q: SymbolLike | None = None

@@ -89,6 +89,9 @@ RAY_IN_CLOSED_FORM = 1.5e-6
 # A chamber's polynomial: one term's share of a monomial, and writing a monomial.
 CHAMBER_PRODUCT = 1e-7
 CHAMBER_MONOMIAL = 2e-5
+# To count one case of a condition, for each coordinate; to add two terms of step polynomials.
+CONDITION_CASE = 3e-3
+STEP_TERM = 3e-6
 
 # Series: a bit of rational ones in a product, and a product of two monomials in their coefficients.
 SERIES_BIT = 1e-9

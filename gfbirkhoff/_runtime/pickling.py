@@ -16,7 +16,7 @@ VERSIONS = {
     "Polytope": 3,
     "GeneratingFunction": 3,
     "Term": 4,
-    "Chamber": 1,
+    "Chamber": 2,
     "ArcList": 1,
     "QuasiPolynomial": 2,
     "Polyhedron": 1,

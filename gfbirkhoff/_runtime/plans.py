@@ -194,6 +194,21 @@ def revise(runner: Runner, seconds: float, size: str, *, is_guess: bool = False)
         runner.progress.expect(max(seconds, runner.progress.left))
 
 
+def report(runner: Runner, seconds: float, size: str, ahead: float = 0.0) -> None:
+    """Count a piece of work whose end is not known, with a guess at the seconds `ahead` of it."""
+    runner.progress.add(seconds)
+    revise(runner, ahead, size, is_guess=True)
+
+
+def reporter(runner: Runner, size: str) -> Callable[[float], None]:
+    return lambda seconds: report(runner, seconds, size)
+
+
+def admitted(plan: Plan[T], runner: Runner) -> T:
+    """Run a plan within another, unless it is past a limit."""
+    return ready(None).then_plan(lambda _: plan).run(runner)
+
+
 def _admit(plan: Plan[Any], title: str) -> None:
     limit, lifted = current().limit, Setting("limit", None)
     if plan.seconds > budget():

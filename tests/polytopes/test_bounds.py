@@ -167,7 +167,6 @@ def table(**bounds):
         (lambda: table(upper="1"), TypeError, "upper"),
         (lambda: table(upper=True), TypeError, "upper"),
         (lambda: table(upper=[[1, 1]]), ValueError, "shape"),
-        (lambda: table(upper=3).chamber(), ValueError, "bounds"),
         (
             lambda: gfb.flow([(0, 1, 1), (1, 2), (2, 1)]),
             ValueError,

@@ -7,7 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import gfbirkhoff as gfb
-from gfbirkhoff._polytopes import chamber_sum
+from gfbirkhoff._engines.parametric import terms
 from tests.support import Case, unbounded_cases
 
 
@@ -57,7 +57,7 @@ def test_every_point_of_the_cone_and_its_walls(margins):
 
 
 def test_hair_and_eyes(monkeypatch):
-    monkeypatch.setattr(chamber_sum, "_PRODUCTS_AT_ONCE", 2e6)
+    monkeypatch.setattr(terms, "_PRODUCTS_AT_ONCE", 2e6)
     chamber = gfb.transportation([220, 215, 93, 64], [108, 286, 71, 127]).chamber()
     assert (chamber.polynomial.total_degree(), len(chamber.point)) == (9, 7)
     assert chamber.polynomial.eval(chamber.point) == 1225914276768514
@@ -74,6 +74,32 @@ def test_a_flow_is_named_by_its_labels():
         }
     numbered = gfb.flow([(2, 0), (1, 0), (2, 1)], [-3, 0, 3]).chamber()
     assert {str(k): v for k, v in numbered.point.items()} == {"b_0": -3, "b_1": 0}
+
+
+def test_all_chambers_of_a_table():
+    chambers = list(gfb.transportation([1, 1, 1], [1, 1, 1]).chambers())
+    assert len(chambers) == 342  # From barvinok.
+    for chamber in chambers[::20]:
+        r, s, t, c, d = chamber.point.values()
+        table = gfb.transportation([r, s, t], [c, d, r + s + t - c - d])
+        assert chamber.polynomial == table.chamber().polynomial
+        assert chamber.polynomial.eval(chamber.point) == table.count_lattice_points()
+
+
+@pytest.mark.parametrize("lower", [0, [[1, 0, 0], [0, 0, 3]]])
+def test_bounds(lower):
+    def table(r, s, c, d):
+        return gfb.transportation([r, s], [c, d, r + s - c - d], lower=lower, upper=3)
+
+    chambers = list(table(4, 6, 3, 3).chambers())
+    tests = [sympy.lambdify(list(each.point), each.inequalities) for each in chambers]
+    for point in product((1, 4, 7), (3, 6), (1, 3, 4), (0, 2, 5)):
+        if sum(point[:2]) >= sum(point[2:]):
+            count = table(*point).count_lattice_points()
+            around = [each for each, test in zip(chambers, tests, strict=True) if all(test(*point))]
+            around += [table(*point).chamber()] if count else []
+            assert {each.polynomial(*point) for each in around} == ({count} if count else set())
+            assert all(holds(each, dict(zip(each.point, point, strict=True))) for each in around)
 
 
 def test_refusals():

@@ -12,6 +12,11 @@ unimodular cone that is written out they hold q·{s·σ_j}, for the walk's own s
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from flint import fmpz_mat
+
 from ..searches import Integers, zeros
 from .bases import BASES, FRAMES, STALLED, WRITTEN
 from .frames import (
@@ -33,7 +38,7 @@ from .frames import (
     offsets_at,
     row_at,
 )
-from .short_vectors import LARGE_INDEX, short_vector
+from .short_vectors import LARGE_INDEX, any_short_vector, short_vector
 
 # The dilation may have any size, and comes in digits of so many bits.
 DIGIT_BITS = 16
@@ -133,6 +138,28 @@ def split(
                 out[at + offsets + j] %= parent[DENOMINATOR] * out[at + INDEX]
             parts += 1
     return parts
+
+
+def unimodular_parts(normals: Sequence[Sequence[int]]) -> Iterator[tuple[int, Any]]:
+    """Decompose the cone with these inner normals. Yield each sign, and the rays as columns."""
+    d, matrix = len(normals), fmpz_mat([list(normal) for normal in normals])
+    if (index := abs(int(matrix.det()))) == 1:
+        yield 1, matrix.inv().numer_denom()[0]
+        return
+    shape, rows = [d, d, 0], (matrix.inv() * index).numer_denom()[0].tolist()
+    size, start = length(shape), row_at(shape, 0, 0)
+    waiting = [[1, index, 1, *zeros(3 * d), *(int(entry) for row in rows for entry in (0, *row))]]
+    while waiting:
+        frame = waiting.pop()
+        if frame[INDEX] == 1:
+            yield (
+                frame[SIGN],
+                fmpz_mat([frame[at + 1 : at + 1 + d] for at in range(start, size, d + 1)]),
+            )
+        else:
+            out = zeros(d * size)
+            count = split(shape, frame, any_short_vector(shape, frame), out, 0, 0)
+            waiting += (out[k * size : (k + 1) * size] for k in range(count))
 
 
 def _write(

@@ -32,12 +32,13 @@ class Chart:
         ]
         basis = solutions((numerators[k] for k in solved), abs(scale), len(self._free))
         self._basis, self.stride = fmpz_mat(basis), basis[0][0]
-        self._embedding = self._basis * fmpz_mat(numerators).transpose() / scale
+        # Its rows are the basis as vectors (t, x), and have the echelon form.
+        self.embedding = self._basis * fmpz_mat(numerators).transpose() / scale
         self._width = width
 
     def forms(self, forms: Sequence[Form]) -> list[list[int]]:
         rows = fmpz_mat([as_row(form, self._width) for form in forms])
-        return _listed(rows * self._embedding.transpose())
+        return _listed(rows * self.embedding.transpose())
 
     def rays(self, vectors: Sequence[Sequence[int]]) -> list[list[int]]:
         """Return positive multiples of some vectors (t, x), in the lattice's coordinates."""
@@ -46,7 +47,7 @@ class Chart:
 
     def vectors(self, points: Sequence[Sequence[int]]) -> list[list[int]]:
         """Return the vector (t, x) that each of these points of the lattice is."""
-        return _listed(fmpz_mat(points) * self._embedding)
+        return _listed(fmpz_mat(points) * self.embedding)
 
 
 def _listed(matrix: Any) -> list[list[int]]:
