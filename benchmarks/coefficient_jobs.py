@@ -91,6 +91,39 @@ def by_exclusion() -> int:
     return sum(terms) % 10**18
 
 
+def invariants(numerator: sympy.Expr, weights: Sequence[sympy.Expr], degree: int) -> sympy.Expr:
+    """Return the dimension in one degree, from the whole series."""
+    series = numerator / Mul(*(1 - x * weight for weight in weights))
+    found = gfb.omega(series, *sympy.ordered(numerator.free_symbols), relation="=")
+    return gfb.laurent_coefficient(found, x, degree)
+
+
+def ternary_quartics() -> tuple[Any, ...]:
+    weights = [u ** (2 * i + j - 4) * s ** (i + 2 * j - 4) for i in range(5) for j in range(5 - i)]
+    return (1 - u / s) * (1 - u**2 * s) * (1 - u * s**2), weights, 30
+
+
+def at_ten(series: sympy.Expr) -> bool:
+    """Find the formula, and tell whether it gives the tenth coefficient."""
+    formula = gfb.laurent_coefficient(series, x, t)
+    difference = formula.subs(t, 10) - gfb.laurent_coefficient(series, x, 10)
+    return bool(abs(difference.evalf(30, subs={s: 3})) < 1e-20)
+
+
+FORMULAS = {
+    "1/(1 − √2·y·x)": 1 / (1 - sympy.sqrt(2) * s * x),
+    "1/(1 − (y + i)·x)": 1 / (1 - (s + sympy.I) * x),
+    "the Fibonacci polynomials": 1 / (1 - s * x - x**2),
+    "1/(1 − 2·cos(π/7)·x + x²)": 1 / (1 - 2 * sympy.cos(sympy.pi / 7) * x + x**2),
+    "Catalan's numbers": (1 - sympy.sqrt(1 - 4 * x)) / (2 * x),
+    "exp(x)": sympy.exp(x),
+    "(1 − x)^−k": (1 - x) ** -s,
+}
+RECURRENCES = {
+    "Motzkin's numbers": (1 - x - sympy.sqrt(1 - 2 * x - 3 * x**2)) / (2 * x**2),
+    "derangements": sympy.exp(-x) / (1 - x),
+    "involutions": sympy.exp(x + x**2 / 2),
+}
 JOBS = {
     "p(1000), from the finite product": coefficient(
         lambda: (geometric(*range(1, 1001)), x, 1000), 20, lambda: sympy.partition(1000)
@@ -147,6 +180,34 @@ JOBS = {
     "Ω for lecture hall partitions of length 8": Job(
         gfb.omega, lambda: lecture_hall(8), 4, lambda: 1 / Mul(*(1 - q**i for i in range(1, 16, 2)))
     ),
+    "Ω for lecture hall partitions of length 12": Job(
+        gfb.omega,
+        lambda: lecture_hall(12),
+        2,
+        lambda: 1 / Mul(*(1 - q**i for i in range(1, 24, 2))),
+    ),
+    "Ω for the invariants of binary forms of degree 12": Job(
+        invariants, lambda: (1 - u**2, [u ** (12 - 2 * i) for i in range(13)], 20), 4, lambda: 2634
+    ),
+    "Ω for the invariants of ternary quartics": Job(invariants, ternary_quartics, 1, lambda: 98),
+    "the central Delannoy number for 300": coefficient(
+        lambda: (1 / (1 - x - s - x * s), (x, s), (300, 300)),
+        30,
+        sum(math.comb(300, j) * math.comb(300 + j, j) for j in range(301)),
+    ),
+    **{
+        f"a formula in n for {name}": Job(at_ten, lambda series=series: (series,), 12, lambda: True)
+        for name, series in FORMULAS.items()
+    },
+    **{
+        f"a recurrence for {name}": Job(
+            lambda series: gfb.recurrence(series, x)[10],
+            lambda series=series: (series,),
+            12,
+            lambda series=series: gfb.laurent_coefficient(series, x, 10),
+        )
+        for name, series in RECURRENCES.items()
+    },
     "Ω for polygons of 12 sides": Job(
         lambda *arguments: gfb.cancel(gfb.omega(*arguments)),
         lambda: polygons(12),

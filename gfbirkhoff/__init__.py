@@ -122,6 +122,7 @@ class PoleWarning(UserWarning):
 from . import plot, polytopes, toric
 from ._coefficients.coefficient import laurent_coefficient
 from ._coefficients.omega import omega
+from ._coefficients.recurrence import recurrence
 from ._compatibility.old_modules import provide_old_modules as _provide_old_modules
 from ._generating.term import Term
 from ._inputs.digraph import ArcList
@@ -175,6 +176,7 @@ __all__ = [
     "read_polyhedron",
     "read_polytope",
     "read_table",
+    "recurrence",
     "set_config",
     "solutions",
     "summation",

@@ -2,10 +2,12 @@
 
 import random
 from itertools import product
+from unittest import mock
 
 import sympy
 
 import gfbirkhoff as gfb
+from gfbirkhoff._polytopes import solution_set
 
 VARIABLES, PARAMETERS = sympy.symbols("x y z"), sympy.symbols("a b c")
 GRID = range(-3, 6)
@@ -129,7 +131,9 @@ def check_by_enumeration(seed, points=25):
     weight = (
         affine(chooser, own) * affine(chooser, own) + own[0] / 3 if seed % 4 == 0 else sympy.S.One
     )
-    found = gfb.count(conditions, variables)
+    # A small region is listed, and that would leave its cases untested.
+    with mock.patch.object(solution_set, "_MOST_TESTED", 1000 * (seed % 3 == 0) - 1):
+        found = gfb.count(conditions, variables)
     total = found if weight == 1 else gfb.summation(weight, conditions, variables)
     grid = list(product(GRID, repeat=len(parameters)))
     count_at, total_at, weight_at = (in_python(each, symbols) for each in (found, total, weight))

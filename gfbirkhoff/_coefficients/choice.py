@@ -173,7 +173,7 @@ def _expansion(windows: Windows, iteration: Callable[[], sympy.Expr]) -> Plan[sy
     two variables, and it reaches a far power by halving.
     """
     (seconds, size), plan = windows.needs, metered(windows.coefficient)
-    if seconds >= costs.PLANNING and (windows.size == 2 or windows.farthest >= _FAR):
+    if seconds >= costs.PLANNING:
         mean = math.sqrt(min(seconds, time_limit()) * costs.PLANNING)
         last = trial(partial(execute, plan, _TITLE), math.inf, Plan(lambda runner: iteration()))
         plan = trial(iteration, seconds if windows.size == 2 else mean, last)

@@ -59,9 +59,9 @@ def laurent_coefficient(
         and so on. So each variable counts as infinitely smaller than the next.
     k : int, range or expression, or one index for each variable
         For a rational function an integer may be huge. A range gives a list. An index such as n or
-        2*n + 1 gives a formula, for a rational function in one variable, for a product of geometric
-        series, and for f(tP, z) at monomials. For a product of geometric series, the indices may
-        hold any number of symbols.
+        2*n + 1 gives a formula: in one variable for a rational function or a sum of series of
+        hypergeometric type, and in any number for a product of geometric series and for f(tP, z) at
+        monomials. For a product of geometric series, the indices may hold any number of symbols.
     at : expression, or one for each variable, default 0
         The point, which may be ``oo``, ``-oo`` or a ``CRootOf``.
 
@@ -82,7 +82,7 @@ def laurent_coefficient(
 
     See Also
     --------
-    laurent, omega
+    laurent, recurrence, omega
 
     Notes
     -----
@@ -102,9 +102,11 @@ def laurent_coefficient(
     [0, 1, 1, 2, 3, 5, 8, 13]
     >>> gfb.laurent_coefficient((5 * x + 3) / (1 - x**2), x, n)
     4 - (-1)**n
+    >>> gfb.laurent_coefficient((1 - sympy.sqrt(1 - 4 * x)) / (2 * x), x, n)
+    binomial(2*n, n)/(n + 1)
     >>> a, b = sympy.symbols("a b")
     >>> gfb.laurent_coefficient(1 / ((1 - x) * (1 - y) * (1 - x * y)), (x, y), (a, b))
-    Piecewise((b + 1, (a >= b) & (b >= 0)), (a + 1, (a >= 0) & (b >= a)), (0, True))
+    Piecewise((a + 1, (a >= 0) & (b >= a)), (b + 1, (a >= b) & (b >= 0)), (0, True))
     """
     xs, points = centres(x, at)
     # At infinity, x^k is the power −k of the local variable.

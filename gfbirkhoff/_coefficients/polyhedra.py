@@ -15,16 +15,18 @@ from .._generating.monomials import over_bases
 from .._generating.values.choice import sum_over
 from .._generating.writing import laurent_polynomial
 from .._geometry.form import Form, lower_bound
-from .._geometry.generators import generators_of
+from .._geometry.generators import generated, generators_of
+from .._geometry.network import Layout
 from .._geometry.polyhedra import has_lattice
 from .._geometry.system import LinearSystem
 from .._runtime.messages import shown
-from .._runtime.plans import execute
+from .._runtime.plans import execute, together
 from .._series.lowest_terms import lowest_terms
 from .binomial_form import tidied
 
 # A denominator with one factor for each dimension is written only up to this degree.
 _HIGHEST_DEGREE = 10_000
+_CONVERGENCE = "the test of convergence"
 
 
 def polyhedral_sum(system: LinearSystem, values: Sequence[sympy.Expr]) -> sympy.Expr:
@@ -32,9 +34,7 @@ def polyhedral_sum(system: LinearSystem, values: Sequence[sympy.Expr]) -> sympy.
     zeros = [k for k, value in enumerate(values) if value.is_zero]
     for k in zeros:
         if has_lattice(system.where((), [lower_bound(k, -1).negated()])):
-            raise ValueError(
-                f"{system.layout.label(k)} may be negative, so its value must not be 0"
-            )
+            raise ValueError(f"the coordinate {k} may be negative, so its value must not be 0")
     system, values = (
         system.without(zeros),
         [sympy.S.One if each.is_zero else each for each in values],
@@ -44,22 +44,45 @@ def polyhedral_sum(system: LinearSystem, values: Sequence[sympy.Expr]) -> sympy.
     return tidied(execute(sum_over(system, dict(enumerate(values))), "the generating function"))
 
 
+def check_joint_convergence(regions: Sequence[LinearSystem], values: Sequence[sympy.Expr]) -> None:
+    """Raise unless the sums over all the regions converge at once. Later coordinates are idle."""
+    size, zeros = len(values), [k for k, value in enumerate(values) if value.is_zero]
+    cones = (
+        generators_of(each.less(0, {}).without(zeros))
+        for each in regions
+        if has_lattice(each.without(zeros))
+    )
+    rays = {ray[:size] for cone in execute(together(cones), _CONVERGENCE) for ray in cone.rays}
+    whole = execute(generated(Layout((size,)), [[0] * size], sorted(rays)), _CONVERGENCE)
+    if whole.lines:
+        raise ValueError(
+            "the sum diverges at any values: the solutions go on both ways in the direction "
+            f"{shown(whole.lines[0])}"
+        )
+    _check_convergence(whole.system, [sympy.S.One if each.is_zero else each for each in values])
+
+
 def _check_convergence(system: LinearSystem, values: Sequence[sympy.Expr]) -> None:
     """The symbols can be given sizes that make values^ray small, unless they cancel in a ray."""
     bases = over_bases(dict(enumerate(values)))
-    equations = (Form.of(weights) for base, weights in bases.items() if base.free_symbols)
-    cancelling = generators_of(system.less(0, {}).where(equations))
-    for ray in execute(cancelling, "the test of convergence").rays:
+    # The size of a base such as 1 + p, for a positive p, is not free.
+    free = (base for base in bases if base.free_symbols and _logarithm(base).is_nonnegative is None)
+    cancelling = generators_of(system.less(0, {}).where(Form.of(bases[base]) for base in free))
+    for ray in execute(cancelling, _CONVERGENCE).rays:
         powers = (
             (base, sum(weights.get(k, 0) * x for k, x in enumerate(ray)))
             for base, weights in bases.items()
         )
-        logarithm = sympy.Add(*(k * sympy.log(abs(base)) for base, k in powers if k))
-        if not logarithm.is_negative:
+        logarithm = sympy.Add(*(k * _logarithm(base) for base, k in powers if k))
+        if logarithm.is_nonnegative or not (logarithm.free_symbols or logarithm.is_negative):
             raise ValueError(
                 "the sum diverges at these values: its terms do not shrink in the direction "
                 f"{shown(system.layout.shaped(ray))}"
             )
+
+
+def _logarithm(base: sympy.Expr) -> sympy.Expr:
+    return sympy.log(abs(base))
 
 
 def graded_sum(system: LinearSystem, grading: Sequence[int], x: sympy.Symbol) -> sympy.Expr:

@@ -15,7 +15,8 @@ from .._generating.expression.node import FunctionNode
 from .._generating.expression.poles import warn_of_new_poles
 from .._generating.sequences.families import Family, combined_formula, section
 from .._generating.sequences.first_cases import Index
-from .._generating.sequences.general_term import KNOWN, general_term
+from .._generating.sequences.general_term import KNOWN, general_term, is_rational_in
+from .._generating.sequences.hypergeometric import hypergeometric_terms
 from .._generating.values.choice import sum_over
 from .._geometry.form import Form
 from .._inputs.arguments import key_of
@@ -103,6 +104,9 @@ def _in_several(
 def _in_one_variable(
     node: sympy.Expr, x: sympy.Symbol, index: Index, n: sympy.Symbol
 ) -> sympy.Expr:
+    if not is_rational_in(node, x) and not is_rational_in(node := _cancelled(node, x), x):
+        terms = execute(metered(partial(hypergeometric_terms, node, x)), _TITLE)
+        return sympy.Add(*(term.at(index, n) for term in terms))
     products = geometric_terms(node, [x]) or []
     # A pole of the order k at the roots of unity takes k cases.
     cases = sum(abs(ratio.exponents[0]) for product in products for ratio in product.ratios)
@@ -112,6 +116,15 @@ def _in_one_variable(
     fractions = metered(partial(general_term, node, x)).then(lambda term: term.at(index, n))
     seconds = saturated(cases) * 4 * costs.SYMPY_TERM
     return execute(replace(fractions, seconds=seconds, size="partial fractions"), _TITLE)
+
+
+def _cancelled(node: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+    """Return it in lowest terms if that is rational, as for (1 + √x)(1 − √x), and else as it is."""
+    return (
+        lowest
+        if not node.has(sympy.Order) and is_rational_in(lowest := simplified(node), x)
+        else node
+    )
 
 
 def _in_turn(
@@ -125,6 +138,13 @@ def _in_turn(
     offsets = [index.offset for index in indices]
     before = one_by_one(node, variables[:k], origin[:k], offsets[:k])
     own = sympy.piecewise_fold(_in_one_variable(before, variables[k], indices[k], n))
+    # A series takes n for generic, and so would miss the poles that these have at integers.
+    for each in own.atoms(sympy.RootSum, sympy.binomial, sympy.RisingFactorial):
+        if not each.free_symbols.isdisjoint(variables):
+            raise ValueError(
+                f"the formula in {variables[k]} holds {shown(each)}, whose series is not known for "
+                f"all {n}. If the order of the variables does not matter, put {variables[k]} last"
+            )
     general = one_by_one(own, variables[k + 1 :], origin[k + 1 :], offsets[k + 1 :])
     # The formula need not hold at n = 0, where a power of the next variable may drop out.
     first = iterated_coefficient(node, variables, origin, offsets)

@@ -22,6 +22,7 @@ import sympy
 
 from .._geometry.cone import Apex, SparseVector
 from .._geometry.network import Layout
+from .._inputs.arguments import check_divisor
 from .._inputs.bridge import Expression, symbol_from
 from .._inputs.polynomials import powers_in
 from .._series.field import prime_powers
@@ -55,6 +56,8 @@ def exponents_of(apex: Apex, t: Expression, library: ModuleType = sympy) -> Spar
     # The fractional part {σ·t} is σ·t − ⌊σ·t⌋.
     slopes, steps = defaultdict(Fraction, apex.vertex), defaultdict(list)
     for sigma, vector in apex.offsets:
+        if library is sympy:
+            check_divisor(t, sigma.denominator)
         floor = library.floor(number(sigma) * t)
         for k, entry in vector:
             slopes[k] += sigma * entry
@@ -66,6 +69,7 @@ def indicator(stride: int, t: sympy.Expr) -> sympy.Expr:
     """Return an expression that is 1 where the stride divides t, and else 0."""
     if stride == 1:
         return sympy.S.One
+    check_divisor(t, stride)
     return sympy.floor(t / stride) - sympy.floor((t - 1) / stride)
 
 

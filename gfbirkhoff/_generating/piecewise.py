@@ -19,6 +19,7 @@ from .._geometry.conditions.regions import AffineRow, solid_of
 from .._geometry.form import Form
 from .._geometry.linear.tableau import as_row
 from .._geometry.system import LinearSystem
+from .._inputs.arguments import check_divisor
 from .._inputs.bridge import rational
 from .._runtime import costs
 from .._runtime.plans import Plan, reporter
@@ -99,6 +100,7 @@ def congruences_of(coset: Coset, symbols: Symbols) -> Iterator[sympy.Rel]:
         left = linear_expression(
             Form.of({k: sign * a % modulus for k, a in enumerate(slopes)}), symbols
         )
+        check_divisor(left, modulus)
         yield sympy.Eq(
             sympy.Mod(left, modulus, evaluate=False), -sign * constant % modulus, evaluate=False
         )
@@ -124,6 +126,8 @@ def step_expression(formula: StepPolynomial, symbols: Symbols) -> sympy.Expr:
     forms = [
         linear_expression(Form.of(dict(enumerate(r.slopes)), r.constant), symbols) for r in residues
     ]
+    for r, form in zip(residues, forms, strict=True):
+        check_divisor(form, r.modulus)
     mods = {
         r: sympy.Mod(form, r.modulus, evaluate=False)
         for r, form in zip(residues, forms, strict=True)

@@ -244,6 +244,16 @@ def dilation(value: Any) -> sympy.Expr:
     return sympy.Integer(integer(value, "t"))
 
 
+def check_divisor(value: sympy.Expr, divisor: int) -> None:
+    """Raise if SymPy would misjudge a residue. It takes e/6 for an integer if e is even."""
+    for each in value.free_symbols if divisor % 2 == 0 and divisor.bit_count() > 1 else ():
+        if each.is_even and (each / 6).is_integer:
+            raise ValueError(
+                f"the formula needs residues modulo {shown(divisor)}, which SymPy gets wrong for a "
+                f"symbol that is declared even: write 2*k for {each}"
+            )
+
+
 def sequence(value: Any, name: str) -> list[Any]:
     """Return the entries of a list, an array, a series, or a matrix of one row or column."""
     if type(value) in (list, tuple):

@@ -152,7 +152,10 @@ def whole_form(coefficients: Mapping[int, Any]) -> Form:
 class FormReader:
     """Reads a polynomial as one in affine forms, so that their powers need no expansion."""
 
-    def __init__(self, coordinates: Mapping[sympy.Symbol, int], commutes: bool) -> None:
+    def __init__(
+        self, coordinates: Mapping[sympy.Symbol, int], commutes: bool, name: str = "the integrand"
+    ) -> None:
+        self._name = name
         self._coordinates, self._commutes, self._products = coordinates, commutes, 0
         self._bases: list[sympy.Expr] = []
         self._numbers: dict[sympy.Expr, int] = {}
@@ -168,10 +171,10 @@ class FormReader:
         if node.is_Mul:
             return self._product([self.read(factor) for factor in node.args])
         if node.is_Pow and node.exp.is_Integer and node.exp > 0:
-            check_size("the integrand's degree", int(node.exp), MAX_DEGREE)
+            check_size(f"{self._name}'s degree", int(node.exp), MAX_DEGREE)
             return self._product([self.read(node.base)] * int(node.exp))
         raise ValueError(
-            f"the integrand must be a polynomial in the variables, and holds {shown(node)}"
+            f"{self._name} must be a polynomial in the variables, and holds {shown(node)}"
         )
 
     def written(self, parameters: Parameters) -> sympy.Expr:
@@ -194,11 +197,11 @@ class FormReader:
 
     def _product(self, factors: list[Polynomial]) -> Polynomial:
         degrees = (max((degree_of(key[0]) for key in each), default=0) for each in factors)
-        check_size("the integrand's degree", sum(degrees), MAX_DEGREE)
+        check_size(f"{self._name}'s degree", sum(degrees), MAX_DEGREE)
         result = factors[0]
         for factor in factors[1:]:
             self._products += len(result) * len(factor) // _PRODUCTS_PER_MONOMIAL
-            what = "the number of monomials in multiplying out the integrand"
+            what = f"the number of monomials in multiplying out {self._name}"
             check_size(what, self._products, MAX_MONOMIALS)
             result, before = defaultdict(fmpq), result
             for (forms, parameters), a in before.items():

@@ -15,13 +15,19 @@ import sympy
 from flint import fmpq
 
 from .._coefficients.binomial_form import tidied
-from .._coefficients.polyhedra import polyhedral_sum
+from .._coefficients.polyhedra import check_joint_convergence, polyhedral_sum
 from .._engines.methods import ehrhart, lattice_sums
 from .._engines.methods.polarization import Monomial
 from .._engines.parametric.sums import RegionSum
 from .._generating.monomials import variables
 from .._generating.piecewise import piecewise_sum
-from .._geometry.conditions.cases import Case, case_seconds, disjoint_cases, flats
+from .._geometry.conditions.cases import (
+    Case,
+    case_seconds,
+    disjoint_cases,
+    endless_direction,
+    flats,
+)
 from .._geometry.generators import lines_of
 from .._geometry.linear.tableau import Unbounded
 from .._geometry.network import Layout
@@ -33,7 +39,7 @@ from .._inputs.bridge import rational
 from .._inputs.conditions import ConditionReader, unknowns_in
 from .._inputs.polynomials import FormReader
 from .._runtime import costs
-from .._runtime.limits import amount, saturated
+from .._runtime.limits import HUGE, amount, saturated
 from .._runtime.messages import shown
 from .._runtime.plans import Plan, execute, ready, together
 from .._runtime.resumption import resumable
@@ -44,9 +50,11 @@ from .chamber import Chamber, chambers_of
 T = TypeVar("T")
 
 # Points are listed and tested against the relations a ≠ b only if that takes at most so long.
-_LISTING_SECONDS = 120.0
+_LISTING_SECONDS, _COUNTING_SECONDS = 120.0, 0.5
+# Likewise against alternatives: for so many points, or so many for each case that those may give.
+_MOST_TESTED, _POINTS_PER_CASE = 2_000_000, 200
 _MOST_STEPS_SHOWN = 8
-_CASES = "the cases of the condition"
+_CASES = "the condition"
 
 
 class SolutionSet:
@@ -65,10 +73,10 @@ class SolutionSet:
         }
         if entries:
             polynomial = polynomial.xreplace({each: name for name, each in entries.items()})
-        node = arguments.exact(polynomial, "polynomial")
+        node = sympy.expand_func(arguments.exact(polynomial, "polynomial"))
         found = ((s, self._reader.coordinate_of(entries.get(s, s))) for s in node.free_symbols)
         reader = FormReader(
-            {symbol: k for symbol, k in found if k is not None}, node.is_commutative
+            {symbol: k for symbol, k in found if k is not None}, node.is_commutative, "the summand"
         )
         weights = defaultdict[sympy.Expr, dict[Monomial, fmpq]](dict)
         for (monomial, others), number in reader.read(node).items():
@@ -77,7 +85,7 @@ class SolutionSet:
 
     def points(self) -> Iterator[tuple[int, ...]]:
         self._check_no_parameter("a list of solutions")
-        cases, size = self._cases(), len(self._reader.variables)
+        cases, size = self._unsplit() or self._cases(), len(self._reader.variables)
         return (tuple(point[:size]) for case in cases for point in _points(case))
 
     def generating_function(self, values: Any) -> sympy.Expr:
@@ -95,6 +103,8 @@ class SolutionSet:
                     "the solutions hold a line in the direction "
                     f"{shown(lines[0][: layout.size])}, and so the sum diverges at any values"
                 )
+        if values is not None and len(cases) > 1:
+            check_joint_convergence([case.region for case in cases], point[: layout.size])
         return terms[0] if len(terms) == 1 else tidied(sympy.Add(*terms))
 
     def chambers(self) -> Iterator[Chamber]:
@@ -108,6 +118,15 @@ class SolutionSet:
             )
         cases = self._cases()
         return chambers_of(cases[0].region, self._parameters, "the chambers") if cases else iter(())
+
+    def _unsplit(self) -> list[Case]:
+        """Return the whole as the only case, if to test its points is quicker than to split it."""
+        whole = self._reader.whole
+        if self._parameters or not whole.undecided or endless_direction(whole.region, 0):
+            return []
+        points = _point_count(whole.region)
+        most = min(_MOST_TESTED, _POINTS_PER_CASE * 2 ** len(whole.undecided))
+        return [whole] if points <= most else []
 
     def _cases(self, is_finite: bool = True) -> list[Case]:
         whole, m = self._reader.whole, len(self._parameters)
@@ -136,7 +155,7 @@ class SolutionSet:
 
     def _sum(self, weights: Mapping[sympy.Expr, dict[Monomial, fmpq]], title: str) -> sympy.Expr:
         """Return the sum of some polynomials over the solutions, each times its factor."""
-        cases = self._cases()
+        cases = self._unsplit() or self._cases()
         if self._parameters:
             regions = execute(Plan(partial(_regions, cases)), _CASES)
             groups = {
@@ -147,8 +166,12 @@ class SolutionSet:
         monomials = sorted({monomial for weight in weights.values() for monomial in weight})
         if not monomials:
             return sympy.S.Zero
-        plans = [plan for case in cases for plan in _plans(case, monomials, title)]
-        identity = "condition", [(case.region.state, case.nonzero) for case in cases], monomials
+        plans = [plan for case in cases for plan in _plans(case, monomials)]
+        identity = (
+            "condition",
+            [(case.region.state, case.nonzero, case.undecided) for case in cases],
+            monomials,
+        )
         with resumable(title, identity):
             parts = execute(together(plans), title)
         sums = {
@@ -186,10 +209,10 @@ def _regions(cases: Sequence[Case], runner: Runner) -> list[tuple[int, LinearSys
 
 def _points(case: Case) -> Iterator[list[int]]:
     points = lattice_points(support_of(case.region), case.region.layout.size, 1)
-    return (point for point in points if all(form.at(point) for form in case.nonzero))
+    return (point for point in points if case.admits(point))
 
 
-def _plans(case: Case, monomials: Sequence[Monomial], title: str) -> list[Plan[list[fmpq]]]:
+def _plans(case: Case, monomials: Sequence[Monomial]) -> list[Plan[list[fmpq]]]:
     """Return plans whose results add up to each monomial's sum: by the flats, or by a listing."""
 
     def by_flats() -> list[Plan[list[fmpq]]]:
@@ -207,23 +230,28 @@ def _plans(case: Case, monomials: Sequence[Monomial], title: str) -> list[Plan[l
     def by_listing(runner: Runner) -> list[fmpq]:
         totals, support = [0] * len(monomials), support_of(case.region)
         for point in runner.track(lattice_points(support, size, 1), point_seconds):
-            if all(form.at(point) for form in case.nonzero):
+            if case.admits(point):
                 for k, monomial in enumerate(monomials):
                     totals[k] += math.prod(form.at(point) ** power for form, power in monomial)
         return list(map(fmpq, totals))
 
-    if not case.nonzero:
+    if not (case.nonzero or case.undecided):
         return [_over_polytope(case.region, monomials, 1)]
-    size = case.region.layout.size
-    point_seconds = (size + len(monomials)) * costs.POINT_COORDINATE
-    points = tried(
-        lambda: [execute(ehrhart.count(support_of(case.region), 1), title)], _LISTING_SECONDS / 100
-    )
-    if points is None or (seconds := saturated(points[0]) * point_seconds) > _LISTING_SECONDS:
-        return by_flats()
-    listing = Plan(by_listing, seconds, f"{amount(points[0])} lattice points")
-    found = tried(by_flats, seconds)
+    size, points = case.region.layout.size, _point_count(case.region)
+    point_seconds = (size + len(monomials) + len(case.undecided)) * costs.POINT_COORDINATE
+    listing = Plan(by_listing, points * point_seconds, f"{amount(points)} lattice points")
+    if case.undecided:
+        return [listing]
+    found = by_flats() if listing.seconds > _LISTING_SECONDS else tried(by_flats, listing.seconds)
     return [listing] if found is None else found
+
+
+def _point_count(region: LinearSystem) -> float:
+    """Return that of a polytope, or a huge number unless it is found quickly."""
+    found = tried(
+        lambda: [execute(ehrhart.count(support_of(region), 1), _CASES)], _COUNTING_SECONDS
+    )
+    return saturated(found[0]) if found else HUGE
 
 
 def _over_polytope(

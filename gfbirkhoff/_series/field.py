@@ -64,6 +64,7 @@ class Field(Domain):
         values: Mapping[sympy.Symbol, sympy.Expr] | None = None,
         effort: float = EFFORT,
         root_degrees: _RootDegrees | None = None,
+        whole: sympy.Symbol | None = None,
     ) -> None:
         super().__init__(values or {})
         self.ring = Ring(effort)
@@ -75,7 +76,7 @@ class Field(Domain):
         self._symbol_root_degrees = {
             base: degree
             for (base, exponent), degree in self._root_degrees.items()
-            if exponent == 1 and base.is_Symbol
+            if exponent == 1 and base.is_Symbol and base != whole
         }
         # The indices of the atoms that are symbols, or such roots of them.
         self._symbols: set[int] = set()
@@ -90,17 +91,19 @@ class Field(Domain):
         nodes: Iterable[Expression],
         effort: float = EFFORT,
         values: Mapping[sympy.Symbol, sympy.Expr] | None = None,
+        whole: sympy.Symbol | None = None,
     ) -> Field:
         """Return a field in which the related powers in these expressions share an atom.
 
         A first reading finds which roots occur. With exp(a/2) and exp(a/3), the atom is exp(a/6).
+        The symbol `whole` is an atom itself, even beside its roots.
         """
         trial = cls(values, effort)
         for node in nodes:
             trial.element(node)
         if all(degree == 1 for degree in trial._root_degrees.values()):
             return trial
-        return cls(values, effort, trial._root_degrees)
+        return cls(values, effort, trial._root_degrees, whole)
 
     def quotient(
         self, numerator: fmpq_poly, denominator: fmpq_poly, symbol: sympy.Symbol
@@ -158,7 +161,7 @@ class Field(Domain):
             return 1 / value
         denominator, numerator = value.polynomials()
         used = self.ring.used(denominator)
-        if not self._has_normal_form(used) or self._algebraic.keys().isdisjoint(used):
+        if not self.has_normal_form(used) or self._algebraic.keys().isdisjoint(used):
             return Ratio(self.ring, numerator, denominator)
         for index in self._algebraic.keys() & set(used):
             for conjugate in self._conjugates(denominator, index):
@@ -174,7 +177,7 @@ class Field(Domain):
         if not isinstance(value, Ratio):
             return False
         numerator, _ = value.polynomials()
-        if self._has_normal_form(self.ring.used(numerator)):
+        if self.has_normal_form(self.ring.used(numerator)):
             return False
         self._check_known(numerator)
         expression = printing.factored(numerator, self.atoms)
@@ -200,7 +203,7 @@ class Field(Domain):
         used = self.ring.used(math.prod(value.polynomials())) if isinstance(value, Ratio) else []
         return [self._algebraic.get(k) for k in used] == [_ANY_ROOT]
 
-    def _has_normal_form(self, indices: list[int]) -> bool:
+    def has_normal_form(self, indices: list[int]) -> bool:
         """Tell whether these atoms are symbols, with either square roots or one other root."""
         if not all(k in self._symbols or k in self._algebraic for k in indices):
             return False

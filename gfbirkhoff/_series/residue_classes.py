@@ -12,6 +12,7 @@ from collections.abc import Callable
 
 import sympy
 
+from .._inputs.arguments import check_divisor
 from .._runtime.limits import check_size
 from . import meter
 from .cases import Coefficients, positive_integer
@@ -52,6 +53,7 @@ def by_classes(
 
     def joined(k: int) -> sympy.Expr:
         *others, last = (classes[r].get(k, sympy.S.Zero) for r in range(period))
+        check_divisor(t, period)
         cases = ((value, sympy.Eq(sympy.Mod(t, period), r)) for r, value in enumerate(others))
         return sympy.Piecewise(*(case for case in cases if case[0] != last), (last, True))
 

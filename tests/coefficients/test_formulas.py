@@ -160,6 +160,11 @@ def test_f_of_any_polytope_in_one_coordinate(polytope, interior, dilation, index
         assert formula.subs(n, k) == in_u.coeff(u, sympy.S(index).subs(n, k))
 
 
+def test_poles_that_coincide_by_a_relation():
+    series = 1 / (1 - x * sympy.sin(a) ** 2) / (1 - x * (1 - sympy.cos(a) ** 2))
+    assert sympy.simplify(LC(series, x, n).subs(n, 3) - 4 * sympy.sin(a) ** 6) == 0
+
+
 def test_one_symbolic_index_among_integers():
     assert check(1 / (1 - x - y), (x, y), (n, 2)) == check(1 / (1 - x - y), (x, y), (2, n))
     check(sympy.exp(y) / (1 - x * y), (x, y), (n, 2), 5)
@@ -169,19 +174,15 @@ def test_one_symbolic_index_among_integers():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ((sympy.exp(x), x, n), "no rational function of x, and a formula .* is known only for"),
-        ((sqrt(1 - 4 * x), x, n), "no rational function"),
-        ((x**t / (1 - x), x, n), "no rational function"),
-        ((1 / (1 - 2 * a * x + x**2), x, n), "the denominator has the factor"),
+        ((x**t / (1 - x), x, n), "depends on a symbol"),
+        ((1 / (1 - x - y), (x, y), (n, t)), "several symbols only for a product of geometric"),
         ((1 / (1 - x - y), (x, y), (n, n)), "no product of geometric series"),
         ((1 / (1 - n * x), x, n), "holds the index n itself"),
         ((1 / (1 - x), x, n**2), r"a\*n \+ b"),
         ((1 / (1 - x), x, n / 2), r"a\*n \+ b"),
-        ((1 / (1 - x), x, n + t), "only one symbol"),
         ((1 / (1 - x), x, x), "must not hold the variable"),
         ((1 / (1 - x), x, sympy.Symbol("n", negative=True)), "assumptions forbid"),
         ((diagonals(3, t), (u, v), (n, n)), "is known only for"),
-        ((1 / (1 - x * sympy.sin(a) ** 2) / (1 - x * (1 - sympy.cos(a) ** 2)), x, n), "coincide"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

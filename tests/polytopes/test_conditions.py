@@ -1,5 +1,5 @@
 import pickle
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
 import pytest
 import symengine
@@ -115,6 +115,30 @@ def test_many_forms_that_are_not_zero():
     )
 
 
+def test_many_alternatives_in_a_small_box():
+    bits = sympy.symbols("b:16", nonnegative=True)
+    apart = [Eq(s, 0) | Eq(t, 0) for s, t in pairwise(bits)]
+    assert gfb.count([apart, [bit <= 1 for bit in bits]], bits) == sympy.fibonacci(18)
+
+
+def test_an_even_symbol_gives_no_wrong_residue():
+    e = sympy.Symbol("e", even=True)
+    segment = gfb.polytope([i >= 0, 6 * i <= 1])
+    calls = [
+        lambda: gfb.count([i >= 0, 6 * i <= e], [i]),
+        lambda: gfb.laurent_coefficient(1 / ((1 - x) * (1 - x**6)), x, e),
+        lambda: segment.sum(1, e),
+        lambda: gfb.cancel(segment.generating_function(e).to_sympy().subs(e, 8)).subs("z_0", 1),
+    ]
+    for call in calls:
+        if (e / 6).is_integer:  # So SymPy 1.14 believes.
+            with pytest.raises(ValueError, match=r"write 2\*k for e"):
+                call()
+        else:
+            assert call().subs(e, 8) == 2
+    assert gfb.count([i >= 0, 3 * i <= e], [i]).subs(e, 8) == 3
+
+
 def test_queens():
     rows = sympy.symbols("r:5", positive=True)
     pairs = list(combinations(enumerate(rows), 2))
@@ -165,6 +189,7 @@ def test_sums():
         )
     assert gfb.summation(i**10, [i >= 1, i <= 1000], [i]) == 91409924241424243424241924242500
     assert gfb.summation(0, triangle, [i, j]) == gfb.summation(i, Abs(i) <= n, [i]) == 0
+    assert gfb.summation(sympy.binomial(i, 2), [i >= 0, i <= 9], [i]) == 120
     with pytest.raises(ValueError, match="must be a polynomial"):
         gfb.summation(i / n, triangle, [i, j])
 
@@ -179,6 +204,14 @@ def test_generating_functions():
     )
     with pytest.raises(ValueError, match="diverges"):
         gfb.generating_function([i >= 0], [i], [2])
+    axes = [i >= 0, j >= 0, Eq(i, 0) | Eq(j, 0)]
+    for condition, values in [
+        ([Ne(i, 0), Eq(j, 0)], [q, q]),
+        (axes, [q, 1 / q]),
+        (axes, [q, 1 + sympy.Symbol("p", positive=True)]),
+    ]:
+        with pytest.raises(ValueError, match="diverges"):
+            gfb.generating_function(condition, [i, j], values)
     with pytest.raises(ValueError, match="hold a line"):
         gfb.generating_function([i >= 0], [i, j], [q, q])
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_mat
 
 from ..._geometry.conditions.chambers import MovingPolytope, Report
 from ..._geometry.conditions.cosets import Coset
+from ..._geometry.conditions.half_open import as_cones
 from ..._geometry.conditions.regions import AffineRow, part_of, region_of, violated
 from ..._geometry.form import Form
 from ..._geometry.linear.duality import orthogonal
@@ -28,8 +28,6 @@ from .terms import ChamberSums, Weight, writing_plan
 # From this dimension on, the dilations of one polytope are counted by its Ehrhart series. That
 # has short periods only if the constraints have small coefficients.
 _SERIES_DIMENSION, _SERIES_COEFFICIENT = 5, 12
-# So many strict inequalities are worth the 2^k series that inclusion and exclusion takes.
-_MOST_STRICT = 5
 
 
 class RegionSum(NamedTuple):
@@ -74,27 +72,18 @@ def in_pieces(addends: Sequence[RegionSum], domain: LinearSystem, runner: Runner
 
 
 def _moving(addend: RegionSum, parameters: int) -> Iterator[tuple[RegionSum, MovingPolytope]]:
-    """Yield the addend with its polytope. If that lets series serve, yield closed cones instead.
-
-    A form h is positive where it is not negative, less where it is 0.
-    """
+    """Yield the addend with its polytope. If that lets series serve, yield closed cones instead."""
     if not (addend.weight and (polytope := MovingPolytope.of(addend.region, parameters))):
         return
-    region = addend.region
-    strict = [form for form in region.inequalities if form.constant]
-    if (
-        not _suits_series(addend, polytope)
-        or _apex(polytope) is not None
-        or any(form.constant for form in region.equations)
-        or any(form.constant != -1 for form in strict)
-        or not 0 < len(strict) <= _MOST_STRICT
-    ):
+    is_split = _suits_series(addend, polytope) and _apex(polytope) is None
+    if not (found := is_split and as_cones(addend.region)):
         yield addend, polytope
         return
-    for count in range(len(strict) + 1):
-        for tight in combinations(strict, count):
-            face = region.less(0, {}).where(Form(form.entries, 0) for form in tight)
-            yield from _moving(RegionSum(face, addend.weight).times((-1) ** count), parameters)
+    point, cones = found
+    for sign, cone in cones:
+        region = cone.less(1, {k: -entry for k, entry in enumerate(point)})
+        if own := MovingPolytope.of(region, parameters):
+            yield RegionSum(region, addend.weight).times(sign), own
 
 
 def _with_outside(

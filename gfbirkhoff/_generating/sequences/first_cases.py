@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import sympy
 
+from ..._inputs.arguments import check_divisor
 from ..._runtime.trials import Inapplicable
 from ..._series.lowest_terms import simplified
 
 # So many of the first values are compared with the formula, which may spare them a case.
-_MOST_COMPARED = 64
+MOST_COMPARED = 64
 
 
 class Index(NamedTuple):
@@ -54,19 +55,31 @@ class GeneralTerm(NamedTuple):
         values = {m: self.early[index.at(m) - self.first] for m in listed}
         if index.slope < 0:
             cases = [(sympy.S.Zero, n >= edge)]
-        elif edge <= _MOST_COMPARED:
+        elif edge <= MOST_COMPARED:
             cases, values = [], dict.fromkeys(range(edge), sympy.S.Zero) | values
         else:
             cases = [(sympy.S.Zero, n < edge)]
-        is_few = len(values) <= 2 * _MOST_COMPARED and not self.formula.has(sympy.RootSum)
+        is_few = len(values) <= 2 * MOST_COMPARED and not self.formula.has(sympy.RootSum)
         differing = [m for m in values if not (is_few and self._gives(index.at(m), values[m]))]
         for (value, _), run in groupby(enumerate(differing), lambda p: (values[p[1]], p[1] - p[0])):
             own = [m for _, m in run]
             cases.append((value, _between(n, own[0], own[-1])))
-        general = self.formula.xreplace({self.k: index.at(n)})
+        for each in self.formula.atoms(sympy.Mod, sympy.floor):
+            check_divisor(
+                n,
+                int(
+                    each.args[1]
+                    if isinstance(each, sympy.Mod)
+                    else each.args[0].as_numer_denom()[1]
+                ),
+            )
+        # SymPy decides the residue of 2n + 1 only if it knows that n is an integer.
+        whole = sympy.Dummy(integer=True)
+        general = self.formula.xreplace({self.k: index.at(whole)}).xreplace({whole: n})
         if index.offset and general.is_polynomial(n) and general.free_symbols == {n}:
             general = general.as_poly(n).as_expr()
-        return sympy.Piecewise(*cases, (general, True)) if cases else general
+        later = general.args if isinstance(general, sympy.Piecewise) else [(general, True)]
+        return sympy.Piecewise(*cases, *later) if cases else general
 
     def _gives(self, k: sympy.Expr, value: sympy.Expr) -> bool:
         try:

@@ -20,17 +20,18 @@ from ..._engines.methods.linear_counts import has_short_series
 from ..._engines.simplices.listing import Simplex, simplices
 from ..._engines.simplices.pulling import Pulling
 from ..._geometry.blocks import Block
+from ..._geometry.conditions.half_open import as_cones
 from ..._geometry.form import Form
 from ..._geometry.generators import positive_grading
 from ..._geometry.linear.block import block_of
 from ..._geometry.linear.parallelepipeds import Parallelepiped
 from ..._geometry.linear.tableau import as_form
 from ..._geometry.splitting import support_of
-from ..._geometry.support import Factor
+from ..._geometry.support import Factor, Support
 from ..._geometry.system import as_system
 from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
-from ..._runtime.plans import Plan, listing, ready
+from ..._runtime.plans import Plan, listing, ready, together
 from ..._runtime.runner import Runner
 from ..._series.field import EFFORT, Field
 from ..monomials import over_bases
@@ -43,8 +44,8 @@ from .evaluation import by_terms
 _POINTS_PER_CONE = 700
 # So many fractions take longer to add than a long Ehrhart series takes to write.
 _MANY_CONES = 10_000
-# With few bases, their boxes are listed if they hold few points: in all, or for each cone.
-_FEW_BASES, _FEW_POINTS, _GRADED_POINTS_PER_CONE = 2000, 200_000, 1000
+# In one symbol, the terms of so few bases are added one by one, if their boxes hold so few points.
+_FEW_BASES, _FEW_POINTS = 10, 2000
 # A cone's own triangulation serves if it has so few terms, or fewer than the dual ones. The search
 # for its rays may take so much work.
 _FEW_TERMS, _MOST_COMPARISONS = 1000, 5 * 10**9
@@ -75,27 +76,37 @@ def factor_function(factor: Factor, point: Mapping[int, sympy.Expr]) -> Plan[sym
 
 
 def _graded(block: Block, values: Sequence[sympy.Expr], points: float) -> Plan[sympy.Expr] | None:
-    """Plan a cone at z = q^w as the Ehrhart series of its section ⟨w, m⟩ = 1, where that suits.
+    """Plan a sum of cones at z = q^w by the Ehrhart series of their sections ⟨w, m⟩ = 1.
 
-    `points` is about how many lattice points the boxes of its bases hold.
+    Return None where that does not suit. The boxes of the bases hold about so many `points`.
     """
-    symbols, system = sympy.Tuple(*values).free_symbols, as_system(block.constraints)
-    if len(symbols) != 1 or any(f.constant for f in (*system.equations, *system.inequalities)):
+    symbols = sympy.Tuple(*values).free_symbols
+    is_small = block.solid_walk.size.terms <= _FEW_BASES and points <= _FEW_POINTS
+    if len(symbols) != 1 or block.is_bounded or is_small:
         return None
-    (q,), has_few_bases = symbols, block.solid_walk.size.terms <= _FEW_BASES
+    (q,), system = symbols, as_system(block.constraints)
     powers = [value.as_coeff_exponent(q) for value in values]
-    if not all(c == 1 and k.is_Integer and k >= 0 for c, k in powers):
+    if not all(c == 1 and k.is_Integer and k >= 0 for c, k in powers) or not (
+        found := as_cones(system)
+    ):
         return None
-    if has_few_bases and points <= _FEW_POINTS:
+    (point, cones), grading = found, Form.of({j: int(k) for j, (_, k) in enumerate(powers)}, -1)
+    supports = [support_of(cone.where([grading])) for _, cone in cones]
+    if not all(
+        has_short_series(factor.block, _MANY_CONES) for each in supports for factor in each.factors
+    ):
         return None
-    section = system.where([Form.of({j: int(k) for j, (_, k) in enumerate(powers)}, -1)])
-    support = support_of(section)
-    cones = Product.of(section, support).steady_size.terms
-    if has_few_bases and points <= _GRADED_POINTS_PER_CONE * cones:
-        return None
-    if not all(has_short_series(factor.block, _MANY_CONES) for factor in support.factors):
-        return None
-    return ehrhart.series(support).then_plan(partial(ehrhart_series, x=q))
+
+    def of_cone(sign: int, support: Support) -> Plan[sympy.Expr]:
+        series = (
+            ready(sympy.S.One)
+            if support.empty
+            else ehrhart.series(support).then_plan(partial(ehrhart_series, x=q))
+        )
+        return series.then(lambda each: sign * q ** (grading.at(point) + 1) * each)
+
+    parts = map(of_cone, (sign for sign, _ in cones), supports)
+    return together(parts).then(lambda each: sympy.Add(*each))
 
 
 def _by_simplices(block: Block, values: Sequence[sympy.Expr]) -> Plan[sympy.Expr] | None:

@@ -26,6 +26,7 @@ from ..._engines.methods.polarization import Monomial
 from ..._engines.methods.series import Series
 from ..._geometry.cone import weight_of
 from ..._geometry.support import Support
+from ..._inputs.arguments import check_divisor
 from ..._inputs.bridge import rational
 from ..._runtime.plans import Plan, ready, together
 from ..product import Product
@@ -71,6 +72,7 @@ def _wave(cases: Sequence[sympy.Expr], stride: int, t: sympy.Expr) -> sympy.Expr
     if stride == 1 and len(cases) <= 2:
         # The wave of the order 2 has the mean 0.
         return cases[0] * (-1) ** ((len(cases) - 1) * t)
+    check_divisor(t, stride * len(cases))
     residue = sympy.Mod(t, stride * len(cases))
     pairs = [(case, sympy.Eq(residue, stride * s)) for s, case in enumerate(cases)]
     last = pairs.pop()[0] if stride == 1 else sympy.S.Zero

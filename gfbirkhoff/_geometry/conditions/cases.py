@@ -55,6 +55,18 @@ def negation(condition: Condition) -> Condition:
     return Junction("or" if kind == "and" else "and", tuple(map(negation, parts)))
 
 
+def holds(condition: Condition, point: Sequence[int]) -> bool:
+    if isinstance(condition, Comparison):
+        value = condition.form.at(point)
+        return value >= 0 if condition.kind == ">=" else (value == 0) == (condition.kind == "==")
+    truths = (holds(part, point) for part in condition.parts)
+    return (
+        sum(truths) % 2 == 1
+        if condition.kind == "xor"
+        else (all if condition.kind == "and" else any)(truths)
+    )
+
+
 class Case(NamedTuple):
     """The points of a region at which some forms are not 0, and some alternatives hold."""
 
@@ -78,6 +90,12 @@ class Case(NamedTuple):
                 forms[">="].append(Form((), -1))
         region = part_of(self.region, forms[">="], forms["=="])
         return Case(region, (*self.nonzero, *forms["!="]), (*undecided, *self.undecided))
+
+    def admits(self, point: Sequence[int]) -> bool:
+        """Tell whether a point of the region belongs to the case."""
+        return all(form.at(point) for form in self.nonzero) and all(
+            holds(each, point) for each in self.undecided
+        )
 
     def branches(self) -> list[Case]:
         """Decide the first part of the first alternative. Leave out a branch with no real point."""
@@ -120,7 +138,7 @@ def disjoint_cases(
         report(runner, _program_seconds(case.region), size, expected * case_seconds(case.region))
         if case.undecided:
             waiting += reversed(case.branches())
-        elif not (direction := _endless_direction(case.region, parameters)):
+        elif not (direction := endless_direction(case.region, parameters)):
             yield case
         elif case.nonzero:
             waiting.append(case.without_nonzero())
@@ -141,7 +159,7 @@ def _likely_cases(whole: Case, chooser: random.Random) -> int:
     return count
 
 
-def _endless_direction(region: LinearSystem, parameters: int) -> dict[int, int]:
+def endless_direction(region: LinearSystem, parameters: int) -> dict[int, int]:
     """Return one that changes no parameter, and in which no constraint ever fails."""
     try:
         support_of(region.less(0, {}).where(map(lower_bound, range(parameters))))

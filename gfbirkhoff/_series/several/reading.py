@@ -32,6 +32,8 @@ from .exponents import is_small, minus, plus, times
 
 # The fixed cost of a product, in products of monomials.
 _OPERATION = 2000
+# Of so many products of the terms of a series, about one lies in the box.
+_SHARE_IN_BOX = 2
 
 
 class Irregular(Exception):
@@ -175,7 +177,9 @@ class _Composition(Operand):
         count = reach if self._degree is None else min(reach, self._degree)
         products = from_logarithm(log_binomial(count, max(0, terms - 1)))
         own = Extent.within(box, times(degrees, count), products, 0)
-        return own._replace(work=saturated(work + own.terms * terms + _OPERATION * count))
+        # Unless the inner terms are independent, a monomial comes up in many of the powers.
+        listed = max(own.terms, min(products, own.terms * count) / _SHARE_IN_BOX)
+        return own._replace(work=saturated(work + listed * terms + _OPERATION * count))
 
     def series(self, boxes: Boxes, change: Change, box: Exponents) -> Ratio:
         inner = self._inner.series(boxes, change, box)
