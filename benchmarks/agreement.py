@@ -202,10 +202,8 @@ def check_system(seed: int, tally: Counter[str]) -> None:
 
 def random_points(draw: random.Random) -> list[list[Fraction]]:
     """Return points with repeats, inner ones and fractions, and often in a lower dimension."""
-    d, denominators = (
-        draw.choice([1, 2, 2, 3, 3, 3, 4, 4, 5]),
-        draw.choice([[1], [1], [1, 1, 2], [1, 2, 3]]),
-    )
+    d = draw.choice([1, 2, 2, 3, 3, 3, 4, 4, 5])
+    denominators = draw.choice([[1], [1], [1, 1, 2], [1, 2, 3]])
     low, high = draw.choice([(0, 1), (-1, 1), (-2, 3) if d < 4 else (0, 2)])
 
     def point() -> list[Fraction]:

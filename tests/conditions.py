@@ -20,11 +20,9 @@ def affine(chooser, symbols, reach=2):
 
 
 def expression(chooser, symbols):
-    first, second, modulus = (
-        affine(chooser, symbols),
-        affine(chooser, symbols),
-        chooser.randint(2, 4),
-    )
+    first = affine(chooser, symbols)
+    second = affine(chooser, symbols)
+    modulus = chooser.randint(2, 4)
     return chooser.choice(
         [
             *[lambda: first] * 10,

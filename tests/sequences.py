@@ -152,10 +152,8 @@ def outcome(seed):
     with mpmath.workdps(DIGITS):
         expected = listed(series)
         if seed % 2:
-            rule, values = (
-                found.recurrence.rhs.subs(VALUES),
-                [each.subs(VALUES).evalf(DIGITS) for each in found.initial],
-            )
+            rule = found.recurrence.rhs.subs(VALUES)
+            values = [each.subs(VALUES).evalf(DIGITS) for each in found.initial]
             for m in range(len(values), TERMS):
                 known = {found.y(j): value for j, value in enumerate(values)}
                 values.append(

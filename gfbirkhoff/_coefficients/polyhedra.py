@@ -35,10 +35,8 @@ def polyhedral_sum(system: LinearSystem, values: Sequence[sympy.Expr]) -> sympy.
     for k in zeros:
         if has_lattice(system.where((), [lower_bound(k, -1).negated()])):
             raise ValueError(f"the coordinate {k} may be negative, so its value must not be 0")
-    system, values = (
-        system.without(zeros),
-        [sympy.S.One if each.is_zero else each for each in values],
-    )
+    system = system.without(zeros)
+    values = [sympy.S.One if each.is_zero else each for each in values]
     if has_lattice(system):
         _check_convergence(system, values)
     return tidied(execute(sum_over(system, dict(enumerate(values))), "the generating function"))

@@ -95,10 +95,8 @@ def _sequence(node: sympy.Expr, x: sympy.Symbol, n: sympy.Symbol) -> RecursiveSe
     rule = (sympy.Add(*terms) / leading).xreplace({own: n})
 
     def holds(k: int) -> bool:
-        at, earlier = (
-            {own: sympy.Integer(k)},
-            (values.get(k - lag, 0) for lag in range(1, len(later) + 1)),
-        )
+        at = {own: sympy.Integer(k)}
+        earlier = (values.get(k - lag, 0) for lag in range(1, len(later) + 1))
         total = sympy.Add(
             *(each.xreplace(at) * value for each, value in zip(signed, earlier, strict=True))
         )

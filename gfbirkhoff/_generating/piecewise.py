@@ -205,10 +205,8 @@ def valued_sum(
         def term(cone: MovingCone, c: AffineRow) -> sympy.Expr:
             report(cone.rays.nrows() ** 2 * 10 * costs.SYMPY_TERM)
             powers = [[base**k for k in cone.weights(row)] for base, row in exponents.items()]
-            ratios, betas = (
-                [sympy.Mul(*each) for each in zip(*powers, strict=True)],
-                cone.weights(c),
-            )
+            ratios = [sympy.Mul(*each) for each in zip(*powers, strict=True)]
+            betas = cone.weights(c)
             starts = [None if field.is_zero(field.element(1 - u)) else 1 / (1 - u) for u in ratios]
             poles = [beta for y, beta in zip(starts, betas, strict=True) if y is None]
             if 0 in poles:

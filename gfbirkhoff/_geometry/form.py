@@ -45,6 +45,11 @@ def lower_bound(coordinate: int, least: int = 0) -> Form:
     return Form(((coordinate, 1),), -least)
 
 
+def violated(form: Form) -> Form:
+    """Return the inequality that holds at just those integer points at which this one fails."""
+    return Form(form.entries, form.constant + 1).negated()
+
+
 def as_inequalities(equations: Sequence[Form], inequalities: Sequence[Form]) -> list[Form]:
     """Return the inequalities, and two opposite ones for each equation."""
     return [*inequalities, *equations, *map(Form.negated, equations)]

@@ -13,10 +13,10 @@ from operator import mul
 from typing import Any, NamedTuple
 
 from .._runtime.plans import Plan
-from .form import Form
 from .linear.block import block_of
-from .linear.duality import DualPair, IntegerVector, dual_pair, orthogonal, projected
+from .linear.duality import DualPair, dual_pair, orthogonal, projected
 from .linear.hull import outermost_first
+from .linear.matrices import IntegerVector
 from .linear.tableau import as_form, as_row
 from .linear.vertices import homogeneous, lowest
 from .network import Layout
@@ -63,7 +63,7 @@ def _section(layout: Layout, pair: DualPair) -> Generators:
     rays = projected(pair.rays, pair.lines)
     corners = [ray for ray in rays if ray[0]]
     if not corners:
-        return Generators([], [], [], LinearSystem.of(layout, [Form((), 1)], ()))
+        return Generators([], [], [], LinearSystem.empty(layout))
     # The facet at infinity, if there is one, holds no vertex.
     facets = (form for form in pair.facets if any(not sum(map(mul, form, ray)) for ray in corners))
     system = LinearSystem.of(layout, map(as_form, pair.equations), map(as_form, facets))

@@ -8,7 +8,8 @@ from fractions import Fraction
 
 from .cone import Sparse, weight_of
 from .form import Form
-from .linear.tableau import as_row, independent
+from .linear.matrices import independent
+from .linear.tableau import as_row
 from .network import Network
 from .support import Support
 from .system import Constraints, LinearSystem, as_system

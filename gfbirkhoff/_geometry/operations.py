@@ -27,9 +27,8 @@ def moved(
     def changed(form: Form) -> Form:
         """The form at (y − shift)/scale, times a positive number."""
         factor = scale.denominator * (1 if scale > 0 else -1)
-        constant = abs(scale.numerator) * whole * form.constant - factor * (
-            form.at(steps) - form.constant
-        )
+        at_shift = form.at(steps) - form.constant
+        constant = abs(scale.numerator) * whole * form.constant - factor * at_shift
         return Form(tuple((k, factor * whole * weight) for k, weight in form.entries), constant)
 
     def image(vertex: Sequence[Any]) -> tuple[Any, ...]:

@@ -11,7 +11,7 @@ import math
 from collections.abc import Mapping, Sequence
 from operator import mul
 
-from .._runtime.plans import Plan, revise
+from .._runtime.plans import Plan, reporter
 from .._runtime.runner import Runner
 from .blocks import Block
 from .linear.block import LinearBlock, block_of
@@ -61,10 +61,9 @@ def _of_block(block: Block, weights: Sequence[int], t: int, runner: Runner) -> S
 
 
 def _any_point(block: LinearBlock, t: int, runner: Runner) -> Sequence[int] | None:
-    def report(seconds: float) -> None:
-        runner.progress.add(seconds)
-        revise(runner, 0.0, "a long search for lattice points")
-
-    for y, last in () if t % block.stride else Search(block, t).runs(report=report):
+    if t % block.stride:
+        return None
+    report = reporter(runner, "a long search for lattice points")
+    for y, last in Search(block, t).runs(report=report):
         return next(run_points(block, t, y, last))
     return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
-from .form import Form, lower_bound
+from .form import Form, lower_bound, violated
 from .linear.block import block_of
 from .linear.tableau import Tableau
 from .splitting import support_of
@@ -38,8 +38,7 @@ def _pruned(system: LinearSystem) -> LinearSystem:
     kept = list(system.inequalities)
     for form in system.inequalities if len(kept) <= _MOST_PRUNED else ():
         others = [each for each in kept if each != form]
-        broken = Form(form.entries, form.constant + 1).negated()
-        tableau = Tableau.of(system.layout.size, system.equations, [*others, broken])
+        tableau = Tableau.of(system.layout.size, system.equations, [*others, violated(form)])
         is_needed = tableau is None or tableau.make_feasible()
         kept = kept if is_needed else others
     return replace(system, inequalities=tuple(kept))

@@ -51,6 +51,10 @@ class LinearSystem:
         return cls(layout, tuple(sorted(distinct)), tuple(sorted(sides - tight)), title)
 
     @classmethod
+    def empty(cls, layout: Layout) -> LinearSystem:
+        return cls.of(layout, [Form((), 1)], ())
+
+    @classmethod
     def of_network(cls, network: Network) -> LinearSystem:
         """Return the same polytope: a balance at each node, and the bounds."""
         balances = [Counter[int]() for _ in network.supply]
@@ -64,6 +68,11 @@ class LinearSystem:
         bounds = [lower_bound(*pair) for pair in lower.items()]
         bounds += [lower_bound(*pair).negated() for pair in network.upper]
         return cls.of(network.layout, equations, bounds)
+
+    @property
+    def is_homogeneous(self) -> bool:
+        """Whether no constraint has a constant. Then the set is a cone."""
+        return not any(form.constant for form in (*self.equations, *self.inequalities))
 
     @property
     def allowed(self) -> Sequence[int]:

@@ -26,6 +26,8 @@ from .polynomials import Affine, affine_part, whole_form
 
 _UNKNOWNS = sympy.Symbol, sympy.Indexed, MatrixElement
 _EXTREMES = sympy.Max, sympy.Min, sympy.Abs
+_JUNCTIONS: dict[Any, Any] = {sympy.And: "and", sympy.Or: "or", sympy.Xor: "xor"}
+_CONNECTIVES = *_JUNCTIONS, sympy.Not, sympy.Implies, sympy.Equivalent, sympy.ITE
 # What an assumption says of an integer x.
 _ASSUMED: dict[str, Callable[[sympy.Expr], sympy.Rel]] = {
     "positive": lambda x: sympy.Ge(x, 1, evaluate=False),
@@ -90,30 +92,15 @@ class ConditionReader:
             return self._relation(node)
         if node in (sympy.true, sympy.false):
             return Junction("and" if node else "or", ())
-        kinds = (
-            sympy.And,
-            sympy.Or,
-            sympy.Xor,
-            sympy.Not,
-            sympy.Implies,
-            sympy.Equivalent,
-            sympy.ITE,
-        )
-        if not isinstance(node, kinds):
+        if not isinstance(node, _CONNECTIVES):
             raise TypeError(
                 "a condition must be made of relations such as x < y or sympy.Eq(x, y), and "
                 f"{shown(node)} is none"
             )
         parts = tuple(map(self._read, node.args))
-        if isinstance(node, sympy.And | sympy.Or | sympy.Xor):
-            return Junction(
-                "and"
-                if isinstance(node, sympy.And)
-                else "or"
-                if isinstance(node, sympy.Or)
-                else "xor",
-                parts,
-            )
+        for kind, name in _JUNCTIONS.items():
+            if isinstance(node, kind):
+                return Junction(name, parts)
         if isinstance(node, sympy.Not):
             return negation(parts[0])
         if isinstance(node, sympy.Implies):

@@ -206,9 +206,8 @@ class FormReader:
             result, before = defaultdict(fmpq), result
             for (forms, parameters), a in before.items():
                 for (more_forms, more_parameters), b in factor.items():
-                    result[
-                        _merged(forms, more_forms), self._times(parameters, more_parameters)
-                    ] += a * b
+                    key = _merged(forms, more_forms), self._times(parameters, more_parameters)
+                    result[key] += a * b
         return result
 
     def _sum(self, node: sympy.Expr) -> Polynomial:

@@ -14,7 +14,7 @@ import sympy
 from .._engines.simplices.listing import simplices
 from .._engines.simplices.pulling import Pulling
 from .._geometry import containment, operations, points
-from .._geometry.form import Form, lower_bound
+from .._geometry.form import lower_bound
 from .._geometry.generators import Generators
 from .._geometry.linear.hull import hull
 from .._geometry.linear.vertices import homogeneous
@@ -344,11 +344,8 @@ class Constructions(PointSet):
 
     def __mul__(self, other: Constructions | RationalLike) -> Self:
         if isinstance(other, Constructions):
-            layout, systems = (
-                layouts.joined(self._layout, other._layout),
-                (self._constraints, other._constraints),
-            )
-            first, second = map(as_system, systems)
+            layout = layouts.joined(self._layout, other._layout)
+            first, second = as_system(self._constraints), as_system(other._constraints)
             return type(self)(operations.product_of(first, second, layout))
         if not (arguments.is_real(other) or isinstance(other, sympy.Expr)):
             return NotImplemented
@@ -390,5 +387,5 @@ class Constructions(PointSet):
 
     def _hull(self, layout: Layout, corners: Sequence[Sequence[Any]]) -> Self:
         if not corners:
-            return type(self)(LinearSystem.of(layout, [Form((), 1)], ()))
+            return type(self)(LinearSystem.empty(layout))
         return type(self)(execute(hull(layout, corners), "the convex hull"))

@@ -27,7 +27,7 @@ from .._geometry.generators import (
     positive_grading,
 )
 from .._geometry.linear.block import LinearBlock, block_of_hull
-from .._geometry.linear.duality import IntegerVector, primitive_vectors
+from .._geometry.linear.matrices import IntegerVector, primitive_vectors
 from .._geometry.linear.tableau import as_form
 from .._geometry.linear.vertices import homogeneous
 from .._geometry.splitting import support_of
@@ -391,7 +391,7 @@ class Polyhedron(PointSet, metaclass=pickling.PublicClass):
                 f"the series diverges: the grading must be positive on each ray, and the "
                 f"polyhedron goes on in the direction {shown(self._layout.shaped(ray))}"
             )
-        if any(form.constant for form in (*system.equations, *system.inequalities)):
+        if not system.is_homogeneous:
             return graded_sum(system, degrees, x)
         if not self.dimension:
             return sympy.S.One
@@ -468,8 +468,7 @@ class Polyhedron(PointSet, metaclass=pickling.PublicClass):
     @property
     def _name(self) -> str:
         system = self._constraints
-        has_constant = any(form.constant for form in (*system.equations, *system.inequalities))
-        return description.system_name(system, "polyhedron" if has_constant else "cone")
+        return description.system_name(system, "cone" if system.is_homogeneous else "polyhedron")
 
     @property
     def _is_bounded(self) -> bool:

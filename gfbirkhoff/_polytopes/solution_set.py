@@ -143,12 +143,11 @@ class SolutionSet:
             ]
             divisor = math.gcd(*error.direction.values())
             moves = [f"{x} = {shown(step // divisor)}" for x, step in steps if step]
-            direction = ", ".join(moves[:_MOST_STEPS_SHOWN]) + ", ..." * (
-                len(moves) > _MOST_STEPS_SHOWN
-            )
+            direction = ", ".join(moves[:_MOST_STEPS_SHOWN])
+            direction += ", ..." if len(moves) > _MOST_STEPS_SHOWN else ""
+            where = " for some values of the parameters" if m else ""
             raise ValueError(
-                "there are infinitely many "
-                f"solutions{' for some values of the parameters' * bool(m)}: "
+                f"there are infinitely many solutions{where}: "
                 f"they go on in the direction ({direction}). A variable may be negative "
                 "unless the condition forbids it"
             ) from None
@@ -178,13 +177,11 @@ class SolutionSet:
             monomial: sum((part[k] for part in parts), fmpq())
             for k, monomial in enumerate(monomials)
         }
-        return sympy.Add(
-            *(
-                factor
-                * rational(sum((number * sums[key] for key, number in weight.items()), fmpq()))
-                for factor, weight in weights.items()
-            )
-        )
+
+        def total(weight: dict[Monomial, fmpq]) -> sympy.Rational:
+            return rational(sum((number * sums[key] for key, number in weight.items()), fmpq()))
+
+        return sympy.Add(*(factor * total(weight) for factor, weight in weights.items()))
 
     def _values(self, layout: Layout, values: Any) -> dict[int, sympy.Expr]:
         if isinstance(values, Mapping):
@@ -217,14 +214,9 @@ def _plans(case: Case, monomials: Sequence[Monomial]) -> list[Plan[list[fmpq]]]:
 
     def by_flats() -> list[Plan[list[fmpq]]]:
         regions = execute(Plan(partial(flats, case)), _CASES)
-        execute(
-            Plan(
-                ready(None).run,
-                len(regions) * case_seconds(case.region),
-                f"{amount(len(regions))} cases",
-            ),
-            _CASES,
-        )
+        seconds = len(regions) * case_seconds(case.region)
+        # Too many are refused before any is planned.
+        execute(Plan(ready(None).run, seconds, f"{amount(len(regions))} cases"), _CASES)
         return [_over_polytope(region, monomials, multiplicity) for multiplicity, region in regions]
 
     def by_listing(runner: Runner) -> list[fmpq]:

@@ -390,21 +390,14 @@ def bounded_set(found: Described) -> Polytope:
         return _at_height_one(polyhedron_of(found))
     if found.rays or found.lines or found.points is None or found.equations or found.inequalities:
         return _bounded(polyhedron_of(found)._constraints, "read_polyhedron")
-    return (
-        _hull(layout, found.points)
-        if found.points
-        else Polytope(LinearSystem.of(layout, [Form((), 1)], ()))
-    )
+    return _hull(layout, found.points) if found.points else Polytope(LinearSystem.empty(layout))
 
 
 def _at_height_one(whole: Polyhedron) -> Polytope:
     """Return the part of a cone on which the last coordinate is 1, and drop that coordinate."""
     system = whole._constraints
     height = system.layout.size - 1
-    if (
-        any(form.constant for form in (*system.equations, *system.inequalities))
-        and whole.dimension >= 0
-    ):
+    if not system.is_homogeneous and whole.dimension >= 0:
         return _bounded(system, "read_polyhedron")
 
     def lowered(form: Form) -> Form:

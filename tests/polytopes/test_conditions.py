@@ -283,10 +283,8 @@ def test_kostant_chambers(roots, count):
     covered = set()
     for chamber in found:
         symbols = tuple(chamber.point)
-        holds, value = (
-            in_python(sympy.And(*chamber.inequalities), symbols),
-            in_python(chamber.expression, symbols),
-        )
+        holds = in_python(sympy.And(*chamber.inequalities), symbols)
+        value = in_python(chamber.expression, symbols)
         assert holds(tuple(chamber.point.values()))
         assert all(value(vector) == ways[vector] for vector in filter(holds, ways))
         covered.update(filter(holds, ways))

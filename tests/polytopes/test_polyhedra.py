@@ -246,10 +246,8 @@ def test_values():
 
 
 def test_polytopes_and_polyhedra_compare():
-    triangle, quadrant = (
-        gfb.polytope([a >= 0, b >= 0, a + b <= 1]),
-        gfb.polyhedron([a >= 0, b >= 0]),
-    )
+    triangle = gfb.polytope([a >= 0, b >= 0, a + b <= 1])
+    quadrant = gfb.polyhedron([a >= 0, b >= 0])
     assert triangle < quadrant
     assert not quadrant <= triangle
     assert not gfb.polyhedron([a >= 0], [a, b]) <= quadrant

@@ -244,18 +244,14 @@ def _total(
     elements = np.empty(
         (min(frames[INDEX::size].max(), LARGEST_KERNEL_INDEX) + 1) * (d + 1), np.int64
     )
-    rays, ends, roots = (
-        np.zeros(d + 1, np.int64),
-        np.zeros(d + 1, np.int64),
-        np.zeros(d + 1, np.int64),
-    )
+    rays = np.zeros(d + 1, np.int64)
+    ends = np.zeros(d + 1, np.int64)
+    roots = np.zeros(d + 1, np.int64)
     for lanes in range(len(primes)):
-        prime, form, own_rates, own = (
-            prime_at(primes, lanes),
-            forms[lanes],
-            rates[lanes],
-            fractions[lanes],
-        )
+        prime = prime_at(primes, lanes)
+        form = forms[lanes]
+        own_rates = rates[lanes]
+        own = fractions[lanes]
         own_supply, own_reciprocals = supply[lanes], reciprocals[lanes]
         lengths[:] = before
         for at in range(0, len(frames), size):

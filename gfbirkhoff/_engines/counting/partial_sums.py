@@ -84,10 +84,8 @@ class PartialSums:
 
         if not self._is_empty:
             # Constraints may become equal, as the row and the column of a symmetric matrix do.
-            equations, inequalities = (
-                merged(block.equations, 0),
-                merged(block.inequalities, interior),
-            )
+            equations = merged(block.equations, 0)
+            inequalities = merged(block.inequalities, interior)
             system = LinearSystem.of(Layout((len(classes),)), equations, inequalities)
             for form in system.equations:
                 self._add(form, is_equation=True)

@@ -19,7 +19,7 @@ from ..._runtime import costs
 from ..._runtime.jobs import STEP_SECONDS, Job, Node
 from ..._runtime.limits import HUGE, amount
 from ..._runtime.planner import Candidate, cheapest
-from ..._runtime.plans import Plan, job_plan, revise
+from ..._runtime.plans import Plan, job_plan, reporter
 from ..._runtime.runner import Runner
 
 Levels = tuple[tuple[Inequality, ...], ...]
@@ -62,11 +62,7 @@ def counted(block: LinearBlock, t: int, interior: bool, effort: float) -> Plan[i
     size = f"a search for about {amount(points)} lattice points"
 
     def run(runner: Runner) -> int:
-        def report(spent: float) -> None:
-            runner.progress.add(spent)
-            revise(runner, 0.0, size)
-
-        runs = Search(block, t, interior).runs(report=report)
+        runs = Search(block, t, interior).runs(report=reporter(runner, size))
         return sum(last.stop - last.start for _, last in runs)
 
     def compiled() -> Iterator[Plan[int]]:

@@ -183,10 +183,8 @@ def series_sum(parts: Sequence[Series]) -> Plan[Series]:
         return series.numerator.inflate(k), Counter(poles)
 
     size = saturated(sum(degree_of(each.poles) * (each.stride // stride) for each in parts))
-    seconds, title = (
-        100 * size * costs.MODULAR_PRODUCT,
-        f"a denominator of the degree {amount(size)}",
-    )
+    seconds = 100 * size * costs.MODULAR_PRODUCT
+    title = f"a denominator of the degree {amount(size)}"
     return Plan(
         lambda runner: Series.of_sum(list(map(spread, parts)), stride), seconds, title, 100 * size
     )

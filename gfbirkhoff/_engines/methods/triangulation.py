@@ -103,13 +103,8 @@ def primal_series(block: LinearBlock, incidence: Incidence) -> Plan[Series]:
     job = Pulling.of(block, incidence)
     # Each class is brought to the common denominator, whose degree is at most this.
     degree = saturated(sum(job.degrees.elements()))
-    adding = saturated(
-        degree
-        * min(job.class_count, len(job.vertices) ** 2)
-        * job.rank
-        * costs.SERIES_COEFFICIENT
-        / 10
-    )
+    classes = min(job.class_count, len(job.vertices) ** 2)
+    adding = saturated(degree * classes * job.rank * costs.SERIES_COEFFICIENT / 10)
     size = f"a denominator of the degree {amount(degree)}"
 
     def plan() -> Plan[Series]:

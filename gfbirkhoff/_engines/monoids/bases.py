@@ -16,8 +16,7 @@ from flint import fmpz_mat
 from ..._geometry.faces.lattice import Incidence
 from ..._geometry.linear.arrays import IntegerArray, exact, inner_products
 from ..._geometry.linear.block import LinearBlock
-from ..._geometry.linear.duality import IntegerVector
-from ..._geometry.linear.tableau import independent
+from ..._geometry.linear.matrices import IntegerVector, independent
 from ..._runtime import costs
 from ..._runtime.limits import amount
 from ..._runtime.plans import Plan, execute, trial
@@ -32,6 +31,8 @@ from .sieve import irreducible_sums
 _QUICK_SECONDS = 0.1
 # So many points are gathered before they are sifted.
 _GATHERED = 2**17
+# For each entry, the calls around one simplex take as long as so many comparisons.
+_CALLS = 3000
 
 
 def hilbert_basis(section: LinearBlock, incidence: Incidence) -> Plan[list[IntegerVector]]:
@@ -39,9 +40,7 @@ def hilbert_basis(section: LinearBlock, incidence: Incidence) -> Plan[list[Integ
     job = replace(Pulling.of(section, incidence), has_sums=False)
     tree, entries = probed(job), len(job.facets) + job.rank
     each = 2 * entries * costs.COMPARISON
-    per_simplex = (
-        3000 * entries * costs.COMPILED_COMPARISON + job.rank * entries * costs.POINT_COORDINATE
-    )
+    per_simplex = entries * (_CALLS * costs.COMPILED_COMPARISON + job.rank * costs.POINT_COORDINATE)
     seconds = (
         tree.volume * each + tree.simplices * per_simplex + tree.chain_work * costs.PULLING_STEP
     )

@@ -19,7 +19,7 @@ import numpy as np
 from flint import fmpz_mat
 
 from ..._geometry.linear.arrays import IntegerArray, added, exact, widened
-from ..._geometry.linear.tableau import independent
+from ..._geometry.linear.matrices import independent, integer_rows
 from ..._runtime.runner import Runner
 from .sieve import irreducible_sums
 
@@ -29,7 +29,7 @@ def completed(facets: Sequence[Sequence[int]], runner: Runner) -> IntegerArray:
     first = independent(facets)
     order = [*first, *sorted(set(range(len(facets))).difference(first))]
     basis = fmpz_mat([list(facets[i]) for i in order]).transpose().hnf()
-    steps = exact([list(map(int, row)) for row in basis.tolist()])
+    steps = exact(integer_rows(basis))
     vectors, done = steps[:0], list[int]()
     for j, step in enumerate(steps):
         times, line = widened(vectors[:, j : j + 1] // step[j], step[None], 2)

@@ -14,7 +14,7 @@ from ..._geometry.linear.arrays import IntegerArray, largest, narrowed
 from ..._geometry.words import WORD_BITS
 from ..._runtime import costs
 from ..._runtime.limits import amount, require_memory
-from ..._runtime.plans import load_delay, revise
+from ..._runtime.plans import load_delay, report
 from ..._runtime.runner import PLAIN_SECONDS, Runner
 
 _KERNEL = f"{__name__}_kernel"
@@ -22,6 +22,8 @@ _KERNEL = f"{__name__}_kernel"
 _BATCH = 2**15
 # The calls around one batch take as long as so many comparisons.
 _CALLS = 150_000
+# In NumPy, so do those around one known vector. It compares words so much faster than objects.
+_NUMPY_CALLS, _WORD_GAIN = 3000, 30
 
 
 def irreducible_sums(
@@ -40,11 +42,11 @@ def irreducible_sums(
             pairs, tests = sifted(
                 *(each if is_short else each.astype(object) for each in (part, second, known))
             )
-            seconds = tests * costs.COMPARISON / (30 if is_short else 1)
+            seconds = tests * costs.COMPARISON / (_WORD_GAIN if is_short else 1)
             PLAIN_SECONDS["sieve"] += seconds
         parts.append(pairs + np.array([start, 0]))
-        runner.progress.add(seconds + _CALLS * costs.COMPILED_COMPARISON)
-        revise(runner, 0.0, f"over {amount(len(known))} irreducible points")
+        seconds += _CALLS * costs.COMPILED_COMPARISON
+        report(runner, seconds, f"over {amount(len(known))} irreducible points")
     require_memory(32 * sum(map(len, parts)) * first.shape[1], "the Hilbert basis")
     return np.concatenate(parts)
 
@@ -63,7 +65,7 @@ def sifted(
             if vector[-1] < 0
             else (sums[:, -1] >= vector[-1]) | (not vector[-1])
         )
-        tests += 3000 + sums.size
+        tests += _NUMPY_CALLS + sums.size
         if (is_reduced := is_between & (sums[:, :-1] >= vector[:-1]).all(axis=1)).any():
             sums, left = sums[~is_reduced], left[~is_reduced]
     return np.stack(np.divmod(left, len(second)), axis=1), tests

@@ -41,11 +41,9 @@ def _sift(
     first: IntegerArray, second: IntegerArray, known: IntegerArray, pairs: IntegerArray
 ) -> tuple[int, int]:
     width, count, tests = first.shape[1], 0, known.size
-    total, order, signs = (
-        np.empty(width, np.int64),
-        np.arange(len(known)),
-        np.empty(len(known), np.int64),
-    )
+    total = np.empty(width, np.int64)
+    order = np.arange(len(known))
+    signs = np.empty(len(known), np.int64)
     for k in range(len(known)):
         signs[k] = _signs(known[k])
     for i in range(len(first)):

@@ -18,10 +18,9 @@ from ..._geometry.conditions.regions import (
     part_of,
     region_of,
     solid_of,
-    violated,
 )
-from ..._geometry.form import Form, as_inequalities
-from ..._geometry.linear.tableau import independent
+from ..._geometry.form import Form, as_inequalities, violated
+from ..._geometry.linear.matrices import independent
 from ..._geometry.system import LinearSystem
 from ..._runtime import costs
 from .steps import StepPolynomial
@@ -66,12 +65,10 @@ def overlaid(domain: LinearSystem, summands: Iterable[Patch], report: Report) ->
 
 class _Cell:
     def __init__(self, region: LinearSystem, formula: StepPolynomial, point: Sequence[int]) -> None:
-        self.region, self.formula, self.point, self.value = (
-            region,
-            formula,
-            point,
-            formula.at(point),
-        )
+        self.region = region
+        self.formula = formula
+        self.point = point
+        self.value = formula.at(point)
 
         self.lower_limit = cache(partial(lower_limit, region))
 

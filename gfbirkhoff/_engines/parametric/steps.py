@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mat
 
-from ..._geometry.conditions.regions import AffineRow, identity
+from ..._geometry.conditions.regions import AffineRow
 from ..._geometry.linear.congruences import solutions
+from ..._geometry.linear.matrices import identity
 
 # A table of values has at most so many rows, and so many entries.
 _MOST_CLASSES, _MOST_VALUES = 6000, 1_000_000
@@ -64,12 +65,8 @@ class StepPolynomial:
         )
         if minus > plus:
             # e mod m = m − 1 − ((−1 − e) mod m).
-            rest, divisor, constant, plus = (
-                rest + divisor * (modulus - 1),
-                -divisor,
-                -1 - constant,
-                minus,
-            )
+            rest += divisor * (modulus - 1)
+            divisor, constant, plus = -divisor, -1 - constant, minus
         own = Residue(modulus, constant % modulus, plus)
         return cls(len(slopes), [((), rest * one), ((own,), divisor * one)])
 

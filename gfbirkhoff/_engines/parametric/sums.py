@@ -11,8 +11,8 @@ from flint import fmpq, fmpq_poly, fmpz_mat
 from ..._geometry.conditions.chambers import MovingPolytope, Report
 from ..._geometry.conditions.cosets import Coset
 from ..._geometry.conditions.half_open import as_cones
-from ..._geometry.conditions.regions import AffineRow, part_of, region_of, violated
-from ..._geometry.form import Form
+from ..._geometry.conditions.regions import AffineRow, part_of, region_of
+from ..._geometry.form import Form, violated
 from ..._geometry.linear.duality import orthogonal
 from ..._geometry.linear.tableau import as_form, as_row
 from ..._geometry.splitting import support_of

@@ -23,7 +23,7 @@ from flint import fmpq, fmpz_mat
 from ..._geometry.conditions.chambers import ActiveSet, MovingBasis, MovingPolytope, Report
 from ..._geometry.conditions.regions import AffineRow
 from ..._geometry.linear.barvinok import unimodular_parts
-from ..._geometry.linear.duality import primitive_vectors
+from ..._geometry.linear.matrices import primitive_vectors
 from ..._runtime import costs
 from ..._runtime.limits import amount, from_logarithm, log_binomial, require_memory
 from ..._runtime.plans import Plan
@@ -137,9 +137,8 @@ class ChamberSums:
         self._report, (bases, _, before) = report, chamber
         if before not in self._known or len(bases ^ before) >= len(bases):
             before = frozenset()
-        self._known[bases] = total = self._change(bases - before, before - bases) + self._known.get(
-            before, 0
-        )
+        total = self._change(bases - before, before - bases) + self._known.get(before, 0)
+        self._known[bases] = total
         if len(self._known) * self.monomials > _KEPT_MONOMIALS:
             del self._known[next(iter(self._known))]
         return total.reduced()
@@ -161,18 +160,13 @@ class ChamberSums:
         whole: dict[MovingBasis, int] = {}
         if self.monomials > _FEW_MONOMIALS:
             whole = {each: sign for each, sign in signs.items() if each.denominator == 1}
-        plus, minus = (
-            StepPolynomial.sum(
-                self._size,
-                (
-                    self._of_basis(each, c)
-                    for each in signs
-                    if signs[each] == sign and each not in whole
-                ),
-            )
-            for sign in (1, -1)
-        )
-        return plus - minus + self._together(whole, c) if whole else plus - minus
+
+        def with_sign(sign: int) -> StepPolynomial:
+            own = (each for each in signs if signs[each] == sign and each not in whole)
+            return StepPolynomial.sum(self._size, (self._of_basis(each, c) for each in own))
+
+        total = with_sign(1) - with_sign(-1)
+        return total + self._together(whole, c) if whole else total
 
     def _terms(
         self, basis: MovingBasis, c: AffineRow

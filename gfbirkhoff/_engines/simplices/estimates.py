@@ -55,9 +55,8 @@ def pulled(job: Pulling) -> Plan[tuple[Pulling, Counter[int]]]:
         )
     delay = load_delay(job.kernel_module, job.kind)
     tree = probed(replace(job, compiled=not delay))
-    if delay and delay < min(
-        seconds_to_beat(), (tree.chain_work + tree.box_work) * costs.PULLING_STEP
-    ):
+    in_python = (tree.chain_work + tree.box_work) * costs.PULLING_STEP
+    if 0 < delay < min(seconds_to_beat(), in_python):
         delay, tree = 0.0, probed(replace(job, compiled=True))
     job = replace(job, bits=int(tree.volume).bit_length() + _SPARE_BITS)
     share = _share_with_table(
@@ -72,9 +71,9 @@ def pulled(job: Pulling) -> Plan[tuple[Pulling, Counter[int]]]:
 
 def _plan(job: Pulling, tree: Tree, share: float) -> Plan[tuple[Pulling, Counter[int]]]:
     chains, each = tree.chain_work * share, step_seconds(job.compiled)
-    seconds = (
-        chains + tree.box_work * share
-    ) * each + chains * tree.overflows * costs.PULLING_STEP * job.compiled
+    seconds = (chains + tree.box_work * share) * each
+    if job.compiled:
+        seconds += chains * tree.overflows * costs.PULLING_STEP
     job = replace(job, faces=0 if share == 1 else 1 + int(min(chains / _FACE_WORK, 1e9)))
     size = f"about {amount(tree.simplices)} simplices"
     if job.is_series:
@@ -133,9 +132,8 @@ class _Growth:
             earlier, less = seen[max(0, len(seen) - _DOUBLINGS)]
             if covered > less:
                 power = math.log(seconds / earlier) / math.log(covered / less)
-                rest = min(1.0, max(_LEAST_POWER, power)) * math.log(
-                    max(1.0, self._volume / covered)
-                )
+                power = min(1.0, max(_LEAST_POWER, power))
+                rest = power * math.log(max(1.0, self._volume / covered))
                 self._estimates.append(math.log(seconds) + rest)
         # The volume comes in bursts, so that single estimates are off by factors of ten and more.
         return math.exp(fmean(self._estimates[-2 * _DOUBLINGS :])) if self._estimates else math.inf

@@ -16,7 +16,7 @@ from typing import Any
 from ..._geometry.blocks import bits
 from ..._geometry.faces.lattice import Incidence, transposed
 from ..._geometry.linear.block import LinearBlock
-from ..._geometry.linear.duality import primitive_vectors
+from ..._geometry.linear.matrices import primitive_vectors
 from ..._geometry.linear.vertices import homogeneous
 from ..._geometry.searches import Integers
 from ..._geometry.words import WORD_BITS
@@ -219,12 +219,8 @@ class Pulling(Job):
         return room
 
     def _new_room(self, compiled: bool, limbs: int) -> Room:
-        backend, rank, n, m = (
-            self.backend(compiled),
-            self.rank,
-            len(self.vertices),
-            len(self.facets),
-        )
+        backend = self.backend(compiled)
+        rank, n, m = self.rank, len(self.vertices), len(self.facets)
         given, zeros = self._packed if compiled else self._given(False), backend.zeros
         # Python holds any set in one word.
         members = WORD_BITS if compiled else n

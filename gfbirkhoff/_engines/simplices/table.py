@@ -25,11 +25,9 @@ def recall_face(room: Room, depth: int) -> bool:
         at = pool[at]
     level[ENTRY] = at
     if at:
-        level[APEX], level[FACETS], level[BASES] = (
-            pool[at + _APEX],
-            pool[at + _FACETS],
-            pool[at + _BASES],
-        )
+        level[APEX] = pool[at + _APEX]
+        level[FACETS] = pool[at + _FACETS]
+        level[BASES] = pool[at + _BASES]
         for place in range(level[FACETS]):
             room.facets[depth][place] = pool[at + _WORDS + len(face) + place]
     return bool(at)
@@ -41,11 +39,9 @@ def keep_face(room: Room, depth: int) -> None:
     if at:
         bucket = _bucket(room, face)
         pool[at], room.buckets[bucket] = room.buckets[bucket], at
-        pool[at + _APEX], pool[at + _FACETS], pool[at + _BASES] = (
-            level[APEX],
-            level[FACETS],
-            level[BASES],
-        )
+        pool[at + _APEX] = level[APEX]
+        pool[at + _FACETS] = level[FACETS]
+        pool[at + _BASES] = level[BASES]
         _put(pool, at + _WORDS, face, 0, len(face))
         _put(pool, at + _WORDS + len(face), room.facets[depth], 0, level[FACETS])
 

@@ -31,7 +31,7 @@ from ..._series.lowest_terms import simplified
 from ..._series.named_functions import INVERSES, OF_RECIPROCAL, QUOTIENTS
 from ..._series.ratio import Coefficient, Ratio, Swell, balanced_sum
 
-_WAVES = sympy.sin, sympy.cos, sympy.sinh, sympy.cosh
+WAVES = sympy.sin, sympy.cos, sympy.sinh, sympy.cosh
 _BESSELS = sympy.besselj, sympy.besseli
 _INTEGRALS = {"log", *INVERSES, *OF_RECIPROCAL}
 
@@ -62,8 +62,7 @@ def recurrence_of(function: sympy.Expr, x: sympy.Symbol) -> Recurrence:
         raise too_large(
             f"the differential equation of {shown(function)} has too many terms"
         ) from None
-    # The term x^j·f^(i) gives the power x^m the coefficient s(s − 1)⋯(s − i + 1)·a(s), s = m + i −
-    # j.
+    # With s = m + i − j, the term x^j·f^(i) gives x^m the coefficient s(s − 1)⋯(s − i + 1)·a(s).
     terms = [(i, i - j, c) for i, own in enumerate(left) for j, c in algebra.in_powers(own).items()]
     top, index = max(shift for _, shift, _ in terms), field.element(n)
     sums: dict[int, Coefficient] = defaultdict(fmpq)
@@ -72,16 +71,9 @@ def recurrence_of(function: sympy.Expr, x: sympy.Symbol) -> Recurrence:
     fractions = {lag: algebra.parts(each) for lag, each in sums.items()}
     scale = _lcm([below for _, below in fractions.values()])
     polynomials = {lag: above * (scale / below) for lag, (above, below) in fractions.items()}
-    start = (
-        max(
-            [
-                *algebra.integer_roots(polynomials[0], n),
-                *(m + top for m in algebra.in_powers(right)),
-            ],
-            default=-1,
-        )
-        + 1
-    )
+    exceptions = list(algebra.integer_roots(polynomials[0], n))
+    exceptions += (m + top for m in algebra.in_powers(right))
+    start = 1 + max(exceptions, default=-1)
     common = reduce(fmpq_mpoly.gcd, polynomials.values())
     numbers = (number for each in polynomials.values() for number in (each / common).coeffs())
     common *= reduce(fmpq.gcd, numbers)
@@ -110,8 +102,7 @@ class _Algebra:
         for index, atom in enumerate(field.atoms):
             if x in atom.free_symbols:
                 self._derivatives[index] = field.element(self._rule(atom))
-        # A divisor may be algebraic, times atoms that are their own derivatives up to such a
-        # factor.
+        # A divisor may be algebraic, times powers and exponentials. Any other may have many zeros.
         divisor = self.parts(self._value)[1]
         content = divisor.term_content()
         doubtful = [field.atoms[k] for k in field.ring.used(divisor / content)]
@@ -175,7 +166,7 @@ class _Algebra:
                 raise self._refusal(f"the lowest power of {shown(atom)} depends on a symbol")
             inner = (exponent * sympy.log(base)).diff(x)
             derivative = atom * inner
-        elif isinstance(atom, _WAVES):
+        elif isinstance(atom, WAVES):
             inner, derivative = atom.args[0].diff(x), atom.diff(x)
         elif type(atom).__name__ in _INTEGRALS:
             inner = derivative = atom.diff(x)
@@ -211,10 +202,8 @@ class _Algebra:
     def _dependence(self, functions: Sequence[Coefficient]) -> list[Coefficient]:
         """Return rational functions of x that combine these to 0, or nothing. The last one is 1."""
         field, common = self.field, _lcm([self.parts(each)[1] for each in functions])
-        atoms, pivots = (
-            [k for k in self._derivatives if k],
-            list[tuple[Any, dict[Any, Coefficient]]](),
-        )
+        atoms = [k for k in self._derivatives if k]
+        pivots = list[tuple[Any, dict[Any, Coefficient]]]()
         for number, function in enumerate(functions):
             top, bottom = self.parts(function)
             numerator = field.ring.remainder(field.ring.product(top, common / bottom))

@@ -114,9 +114,8 @@ class _Fraction:
         for pole in self._others:
             power = pole.factor**pole.multiplicity
             cofactor = power.like([self._scale])
-            for factor, multiplicity, _ in (
-                each for each in self._poles + self._others if each is not pole
-            ):
+            rest = [each for each in self._poles + self._others if each is not pole]
+            for factor, multiplicity, _ in rest:
                 for _ in range(multiplicity):
                     cofactor = cofactor * (power.like(factor.coeffs()) % power) % power
             own = self._in_field(self.numerator) % power * inverse_modulo(cofactor, power) % power
@@ -214,13 +213,8 @@ class _Fraction:
             own = own.like(own.coeffs()[low:]) / own[low]
             if self._free.ring.used(factor) == [0]:
                 plain = fmpq_poly(own.coeffs())
-                self._poles.append(
-                    PoleFactor(
-                        plain,
-                        int(multiplicity),
-                        int((plain / plain[own.degree()]).numer().is_cyclotomic()),
-                    )
-                )
+                order = int((plain / plain[own.degree()]).numer().is_cyclotomic())
+                self._poles.append(PoleFactor(plain, int(multiplicity), order))
             elif own.degree():
                 self._others.append(PoleFactor(own, int(multiplicity)))
         return scale

@@ -24,7 +24,7 @@ from ..._runtime.limits import MAX_SERIES_TERMS, check_size
 from ..._runtime.messages import shown
 from ..._runtime.trials import Inapplicable
 from ..._series.lowest_terms import simplified
-from .equations import first_values, recurrence_of
+from .equations import WAVES, first_values, recurrence_of
 from .first_cases import MOST_COMPARED, GeneralTerm
 from .general_term import general_term, is_rational_in
 
@@ -54,9 +54,8 @@ class _Part(NamedTuple):
 
 def hypergeometric_terms(function: sympy.Expr, x: sympy.Symbol) -> list[GeneralTerm]:
     """Return sequences that add up to the coefficients, or raise Inapplicable."""
-    first_values(
-        function, x, 1
-    )  # An error for a function with no series should speak of the whole.
+    # An error for a function with no series should speak of the whole.
+    first_values(function, x, 1)
     for terms in _splittings(function, x):
         with suppress(Inapplicable):
             parts = [_part(term, x) for term in terms]
@@ -101,13 +100,12 @@ def _splittings(function: sympy.Expr, x: sympy.Symbol) -> Iterator[list[sympy.Ex
     yield (terms := with_one_fraction(function))
     if terms != [function]:
         yield [function]
-    if function.has(*(waves := (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh))):
-        yield with_one_fraction(
-            function.replace(
-                lambda node: isinstance(node, waves) and node.has(x),
-                lambda node: node.rewrite(sympy.exp),
-            )
-        )
+    if function.has(*WAVES):
+
+        def is_wave(node: sympy.Expr) -> bool:
+            return isinstance(node, WAVES) and node.has(x)
+
+        yield with_one_fraction(function.replace(is_wave, lambda node: node.rewrite(sympy.exp)))
 
 
 def _part(series: sympy.Expr, x: sympy.Symbol) -> _Part:
@@ -242,14 +240,10 @@ def _written(shape: _Shape, multiple: sympy.Expr) -> sympy.Expr:
     def in_k(node: sympy.Expr) -> sympy.Expr:
         return node.xreplace({_J: (_K - shape.origin) / shape.step})
 
-    return sympy.Mul(
-        sympy.factor(in_k(multiple)),
-        in_k(
-            power
-            * sympy.Mul(*binomials, *doubled, *(sympy.rf(a, _J) ** e for a, e in rising.items()))
-        ),
-        *(sympy.factorial(in_k(top)) ** sign for top, sign in products),
-    )
+    others = (sympy.rf(alpha, _J) ** e for alpha, e in rising.items())
+    rest = power * sympy.Mul(*binomials, *doubled, *others)
+    written = (sympy.factorial(in_k(top)) ** sign for top, sign in products)
+    return sympy.Mul(sympy.factor(in_k(multiple)), in_k(rest), *written)
 
 
 def _has_factor(fraction: sympy.Expr, linear: sympy.Expr, sign: int) -> bool:

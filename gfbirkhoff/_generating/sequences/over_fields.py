@@ -16,10 +16,8 @@ class FieldPolynomial:
     """Its leading coefficient is proved not to be 0."""
 
     def __init__(self, field: Field, coefficients: Iterable[Coefficient]) -> None:
-        self.field, self._coefficients = (
-            field,
-            [fmpq(c) if isinstance(c, int) else c for c in coefficients],
-        )
+        self.field = field
+        self._coefficients = [fmpq(c) if isinstance(c, int) else c for c in coefficients]
         while self._coefficients and field.is_zero(self._coefficients[-1]):
             self._coefficients.pop()
 

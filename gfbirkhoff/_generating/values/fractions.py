@@ -86,11 +86,12 @@ def _graded(block: Block, values: Sequence[sympy.Expr], points: float) -> Plan[s
         return None
     (q,), system = symbols, as_system(block.constraints)
     powers = [value.as_coeff_exponent(q) for value in values]
-    if not all(c == 1 and k.is_Integer and k >= 0 for c, k in powers) or not (
-        found := as_cones(system)
-    ):
+    if not all(c == 1 and k.is_Integer and k >= 0 for c, k in powers):
         return None
-    (point, cones), grading = found, Form.of({j: int(k) for j, (_, k) in enumerate(powers)}, -1)
+    if not (found := as_cones(system)):
+        return None
+    point, cones = found
+    grading = Form.of({j: int(k) for j, (_, k) in enumerate(powers)}, -1)
     supports = [support_of(cone.where([grading])) for _, cone in cones]
     if not all(
         has_short_series(factor.block, _MANY_CONES) for each in supports for factor in each.factors
@@ -112,11 +113,7 @@ def _graded(block: Block, values: Sequence[sympy.Expr], points: float) -> Plan[s
 def _by_simplices(block: Block, values: Sequence[sympy.Expr]) -> Plan[sympy.Expr] | None:
     """Plan a cone with many facets by a triangulation of its own, if that gives fewer terms."""
     system, d = as_system(block.constraints), block.dimension
-    if (
-        block.is_bounded
-        or block.slack_count < 2 * d
-        or any(f.constant for f in (*system.equations, *system.inequalities))
-    ):
+    if block.is_bounded or block.slack_count < 2 * d or not system.is_homogeneous:
         return None
     section = system.where([as_form([-1, *positive_grading(system)])])
     own = block_of(block.width, section.equations, section.inequalities)

@@ -18,12 +18,12 @@ from ..._runtime import costs
 from ..._runtime.limits import amount, saturated
 from ..._runtime.plans import report, time_limit
 from ..._runtime.runner import Runner
-from ..form import Form, lower_bound
-from ..linear.duality import primitive_vectors
+from ..form import Form, lower_bound, violated
+from ..linear.matrices import primitive_vectors
 from ..linear.tableau import Unbounded, as_form
 from ..splitting import support_of
 from ..system import LinearSystem
-from .regions import integer_point, is_feasible, part_of, region_of, solid_of, violated
+from .regions import integer_point, is_feasible, part_of, region_of, solid_of
 
 # Once so many flats have been seen, the number of all is estimated.
 _SEEN_BEFORE_ESTIMATE = 200
@@ -60,11 +60,9 @@ def holds(condition: Condition, point: Sequence[int]) -> bool:
         value = condition.form.at(point)
         return value >= 0 if condition.kind == ">=" else (value == 0) == (condition.kind == "==")
     truths = (holds(part, point) for part in condition.parts)
-    return (
-        sum(truths) % 2 == 1
-        if condition.kind == "xor"
-        else (all if condition.kind == "and" else any)(truths)
-    )
+    if condition.kind == "xor":
+        return sum(truths) % 2 == 1
+    return all(truths) if condition.kind == "and" else any(truths)
 
 
 class Case(NamedTuple):
@@ -131,9 +129,8 @@ def disjoint_cases(
     while waiting:
         case, seen = waiting.pop(), seen + 1
         # The estimate is made anew whenever the work has grown fourfold.
-        expected = (
-            _likely_cases(whole, chooser) if seen.bit_count() == seen.bit_length() % 2 == 1 else 0
-        )
+        is_power_of_4 = seen.bit_count() == 1 and seen.bit_length() % 2 == 1
+        expected = _likely_cases(whole, chooser) if is_power_of_4 else 0
         size = f"{amount(max(expected, seen))} cases or more"
         report(runner, _program_seconds(case.region), size, expected * case_seconds(case.region))
         if case.undecided:

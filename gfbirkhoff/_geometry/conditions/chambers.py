@@ -18,10 +18,9 @@ from functools import cache, cached_property
 from operator import mul
 from typing import Any, NamedTuple
 
-from flint import fmpz_mat
-
 from ..._runtime import costs
 from ..form import Form
+from ..linear.matrices import integer_rows, matrix_of
 from ..linear.tableau import Tableau, as_form
 from ..system import LinearSystem
 from .cosets import Coset
@@ -48,8 +47,8 @@ class MovingBasis:
         # slack's rate along each edge; and its value at the vertex.
         self.vertex = -inverse * _matrix(sides, self.columns, width)
         others = _matrix(normals, self.others, d)
-        self.rates = _listed(others * inverse)
-        self.slacks = _listed(
+        self.rates = integer_rows(others * inverse)
+        self.slacks = integer_rows(
             others * self.vertex + _matrix(sides, self.others, width) * self.denominator
         )
         # For each wall, the places in `others` of the slacks that are 0 on it.
@@ -206,8 +205,4 @@ def walls_of(bases: frozenset[MovingBasis]) -> dict[Wall, list[MovingBasis]]:
 
 
 def _matrix(rows: Sequence[AffineRow], chosen: Sequence[int], width: int) -> Any:
-    return fmpz_mat(len(chosen), width, [entry for i in chosen for entry in rows[i]])
-
-
-def _listed(matrix: Any) -> list[list[int]]:
-    return [list(map(int, row)) for row in matrix.tolist()]
+    return matrix_of([rows[i] for i in chosen], width)

@@ -12,6 +12,7 @@ from itertools import combinations
 from flint import fmpz_mat
 
 from ..form import Form
+from ..linear.matrices import integer_rows
 from ..linear.tableau import as_row
 from ..system import LinearSystem
 from .regions import tightened
@@ -26,9 +27,8 @@ def as_cones(system: LinearSystem) -> tuple[list[int], list[tuple[int, LinearSys
     """Return a point, and cones with signs whose translates by it have the same lattice points."""
     forms, size = tightened(system.inequalities), system.layout.size
     point = [0] * size
-    if any(each.constant for each in system.equations) or any(
-        each.constant not in (0, -1) for each in forms
-    ):
+    is_seen_from_0 = all(form.constant in (0, -1) for form in forms)
+    if not is_seen_from_0 or any(form.constant for form in system.equations):
         point = _apex(forms, system.equations, size) if size <= _MOST_COORDINATES else []
     strict = [Form(form.entries, 0) for form in forms if point and form.at(point)]
     if not point or len(strict) > _MOST_STRICT:
@@ -42,11 +42,8 @@ def _apex(forms: Sequence[Form], equations: Sequence[Form], size: int) -> list[i
     """Return a lattice point at which few of the forms are −1 and all else is 0, or nothing."""
     constants, *columns = zip(*(as_row(form, size) for form in (*forms, *equations)), strict=True)
     # Each row has the values of the linear parts at some vector, and then that vector.
-    rows = [[*column, *(j == k for j in range(size))] for k, column in enumerate(columns)]
-    echelon = [
-        list(map(int, row))
-        for row in fmpz_mat([list(map(int, row)) for row in rows]).hnf().tolist()
-    ]
+    rows = [[*column, *(int(j == k) for j in range(size))] for k, column in enumerate(columns)]
+    echelon = integer_rows(fmpz_mat(rows).hnf())
     count = len(constants)
     steps = [
         (next(j for j, entry in enumerate(row) if entry), row)

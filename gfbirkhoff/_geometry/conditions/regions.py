@@ -13,6 +13,7 @@ from ..cone import Sparse, weight_of
 from ..form import Form, bounds_in
 from ..linear.block import block_of
 from ..linear.chart import Chart
+from ..linear.matrices import identity
 from ..linear.tableau import Tableau, Unbounded, as_form, as_row, check_tableau_size
 from ..linear.vertices import homogeneous
 from ..network import Layout
@@ -43,11 +44,6 @@ def part_of(
 ) -> LinearSystem:
     forms = *region.inequalities, *inequalities
     return region_of(region.layout.size, forms, (*region.equations, *equations))
-
-
-def violated(form: Form) -> Form:
-    """Return the inequality that holds at just those integer points at which this one fails."""
-    return Form(form.entries, form.constant + 1).negated()
 
 
 def is_feasible(region: LinearSystem) -> bool:
@@ -178,13 +174,6 @@ def integer_point(region: LinearSystem) -> tuple[int, ...] | None:
     ).tolist()
     steps = max(-(form.at(origin) // (form.at(ray) - form.constant)) for form in rising)
     return tuple(int(x + steps * step) for x, step in zip(origin, ray, strict=True))
-
-
-def identity(size: int) -> Any:
-    matrix = fmpz_mat(size, size)
-    for k in range(size):
-        matrix[k, k] = 1
-    return matrix
 
 
 def _points(size: int, forms: Sequence[Form]) -> Iterator[Sequence[int]]:

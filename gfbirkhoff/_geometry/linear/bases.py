@@ -165,11 +165,9 @@ def _leads_back(
 ) -> bool:
     """Tell whether Bland's rule would undo this pivot: then no earlier column may improve."""
     own, objective = row_at(shape, at, row), row_at(shape, at, shape[ROWS] - 1)
-    label, rate, cost = (
-        frames[labels_at(shape, at) + row],
-        frames[own + column],
-        frames[objective + column],
-    )
+    label = frames[labels_at(shape, at) + row]
+    rate = frames[own + column]
+    cost = frames[objective + column]
     for j in order:
         if frames[at + COLUMNS + j - 1] > label:
             break

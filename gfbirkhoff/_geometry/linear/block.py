@@ -23,10 +23,11 @@ from .basis_walk import BasisWalk
 from .chart import Chart
 from .congruences import solutions
 from .frames import COLUMNS
+from .matrices import independent
 from .parallelepipeds import Parallelepiped
 from .points import Search, linear_points
 from .sizes import survey_seconds
-from .tableau import Tableau, Unbounded, as_columns, as_row, independent
+from .tableau import Tableau, Unbounded, as_columns, as_row
 from .vertices import Vertices, homogeneous
 
 # In a higher dimension no walk ends, unless the inequalities are few.

@@ -7,12 +7,12 @@ rank d + 1. In the basis here, the first coordinate is the *degree* t/stride.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from flint import fmpz_mat
 
 from ..form import Form
 from .congruences import solutions
+from .matrices import integer_rows
 from .tableau import as_row
 
 
@@ -38,17 +38,13 @@ class Chart:
 
     def forms(self, forms: Sequence[Form]) -> list[list[int]]:
         rows = fmpz_mat([as_row(form, self._width) for form in forms])
-        return _listed(rows * self.embedding.transpose())
+        return integer_rows(rows * self.embedding.transpose())
 
     def rays(self, vectors: Sequence[Sequence[int]]) -> list[list[int]]:
         """Return positive multiples of some vectors (t, x), in the lattice's coordinates."""
         free = fmpz_mat([[vector[k] for k in self._free] for vector in vectors])
-        return _listed(free * self._basis.inv().numer_denom()[0])
+        return integer_rows(free * self._basis.inv().numer_denom()[0])
 
     def vectors(self, points: Sequence[Sequence[int]]) -> list[list[int]]:
         """Return the vector (t, x) that each of these points of the lattice is."""
-        return _listed(fmpz_mat(points) * self.embedding)
-
-
-def _listed(matrix: Any) -> list[list[int]]:
-    return [list(map(int, row)) for row in matrix.tolist()]
+        return integer_rows(fmpz_mat(points) * self.embedding)

@@ -24,7 +24,7 @@ from ..._runtime.plans import Plan, load_delay, revise
 from ..._runtime.runner import PLAIN_SECONDS, Runner
 from . import adjacency
 from .arrays import IntegerArray, as_sets, exact, inner_products, primitive, widened
-from .tableau import independent
+from .matrices import independent, integer_rows
 
 _KERNEL = f"{adjacency.__name__}_kernel"
 # The forms that cut nothing are sought among so many products at once.
@@ -50,7 +50,7 @@ class DoubleDescription:
     def __init__(self, forms: Sequence[Sequence[int]]) -> None:
         basis, self._forms = independent(forms), exact(forms)
         inverse, _ = fmpz_mat([list(forms[i]) for i in basis]).inv().transpose().numer_denom()
-        rays = primitive(exact([list(map(int, row)) for row in inverse.tolist()]))
+        rays = primitive(exact(integer_rows(inverse)))
         others = np.pad(1 - np.eye(len(basis), dtype=np.uint8), ((0, 0), (0, -len(basis) % 64)))
         tight = np.packbits(others, axis=1, bitorder="little").view("<i8").astype(np.int64)
         self._stage = _Stage(rays, tight, tuple(basis), np.delete(np.arange(len(forms)), basis))

@@ -6,17 +6,14 @@ are 0 and its facets' forms are not negative. The dual cone has the same four li
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from flint import fmpz_mat
 
 from ..._runtime.plans import Plan, ready
 from ..faces.lattice import maximal, transposed
-from .tableau import independent
-
-IntegerVector = tuple[int, ...]
+from .matrices import IntegerVector, independent, integer_rows, matrix_of, primitive_vectors
 
 
 class DualPair(NamedTuple):
@@ -41,8 +38,8 @@ def dual_pair(
     lines = orthogonal(size, [*forms, *equations])
     # These span a complement of the lines among the solutions of the equations.
     span = orthogonal(size, equations)
-    values = _matrix(span, size) * _matrix(forms, size).transpose()
-    rows = [list(map(int, row)) for row in values.tolist()]
+    values = matrix_of(span, size) * matrix_of(forms, size).transpose()
+    rows = integer_rows(values)
     chosen = independent(rows) if forms and span else []
     if not chosen:
         return ready(DualPair([], lines, [], orthogonal(size, lines)))
@@ -50,7 +47,7 @@ def dual_pair(
 
     def pair(_: None) -> DualPair:
         rays = primitive_vectors(
-            (_matrix(search.rays, len(chosen)) * fmpz_mat([span[i] for i in chosen])).tolist()
+            (matrix_of(search.rays, len(chosen)) * fmpz_mat([span[i] for i in chosen])).tolist()
         )
         tight, every = search.tight, (1 << len(rays)) - 1
         sets = transposed(tight, len(search.cuts)) if rays else []
@@ -68,7 +65,7 @@ def orthogonal(size: int, vectors: Sequence[Sequence[int]]) -> list[IntegerVecto
     """Return a basis of all that is orthogonal to these. It depends only on their span."""
     if len(vectors) > 2 * size:
         vectors = [vectors[i] for i in independent(vectors)]
-    kernel, nullity = _matrix(vectors or [[0] * size], size).nullspace()
+    kernel, nullity = matrix_of(vectors or [[0] * size], size).nullspace()
     basis = primitive_vectors(kernel.transpose().tolist()[:nullity])
     return [max(vector, tuple(-entry for entry in vector)) for vector in basis]
 
@@ -79,21 +76,7 @@ def projected(
     """Return the primitive multiples of these, once their parts along the lines are gone."""
     if not (lines and vectors):
         return primitive_vectors(vectors)
-    given, basis = (
-        fmpz_mat([list(each) for each in vectors]),
-        fmpz_mat([list(each) for each in lines]),
-    )
+    given = fmpz_mat([list(each) for each in vectors])
+    basis = fmpz_mat([list(each) for each in lines])
     inverse, scale = (basis * basis.transpose()).inv().numer_denom()
     return primitive_vectors((given * scale - given * basis.transpose() * inverse * basis).tolist())
-
-
-def _matrix(rows: Sequence[Sequence[int]], size: int) -> Any:
-    return fmpz_mat(len(rows), size, [entry for row in rows for entry in row])
-
-
-def primitive_vectors(vectors: Iterable[Sequence[Any]]) -> list[IntegerVector]:
-    found = []
-    for vector in (tuple(map(int, each)) for each in vectors):
-        divisor = math.gcd(*vector)
-        found.append(tuple(entry // divisor for entry in vector) if divisor > 1 else vector)
-    return found

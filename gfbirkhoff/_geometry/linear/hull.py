@@ -13,7 +13,7 @@ from ..faces.lattice import maximal, transposed
 from ..form import Form, over_common_denominator
 from ..network import Layout
 from ..system import LinearSystem
-from .tableau import independent
+from .matrices import independent
 
 
 def hull(layout: Layout, given: Sequence[Sequence[Fraction | int]]) -> Plan[LinearSystem]:

@@ -23,6 +23,7 @@ from flint import fmpz_mat
 from ..._runtime import costs
 from ..._runtime.limits import HUGE, saturated
 from ..blocks import LongSearch, SearchSize
+from .matrices import integer_rows
 from .tableau import as_row
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ def _in_lattice(block: LinearBlock) -> tuple[list[list[int]], ...]:
         _, change = fmpz_mat(_by_widths(block, steps)).transpose().lll(transform=True)
         basis = (change * fmpz_mat(basis)).tolist()[::-1]
     labels = slacks, block.tableau.coordinates
-    forms = [[list(map(int, row)) for row in block.in_lattice(k, basis).tolist()] for k in labels]
+    forms = [integer_rows(block.in_lattice(k, basis)) for k in labels]
     box = []
     if d:
         # The block lies in a simplex, and each y is extreme at a vertex of that.

@@ -19,6 +19,7 @@ from flint import fmpz_mat
 
 from ..._runtime.limits import MAX_TABLEAU_ENTRIES, check_size
 from ..form import Form
+from .matrices import independent
 
 
 class Unbounded(Exception):
@@ -301,12 +302,6 @@ def as_columns(forms: Sequence[Form], width: int) -> Any:
         for k, entry in (*entries, (width, constant)):
             matrix[k, j] = entry
     return matrix
-
-
-def independent(vectors: Sequence[Sequence[int]]) -> list[int]:
-    """Return the places of the earliest vectors that span the same space as all."""
-    echelon, _, rank = fmpz_mat([list(vector) for vector in vectors]).transpose().rref()
-    return [next(j for j in range(i, len(vectors)) if echelon[i, j]) for i in range(rank)]
 
 
 def as_row(form: Form, width: int) -> list[int]:

@@ -46,10 +46,8 @@ class Vertices:
                 return None
             while "_incidence" not in vars(self):
                 # The rays would all have to be written as vertices.
-                if (
-                    self._search.seconds + self._search.ray_count * block.width * _ENTRY_SECONDS / 2
-                    > seconds
-                ):
+                writing = self._search.ray_count * block.width * _ENTRY_SECONDS / 2
+                if self._search.seconds + writing > seconds:
                     return None
                 if self._search.is_done:
                     break
@@ -75,9 +73,8 @@ class Vertices:
         frames = walk.frames()
         for turn in count():
             entries, read = _FIRST_ENTRIES << turn, 0
-            for frame in islice(
-                frames, most := 1 + entries // (walk.frame_length * (1 + self._block.dimension))
-            ):
+            most = 1 + entries // (walk.frame_length * (1 + self._block.dimension))
+            for frame in islice(frames, most):
                 read += 1
                 # A degenerate vertex has several bases.
                 if (vertex := walk.vertex(frame)) not in seen:
@@ -85,12 +82,9 @@ class Vertices:
                     yield vertex
             if read < most:
                 return
-            if self._block.is_bounded and (
-                found := self.by_work(
-                    2 * entries * _COMPARISONS_PER_ENTRY
-                    + self._block.slack_count * _COMPARISONS_PER_CUT
-                )
-            ):
+            work = 2 * entries * _COMPARISONS_PER_ENTRY
+            work += self._block.slack_count * _COMPARISONS_PER_CUT
+            if self._block.is_bounded and (found := self.by_work(work)):
                 yield from (vertex for vertex in found.vertices if vertex not in seen)
                 return
 

@@ -33,6 +33,15 @@ _MATRICES = {
 _VECTORS = "grading", "signs"
 _FLAGS = "nonnegative", "total_degree"
 _GENERATORS = {"cone", "subspace", "polytope", "vertices"}
+_NOT_WITH_POLYTOPE = {
+    "cone",
+    "subspace",
+    "vertices",
+    "inhom_inequalities",
+    "inhom_equations",
+    "grading",
+    "total_degree",
+}
 _SIGNED = {"inequalities", "inhom_inequalities", "signs", "nonnegative"}
 
 FractionRows = list[list[Fraction]]
@@ -49,9 +58,7 @@ def normaliz_input(name: str, text: str) -> Described:
     if size is None:
         raise ValueError(f"{name} has amb_space auto, and no matrix that tells the dimension")
     is_polytope = "polytope" in given
-    if clash := is_polytope and given.keys() & (
-        _GENERATORS | {"inhom_inequalities", "inhom_equations", "grading", "total_degree"}
-    ) - {"polytope"}:
+    if is_polytope and (clash := given.keys() & _NOT_WITH_POLYTOPE):
         raise ValueError(f"{name} has polytope, which does not go together with {min(clash)}")
     if {"grading", "total_degree"} <= given.keys():
         raise ValueError(f"{name} has two gradings: grading and total_degree")
@@ -78,15 +85,8 @@ def normaliz_input(name: str, text: str) -> Described:
         vertices = [[entry / row[-1] for entry in row[:-1]] for row in given.get("vertices", ())]
         points = given["polytope"] if is_polytope else vertices or [[Fraction(0)] * width]
     rays, lines = given.get("cone", ()), given.get("subspace", ())
-    return Described(
-        width,
-        equations,
-        inequalities,
-        points,
-        rays,
-        lines,
-        tuple(map(int, grading)) if grading else None,
-    )
+    degrees = tuple(map(int, grading)) if grading else None
+    return Described(width, equations, inequalities, points, rays, lines, degrees)
 
 
 def _form(row: list[Any], width: int) -> Form:
@@ -102,9 +102,9 @@ class _Input:
             lambda match: " " + "\n" * match[0].count("\n"), text.replace("−", "-")
         )
         lines = enumerate(plain.split("\n"), 1)
-        self._tokens: list[tuple[int, str]] = [
-            (k, token) for k, line in lines for token in _TOKEN.findall(line)
-        ][::-1]
+        tokens = [(k, token) for k, line in lines for token in _TOKEN.findall(line)]
+        # The next one is the last.
+        self._tokens: list[tuple[int, str]] = tokens[::-1]
         self._name, self._line, self._entries = name, 1, 0
         self.size: int | None = None
 

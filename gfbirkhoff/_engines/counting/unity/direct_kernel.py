@@ -50,11 +50,9 @@ def step_tables(period: int, primes: Array, constants: Array) -> Array:
     """Tabulate, for a < y, the factor for adding a, and then that for ending with a and y."""
     tables = vectors(len(primes) * 2 * period * period).reshape(len(primes), -1, LANES)
     for group in range(len(primes)):
-        prime, circle, steps = (
-            prime_at(primes, group),
-            Circle(period, constants[group]),
-            tables[group],
-        )
+        prime = prime_at(primes, group)
+        circle = Circle(period, constants[group])
+        steps = tables[group]
         for y in range(period):
             last = mul(constant(circle, RHO, y), constant(circle, OMEGA, -y), prime)
             for a in range(y):
@@ -113,12 +111,10 @@ def _fill_row(placement: Placement, row: Array, kind: int) -> None:
 def _search(placement: Placement, room: DirectRoom) -> tuple[int, Vector]:
     """Visit the sets in increasing order. Return how many leaves still wait, and the sum so far."""
     lows, highs, choice, rows, steps, leaves, scratch = room
-    free, period, singles, prime = (
-        placement.free,
-        placement.period,
-        placement.singles,
-        placement.prime,
-    )
+    free = placement.free
+    period = placement.period
+    singles = placement.singles
+    prime = placement.prime
     size, level, count, total = len(free), 0, 0, splat(0.0)
     choice[0] = 0
     while level >= 0:

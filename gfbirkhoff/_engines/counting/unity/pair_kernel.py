@@ -90,15 +90,11 @@ def _multiply(
         for _ in range(times if times <= _MOST_REPEATS else 1):
             for k in range(first, _BATCH):
                 at = k * POINT_SIZE
-                numerator, denominator = (
-                    load(powers, row * _BATCH + k) - raised,
-                    load(points, at + POINT) - pole,
-                )
+                numerator = load(powers, row * _BATCH + k) - raised
+                denominator = load(points, at + POINT) - pole
                 if times > _MOST_REPEATS:
-                    numerator, denominator = (
-                        power(numerator, times, prime),
-                        power(denominator, times, prime),
-                    )
+                    numerator = power(numerator, times, prime)
+                    denominator = power(denominator, times, prime)
                 store(points, at + NUMERATOR, mul(load(points, at + NUMERATOR), numerator, prime))
                 store(
                     points,
