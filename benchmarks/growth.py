@@ -18,6 +18,7 @@ from functools import partial
 from itertools import islice, pairwise
 from typing import Any
 
+import everyday
 import jobs
 import networkx as nx
 import numpy as np
@@ -25,6 +26,9 @@ import pandas as pd
 import sympy
 
 import gfbirkhoff as gfb
+
+sys.path.insert(0, str(jobs.ROOT))
+from tests.conditions import distinct_squares
 
 SIZE = 20_000
 Job = Callable[[], Any]
@@ -78,6 +82,16 @@ def path_relations(size: int) -> list[sympy.Basic]:
     return [sympy.Le(a + b, 1, evaluate=False) for a, b in pairwise(x)]
 
 
+def normaliz_text(entries: int) -> str:
+    return gfb.birkhoff(round((entries / 2) ** (1 / 3))).to_normaliz()
+
+
+def fixed_by_a_path(size: int) -> tuple[list[sympy.Basic], tuple[sympy.Symbol, ...]]:
+    """Return a condition with about so many terms and one solution, and its variables."""
+    x = sympy.symbols(f"x:{size // 4}", nonnegative=True)
+    return [sympy.Lt(a + b, 1, evaluate=False) for a, b in pairwise(x)], x
+
+
 def holding(cells: int) -> Job:
     table = counts(cells)
     return partial(bounded(table).__contains__, table)
@@ -101,6 +115,8 @@ INPUTS: dict[str, Callable[[int], Job]] = {
     "flow": lambda n: building(gfb.flow, *chain(n)),
     "read_polytope": lambda n: reading(gfb.read_polytope, latte_text(n)),
     "polytope": lambda n: building(gfb.polytope, path_relations(n)),
+    "read_polyhedron": lambda n: reading(gfb.read_polyhedron, normaliz_text(n)),
+    "count": lambda n: partial(gfb.count, *fixed_by_a_path(n)),
     "a point in a table": holding,
     "flow, graph": lambda n: building(gfb.flow, *chain(n, graph)),
 }
@@ -121,6 +137,10 @@ REFUSALS: dict[str, Job] = {
     "of one of 250,000 arcs": lambda: gfb.flow(*chain(250_000)).volume(),
     "the f-vector of B_500": lambda: gfb.birkhoff(500).f_vector(),
     "the series of the magic squares of order 31": lambda: gfb.magic(31).ehrhart_series(),
+    "the facets of the cuts of K_9": lambda: gfb.convex_hull(everyday.cuts(9)),
+    "the 5×5 magic squares with distinct entries": lambda: gfb.count(
+        *distinct_squares(5, 65, True)
+    ),
     "an integrand with too many monomials": lambda: gfb.birkhoff(3).mean(
         (gfb.birkhoff(3).variables[0, 0] + sympy.Symbol("a") + sympy.Symbol("b")) ** 999
     ),

@@ -14,7 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import cycle
+from itertools import combinations, cycle
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,13 @@ TABLE = gfb.transportation(*jobs.TABLE_5)
 def by_rows() -> Any:
     counts.WAYS = {"rows": counts.WAYS["rows"]}
     return gfb.cry(12).ehrhart_polynomial(method="count")
+
+
+def off_the_walls() -> Any:
+    """Count the magic squares whose first three entries differ, as a sum over several polytopes."""
+    squares = 1000 * gfb.magic(5)
+    apart = [sympy.Ne(a, b) for a, b in combinations(squares.variables[0, :3], 2)]
+    return gfb.count([*squares.equations, *squares.inequalities, *apart], squares.variables)
 
 
 # One for each kind of job that a new run can choose.
@@ -59,6 +66,7 @@ JOBS: dict[str, Callable[[], Any]] = {
         *everyday.relations(everyday.order(everyday.chains(6, 6)))
     ).volume(),
     "points": lambda: gfb.convex_hull(everyday.cloud(6, 9, 0, 70)).count_lattice_points(),
+    "a condition": off_the_walls,
 }
 
 

@@ -138,7 +138,7 @@ from ._polytopes.systems import convex_hull, magic, polytope, read_polytope, sym
 from ._runtime.settings import config, set_config
 from ._series.laurent import cancel, laurent, todd
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "ArcList",

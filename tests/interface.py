@@ -23,6 +23,13 @@ LINES = [
     "integrate 2 1",
     "integrate 2 --mean 1",
     "verify 2",
+    "series --magic 3",
+    "ehrhart --magic 3",
+    "series --where 0<=a<=b",
+    "basis --where 0<=a<=2*b",
+    "faces 2",
+    "sum 2 x_0_0",
+    "gf 2 -t 1 --expand",
 ]
 MODULES = {"": gfb, "plot.": gfb.plot, "polytopes.": gfb.polytopes, "toric.": gfb.toric}
 PROTOCOLS = ["__iter__", "_sympy_", "_symengine_", "_latex", "_repr_latex_"]

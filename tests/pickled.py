@@ -1,4 +1,12 @@
-"""The objects in data/pickles, where each release has a file. Never rewrite one."""
+"""The objects in data/pickles, where each release has a file. Never rewrite one.
+
+Usage: python -m tests.pickled FILE, to pin a release.
+"""
+
+import io
+import pickle
+import sys
+from pathlib import Path
 
 import sympy
 
@@ -14,6 +22,7 @@ def samples():
     zeros = [(0, 0), (0, 1), (1, 2), (0, 2)]
     careless = gfb.birkhoff(4).generating_function(2).restrict(zeros, dict.fromkeys(zeros, 1))
     a, b = sympy.symbols("a b", nonnegative=True)
+    u, v = sympy.symbols("u v")
     triangle, coins = (gfb.polytope([k * a + 3 * b <= 1]) for k in (2, 10007))
     return {
         "a polytope": table,
@@ -53,6 +62,13 @@ def samples():
         "a chamber": flow.chamber(),
         "a term": next(iter(square)),
         "a term of a flow": next(iter(flow.generating_function(4))),
+        "a hull": gfb.convex_hull([(0, 0), (2, 1), (1, 3), (1, 1)]),
+        "a cone": gfb.cone([(1, 0, 1), (0, 1, 1), (-1, -1, 2)]),
+        "a polyhedron with a line": gfb.polyhedron([u + v >= 1]),
+        "a graded cone": gfb.read_polyhedron(io.StringIO("amb_space 2 nonnegative grading 2 3")),
+        "a sum of quasi-polynomials": 2 * triangle.ehrhart_quasipolynomial() - 1,
+        "a chamber with floors": next(gfb.chambers([u >= 0, 2 * u <= v], [u])),
+        "a count with a parameter": gfb.count([u >= 0, 3 * u < v], [u]),
         "functions": [getattr(gfb, name) for name in FUNCTIONS],
     }
 
@@ -67,3 +83,6 @@ FUNCTIONS = [
     "read_table",
     "todd",
 ]
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).write_bytes(pickle.dumps(samples()))

@@ -4,6 +4,7 @@ Usage: python -m tests.sequences COUNT
 """
 
 import random
+import signal
 import sys
 from collections import Counter
 
@@ -13,7 +14,7 @@ import sympy
 import gfbirkhoff as gfb
 
 x, y, k, n = sympy.symbols("x y k n")
-TERMS, DIGITS = 31, 120
+TERMS, DIGITS, MOST_SECONDS = 31, 120, 20
 VALUES = {y: sympy.Rational(17, 23), k: sympy.Rational(-31, 19)}
 HALF = sympy.S.Half
 
@@ -61,7 +62,7 @@ def listed(node):
         # These have arguments that are 0 at x = 0.
         sympy.atan: lambda j: j % 2 and mpmath.mpf((-1) ** (j // 2)) / j,
         sympy.atanh: lambda j: j % 2 and mpmath.mpf(1) / j,
-        sympy.besseli: lambda j: mpmath.besseli(number(node.order), 0, derivative=j) / fac(j),
+        sympy.besseli: lambda j: abs(rules[sympy.besselj](j)),
         sympy.asinh: lambda j: (-1) ** (j // 2) * rules[sympy.asin](j),
         sympy.asin: lambda j: j % 2 and mpmath.binomial(j - 1, j // 2) / 2 ** (j - 1) / j,
         sympy.besselj: lambda j: mpmath.besselj(number(node.order), 0, derivative=j) / fac(j),
@@ -117,7 +118,10 @@ def random_series(chooser):
                 *[(1 + inner) ** exponent] * 5,
                 (2 - inner) ** exponent,
                 sympy.log(1 + inner),
-                sympy.besselj(chooser.randint(0, 2), inner),
+                # SymPy would take a minus out, and leave a quotient with a pole.
+                sympy.besselj(
+                    chooser.randint(0, 2), inner * (-1) ** inner.could_extract_minus_sign()
+                ),
                 (2 / (1 + sympy.sqrt(1 + inner))) ** chooser.choice([1, 2, k]),
             ]
         )
@@ -169,10 +173,27 @@ def outcome(seed):
     return "agreed"
 
 
+def in_time(seed):
+    """The time includes that for the formula's values."""
+    signal.alarm(MOST_SECONDS)
+    try:
+        return outcome(seed)
+    except TimeIsUp:
+        return "no answer"
+    finally:
+        signal.alarm(0)
+
+
+class TimeIsUp(BaseException):
+    pass
+
+
+def stop(*_):
+    raise TimeIsUp
+
+
 if __name__ == "__main__":
+    signal.signal(signal.SIGALRM, stop)
     kinds = "formula", "recurrence"
-    print(
-        sorted(
-            Counter((kinds[seed % 2], outcome(seed)) for seed in range(int(sys.argv[1]))).items()
-        )
-    )
+    tally = Counter((kinds[seed % 2], in_time(seed)) for seed in range(int(sys.argv[1])))
+    print(sorted(tally.items()))

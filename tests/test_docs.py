@@ -61,7 +61,7 @@ def test_commands_in_the_manual(text, capsys):
 
 def public_objects():
     """Yield each public function and class, and each member that those classes add to SymPy's."""
-    for owner in (gfb, gfb.toric, gfb.plot):
+    for owner in (gfb, gfb.toric, gfb.plot, gfb.polytopes):
         for name in owner.__all__:
             member = getattr(owner, name)
             if inspect.isclass(member) and not issubclass(member, Exception):

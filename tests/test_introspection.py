@@ -11,7 +11,7 @@ import gfbirkhoff as gfb
 
 PUBLIC = {
     name: value
-    for module in (gfb, gfb.plot, gfb.toric)
+    for module in (gfb, gfb.plot, gfb.polytopes, gfb.toric)
     for name in module.__all__
     if callable(value := getattr(module, name))
 }

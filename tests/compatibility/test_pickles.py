@@ -18,6 +18,10 @@ def content(value):
         return value.variables, value.to_sympy(), list(value), value.term_count, repr(value)
     if isinstance(value, gfb.ArcList):
         return list(value), value.nodes, value.demands
+    if isinstance(value, gfb.Polyhedron):
+        return value, value.rays(), value.lines(), value.grading
+    if isinstance(value, gfb.Chamber):
+        return value, value.expression, value.inequalities
     return (value, value.to_sympy(), value.rays) if isinstance(value, gfb.Term) else value
 
 
@@ -59,7 +63,9 @@ def test_a_users_subclass_keeps_its_own_name():
     assert pickle.loads(pickle.dumps(Subclass)) is Subclass
 
 
-@pytest.mark.parametrize("name", ["a polytope", "B_3", "a term", "arcs", "a quasi-polynomial"])
+@pytest.mark.parametrize(
+    "name", ["a polytope", "B_3", "a term", "arcs", "a quasi-polynomial", "a chamber", "a cone"]
+)
 def test_a_later_format_is_refused(name):
     value = samples()[name]
     with pytest.raises(ValueError, match="later release, in the format 99"):

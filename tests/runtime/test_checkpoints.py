@@ -23,6 +23,9 @@ from tests.systems import cloud
 BIRKHOFF = known("birkhoff")
 TABLE = gfb.transportation([30, 41, 52, 63], [35, 46, 57, 48])
 
+MAGIC = gfb.magic(4)
+CONDITION = [*(10**6 * MAGIC).equations, *MAGIC.inequalities, sympy.Lt(*MAGIC.variables[0, :2])]
+
 # One job of each kind that a checkpoint can hold.
 JOBS = {
     "todd": lambda: gfb.birkhoff(5).ehrhart_polynomial(method="cones"),
@@ -48,6 +51,8 @@ JOBS = {
     "redundant": lambda: gfb.magic(4).where(3 * gfb.magic(4).variables[0, 0] <= 4).ehrhart_series(),
     "pulling": lambda: gfb.magic(4).ehrhart_series(method="triangulation"),
     "boxes": lambda: gfb.convex_hull(cloud(3, 5, 40)).ehrhart_series(method="triangulation"),
+    "points": lambda: gfb.convex_hull(cloud(6, 9, 20)).count_lattice_points(),
+    "condition": lambda: gfb.count(CONDITION, MAGIC.variables),
     "auto-count": gfb.transportation([9, 12, 14, 15], [10, 11, 13, 16]).count_lattice_points,
     "auto-blocks": lambda: gfb.face(
         ["011100000", *["111100000"] * 3, "000001111", "000010111", *["000011111"] * 3]
@@ -85,7 +90,7 @@ def by_walks(by_cones, monkeypatch):
     monkeypatch.setattr(linear_counts, "by_triangulation", lambda *arguments: [])
 
 
-@pytest.mark.parametrize("kind", sorted(JOBS.keys() - {"auto-count"}))
+@pytest.mark.parametrize("kind", sorted(JOBS.keys() - {"auto-count", "points"}))
 @pytest.mark.usefixtures("by_walks")
 def test_an_interrupted_run_resumes_and_a_finished_one_repeats_nothing(kind, path, monkeypatch):
     expected = JOBS[kind]()
