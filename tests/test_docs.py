@@ -142,7 +142,7 @@ def test_the_notebook():
     assert shown_in(notebook.cells[:-1]) == stored
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = [kind for output in outputs for kind in output.get("data", {})]
-    assert (kinds.count("image/png"), kinds.count("text/latex")) == (4, 8)
+    assert (kinds.count("image/png"), kinds.count("text/latex")) == (5, 12)
     # The widget has appeared, and has gone without the red of an error.
     assert "the volume of B_6" in str(notebook.cells[-1].outputs)
     assert notebook.cells[-1].outputs[-1].text == "[('', None)]\n"
