@@ -76,10 +76,10 @@ def latte_text(entries: int) -> str:
     return gfb.birkhoff(round((entries / 2) ** (1 / 3))).to_latte()
 
 
-def path_relations(size: int) -> list[sympy.Basic]:
-    """Return relations with about so many terms in all, which describe a network."""
+def path_relations(size: int) -> tuple[list[sympy.Basic], tuple[sympy.Symbol, ...]]:
+    """Return relations with about so many terms, which describe a network, and its variables."""
     x = sympy.symbols(f"x:{size // 4}", nonnegative=True)
-    return [sympy.Le(a + b, 1, evaluate=False) for a, b in pairwise(x)]
+    return [sympy.Le(a + b, 1, evaluate=False) for a, b in pairwise(x)], x
 
 
 def normaliz_text(entries: int) -> str:
@@ -114,7 +114,7 @@ INPUTS: dict[str, Callable[[int], Job]] = {
     "transportation, bounds": lambda n: building(bounded, counts(n), lower=1, upper=99),
     "flow": lambda n: building(gfb.flow, *chain(n)),
     "read_polytope": lambda n: reading(gfb.read_polytope, latte_text(n)),
-    "polytope": lambda n: building(gfb.polytope, path_relations(n)),
+    "polytope": lambda n: building(gfb.polytope, *path_relations(n)),
     "read_polyhedron": lambda n: reading(gfb.read_polyhedron, normaliz_text(n)),
     "count": lambda n: partial(gfb.count, *fixed_by_a_path(n)),
     "a point in a table": holding,

@@ -97,6 +97,12 @@ def test_a_table_takes_the_way_of_transportation():
     assert found == gfb.transportation(rows, columns).count_lattice_points()
 
 
+def test_a_large_sparse_condition_is_not_priced_as_a_dense_one():
+    xs = sympy.symbols("x:2000", nonnegative=True)
+    with gfb.config(limit=1):
+        assert gfb.count([Eq(a + b, 1, evaluate=False) for a, b in pairwise(xs)], xs) == 2
+
+
 @pytest.mark.parametrize(("diagonals", "expected"), [(True, MAGIC), (False, SEMI_MAGIC)])
 def test_squares_with_distinct_entries(diagonals, expected):
     formula = gfb.count(*distinct_squares(3, n, diagonals))

@@ -131,8 +131,11 @@ def disjoint_cases(
         # The estimate is made anew whenever the work has grown fourfold.
         is_power_of_4 = seen.bit_count() == 1 and seen.bit_length() % 2 == 1
         expected = _likely_cases(whole, chooser) if is_power_of_4 else 0
-        size = f"{amount(max(expected, seen))} cases or more"
-        report(runner, _program_seconds(case.region), size, expected * case_seconds(case.region))
+        # A condition with no alternative is one polyhedron, which may be large and sparse.
+        if case.undecided or seen > 1:
+            size = f"{amount(max(expected, seen, 2))} cases or more"
+            ahead = expected * case_seconds(case.region)
+            report(runner, _program_seconds(case.region), size, ahead)
         if case.undecided:
             waiting += reversed(case.branches())
         elif not (direction := endless_direction(case.region, parameters)):
