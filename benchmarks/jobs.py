@@ -218,11 +218,11 @@ def knapsack(coins: int) -> int:
 
 
 @cache
-def dense_relations(equations: int, size: int) -> list[sympy.Eq]:
+def dense_relations(equations: int, size: int) -> tuple[list[sympy.Eq], Sequence[sympy.Symbol]]:
     draw, symbols = random.Random(0), sympy.symbols(f"v:{size}", nonnegative=True)
     rows = ([draw.randint(1, 9) for _ in symbols] for _ in range(equations))
     sides = ((sympy.Add(*map(sympy.Mul, a, symbols)), sum(a)) for a in rows)
-    return [sympy.Eq(*pair, evaluate=False) for pair in sides]
+    return [sympy.Eq(*pair, evaluate=False) for pair in sides], symbols
 
 
 @cache
@@ -269,7 +269,7 @@ JOBS: dict[str, Callable[[], Any]] = {
     "refusing magic(9)": lambda: refused(gfb.magic(9).ehrhart_series),
     **{
         f"refusing {m} dense equations in 200 variables": lambda m=m: refused(
-            gfb.polytope(dense_relations(m, 200)).count_lattice_points
+            gfb.polytope(*dense_relations(m, 200)).count_lattice_points
         )
         for m in (5, 20, 50)
     },

@@ -65,8 +65,10 @@ def unless_too_many_bases(blocks: Iterable[Block], plan: Callable[[], Plan[T]]) 
 def linear_value(block: LinearBlock, t: int) -> Plan[int]:
     """Plan the quasi-polynomial's value, for either sign of t."""
 
-    def from_series(block: LinearBlock, incidence: Incidence) -> Plan[int]:
-        return primal_series(block, incidence).then_plan(lambda series: series.planned_value(t))
+    def from_series(block: LinearBlock, incidence: Incidence, rival: float) -> Plan[int]:
+        return primal_series(block, incidence, rival).then_plan(
+            lambda series: series.planned_value(t)
+        )
 
     primal = by_triangulation(block, from_series)
     return cheapest(

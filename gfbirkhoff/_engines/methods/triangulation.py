@@ -46,26 +46,33 @@ def triangulated(plan: Callable[[LinearBlock, Incidence], Plan[T]], block: Linea
 
 
 def by_triangulation(
-    block: LinearBlock, plan: Callable[[LinearBlock, Incidence], Plan[T]]
+    block: LinearBlock, plan: Callable[[LinearBlock, Incidence, float], Plan[T]]
 ) -> list[Candidate[T]]:
-    """Offer the job if the vertices are quickly found, and again when the other ways are known."""
+    """Offer the job once, and as early as its estimate is worth its time.
+
+    It comes first if a short estimate shows it to be quicker than to survey the bases. Else it
+    comes after that survey, or if the vertices are slow to find, after all other ways.
+    """
     is_offered = False
 
-    def within(seconds: float) -> Iterator[Plan[T]]:
+    def within(seconds: float, most: float = math.inf) -> Iterator[Plan[T]]:
         nonlocal is_offered
         if not is_offered and (incidence := block.incidence_within(seconds)):
-            is_offered = True
-            yield plan(block, incidence)
+            made = plan(block, incidence, _FIRST_SHARE * most)
+            if is_offered := made.seconds <= most:
+                yield made
 
-    def later() -> Iterator[Plan[T]]:
+    def last() -> Iterator[Plan[T]]:
         if resuming():
             return within(_RESUMED_SEARCH)
         return within(min(_LATER_SHARE * seconds_to_beat(), _LONGEST_SEARCH))
 
-    first = min(_FIRST_SHARE * block.bases_effort, _LONGEST_SEARCH / 2)
+    survey = block.bases_effort
+    first = min(_FIRST_SHARE * survey, _LONGEST_SEARCH / 2)
     return [
-        Candidate("triangulation", partial(within, first), first),
-        Candidate("triangulation", later, cone_effort(block) * 1.01),
+        Candidate("triangulation", partial(within, first, survey), first),
+        Candidate("triangulation", partial(within, first), survey * 1.01),
+        Candidate("triangulation", last, cone_effort(block) * 1.01),
     ]
 
 
@@ -81,7 +88,7 @@ def triangulated_coefficients(network: Block, depth: int) -> Plan[list[fmpq]]:
     return whole.then(lambda polynomial: [polynomial[d - j] for j in range(depth + 1)])
 
 
-def primal_volume(block: LinearBlock, incidence: Incidence) -> Plan[fmpq]:
+def primal_volume(block: LinearBlock, incidence: Incidence, rival: float = math.inf) -> Plan[fmpq]:
     """Dilate the block until its vertices are lattice points, and add up the simplices' indices."""
     if not (d := block.dimension):
         return ready(fmpq(1))
@@ -92,12 +99,14 @@ def primal_volume(block: LinearBlock, incidence: Incidence) -> Plan[fmpq]:
     )
     forms = tuple((period * form[0], *form[1:]) for form in job.facets)
     scale = math.factorial(d) * (period * block.stride) ** d
-    return pulled(replace(job, vertices=vertices, facets=forms, is_series=False)).then(
+    return pulled(replace(job, vertices=vertices, facets=forms, is_series=False), rival).then(
         lambda found: fmpq(found[1][0], scale)
     )
 
 
-def primal_series(block: LinearBlock, incidence: Incidence) -> Plan[Series]:
+def primal_series(
+    block: LinearBlock, incidence: Incidence, rival: float = math.inf
+) -> Plan[Series]:
     if not block.dimension:
         return ready(Series(fmpz_poly([1]), {1: 1}, block.stride))
     job = Pulling.of(block, incidence)
@@ -109,7 +118,7 @@ def primal_series(block: LinearBlock, incidence: Incidence) -> Plan[Series]:
 
     def plan() -> Plan[Series]:
         like = Plan(ready(Series(fmpz_poly(), {})).run, adding, size, 100 * degree)
-        return pulled(job).then_plan(
+        return pulled(job, rival).then_plan(
             lambda found: replace(like, run=lambda runner: _added(*found, block.stride)), like
         )
 

@@ -47,8 +47,11 @@ class Tree(NamedTuple):
     overflows: float
 
 
-def pulled(job: Pulling) -> Plan[tuple[Pulling, Counter[int]]]:
-    """Plan the job's totals, in the cheaper of its forms."""
+def pulled(job: Pulling, rival: float = math.inf) -> Plan[tuple[Pulling, Counter[int]]]:
+    """Plan the job's totals, in the cheaper of its forms.
+
+    The estimate is kept as short as if another way were known to take `rival` seconds.
+    """
     if not fits(job.room_memory):
         return deferred(
             partial(_plan, job, Tree(1, 1, 1, 1, 0), 1.0), 0.0, "a triangulation", job.room_memory
@@ -60,7 +63,9 @@ def pulled(job: Pulling) -> Plan[tuple[Pulling, Counter[int]]]:
         delay, tree = 0.0, probed(replace(job, compiled=True))
     job = replace(job, bits=int(tree.volume).bit_length() + _SPARE_BITS)
     share = _share_with_table(
-        replace(job, compiled=not (delay or tree.overflows > 0.5), faces=1000), tree
+        replace(job, compiled=not (delay or tree.overflows > 0.5), faces=1000),
+        tree,
+        min(rival, seconds_to_beat()),
     )
     candidates = [
         Candidate("in Python", partial(_plan, job, tree, share)),
@@ -139,7 +144,7 @@ class _Growth:
         return math.exp(fmean(self._estimates[-2 * _DOUBLINGS :])) if self._estimates else math.inf
 
 
-def _share_with_table(job: Pulling, tree: Tree) -> float:
+def _share_with_table(job: Pulling, tree: Tree, rival: float) -> float:
     """Estimate what share of the tree's work is left with a table. It is 1 if that is useless."""
     whole = (tree.chain_work + tree.box_work) * step_seconds(job.compiled)
     if whole < _FIRST_SECONDS or tree.box_work > 10 * tree.chain_work:
@@ -149,5 +154,5 @@ def _share_with_table(job: Pulling, tree: Tree) -> float:
     while stack and seconds < max(allowed, _FIRST_SECONDS * 2**_DOUBLINGS / 2):
         seconds += job.step(stack, totals, min(max(seconds, _FIRST_SECONDS), STEP_SECONDS))
         estimate = min(whole, growth.whole(seconds, totals))
-        allowed = min(_TRIAL_SHARE * min(estimate, 4 * seconds_to_beat()), _LONGEST_TRIAL)
+        allowed = min(_TRIAL_SHARE * min(estimate, 4 * rival), _LONGEST_TRIAL)
     return min(1.0, max(estimate, 2 * seconds) / whole) if stack else min(0.99, seconds / whole)

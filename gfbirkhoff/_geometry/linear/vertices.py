@@ -112,10 +112,24 @@ class Vertices:
             return Incidence(block.dimension, list(block.known_vertices), tight, len(forms))
         slacks = [self._order[k] for k in self._search.cuts]
         vectors, fraction = block.chart.vectors(self._search.rays), cache(lowest)
-        vertices = (tuple(fraction(entry, t) for entry in entries) for t, *entries in vectors)
-        pairs = sorted(zip(vertices, self._search.tight, strict=True))
-        tight = [bits(slacks[k] for k in members(own)) for _, own in pairs]
-        return Incidence(block.dimension, [vertex for vertex, _ in pairs], tight, block.slack_count)
+        order = _lexicographic_order(vectors)
+        vertices = [
+            tuple(fraction(entry, t) for entry in entries)
+            for t, *entries in map(vectors.__getitem__, order)
+        ]
+        found = self._search.tight
+        tight = [bits(slacks[k] for k in members(found[place])) for place in order]
+        return Incidence(block.dimension, vertices, tight, block.slack_count)
+
+
+def _lexicographic_order(vectors: Sequence[Sequence[int]]) -> list[int]:
+    """Return the places of the vectors (t, x) in the order of x/t. Fractions are slow to compare.
+
+    Two fractions with denominators below 2^k differ by more than 4^−k, unless they are equal.
+    """
+    precision = 2 * max(vector[0] for vector in vectors).bit_length()
+    keys = [[(entry << precision) // t for entry in entries] for t, *entries in vectors]
+    return sorted(range(len(vectors)), key=keys.__getitem__)
 
 
 def homogeneous(point: Sequence[Any]) -> list[int]:
