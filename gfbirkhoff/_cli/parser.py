@@ -193,7 +193,7 @@ def _add_files(parser: argparse.ArgumentParser) -> None:
     add("--labels", action=either, help="whether the first column names the rows")
     add("--totals", action=either, help="whether the table has a row or column of totals")
     add("--capacities", action=either, help="whether the arcs' last column holds capacities")
-    add("--vertices", action=either, help="whether the rows of a --polytope file are points")
+    add("--vertices", action=either, help="whether LattE's or cdd's file lists vertices")
     add("--thousands", metavar="CHAR", help="the character between groups of digits")
     add("--delimiter", metavar="CHAR", help="the character between fields")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")

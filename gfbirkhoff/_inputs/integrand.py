@@ -32,6 +32,8 @@ class Integrand:
         coordinates = {symbol: k for symbol, k in found.items() if k is not None}
         for symbol in sorted(found.keys() - coordinates.keys(), key=str):
             _warn_of_parameter(layout, symbol)
+        if not coordinates:
+            _warn_of_constant(layout, sorted(self._parameters))
         self._reader = FormReader(coordinates, polynomial.is_commutative)
         self._terms = self._reader.read(rationalized(polynomial))
         # Sorted, since SymPy's order of the summands must not change a checkpoint's identity.
@@ -79,9 +81,24 @@ class Integrand:
         return total.evalf(self._digits) if self._digits else total
 
 
+def _has_default_names(layout: Layout) -> bool:
+    return not layout.symbols or layout.symbols[0][0] == "x_0"
+
+
+def _warn_of_constant(layout: Layout, parameters: list[str]) -> None:
+    """One who has not named the variables may take their own symbols for them."""
+    # A name with a digit is left to `_warn_of_parameter`.
+    is_plain = parameters and not any(map(str.isdigit, "".join(parameters)))
+    if is_plain and layout.size and _has_default_names(layout):
+        warn(
+            f"the polynomial holds none of the variables, such as {layout.name('x', 0)}, and so "
+            f"{parameters[0]} counts as a parameter. P.variables lists them"
+        )
+
+
 def _warn_of_parameter(layout: Layout, symbol: sympy.Symbol) -> None:
     effect = "counts as a parameter, and not as a variable"
-    if not layout.symbols or layout.symbols[0][0] == "x_0":
+    if _has_default_names(layout):
         warn_of_slip(layout, "x", symbol.name, effect)
     elif re.fullmatch(r"x_\d+", symbol.name):
         warn(f"{symbol} {effect}: the variables are the relations' own symbols")

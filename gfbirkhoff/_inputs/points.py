@@ -24,6 +24,10 @@ def rational_points(
         given = list(value) if isinstance(value, Set) else arguments.sequence(value, name)
     shapes, points = [], []
     for k, point in enumerate(given):
+        if isinstance(point, sympy.Rel):
+            raise TypeError(
+                f"{noun} {k} must be a sequence. For relations, use gfb.polytope or gfb.polyhedron"
+            )
         shape, entries = _shaped(point, f"{noun} {k}")
         shapes.append(shape)
         if shape != shapes[0]:

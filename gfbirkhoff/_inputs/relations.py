@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from fractions import Fraction
+from numbers import Number
 from typing import Any, NamedTuple
 
 import symengine
@@ -63,8 +64,9 @@ def _relations(value: Any) -> Iterator[Relation]:
             f"{shown(value)} is no conjunction, so it need not describe a polytope: use gfb.count"
         )
     elif value is not sympy.true:
+        hint = ". For points, use gfb.convex_hull" * isinstance(value, Number)
         raise TypeError(
-            f"a relation must be a sympy.Eq, or use <= or >=, and {shown(value)} is none"
+            f"a relation must be a sympy.Eq, or use <= or >=, and {shown(value)} is none{hint}"
         )
 
 
@@ -137,8 +139,8 @@ def parameter_advice(name: str) -> str:
     """Return what to do for one who means this symbol as a parameter."""
     return (
         f"If {name} is a parameter, gfb.count gives a formula in it. Or give it a value with subs. "
-        f"Only where the relations have no other constant than multiples of {name}, write 1 for "
-        f"{name} and pass it as the dilation"
+        f"If all constant terms are multiples of {name}, you may also write 1 for {name} and pass "
+        "its value as the dilation"
     )
 
 
@@ -212,9 +214,10 @@ def affine_function(layout: Layout, value: Any, name: str) -> dict[int, Fraction
     try:
         affine = _coefficients(node, finder, node)
     except ValueError as error:
-        raise ValueError(
-            f"{name} must be linear in the variables, with rational numbers, and is {shown(node)}"
-        ) from error
+        cause = f"must be linear in the variables, with rational numbers, and is {shown(node)}"
+        if others := [each for each in sympy.ordered(node.free_symbols) if finder(each) is None]:
+            cause += f", where {others[0]} is none of P.variables"
+        raise ValueError(f"{name} {cause}") from error
     return {k: Fraction(int(number.p), int(number.q)) for k, number in affine.items()}
 
 

@@ -350,7 +350,7 @@ def test_the_advice_for_a_strict_inequality_gives_its_count():
 
 @pytest.mark.parametrize("variables", [None, [x]])
 def test_the_advice_for_a_parameter_has_its_condition(variables):
-    with pytest.raises(ValueError, match=r"a value with subs\. Only where .* multiples of n"):
+    with pytest.raises(ValueError, match=r"a value with subs\. If all constant .* multiples of n"):
         gfb.polytope([x >= 1, x <= sympy.Symbol("n")], variables)
 
 
@@ -365,3 +365,20 @@ def test_hulls_of_floats_and_of_sympys_figures():
             abs(figure.area),
         )
     assert gfb.convex_hull(sympy.Segment((0, 0), (2, 4))).count_lattice_points() == 3
+
+
+def test_a_mix_up_of_points_and_relations_names_the_right_call():
+    a, b = sympy.symbols("a b")
+    with pytest.raises(TypeError, match="convex_hull"):
+        gfb.polytope([(0, 0), (1, 0), (0, 1)])
+    with pytest.raises(TypeError, match=r"gfb\.polyhedron"):
+        gfb.cone([a >= 0, b >= a])
+
+
+def test_own_symbols_are_not_taken_silently_for_those_of_a_hull():
+    a, b = sympy.symbols("a b")
+    triangle = gfb.convex_hull([(0, 0), (1, 0), (0, 1)])
+    with pytest.warns(UserWarning, match="none of the variables, such as x_0"):
+        assert triangle.sum(a * b, t=1) == 3 * a * b
+    with pytest.raises(ValueError, match=r"a is none of P\.variables"):
+        triangle.maximize(2 * a + 5 * b)
