@@ -233,7 +233,8 @@ def test_faces_and_slices(system):
         assert f.coeff(z, k).expand() == polynomial.coeff(z, k)
     limit = gfb.laurent_coefficient(f.degenerate([0]), s, 0)
     assert gfb.cancel(limit - polynomial.coeff(z, 0)) == 0
-    if any(vertex[0] < 0 for vertex in system.vertices):
+    # With no lattice point f is 0, and has no pole.
+    if polynomial != 0 and any(vertex[0] < 0 for vertex in system.vertices):
         assert not f.is_polynomial(z) or polynomial.is_polynomial(z)
         for call in (lambda: f.restrict([0]), lambda: f.subs(z, 0)):
             with pytest.raises(ValueError, match="may have a pole"):
