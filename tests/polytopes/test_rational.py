@@ -233,12 +233,16 @@ def test_faces_and_slices(system):
         assert f.coeff(z, k).expand() == polynomial.coeff(z, k)
     limit = gfb.laurent_coefficient(f.degenerate([0]), s, 0)
     assert gfb.cancel(limit - polynomial.coeff(z, 0)) == 0
-    # With no lattice point f is 0, and has no pole.
-    if polynomial != 0 and any(vertex[0] < 0 for vertex in system.vertices):
+    if any(vertex[0] < 0 for vertex in system.vertices):
         assert not f.is_polynomial(z) or polynomial.is_polynomial(z)
-        for call in (lambda: f.restrict([0]), lambda: f.subs(z, 0)):
+        with pytest.raises(ValueError, match="may have a pole"):
+            f.restrict([0])
+        # A vertex may be negative where no lattice point is.
+        if polynomial.is_polynomial(z):
+            assert f.subs(z, 0).expand() == polynomial.subs(z, 0)
+        else:
             with pytest.raises(ValueError, match="may have a pole"):
-                call()
+                f.subs(z, 0)
     else:
         assert f.restrict([0]).expand() == f.subs(z, 0).expand() == polynomial.subs(z, 0)
 
