@@ -137,6 +137,9 @@ REFUSALS: dict[str, Job] = {
     "of one of 250,000 arcs": lambda: gfb.flow(*chain(250_000)).volume(),
     "the f-vector of B_500": lambda: gfb.birkhoff(500).f_vector(),
     "the series of the magic squares of order 31": lambda: gfb.magic(31).ehrhart_series(),
+    "50 dense equations in 200 variables": lambda: gfb.polytope(
+        *jobs.dense_relations(50, 200)
+    ).count_lattice_points(),
     "the facets of the cuts of K_9": lambda: gfb.convex_hull(everyday.cuts(9)),
     "the 5×5 magic squares with distinct entries": lambda: gfb.count(
         *distinct_squares(5, 65, True)
@@ -151,6 +154,11 @@ def seconds(job: Job) -> float:
     start = time.perf_counter()
     job()
     return time.perf_counter() - start
+
+
+def refusing(job: Job) -> None:
+    if not jobs.refused(job):
+        raise SystemExit("a job that should be refused has run")
 
 
 def least_seconds(job: Job) -> float:
@@ -178,7 +186,7 @@ def main(is_tiny: bool) -> None:
         print(f"| {name} | {' | '.join(figures)} |", flush=True)
     print("\n| Refusal | Seconds |\n|---|--:|")
     for name, job in islice(REFUSALS.items(), 1 if is_tiny else None):
-        print(f"| {name} | {seconds(partial(jobs.refused, job)):.2g} |", flush=True)
+        print(f"| {name} | {round(seconds(partial(refusing, job)), 1)} |", flush=True)
 
 
 if __name__ == "__main__":

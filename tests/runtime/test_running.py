@@ -13,6 +13,8 @@ import sympy
 
 import gfbirkhoff as gfb
 from gfbirkhoff._engines.cones import cone_sum
+from gfbirkhoff._geometry.linear.double_description import DoubleDescription
+from gfbirkhoff._geometry.linear.points import Search
 from gfbirkhoff._runtime import jobs, plans, progress, runner
 from tests.support import known, poly, python
 
@@ -204,6 +206,17 @@ def dense_mask(n):
 def test_hopeless_jobs_are_refused(job):
     with pytest.raises(gfb.TooLargeError, match=r"needs .*config\(limit=None\)"):
         job()
+
+
+def test_dense_equations_are_refused_before_a_search_with_long_numbers_is_set_up(monkeypatch):
+    rows = np.random.default_rng(0).integers(1, 1000, (50, 200))
+    x = sympy.symbols("x:200", nonnegative=True)
+    sides = ((sympy.Add(*map(sympy.Mul, row, x)), sum(row)) for row in rows.tolist())
+    polytope = gfb.polytope([sympy.Eq(*pair, evaluate=False) for pair in sides], x)
+    for search in (DoubleDescription, Search):
+        monkeypatch.setattr(search, "__init__", lambda *_: pytest.fail("a search was set up"))
+    with pytest.raises(gfb.TooLargeError):
+        polytope.count_lattice_points()
 
 
 def test_an_excerpt_refuses_only_what_is_hopeless():

@@ -18,6 +18,7 @@ from ..._geometry.blocks import Block
 from ..._geometry.faces.lattice import Incidence
 from ..._geometry.linear.block import LinearBlock
 from ..._geometry.linear.frames import INDEX
+from ..._geometry.walk import Walk
 from ..._runtime import costs
 from ..._runtime.limits import HUGE, amount, saturated
 from ..._runtime.planner import Candidate, cheapest, seconds_to_beat
@@ -56,10 +57,13 @@ _COUNT: list[WaveRequest] = [(0, ())]
 def unless_too_many_bases(blocks: Iterable[Block], plan: Callable[[], Plan[T]]) -> Plan[T]:
     """Make a plan that walks over these blocks, unless the number of bases alone rules it out."""
     for walk in (block.solid_walk for block in blocks if not block.is_unimodular):
-        seconds = walk.size.terms * walk.frame_length * costs.COMPILED_BASIS_ENTRY
-        if is_refused(seconds):
+        if is_refused(seconds := _bases_seconds(walk)):
             return deferred(plan, seconds, str(walk.size))
     return plan()
+
+
+def _bases_seconds(walk: Walk) -> float:
+    return walk.size.terms * walk.frame_length * costs.COMPILED_BASIS_ENTRY
 
 
 def linear_value(block: LinearBlock, t: int) -> Plan[int]:
@@ -119,8 +123,9 @@ def _by_walks(
         return made
 
     def unless_slow_to_estimate() -> Iterator[Plan[T]]:
-        is_known = block.solid_walk.size.terms < HUGE and not resuming()
-        if not (is_known and block.walk().reducing_seconds > seconds_to_beat()):
+        walk = block.solid_walk
+        is_open = walk.size.terms < HUGE and not (resuming() or is_refused(_bases_seconds(walk)))
+        if not (is_open and block.walk().reducing_seconds > seconds_to_beat()):
             yield guarded(by_cones)
 
     yield Candidate("characters", partial(guarded, by_characters), block.bases_effort)

@@ -18,6 +18,7 @@ from ..faces.lattice import Incidence
 from ..form import Form, as_inequalities, bounds_in
 from ..network import Layout
 from ..system import LinearSystem
+from ..words import WORD_BITS
 from .barvinok_walk import BarvinokWalk
 from .basis_walk import BasisWalk
 from .chart import Chart
@@ -32,8 +33,8 @@ from .vertices import Vertices, homogeneous
 
 # In a higher dimension no walk ends, unless the inequalities are few.
 _MOST_REDUCED_DIMENSION = 50
-# Past this size, to set up the search for lattice points would delay a refusal.
-_MOST_SEARCH_ENTRIES = 10**7
+# Past these sizes, to set up the search for lattice points would delay a refusal.
+_MOST_SEARCH_ENTRIES, _MOST_SEARCH_WORDS = 10**7, 2 * 10**7
 # Past this size the linear programs take seconds, and the double description may do this much work.
 _MOST_PROGRAM_ENTRIES, _MOST_COMPARISONS = 2_000_000, 2 * 10**9
 
@@ -214,8 +215,15 @@ class LinearBlock(Block):
         return linear_points(self, t, interior, most_reads)
 
     @property
+    def entry_words(self) -> int:
+        """About how many words a number has on the lattice. Dense equations make them long."""
+        return 1 + int(self.tableau.denominator).bit_length() // WORD_BITS if self.equations else 1
+
+    @property
     def is_searchable(self) -> bool:
-        return (self.slack_count + self.width) * self.dimension**2 <= _MOST_SEARCH_ENTRIES
+        entries = (self.slack_count + self.width) * self.dimension**2
+        # A large block is ruled out before it builds a tableau.
+        return entries <= _MOST_SEARCH_ENTRIES and entries * self.entry_words <= _MOST_SEARCH_WORDS
 
     def search_size(self, t: int, interior: bool, seconds: float) -> SearchSize:
         if not self.is_searchable:

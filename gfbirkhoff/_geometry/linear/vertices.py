@@ -41,8 +41,7 @@ class Vertices:
         """Search until this time is used up, counting all earlier calls."""
         block = self._block
         if not block.known_vertices:
-            setup = (block.slack_count + block.width) * block.width * _ENTRY_SECONDS
-            if setup > seconds and "_search" not in vars(self):
+            if "_search" not in vars(self) and self._setup_seconds > seconds:
                 return None
             while "_incidence" not in vars(self):
                 # The rays would all have to be written as vertices.
@@ -87,6 +86,14 @@ class Vertices:
             if self._block.is_bounded and (found := self.by_work(work)):
                 yield from (vertex for vertex in found.vertices if vertex not in seen)
                 return
+
+    @property
+    def _setup_seconds(self) -> float:
+        """The system is read, and a square matrix is inverted, which is slow for long numbers."""
+        block = self._block
+        reading = (block.slack_count + block.width) * block.width
+        inverting = block.dimension**2 * (block.entry_words**2 - 1)
+        return (reading + inverting) * _ENTRY_SECONDS
 
     @cached_property
     def _order(self) -> list[int]:
