@@ -17,7 +17,7 @@ from .polynomials import FormReader, Parameters
 
 
 class Integrand:
-    def __init__(self, layout: Layout, polynomial: sympy.Expr) -> None:
+    def __init__(self, layout: Layout, polynomial: sympy.Expr, t: sympy.Expr | None = None) -> None:
         self._digits = float_digits(polynomial)
         # Symbols of one name are one symbol.
         symbols = sorted((s for s in polynomial.free_symbols if not s.is_Dummy), key=sympy.srepr)
@@ -32,8 +32,12 @@ class Integrand:
         coordinates = {symbol: k for symbol, k in found.items() if k is not None}
         for symbol in sorted(found.keys() - coordinates.keys(), key=str):
             _warn_of_parameter(layout, symbol)
+        others = set(self._parameters)
+        if t is not None:
+            self._check_dilation(t)
+            others -= {"t"} if t.is_Integer else {symbol.name for symbol in t.free_symbols}
         if not coordinates:
-            _warn_of_constant(layout, sorted(self._parameters))
+            _warn_of_constant(layout, sorted(others))
         self._reader = FormReader(coordinates, polynomial.is_commutative)
         self._terms = self._reader.read(rationalized(polynomial))
         # Sorted, since SymPy's order of the summands must not change a checkpoint's identity.
@@ -57,7 +61,7 @@ class Integrand:
             terms[monomial].append(rational(number) * self._reader.written(parameters))
         return {monomial: sympy.Add(*terms[monomial]) for monomial in self.monomials}
 
-    def check_dilation(self, t: sympy.Expr) -> None:
+    def _check_dilation(self, t: sympy.Expr) -> None:
         if t.is_Integer and "t" in self._parameters:
             warn(f"t in the polynomial counts as a parameter. For the dilation, write {t} there")
         for symbol in t.free_symbols:

@@ -591,8 +591,9 @@ class Valuations(Base):
         (14, 5)
         """
         dilation, interior = dilation_or_symbol(t), arguments.flag(interior, "interior")
-        integrand = Integrand(self._layout, arguments.expression(polynomial, "polynomial"))
-        integrand.check_dilation(dilation)
+        integrand = Integrand(
+            self._layout, arguments.expression(polynomial, "polynomial"), dilation
+        )
 
         def plan(support: Support) -> Plan[sympy.Expr]:
             return polynomial_sum(

@@ -1,5 +1,4 @@
 import math
-import warnings
 
 import pytest
 import sympy
@@ -20,6 +19,7 @@ def polynomials(draw, case):
 
 
 @pytest.mark.usefixtures("each_form")
+@pytest.mark.filterwarnings("ignore:the polynomial holds none of the variables")
 @given(cases(), st.booleans(), st.data())
 def test_equals_the_sum_over_the_points(case, interior, data):
     polytope, polynomial = case.polytope, sympy.S(data.draw(polynomials(case)))
@@ -77,17 +77,19 @@ def test_a_likely_slip_gets_a_warning(name, advice):
         assert caught[0].filename == __file__
 
 
+@pytest.mark.filterwarnings("error")
 def test_t_in_a_sum_for_one_dilation_gets_a_warning():
     with pytest.warns(UserWarning, match="t in the polynomial counts as a parameter.*write 2"):
         assert gfb.birkhoff(2).sum(t, 2) == 3 * t
 
 
+@pytest.mark.filterwarnings("error")
 def test_a_second_symbol_named_t_gets_a_warning():
     whole = sympy.Symbol("t", integer=True)
     with pytest.warns(UserWarning, match="other assumptions than the dilation's"):
         assert gfb.birkhoff(2).sum(whole) == whole * t + whole
-    with warnings.catch_warnings(action="error"):
-        assert gfb.birkhoff(2).sum(whole, whole) == whole**2 + whole
+    assert gfb.birkhoff(2).sum(whole, whole) == whole**2 + whole
+    assert gfb.birkhoff(2).sum(t) == t**2 + t
 
 
 @pytest.mark.filterwarnings("error")
