@@ -23,7 +23,7 @@ class Integrand:
         symbols = sorted((s for s in polynomial.free_symbols if not s.is_Dummy), key=sympy.srepr)
         by_name = {symbol.name: symbol for symbol in symbols}
         variables = {name for name, *_ in layout.symbols}
-        self._parameters = {name: by_name[name] for name in by_name.keys() - variables}
+        parameters = {name: by_name[name] for name in by_name.keys() - variables}
         polynomial = polynomial.xreplace(
             {s: by_name[s.name] for s in symbols if s != by_name[s.name]}
         )
@@ -32,9 +32,9 @@ class Integrand:
         coordinates = {symbol: k for symbol, k in found.items() if k is not None}
         for symbol in sorted(found.keys() - coordinates.keys(), key=str):
             _warn_of_parameter(layout, symbol)
-        others = set(self._parameters)
+        others = set(parameters)
         if t is not None:
-            self._check_dilation(t)
+            _warn_of_dilation(t, parameters)
             others -= {"t"} if t.is_Integer else {symbol.name for symbol in t.free_symbols}
         if not coordinates:
             _warn_of_constant(layout, sorted(others))
@@ -60,16 +60,6 @@ class Integrand:
         for (monomial, parameters), number in self._terms.items():
             terms[monomial].append(rational(number) * self._reader.written(parameters))
         return {monomial: sympy.Add(*terms[monomial]) for monomial in self.monomials}
-
-    def _check_dilation(self, t: sympy.Expr) -> None:
-        if t.is_Integer and "t" in self._parameters:
-            warn(f"t in the polynomial counts as a parameter. For the dilation, write {t} there")
-        for symbol in t.free_symbols:
-            if not symbol.is_Dummy and self._parameters.get(symbol.name, symbol) != symbol:
-                warn(
-                    f"{symbol} in the polynomial has other assumptions than the dilation's, and "
-                    "counts as a parameter. Pass the same symbol as the dilation"
-                )
 
     def _exact(self, values: list[fmpq]) -> sympy.Expr:
         known = dict(zip(self.monomials, values, strict=True))
@@ -98,6 +88,17 @@ def _warn_of_constant(layout: Layout, parameters: list[str]) -> None:
             f"the polynomial holds none of the variables, such as {layout.name('x', 0)}, and so "
             f"{parameters[0]} counts as a parameter. P.variables lists them"
         )
+
+
+def _warn_of_dilation(t: sympy.Expr, parameters: dict[str, sympy.Symbol]) -> None:
+    if t.is_Integer and "t" in parameters:
+        warn(f"t in the polynomial counts as a parameter. For the dilation, write {t} there")
+    for symbol in t.free_symbols:
+        if not symbol.is_Dummy and parameters.get(symbol.name, symbol) != symbol:
+            warn(
+                f"{symbol} in the polynomial has other assumptions than the dilation's, and "
+                "counts as a parameter. Pass the same symbol as the dilation"
+            )
 
 
 def _warn_of_parameter(layout: Layout, symbol: sympy.Symbol) -> None:
